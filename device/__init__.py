@@ -1,0 +1,1 @@
+"""The controller: it knows no port, wire protocol, file format or screen."""

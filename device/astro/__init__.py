@@ -1,0 +1,1 @@
+"""Star places, and what sightings of them give."""

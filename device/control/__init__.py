@@ -1,0 +1,1 @@
+"""The crew language, the state machine and the main loop."""

@@ -1,0 +1,1 @@
+"""Frames, reductions, heights and transformations."""

@@ -1,0 +1,1 @@
+"""Satellite orbits, geometry and positions."""

@@ -1,0 +1,1 @@
+"""Units, records, verdicts, and the interfaces that drivers implement."""

@@ -1,0 +1,224 @@
+"""The book: a job's records with every correction applied. It is immutable, so threads can share it."""
+
+import math
+from collections.abc import Mapping
+from typing import Literal
+
+from msgspec import Struct, field
+
+from device.model.commands import AstroAzimuth, Heights, Hold, Plumb, SetBaseline, Sky, Stake, Star
+from device.model.points import Point
+from device.model.standards import FixType, Gate, Precision, ToleranceClass
+from device.model.units import Units
+
+Role = Literal["shot", "check", "offset", "remote", "staked"]
+
+
+class Settings(Struct, frozen=True):
+    """What holds for the whole job."""
+
+    units: Units = Units()
+    crs: str | None = None
+    earth: Literal["curved", "flat"] = "curved"
+    refraction: float = 0.13
+    tolerance: str = "statistical"
+    limits: ToleranceClass = ToleranceClass()
+    heights: Heights | None = None
+    """What the job's heights are; None where the crew has not said."""
+    geoid: str | None = None
+    datum: str | None = None
+    """The geographic CRS that the receiver's positions are on; None where the crew has not said."""
+    calibration: tuple[str, ...] | None = None
+    """The common points of the site calibration: None for no calibration, empty for all there are."""
+    gate: Gate = Gate()
+    stake: float = 0.02
+    stake_height: float = 0.02
+    sky: Sky = Sky()
+
+
+class Setup(Struct, frozen=True):
+    """One standing of the instrument, with one orientation of its circle."""
+
+    index: int
+    station: str
+    hi: float | None = None
+    code: str = ""
+    booked: Point | None = None
+    """The coordinates that another controller used here. They are no control."""
+    orientation: float | None = None
+    """The bearing of the circle's zero that another controller used; it serves where no sight orients."""
+    unnamed: bool = False
+    """The source gave no name, and `station` is made up."""
+    implied: bool = False
+    """The source has shots but no record of this setup."""
+
+
+class Shot(Struct, frozen=True):
+    """One pointing as recorded, in either face, with what the crew said of it."""
+
+    id: int
+    setup: int
+    station: str
+    target: str
+    hz: float
+    zenith: float | None = None
+    slope: float | None = None
+    horizontal: float | None = None
+    ht: float | None = None
+    code: str = ""
+    role: Role = "shot"
+    precision: Precision = Precision()
+    prism: str | None = None
+    constant: float | None = None
+    """The target's absolute constant; None leaves the distance as the instrument gave it."""
+    edm_constant: float | None = None
+    ppm: float | None = None
+    """The atmosphere's correction; None leaves the distance as the instrument gave it."""
+    edm_ppm: float | None = None
+    along: float = 0.0
+    """From the prism to the point: away from the instrument, to the right as seen from it, and up."""
+    across: float = 0.0
+    up: float = 0.0
+    base: int | None = None
+    """The shot whose distance an angle offset or a remote height borrows."""
+    set: int | None = None
+    stake: Stake | None = None
+    flags: tuple[str, ...] = ()
+    unnamed: bool = False
+    dropped: bool = False
+    time: float | None = None
+
+    @property
+    def face(self) -> int:
+        """1 or 2, as the zenith angle tells."""
+        return 2 if self.zenith is not None and self.zenith > math.pi else 1
+
+    @property
+    def added_constant(self) -> float:
+        """The part of the prism constant that is the controller's to add."""
+        return 0.0 if self.constant is None else self.constant - (self.edm_constant or 0.0)
+
+    @property
+    def added_ppm(self) -> float:
+        """The part of the ppm that is the controller's to apply."""
+        return 0.0 if self.ppm is None else self.ppm - (self.edm_ppm or 0.0)
+
+    @property
+    def corrected_slope(self) -> float | None:
+        """The slope distance with prism constant and ppm each applied once."""
+        return None if self.slope is None else self.slope * (1 + self.added_ppm * 1e-6) + self.added_constant
+
+    @property
+    def corrected_horizontal(self) -> float | None:
+        """A horizontal distance, corrected as `corrected_slope` is."""
+        if self.horizontal is None:
+            return None
+        level = 1.0 if self.zenith is None else abs(math.sin(self.zenith))
+        return self.horizontal * (1 + self.added_ppm * 1e-6) + self.added_constant * level
+
+
+class Occupation(Struct, frozen=True):
+    """A GNSS point on the receiver's datum. `height` is the antenna's, ellipsoidal; the mark is below it."""
+
+    id: str
+    name: str
+    lat: float
+    lon: float
+    height: float
+    antenna: float
+    sigma_e: float
+    sigma_n: float
+    sigma_h: float
+    correlation: float = 0.0
+    """Between east and north."""
+    epochs: int = 1
+    refused: int = 0
+    fix: FixType | None = None
+    pdop: float | None = None
+    satellites: int | None = None
+    code: str = ""
+    precision: Precision = Precision()
+    stake: Stake | None = None
+    dropped: bool = False
+    time: float | None = None
+    after_shot: int = 0
+    """How many shots came before it, which gives linework its order."""
+
+
+class Baseline(Struct, frozen=True):
+    """A GNSS vector. It shares the ids G1, G2... with the occupations."""
+
+    id: str
+    vector: SetBaseline
+    precision: Precision = Precision()
+    dropped: bool = False
+
+
+class Sighting(Struct, frozen=True):
+    """A timed pointing at a star or the Sun, with an id of A1, A2... The setup's shots give its marks."""
+
+    id: str
+    setup: int
+    station: str
+    star: Star
+    precision: Precision = Precision()
+    dropped: bool = False
+
+
+class Change(Struct, frozen=True):
+    """A correction or a remark, in words, with the shots or other records that it touched."""
+
+    time: float | None
+    text: str
+    ids: tuple[int | str, ...] = ()
+    remark: bool = False
+
+
+class Ready(Struct, frozen=True):
+    """What the next shot takes unless its line says otherwise."""
+
+    name: str = "1"
+    ht: float | None = None
+    code: str = ""
+    prism: str | None = None
+    constant: float | None = None
+    ppm: float | None = None
+    edm_constant: float | None = None
+    edm_ppm: float | None = None
+    twice: bool | None = None
+    antenna: float | None = None
+    stake: Stake | None = None
+    precision: Precision = Precision()
+
+
+class Book(Struct, frozen=True):
+    """Everything recorded in a job.
+
+    A record that a later book leaves alone is the same object there, so `is` tells what has changed.
+    Shot n is `shots[n - 1]`, dropped or not.
+    """
+
+    settings: Settings = Settings()
+    points: Mapping[str, Point] = field(default_factory=dict)
+    setups: tuple[Setup, ...] = ()
+    shots: tuple[Shot, ...] = ()
+    occupations: tuple[Occupation, ...] = ()
+    baselines: tuple[Baseline, ...] = ()
+    sightings: tuple[Sighting, ...] = ()
+    holds: tuple[Hold, ...] = ()
+    plumbs: tuple[Plumb, ...] = ()
+    azimuths: tuple[AstroAzimuth, ...] = ()
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """Each name that `same` joined to another, and the name that their mark goes by."""
+    codes: tuple[str, ...] = ()
+    changes: tuple[Change, ...] = ()
+    ready: Ready = Ready()
+
+    def mark(self, name: str) -> str:
+        """The name that computations use for `name`."""
+        return self.aliases.get(name, name)
+
+    @property
+    def setup(self) -> Setup | None:
+        """Where the instrument stands now."""
+        return self.setups[-1] if self.setups else None

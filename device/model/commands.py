@@ -1,0 +1,465 @@
+"""The crew language as records: one class to a verb, one field to a key, in metres and radians.
+
+The parser, the speller and the completion all read these classes. A job stores them as JSON, so a
+field may be added with a default, but never renamed or removed.
+
+A measured shot is stored as the line that would have typed it: the controller fills in the reading.
+"""
+
+from enum import Enum
+from typing import Annotated, ClassVar, Literal
+
+from msgspec import UNSET, Struct, UnsetType
+
+from device.model.standards import FixType, Precision, ToleranceClass
+from device.model.units import AngleUnit, LengthUnit
+
+
+class Kind(Enum):
+    """How a field is written, where its Python type does not say."""
+
+    ANGLE = "angle"
+    LENGTH = "length"
+    DEGREES = "degrees"
+    """A latitude or longitude: degrees whatever the job's unit."""
+    TIME = "time"
+    """ISO 8601 with a zone; POSIX seconds inside."""
+    RESOLVED = "resolved"
+    """Never written: looked up in the profiles, and stored so that the job stands without them."""
+
+
+Angle = Annotated[float, Kind.ANGLE]
+Length = Annotated[float, Kind.LENGTH]
+Degrees = Annotated[float, Kind.DEGREES]
+Time = Annotated[float, Kind.TIME]
+Limb = Literal["centre", "left", "right", "upper", "lower"]
+Heights = Literal["ellipsoidal", "orthometric"]
+
+
+class Command(Struct, frozen=True, omit_defaults=True, tag_field="verb"):
+    """One line of the crew language."""
+
+    positional: ClassVar[tuple[str, ...]] = ()
+    """The fields that are written without their key, in order."""
+
+
+class SetJob(Command, tag="job"):
+    """Set units, coordinate system and tolerances for the whole job."""
+
+    angles: AngleUnit | None = None
+    lengths: LengthUnit | None = None
+    crs: str | UnsetType | None = UNSET
+    earth: Literal["curved", "flat"] | None = None
+    refraction: float | None = None
+    tolerance: str | None = None
+    heights: Heights | UnsetType | None = UNSET
+    geoid: str | UnsetType | None = UNSET
+    datum: str | UnsetType | None = UNSET
+    stake: Length | None = None
+    stake_height: Length | None = None
+    limits: Annotated[ToleranceClass, Kind.RESOLVED] | None = None
+
+
+class SetPrecision(Command, tag="precision"):
+    """State the standard deviations of one reading."""
+
+    hz: Angle | None = None
+    v: Angle | None = None
+    d: Length | None = None
+    ppm: float | None = None
+    centring: Length | None = None
+    height: Length | None = None
+    all: bool = False
+
+
+class SetGate(Command, tag="gate"):
+    """Set what a GNSS epoch must meet to be used."""
+
+    fix: FixType | None = None
+    pdop: float | None = None
+    satellites: int | None = None
+    sigma: Length | None = None
+    age: float | None = None
+
+
+class Weather(Command, tag="weather"):
+    """Give temperature (°C), pressure (hPa) and humidity (%), or their ppm, for the shots that follow."""
+
+    temperature: float | None = None
+    pressure: float | None = None
+    humidity: float | None = None
+    ppm: float | UnsetType | None = UNSET
+
+
+class SetEdm(Command, tag="edm"):
+    """State the prism constant and ppm set in an instrument that cannot report them, or read twice."""
+
+    constant: Length | UnsetType | None = UNSET
+    ppm: float | UnsetType | None = UNSET
+    twice: bool | None = None
+
+
+class Codes(Command, tag="codes"):
+    """Add to the code list."""
+
+    positional = ("codes",)
+    codes: tuple[str, ...]
+
+
+class Note(Command, tag="note"):
+    """Write a remark in the book."""
+
+    positional = ("words",)
+    words: tuple[str, ...]
+
+
+class SetPoint(Command, tag="point"):
+    """Enter a control point or, with control=no, a point that is only stored."""
+
+    positional = ("name",)
+    name: str
+    e: Length | None = None
+    n: Length | None = None
+    h: Length | None = None
+    code: str = ""
+    control: bool = True
+
+
+class Hold(Command, tag="hold"):
+    """Hold a grid bearing or distance between two points or, with a sigma, observe it."""
+
+    positional = ("start", "end")
+    start: str
+    end: str
+    bearing: Angle | None = None
+    distance: Length | None = None
+    sigma_bearing: Angle | None = None
+    sigma_distance: Length | None = None
+
+
+class SetUp(Command, tag="setup"):
+    """Stand the instrument on a point: a free station when it has no coordinates yet."""
+
+    positional = ("name",)
+    name: str
+    hi: Length | None = None
+    code: str = ""
+    e: Length | None = None
+    n: Length | None = None
+    h: Length | None = None
+    orientation: Angle | None = None
+    unnamed: bool = False
+    implied: bool = False
+
+
+class Sight(Command):
+    """What every pointing of the telescope can hold. With `hz` it is typed, and nothing is measured."""
+
+    positional = ("name",)
+    name: str | None = None
+    ht: Length | UnsetType | None = UNSET
+    code: str = ""
+    prism: str | UnsetType | None = UNSET
+    hz: Angle | None = None
+    v: Angle | None = None
+    sd: Length | None = None
+    hd: Length | None = None
+    along: Length = 0.0
+    across: Length = 0.0
+    up: Length = 0.0
+    set: int | None = None
+    constant: Length | None = None
+    ppm: float | None = None
+    edm_constant: Length | None = None
+    edm_ppm: float | None = None
+    flags: tuple[str, ...] = ()
+    unnamed: bool = False
+
+
+class Shoot(Sight, tag="shot"):
+    """Measure and store a shot, or type one."""
+
+
+class Angles(Sight, tag="angles"):
+    """Store a shot with no distance."""
+
+
+class CheckShot(Sight, tag="check"):
+    """Store a shot that is compared with its point but not adjusted."""
+
+
+class AngleOffset(Sight, tag="offset"):
+    """Store a point at the last shot's distance, in the direction aimed at now."""
+
+
+class RemoteHeight(Sight, tag="remote"):
+    """Store a point plumb above or below the last shot, at the zenith angle aimed at now."""
+
+
+class Staked(Sight, tag="staked"):
+    """Measure the stake, and store it with its deviations."""
+
+
+class Edit(Command, tag="edit"):
+    """Correct what was typed for one shot or a range (4, 4-9, G2). The reading is never altered."""
+
+    positional = ("ids",)
+    ids: str
+    name: str | None = None
+    station: str | None = None
+    code: str | None = None
+    ht: Length | None = None
+    hi: Length | None = None
+    antenna: Length | None = None
+    prism: str | UnsetType | None = UNSET
+    constant: Length | None = None
+    ppm: float | UnsetType | None = UNSET
+    along: Length | None = None
+    across: Length | None = None
+    up: Length | None = None
+
+
+class Split(Command, tag="split"):
+    """Begin a new setup on the same mark at this shot, because the tripod has turned."""
+
+    positional = ("shot",)
+    shot: int
+    station: str | None = None
+
+
+class Release(Command, tag="release"):
+    """Stop holding a control point, so that the shots give it its place."""
+
+    positional = ("name",)
+    name: str
+
+
+class Drop(Command, tag="drop"):
+    """Leave shots out of every computation. They stay in the book."""
+
+    positional = ("ids",)
+    ids: str
+
+
+class Restore(Command, tag="restore"):
+    """Take dropped shots back."""
+
+    positional = ("ids",)
+    ids: str
+
+
+class Undo(Command, tag="undo"):
+    """Take back the last line that changed the job."""
+
+
+class Same(Command, tag="same"):
+    """Say that two names are one mark."""
+
+    positional = ("name", "other")
+    name: str
+    other: str
+
+
+class Occupy(Command, tag="occupy"):
+    """Average a GNSS point over epochs that pass the gate. With lat, lon and height it is typed."""
+
+    positional = ("name",)
+    name: str | None = None
+    antenna: Length | None = None
+    epochs: int | None = None
+    code: str = ""
+    stake: bool = False
+    lat: Degrees | None = None
+    lon: Degrees | None = None
+    height: Length | None = None
+    sigma_e: Length | None = None
+    sigma_n: Length | None = None
+    sigma_h: Length | None = None
+    correlation: float = 0.0
+    fix: FixType | None = None
+    pdop: float | None = None
+    satellites: int | None = None
+    refused: int = 0
+
+
+class SetBaseline(Command, tag="baseline"):
+    """Enter a geocentric vector between two antennas, with its covariance xx,xy,xz,yy,yz,zz in m²."""
+
+    positional = ("start", "end")
+    start: str
+    end: str
+    dx: Length
+    dy: Length
+    dz: Length
+    covariance: tuple[float, ...] = ()
+    start_antenna: Length = 0.0
+    end_antenna: Length = 0.0
+    fixed: bool = True
+
+
+class Calibrate(Command, tag="calibrate"):
+    """Tie GNSS to local control through the occupied control points, all or those named."""
+
+    positional = ("names",)
+    names: tuple[str, ...] = ()
+    off: bool = False
+
+
+class Stake(Command, tag="stake"):
+    """Choose what to set out: a point, or a chainage and offset on a line or arc from it."""
+
+    positional = ("name",)
+    name: str
+    to: str | None = None
+    radius: Length | None = None
+    """Positive where the arc turns right."""
+    chainage: Length | None = None
+    """None on a line or arc stakes the nearest place on it."""
+    offset: Length = 0.0
+    """Positive to the right."""
+    start: Length = 0.0
+    """The chainage of `name`."""
+    h: Length | None = None
+
+
+class Guide(Sight, tag="guide"):
+    """Measure to the pole and say how to move it. Nothing is stored."""
+
+
+class Rounds(Command, tag="rounds"):
+    """Observe sets in two faces to these targets, by motor or guided by hand."""
+
+    positional = ("targets",)
+    targets: tuple[str, ...]
+    sets: int = 2
+    distances: bool = True
+    motor: bool = True
+
+
+class TurnTo(Command, tag="turn"):
+    """Turn the motor to a point, a star, or circle readings."""
+
+    positional = ("name",)
+    name: str | None = None
+    star: str | None = None
+    hz: Angle | None = None
+    v: Angle | None = None
+
+
+class Face(Command, tag="face"):
+    """Change face by motor."""
+
+
+class Find(Command, tag="find"):
+    """Find the prism by motor."""
+
+
+class Cancel(Command, tag="cancel"):
+    """Stop the measurement, occupation or rounds in hand."""
+
+
+class Sky(Command, tag="sky"):
+    """Set up star work: the rough position, the zenith distance to time, and Earth orientation."""
+
+    lat: Degrees | None = None
+    lon: Degrees | None = None
+    zenith: Angle | None = None
+    clock_sigma: float | None = None
+    dut1: float | None = None
+    xp: float | None = None
+    yp: float | None = None
+    iers: str | None = None
+
+
+class SolarFilter(Command, tag="filter"):
+    """Say whether a solar filter is on the objective."""
+
+    positional = ("fitted",)
+    fitted: bool
+
+
+class Star(Command, tag="star"):
+    """Time a star or the Sun on the cross-hair, now. With utc it is typed."""
+
+    positional = ("body",)
+    body: str
+    utc: Time | None = None
+    hz: Angle | None = None
+    v: Angle | None = None
+    limb: Limb = "centre"
+    use: Literal["azimuth", "altitude"] = "azimuth"
+    clock: str = "typed"
+    clock_sigma: float | None = None
+
+
+class Plumb(Command, tag="plumb"):
+    """Enter a point's astronomic latitude and longitude, with their sigma as an arc in seconds."""
+
+    positional = ("name",)
+    name: str
+    lat: Degrees
+    lon: Degrees
+    sigma: float = 0.5
+
+
+class AstroAzimuth(Command, tag="azimuth"):
+    """Enter an astronomic azimuth from one point to another."""
+
+    positional = ("start", "end")
+    start: str
+    end: str
+    value: Angle
+    sigma: Angle
+
+
+class Connect(Command, tag="connect"):
+    """Connect an instrument or receiver as PROFILE@PORT, or part from it with none."""
+
+    instrument: str | UnsetType | None = UNSET
+    receiver: str | UnsetType | None = UNSET
+
+
+class Defaults(Command, tag="defaults"):
+    """An instrument profile's precisions, which hold where `precision` has stated none. Not a verb."""
+
+    precision: Precision
+
+
+Record = (
+    SetJob
+    | SetPrecision
+    | SetGate
+    | Weather
+    | SetEdm
+    | Codes
+    | Note
+    | SetPoint
+    | Hold
+    | SetUp
+    | Shoot
+    | Angles
+    | CheckShot
+    | AngleOffset
+    | RemoteHeight
+    | Staked
+    | Edit
+    | Split
+    | Release
+    | Drop
+    | Restore
+    | Undo
+    | Same
+    | Occupy
+    | SetBaseline
+    | Calibrate
+    | Stake
+    | Sky
+    | Star
+    | Plumb
+    | AstroAzimuth
+    | Defaults
+)
+"""The commands that change the book."""
+
+Action = Guide | Rounds | TurnTo | Face | Find | Cancel | SolarFilter | Connect
+"""The commands that only work the instruments."""

@@ -1,0 +1,22 @@
+"""Named points, and their uncertainty."""
+
+from msgspec import Struct
+
+
+class Point(Struct, frozen=True):
+    """A point as it was given. Control is held in the adjustment; other points are only stored."""
+
+    name: str
+    e: float | None = None
+    n: float | None = None
+    h: float | None = None
+    code: str = ""
+    control: bool = True
+
+
+class Ellipse(Struct, frozen=True):
+    """A standard error ellipse: its semi-axes, and the bearing of the major one in [0, π)."""
+
+    a: float
+    b: float
+    bearing: float

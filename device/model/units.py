@@ -1,0 +1,156 @@
+"""The job's units: text to metres and radians at the way in, and back at the way out."""
+
+import math
+import re
+from typing import Literal
+
+from msgspec import Struct
+
+from device.model.angles import ARCSECOND, DEGREE, GON, MGON, MIL
+from device.model.errors import InputError
+
+AngleUnit = Literal["gon", "deg", "dms"]
+LengthUnit = Literal["m", "ft", "usft"]
+
+METRES_PER: dict[str, float] = {
+    "m": 1.0,
+    "ft": 0.3048,
+    "usft": 1200 / 3937,
+    "mm": 1e-3,
+    "cm": 1e-2,
+    "km": 1e3,
+}
+RADIANS_PER: dict[str, float] = {
+    **dict.fromkeys(("gon", "g", "gr", "grad"), GON),
+    **dict.fromkeys(("deg", "d", "°"), DEGREE),
+    **dict.fromkeys(('"', "sec", "s"), ARCSECOND),
+    **dict.fromkeys(("'", "min"), 60 * ARCSECOND),
+    "mgon": MGON,
+    "cc": MGON / 10,
+    "mil": MIL,
+    "rad": 1.0,
+}
+
+_NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,3})?"
+_QUANTITY = re.compile(rf"({_NUMBER})\s*([a-z°'\"]*)", re.ASCII)
+_PACKED = re.compile(r"([+-]?)(\d{0,6})(?:[.,](\d{0,24}))?", re.ASCII)
+_PART = r"\d{1,2}(?:[.,]\d*)?"
+_SPLIT = re.compile(
+    rf"([+-]?)(\d{{1,3}})\s*[-°d: ]\s*({_PART})(?:\s*[-'m: ]\s*(?:({_PART})\s*[\"s]?)?)?", re.ASCII
+)
+_TYPOGRAPHY = str.maketrans("′’´″”º˚−\u00a0", "'''\"\"°°- ")
+_LONGEST = 64
+
+
+def _plain(text: str) -> str:
+    return text[:_LONGEST].translate(_TYPOGRAPHY).replace("''", '"').strip().lower()
+
+
+def _quantity(text: str, what: str) -> tuple[float, str]:
+    found = _QUANTITY.fullmatch(_plain(text)) if len(text) <= _LONGEST else None
+    value = float(found[1].replace(",", ".")) if found else math.nan
+    if found is None or not math.isfinite(value):
+        raise InputError(f"{text[:_LONGEST]!r} is not {what}")
+    return value, found[2]
+
+
+def parse_number(text: str) -> float:
+    """A finite number, with a decimal point or a decimal comma."""
+    value, suffix = _quantity(text, "a number")
+    if suffix:
+        raise InputError(f"{text!r} is not a number")
+    return value
+
+
+def _sexagesimal(text: str, sign: str, degrees: str, minutes: str, seconds: str) -> float:
+    whole, minute, second = (float(part.replace(",", ".") or 0) for part in (degrees, minutes, seconds))
+    if minute >= 60 or second >= 60:
+        raise InputError(f"{text!r} is not an angle: minutes and seconds stay below 60")
+    return (-1 if sign == "-" else 1) * (whole * 3600 + minute * 60 + second) * ARCSECOND
+
+
+def parse_packed(text: str) -> float:
+    """Radians from DDD.MMSS, split as text because a float turns 133.48 into 133°47′99.99″."""
+    found = _PACKED.fullmatch(_plain(text))
+    if found is None or not (found[2] or found[3]):
+        raise InputError(f"{text[:_LONGEST]!r} is not an angle in DDD.MMSS")
+    digits = (found[3] or "").ljust(4, "0")
+    return _sexagesimal(text, found[1], found[2], digits[:2], f"{digits[2:4]}.{digits[4:]}")
+
+
+def format_dms(angle: float, decimals: int = 1, marks: str = "°'\"") -> str:
+    """Degrees, minutes and seconds, rounded before they are split so that 60 never shows."""
+    scale = 10**decimals
+    ticks = round(abs(angle) / ARCSECOND * scale)
+    minutes, seconds = divmod(ticks, 60 * scale)
+    degrees, minutes = divmod(minutes, 60)
+    sign = "-" if angle < 0 and ticks else ""
+    width = 3 + decimals if decimals else 2
+    return (
+        f"{sign}{degrees}{marks[0]}{minutes:02d}{marks[1]}{seconds / scale:0{width}.{decimals}f}{marks[2:]}"
+    )
+
+
+class Units(Struct, frozen=True):
+    """How a job writes angles and lengths. A typed value may name another unit: `5mm`, `3sec`."""
+
+    angles: AngleUnit = "gon"
+    lengths: LengthUnit = "m"
+
+    @property
+    def metres(self) -> float:
+        """Metres in one of the job's length units."""
+        return METRES_PER[self.lengths]
+
+    def parse_length(self, text: str) -> float:
+        """Metres from a typed length."""
+        value, suffix = _quantity(text, "a length")
+        if suffix and suffix not in METRES_PER:
+            raise InputError(f"{text!r} is not a length: its unit is none of {', '.join(METRES_PER)}")
+        return value * METRES_PER[suffix or self.lengths]
+
+    def parse_angle(self, text: str) -> float:
+        """Radians from a number in the job's unit (DDD.MMSS for dms), or from 12-34-56 or 12°34'56"."""
+        if split := _SPLIT.fullmatch(_plain(text)):
+            return _sexagesimal(text, split[1], split[2], split[3], split[4] or "")
+        value, suffix = _quantity(text, "an angle")
+        if not suffix and self.angles == "dms":
+            return parse_packed(text)
+        if suffix and suffix not in RADIANS_PER:
+            raise InputError(f"{text!r} is not an angle: its unit is none of gon, mgon, cc, deg, sec, mil")
+        return value * RADIANS_PER[suffix or self.angles]
+
+    def length(self, metres: float, decimals: int = 3) -> str:
+        """A length or coordinate in the job's unit, without the unit's name."""
+        return f"{metres / self.metres:z.{decimals}f}"
+
+    def angle(self, angle: float) -> str:
+        """An angle in the job's unit, to about a tenth of a second."""
+        if self.angles == "dms":
+            return format_dms(angle)
+        return f"{angle / RADIANS_PER[self.angles]:z.{4 if self.angles == 'gon' else 5}f}"
+
+    def direction(self, angle: float) -> str:
+        """A circle reading or bearing, which never rounds up to a full turn."""
+        text = self.angle(angle % math.tau)
+        return self.angle(0.0) if text == self.angle(math.tau) else text
+
+    @property
+    def fine_angle_unit(self) -> str:
+        """The unit of residuals and misclosures in angle."""
+        return "mgon" if self.angles == "gon" else '"'
+
+    @property
+    def fine_length_unit(self) -> str:
+        """The unit of residuals and misclosures in length."""
+        return "mm" if self.lengths == "m" else "ft"
+
+    def fine_angle(self, angle: float, sign: str = "") -> str:
+        """A small angle in `fine_angle_unit`; `sign` is "+" to show one always."""
+        return f"{angle / RADIANS_PER[self.fine_angle_unit]:{sign}z.1f}"
+
+    def fine_length(self, metres: float, sign: str = "") -> str:
+        """A small length in `fine_length_unit`; `sign` is "+" to show one always."""
+        if self.lengths == "m":
+            return f"{metres * 1000:{sign}z.1f}"
+        return f"{metres / self.metres:{sign}z.3f}"

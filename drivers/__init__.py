@@ -1,0 +1,1 @@
+"""Foreign bytes to our records and back."""

@@ -1,0 +1,1 @@
+"""GNSS receiver protocols, without I/O."""

@@ -1,0 +1,1 @@
+"""Total-station wire protocols, without I/O."""

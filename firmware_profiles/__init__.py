@@ -1,0 +1,1 @@
+"""Data only: instruments, receivers, prisms and tolerance classes."""

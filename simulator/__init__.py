@@ -1,0 +1,1 @@
+"""A virtual field at the other end of the wire."""

@@ -1,0 +1,1 @@
+"""The other end of the wire: true positions in, real bytes out."""

@@ -1,0 +1,73 @@
+"""The `tribrach` command. Only the module of the command asked for is imported, so start-up is quick."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+import typer
+
+from device.model.errors import TribrachError
+from tui.cli.output import warn
+
+COMMANDS = {
+    "demo": ("demo", "Watch a simulated crew work a job."),
+    "field": ("field", "Work a job: on the screen, or from a script."),
+    "show": ("show", "Print the book."),
+    "check": ("check", "Print closures, verdicts and the diagnosis."),
+    "adjust": ("adjust", "Print the least-squares result."),
+    "import": ("importing", "Add field books or point lists to a job."),
+    "export": ("export", "Write points, drawings or observations to a file."),
+    "report": ("report", "Write the HTML report."),
+    "replay": ("replay", "Play a recorded job again."),
+    "recover": ("recover", "Save what a damaged job still holds."),
+    "wire": ("wire", "Show or export the bytes that a job exchanged."),
+    "simulate": ("simulate", "Serve a virtual instrument or receiver."),
+    "ports": ("ports", "List serial ports, and find what answers on them."),
+    "profiles": ("profiles", "List instruments, receivers, prisms and tolerance classes."),
+    "gnss": ("gnss", "Fixes, own positions, baselines, planning and RINEX."),
+    "astro": ("astro", "Position and azimuth from the stars; geoid levelling."),
+    "structure": ("structure", "Scale, orientation and ovalisation between two surveys."),
+    "transform": ("transform", "Fit and apply datum transformations."),
+    "calc": ("calc", "Coordinate geometry and geodetic sums."),
+}
+"""Each command's module under `tui.cli`, whose `command` is a function or a Typer of subcommands."""
+
+
+def _application(asked: str | None) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback(help="A field controller for land surveyors.")(lambda: None)
+    for name, (module, summary) in COMMANDS.items():
+        if name != asked:
+            app.command(name, help=summary)(lambda: None)
+            continue
+        command = import_module(f"tui.cli.{module}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, help=summary, no_args_is_help=True)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command and return its exit status."""
+    try:
+        asked = next((word for word in arguments if not word.startswith("-")), None)
+        _application(asked)(args=list(arguments), prog_name="tribrach")
+    except SystemExit as done:
+        return done.code if isinstance(done.code, int) else 0
+    except TribrachError as error:
+        warn(f"tribrach: {error}")
+        return error.exit_status
+    return 0
+
+
+def main() -> None:
+    """The console entry point."""
+    # Our matrices are small, and on a two-core laptop BLAS threads cost more than they give.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    sys.exit(run(sys.argv[1:]))

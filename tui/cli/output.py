@@ -1,0 +1,58 @@
+"""What every command shares on its way out: JSON, tables, warnings and the exit status."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
+from typing import Annotated
+
+import msgspec
+import typer
+
+from device.model.text import printable
+from device.model.verdict import Verdict
+
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+
+
+def _plain(value: object) -> object:
+    if hasattr(value, "tolist"):  # numpy scalars and arrays
+        return value.tolist()
+    raise NotImplementedError(f"{type(value).__name__} has no JSON form")
+
+
+def print_json(document: object) -> None:
+    """One line of JSON in UTF-8, whatever the console's encoding. NaN and infinity become null."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(msgspec.json.encode(document, enc_hook=_plain) + b"\n")
+    sys.stdout.buffer.flush()
+
+
+def say(line: str = "") -> None:
+    """One line on standard output, in which users' text stays text."""
+    print(printable(line))
+
+
+def warn(line: str) -> None:
+    """One line on standard error."""
+    print(printable(line), file=sys.stderr)
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> None:
+    """Columns as wide as their cells: the first `left` set to the left, the rest to the right."""
+    lines = [[printable(cell) for cell in row] for row in (headers, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = (cell.ljust(widths[i]) if i < left else cell.rjust(widths[i]) for i, cell in enumerate(line))
+        print("  ".join(cells).rstrip())
+
+
+def iso_time(seconds: float) -> str:
+    """ISO 8601 UTC, to the millisecond, from POSIX seconds."""
+    moment = datetime.fromtimestamp(round(seconds, 3), UTC)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def exit_on_failure(verdict: Verdict) -> None:
+    """End with status 1 where a check failed."""
+    if verdict is Verdict.FAIL:
+        raise typer.Exit(1)
