@@ -105,3 +105,9 @@ class Assessment(Struct, frozen=True):
     """Those that belong to no one setup or traverse."""
     suspects: tuple[Suspect, ...] = ()
     advice: tuple[str, ...] = ()
+    verdicts: Mapping[int | str, Verdict] = field(default_factory=dict)
+    """What `verdict_on` reads."""
+
+    def verdict_on(self, record: int | str) -> Verdict:
+        """The verdict to give with a new shot (its number), occupation or baseline (`G1`)."""
+        return self.verdicts.get(record, Verdict.UNCHECKED)
