@@ -1,0 +1,102 @@
+"""Delimited text as spreadsheets save it, and tables whose columns are known by their headings."""
+
+import csv
+from collections.abc import Iterator, Mapping, Sequence
+from os import PathLike
+
+from msgspec import Struct
+
+from device.model.errors import InputError
+from device.model.units import parse_number
+from drivers.files.text import Remark, Text, folded, read_text
+
+DELIMITERS = ("\t", ";", ",", "|", " ")
+"""A blank stands for any run of blanks and tabs."""
+
+Cells = tuple[int, list[str]]
+"""A line's number and its cells."""
+
+
+class Row(Struct, frozen=True):
+    """One line of a table. `cells` holds every column asked for, empty where the file has none."""
+
+    file: str
+    line: int
+    cells: Mapping[str, str]
+
+    def __getitem__(self, column: str) -> str:
+        return self.cells[column]
+
+    def error(self, cause: str) -> InputError:
+        """An error placed at this row."""
+        return InputError(cause, file=self.file, line=self.line)
+
+    def number(self, column: str) -> float:
+        """The cell as a number, with a decimal point or comma."""
+        try:
+            return parse_number(self.cells[column])
+        except InputError as error:
+            raise self.error(f"{column}: {error.cause}") from None
+
+    def optional_number(self, column: str) -> float | None:
+        """The cell as a number, or None where it is empty."""
+        return self.number(column) if self.cells[column] else None
+
+
+class Table(Struct, frozen=True):
+    """The rows under a header. `columns` are those asked for that the file has."""
+
+    columns: tuple[str, ...]
+    rows: tuple[Row, ...]
+    notes: tuple[Remark, ...] = ()
+
+
+def split_rows(text: Text, delimiter: str) -> Iterator[Cells]:
+    """The rows that are not empty, unquoted, and without padding or empty cells at the end."""
+    lines = (line for _, line in text.lines())
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    start = 1
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield start, cells
+            start = reader.line_num + 1
+    except csv.Error:
+        raise InputError("a quotation mark is never closed", file=text.file, line=start) from None
+
+
+def read_table(path: str | PathLike[str], required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+    """The rows under the first line that has all the `required` headings, in any case and order."""
+    text = read_text(path)
+    missing = list(required)
+    for delimiter in DELIMITERS:
+        rows = split_rows(text, delimiter)
+        for _, cells in rows:
+            headings = [folded(cell) for cell in cells]
+            absent = [column for column in required if folded(column) not in headings]
+            if not absent:
+                return _table(text, headings, rows, (*required, *optional))
+            missing = min(missing, absent, key=len)
+    raise InputError(f"no header line has the columns {', '.join(missing)}", file=path)
+
+
+def _table(text: Text, headings: list[str], lines: Iterator[Cells], wanted: Sequence[str]) -> Table:
+    places = {column: headings.index(folded(column)) for column in wanted if folded(column) in headings}
+    rows = []
+    for line, cells in lines:
+        if cells[0].startswith("#") or [folded(cell) for cell in cells] == headings:
+            continue
+        if len(cells) > len(headings):
+            cause = f"the row has {len(cells)} cells, but the header has {len(headings)}"
+            raise InputError(cause, file=text.file, line=line)
+        padded = cells + [""] * (len(headings) - len(cells))
+        found = {column: padded[places[column]] if column in places else "" for column in wanted}
+        rows.append(Row(text.file, line, found))
+    if not rows:
+        raise InputError("there are no rows under the header", file=text.file)
+    return Table(tuple(places), tuple(rows), text.notes)

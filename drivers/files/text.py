@@ -1,0 +1,140 @@
+"""The one place that turns a user's file into text: its size, its encoding and its line ends."""
+
+import codecs
+import re
+import unicodedata
+from os import PathLike
+from pathlib import Path
+
+from msgspec import Struct
+
+from device.model import limits
+from device.model.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_LINE_END = re.compile(r"(?<!\r)\r*\n|\r")
+_HIGH_WORD = re.compile(rb"[A-Za-z\xc0-\xff]+")
+_SAMPLE = 4096
+
+
+class Remark(Struct, frozen=True):
+    """Something that a person should know about a file that was read all the same."""
+
+    text: str
+    file: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return str(InputError(self.text, file=self.file, line=self.line))
+
+
+class Text(Struct, frozen=True):
+    """A decoded file. Every line of `content` ends in LF, whatever the file used."""
+
+    file: str
+    content: str
+    encoding: str = "utf-8"
+    notes: tuple[Remark, ...] = ()
+
+    def lines(self) -> list[tuple[int, str]]:
+        """Each line with its number, counted from 1. An overlong line is an error."""
+        lines = list(enumerate(self.content.removesuffix("\n").split("\n"), 1))
+        for number, line in lines:
+            if len(line) > limits.LINE_CHARACTERS:
+                cause = f"the line is longer than {limits.LINE_CHARACTERS} characters"
+                raise InputError(cause, file=self.file, line=number)
+        return lines
+
+
+def read_bytes(path: str | PathLike[str], limit: int = limits.TEXT_FILE_BYTES) -> bytes:
+    """The whole file, unless it is larger than `limit`."""
+    chunks, size = [], 0
+    try:
+        with Path(path).open("rb") as stream:
+            while size <= limit and (chunk := stream.read(1 << 20)):
+                chunks.append(chunk)
+                size += len(chunk)
+    except (OSError, ValueError) as error:
+        raise unreadable(path, error) from None
+    if size > limit:
+        raise InputError(f"the file is larger than {limit // limits.MEGABYTE} MB", file=path)
+    return b"".join(chunks)
+
+
+def unreadable(path: str | PathLike[str], error: Exception) -> InputError:
+    """Why a file could not be opened, in words."""
+    if isinstance(error, FileNotFoundError):
+        return InputError("there is no such file", file=path)
+    if isinstance(error, IsADirectoryError | PermissionError) and Path(path).is_dir():
+        return InputError("this is a folder, not a file", file=path)
+    return InputError(f"the file cannot be read: {getattr(error, 'strerror', None) or error}", file=path)
+
+
+def read_text(path: str | PathLike[str], encoding: str | None = None) -> Text:
+    """A user's text file, in the encoding that its bytes show unless one is named."""
+    return decode(read_bytes(path), str(path), encoding)
+
+
+def decode(data: bytes, file: str, encoding: str | None = None) -> Text:
+    """Text from the bytes of `file`. Where a Windows code page had to be assumed, a note says so."""
+    encoding = encoding or _marked(data) or _wide(data)
+    notes: tuple[Remark, ...] = ()
+    if encoding:
+        content = _strictly(data, encoding, file)
+    else:
+        try:
+            content, encoding = data.decode("utf-8"), "utf-8"
+        except UnicodeDecodeError as error:
+            encoding, name = _code_page(data)
+            content = data.decode(encoding, errors="replace")
+            line = len(_LINE_END.findall(data[: error.start].decode("latin-1"))) + 1
+            notes = (Remark(f"the text is not Unicode, and was read as {name}", file, line),)
+    content = _LINE_END.sub("\n", content) if "\r" in content else content
+    # Joined files repeat the mark; DOS programs and loggers pad the end with Ctrl-Z or NUL.
+    content = content.replace("\ufeff", "").rstrip("\x1a\x00")
+    return Text(file, content, encoding, notes)
+
+
+def _strictly(data: bytes, encoding: str, file: str) -> str:
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        raise InputError(f"{encoding!r} is not an encoding; try utf-8 or cp1250", file=file) from None
+    except UnicodeError as error:
+        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        name = encoding.removesuffix("-sig").upper()
+        raise InputError(f"the text is not valid {name}", file=file, line=line) from None
+
+
+def _marked(data: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+
+
+def _wide(data: bytes) -> str | None:
+    """UTF-16 with no mark: every other byte of Latin text is zero."""
+    sample = data[:_SAMPLE]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) * 4 <= len(sample) or min(even, odd) * 8 > max(even, odd):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _code_page(data: bytes) -> tuple[str, str]:
+    """Cyrillic shows as whole words of high bytes, where Western text has an accent here and there."""
+    words = [word for word in _HIGH_WORD.findall(data[: 256 * _SAMPLE]) if not word.isascii()]
+    wholly_high = sum(len(word) for word in words if len(word) > 2 and min(word) >= 0xC0)
+    if wholly_high >= 4 and wholly_high * 2 > sum(map(len, words)):
+        return "cp1251", "Windows-1251 (Cyrillic)"
+    return "cp1252", "Windows-1252"
+
+
+def folded(heading: str) -> str:
+    """A heading without case, accents, blanks or punctuation, for comparing."""
+    letters = unicodedata.normalize("NFKD", heading.casefold())
+    return "".join(letter for letter in letters if letter.isalnum())
