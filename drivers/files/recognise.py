@@ -1,0 +1,72 @@
+"""Which format a file is in, told from its content: an extension says nothing."""
+
+import re
+
+from device.model.errors import InputError
+from drivers.files.text import Text
+
+FIELD_BOOKS = ("gsi", "sdr", "gts6", "gts7", "nikon", "rw5", "m5", "jobxml", "geoeasy")
+FORMATS = ("job", "crew", "gkf", "points", "xlsx", *FIELD_BOOKS)
+_OTHER_NAMES = {
+    **dict.fromkeys(("gsi8", "gsi16"), "gsi"),
+    **dict.fromkeys(("sdr33", "sdr2x"), "sdr"),
+    **dict.fromkeys(("csv", "txt"), "points"),
+    **dict.fromkeys(("geo", "coo"), "geoeasy"),
+    "trb": "job",
+    "jxl": "jobxml",
+    "raw": "nikon",
+}
+_HEAD = 65_536
+_LEAD = r"(?:[\x00-\x20]|<STX>)*"
+_SIGNS = {
+    "m5": r"For[ _]M5 ?\|",
+    "gsi": r"\*?\d\d[\d.]{4}[+-](?:.{8}|.{16})(?: \d\d[\d.]{4}[+-]| ?$)",
+    "sdr": r"00[A-Z]{2}SDR|(?:0[1-9]|1[0-3])(?:NM|TP|KI|CO|F1|F2|MD|MC|RS|ED|TV|AJ)[^,;\t\n]{10}",
+    "gts6": r"(?:.*_'[^_\n]*_\(|.*_\+[^_\n]*_ ?[?<RWUx][+-]?\d{7})",
+    "rw5": r"(?:--)?(?:JB,NM|MO,AD|MO,UN|OC,OP|SP,PN|BK,OP|LS,H[IR]|(?:SS|TR|BD|BR|FD|FR),OP|GPS,PN)",
+    "nikon": r"CO,(?:.*RAW|.*Units:|.*Coord Order:)|ST,[^,\n]*,[^,\n]*,[^,\n]*,[^,\n]*,[\d. -]*,[\d. -]*,"
+    r"|(?:SS|F1|F2),.*,\d\d?:\d\d:\d\d",
+    "gts7": r"GTS-7\d\d|UNITS +[MF] *, *[DG]|(?:STN|BKB|BS|FS|SS) +[^,\n]*,[ \d.-]*,|(?:SD|HV|HD) +-?\d+\.\d+,",
+    "geoeasy": r"\{\d+ [^\n]*\} *\{-?\d+ ",
+    "crew": r"(?:job|precision|point|setup|shot|angles|check|occupy|baseline|hold|weather|edit|gate|sky|edm)\b"
+    r"[^\n=]*\w=",
+}
+_XML_ROOTS = {"gama-local": "gkf", "gama-xml": "gkf", "JOBFile": "jobxml"}
+_XML_ROOT = re.compile(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)")
+_XML_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
+_CREW_VERB = re.compile(r"(?:setup|shot|angles|check|occupy|undo|same|drop|restore|note|codes)(?: |$)")
+
+
+def format_named(name: str) -> str:
+    """The format that a user means by `name`."""
+    known = _OTHER_NAMES.get(name.lower(), name.lower())
+    if known not in FORMATS:
+        raise InputError(f"{name!r} is not a format that can be read: choose from {', '.join(FORMATS)}")
+    return known
+
+
+def recognise(text: Text) -> str:
+    """The format whose signs most lines show; a point list where none does."""
+    head = text.content[:_HEAD]
+    if not text.content.strip():
+        raise InputError("the file is empty", file=text.file)
+    if re.match(r"\s*<(?:\?xml|!|gama-|JOBFile|LandXML)", head):
+        return _xml_format(text)
+    lines = [line[:512] for line in head.split("\n") if line.strip()][:400]
+    votes = {
+        name: sum(1 for line in lines if re.match(f"{_LEAD}(?:{sign})", line)) for name, sign in _SIGNS.items()
+    }
+    votes["crew"] += sum(1 for line in lines if _CREW_VERB.match(line.lstrip()))
+    best = max(votes, key=votes.__getitem__)
+    if votes[best]:
+        return best
+    if all(line.lstrip().startswith("#") for line in lines) and text.file.lower().endswith(".crew"):
+        return "crew"
+    return "points"
+
+
+def _xml_format(text: Text) -> str:
+    root = _XML_ROOT.search(_XML_COMMENT.sub("", text.content[: 16 * _HEAD]))
+    if root is None or root[1] not in _XML_ROOTS:
+        raise InputError("this XML file is neither a GNU Gama network nor JobXML", file=text.file)
+    return _XML_ROOTS[root[1]]

@@ -1,0 +1,41 @@
+"""The arguments of every command that reads a SOURCE."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from drivers.files.recognise import FORMATS
+from drivers.files.sources import Source, load_source
+from drivers.files.text import Remark
+from tui.cli.output import warn
+
+SourceArgument = Annotated[
+    Path, typer.Argument(metavar="SOURCE", help="A job, crew script, .gkf network, field book or point list.")
+]
+FormatOption = Annotated[
+    str | None, typer.Option("--format", help=f"Read it as one of: {', '.join(FORMATS)}.")
+]
+ControlOption = Annotated[
+    Path | None, typer.Option("--control", metavar="POINTS", help="A list of known points to hold.")
+]
+ColumnsOption = Annotated[
+    str | None,
+    typer.Option("--columns", help="The order of a point list's columns, such as name,e,n,h,code."),
+]
+
+
+def open_source(
+    path: Path, format: str | None = None, control: Path | None = None, columns: str | None = None
+) -> Source:
+    """Read a SOURCE, and print on standard error what its reader had to say."""
+    source = load_source(path, format, columns, control)
+    print_notes(source.notes)
+    return source
+
+
+def print_notes(notes: Iterable[Remark]) -> None:
+    """Each note as a line on standard error."""
+    for note in notes:
+        warn(f"note: {note}")
