@@ -1,0 +1,39 @@
+"""Dilution of precision from the directions of satellites, with one clock term."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from device.model.fixes import Dop, Satellite
+
+_SINGULAR = 1e-10
+
+
+def dops(azimuth: ArrayLike, elevation: ArrayLike, used: ArrayLike = True) -> NDArray[np.float64]:
+    """GDOP, PDOP, HDOP, VDOP and TDOP along the last axis, which for the arguments is the satellites'.
+
+    A satellite that is not `used`, or whose direction is NaN, is left out. Where the rest fix no
+    position, the result is NaN.
+    """
+    azimuth, elevation = np.asarray(azimuth, float), np.asarray(elevation, float)
+    level = np.cos(elevation)
+    design = np.stack(
+        [level * np.sin(azimuth), level * np.cos(azimuth), np.sin(elevation), np.ones_like(level)], axis=-1
+    )
+    counted = np.asarray(used, bool) & np.isfinite(azimuth + elevation)
+    design = np.where(counted[..., None], design, 0.0)
+    normal = design.swapaxes(-1, -2) @ design
+    solvable = (counted.sum(axis=-1) >= 4) & (np.linalg.det(normal) > _SINGULAR)
+    cofactors = np.linalg.inv(np.where(solvable[..., None, None], normal, np.eye(4)))
+    e, n, h, t = (cofactors[..., i, i] for i in range(4))
+    squares = np.stack([e + n + h + t, e + n + h, e + n, h, t], axis=-1)
+    return np.where(solvable[..., None], np.sqrt(squares), np.nan)
+
+
+def dop_of(sky: Iterable[Satellite]) -> Dop | None:
+    """The DOPs of the used satellites whose directions are known; None where they fix no position."""
+    used = [(each.azimuth, each.elevation) for each in sky if each.used]
+    directions = np.array(used, float).reshape(-1, 2)
+    values = dops(directions[:, 0], directions[:, 1])
+    return None if np.isnan(values[0]) else Dop(*values.tolist())

@@ -1,0 +1,45 @@
+"""The interface between the controller and a GNSS receiver's protocol.
+
+A protocol does no I/O and reads no clock: the same bytes at the same times give the same events,
+which is what lets a job replay.
+"""
+
+from collections.abc import Sequence
+from typing import Literal, Protocol
+
+from msgspec import Struct
+
+from device.model.fixes import Fix
+
+
+class Frame(Struct, frozen=True):
+    """One whole message with a good checksum. A sentence runs from `$` to its checksum's last digit."""
+
+    kind: Literal["nmea", "ubx", "rtcm"]
+    data: bytes
+
+    @property
+    def payload(self) -> bytes:
+        """The message without its header and checksum."""
+        if self.kind == "ubx":
+            return self.data[6:-2]
+        return self.data[3:-3] if self.kind == "rtcm" else self.data[1:-3]
+
+
+ReceiverEvent = Fix | Frame
+"""A fix, or a binary frame: raw measurements are decoded away from the controller's thread."""
+
+
+class ReceiverProtocol(Protocol):
+    """One connection to a receiver."""
+
+    @property
+    def greeting(self) -> bytes:
+        """What to send on connecting. It may be empty, and changes volatile memory only."""
+
+    @property
+    def damaged(self) -> int:
+        """How many frames have been skipped."""
+
+    def receive(self, data: bytes, now: float) -> Sequence[ReceiverEvent]:
+        """Take any bytes, in any pieces."""
