@@ -1,1 +1,1 @@
-"""Serial ports and network streams."""
+"""Serial lines: opening, listing, probing and remembering them."""

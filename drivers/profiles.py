@@ -1,0 +1,120 @@
+"""The catalogue of profiles: the TOML files that ship with Tribrach, then the user's own."""
+
+import math
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+import firmware_profiles
+from device.model.errors import InputError
+from device.model.profiles import Catalogue, InstrumentProfile, ReceiverProfile
+from device.model.standards import Prism, ToleranceClass
+from drivers.folders import config_folder
+from drivers.toml_files import convert, read_toml
+
+_SECTIONS: dict[str, type[msgspec.Struct]] = {
+    "instruments": InstrumentProfile,
+    "receivers": ReceiverProfile,
+    "prisms": Prism,
+    "tolerances": ToleranceClass,
+}
+_NAME = re.compile(r"[\w+-][\w.+-]{0,63}")
+_LARGEST_CONSTANT_MM = 1000
+
+Entries = dict[str, dict[str, Any]]
+
+
+def user_folder() -> Path:
+    """Where a user's own profiles go. It may not exist."""
+    return config_folder() / "profiles"
+
+
+def load_catalogue() -> Catalogue:
+    """Every profile. A user's entry replaces a shipped one of the same name."""
+    own = [path for folder in (config_folder(), user_folder()) for path in _toml_files(folder, "*")]
+    return Catalogue(**_extended(_shipped(), own))
+
+
+@cache
+def _shipped() -> Entries:
+    files = _toml_files(Path(firmware_profiles.__file__).parent, "**/*")
+    return _extended({section: {} for section in _SECTIONS}, files)
+
+
+def _toml_files(folder: Path, pattern: str) -> list[Path]:
+    # Notepad saves "mine.toml" as "mine.toml.txt", and editors leave hidden copies about.
+    found = (path for path in folder.glob(pattern) if path.name.lower().endswith((".toml", ".toml.txt")))
+    return sorted(path for path in found if not path.name.startswith("."))
+
+
+def _extended(known: Entries, files: list[Path]) -> Entries:
+    """`known` with the entries of `files`, each built after the entry that it is `like`."""
+    entries = {section: dict(named) for section, named in known.items()}
+    waiting = _tables(files)
+    while waiting:
+        ready = [key for key, (_, table) in waiting.items() if not _waits(key, table, waiting)]
+        for section, name in ready or list(waiting)[:1]:
+            path, table = waiting.pop((section, name))
+            try:
+                entries[section][name] = _entry(section, name, table, entries[section])
+            except InputError as error:
+                raise error.at(path) from None
+    return entries
+
+
+def _waits(key: tuple[str, str], table: dict[str, Any], waiting: dict[tuple[str, str], Any]) -> bool:
+    model = (key[0], str(table.get("like", "")).lower())
+    return model != key and model in waiting
+
+
+def _tables(files: list[Path]) -> dict[tuple[str, str], tuple[Path, dict[str, Any]]]:
+    tables: dict[tuple[str, str], tuple[Path, dict[str, Any]]] = {}
+    for path in files:
+        for section, named in read_toml(path).items():
+            if section not in _SECTIONS or not isinstance(named, dict):
+                headings = ", ".join(f"[{known}.NAME]" for known in _SECTIONS)
+                raise InputError(f"unknown key {section!r}: an entry begins with {headings}", file=path)
+            for name, table in named.items():
+                if not isinstance(table, dict):
+                    raise InputError(f"{section}.{name} belongs under a heading [{section}.NAME]", file=path)
+                if not _NAME.fullmatch(name):
+                    raise InputError(
+                        f"{section}.{name}: a name has letters, digits and . + - only", file=path
+                    )
+                if earlier := tables.get((section, name.lower())):
+                    raise InputError(f"{section}.{name} is also in {earlier[0]}", file=path)
+                tables[section, name.lower()] = (path, table)
+    return tables
+
+
+def _entry(section: str, name: str, table: dict[str, Any], known: dict[str, Any]) -> msgspec.Struct:
+    place, kind = f"{section}.{name}", _SECTIONS[section]
+    keys: dict[str, Any] = {}
+    if (model := table.get("like", table.get("protocol"))) is not None:
+        if str(model).lower() in known:
+            keys = msgspec.to_builtins(known[str(model).lower()])
+            keys.pop("aliases", None)
+        elif "like" in table:
+            raise InputError(f"{place}.like: there is no {model!r}; the choices are {', '.join(known)}")
+    keys["title"] = name
+    for key, value in table.items():
+        merges = isinstance(value, dict) and isinstance(keys.get(key), dict)
+        keys[key] = keys[key] | value if merges else value
+    keys.pop("like", None)
+    if "name" in kind.__struct_fields__:
+        keys["name"] = name
+    entry = convert(keys, kind, place)
+    _check_figures(entry, place)
+    return entry
+
+
+def _check_figures(entry: msgspec.Struct, place: str) -> None:
+    if isinstance(entry, Prism) and not abs(entry.constant_mm) <= _LARGEST_CONSTANT_MM:
+        raise InputError(f"{place}.constant_mm: expected millimetres within ±{_LARGEST_CONSTANT_MM}")
+    if isinstance(entry, ToleranceClass):
+        for key, value in msgspec.structs.asdict(entry).items():
+            if isinstance(value, float) and not (0 < value < math.inf or (value == 0 and "ppm" in key)):
+                raise InputError(f"{place}.{key}: expected a number above zero")
