@@ -1,0 +1,64 @@
+"""A geoid grid that the user supplies, read through PROJ. Nothing is ever downloaded."""
+
+import shutil
+import tempfile
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from device.geodesy.ellipsoid import Floats
+from device.model.errors import InputError
+
+_LARGEST_SEPARATION = 1000.0
+"""Metres. The geoid keeps within 110 m of WGS 84; a grid with more holds something else, or a gap."""
+
+
+class GeoidGrid:
+    """Geoid heights N from a GTX or GeoTIFF file: an ellipsoidal height is the orthometric one plus N."""
+
+    def __init__(self, path: Path) -> None:
+        from pyproj import Transformer
+        from pyproj.exceptions import ProjError
+
+        self.path = path
+        quoted = self._nameable().as_posix().replace('"', '""')
+        try:
+            self._shift = Transformer.from_pipeline(f'+proj=vgridshift +grids="{quoted}" +multiplier=1')
+        except ProjError:
+            raise InputError("this is not a geoid grid in GTX or GeoTIFF form", file=path) from None
+
+    def _nameable(self) -> Path:
+        """The file, or a copy where PROJ would split its path at a comma or an equals sign."""
+        path = self.path.resolve()
+        if not set(",=") & set(str(path)):
+            return path
+        self._scratch = tempfile.TemporaryDirectory(prefix="tribrach-", ignore_cleanup_errors=True)
+        return Path(shutil.copyfile(path, Path(self._scratch.name, path.with_stem("geoid").name)))
+
+    def separation(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
+        """N in metres. A point that the grid does not cover is an error."""
+        lats, lons = np.broadcast_arrays(np.degrees(lat), np.degrees(lon))
+        level = np.zeros(lats.size)
+        heights = np.array(self._shift.transform(lons.ravel().tolist(), lats.ravel().tolist(), level)[2])
+        for gap in np.flatnonzero(~(np.abs(heights) < _LARGEST_SEPARATION)):
+            place = f"latitude {lats.flat[gap]:.5f}°, longitude {lons.flat[gap]:.5f}°"
+            raise InputError(f"{place} is outside this geoid grid, or in a gap of it", file=self.path)
+        return heights.reshape(lats.shape)
+
+
+def open_geoid(path: str | Path) -> GeoidGrid:
+    """The grid in this file, opened once for as long as the file stays the same."""
+    file = Path(path)
+    try:
+        if not file.is_file():
+            raise InputError("the geoid grid is missing; Tribrach never downloads one", file=file)
+        return _opened(file.absolute(), file.stat().st_mtime)
+    except OSError as error:
+        raise InputError(f"the geoid grid cannot be read: {error.strerror}", file=file) from None
+
+
+@lru_cache(maxsize=4)
+def _opened(path: Path, _changed: float) -> GeoidGrid:
+    return GeoidGrid(path)

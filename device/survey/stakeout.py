@@ -1,0 +1,195 @@
+"""Stake-out: where a stake belongs, how to bring the pole there, and whether it stands well.
+
+All of it is in the job's grid, so it serves a total station and a GNSS rover alike.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Protocol
+
+from msgspec import Struct
+
+from device.geodesy.cogo import Alignment, Plan, along_and_across, inverse
+from device.geodesy.reductions import curvature_and_refraction
+from device.model.angles import signed, wrap
+from device.model.book import Settings
+from device.model.commands import Stake
+from device.model.errors import InputError
+from device.model.units import Units
+from device.model.verdict import Check, Verdict
+
+
+class Located(Protocol):
+    """A `Point`, a `Position`, or anything else that may have coordinates."""
+
+    @property
+    def e(self) -> float | None: ...
+    @property
+    def n(self) -> float | None: ...
+    @property
+    def h(self) -> float | None: ...
+
+
+class Design(Struct, frozen=True):
+    """Where the stake belongs. `chainage` is None for a point; `beyond` is how far past an end it lies."""
+
+    e: float
+    n: float
+    h: float | None
+    chainage: float | None = None
+    beyond: float = 0.0
+
+
+class Guidance(Struct, frozen=True):
+    """The way from the pole to the design. The pole's own deviation is the reverse of it."""
+
+    design: Design
+    east: float
+    north: float
+    fill: float | None
+    """Design height minus the pole's: a cut is negative."""
+    chainage: float | None = None
+    """With `offset`, where the pole stands on a line or arc."""
+    offset: float | None = None
+    turn: float | None = None
+    """With a total station: clockwise from the pole to the design."""
+    go: float | None = None
+    """Away from the instrument; negative to come."""
+    right: float | None = None
+    """As seen from the instrument."""
+
+    @property
+    def distance(self) -> float:
+        """How far the pole is from the design, in plan."""
+        return math.hypot(self.east, self.north)
+
+    def moves(self, units: Units) -> list[tuple[str, str]]:
+        """What to call to the pole, each a word and an unsigned figure: ("Come", "0.153")."""
+        lengths = [("North", "South", self.north), ("East", "West", self.east), ("Fill", "Cut", self.fill)]
+        calls = []
+        if self.turn is not None and self.go is not None and self.right is not None:
+            lengths[:2] = [("Go", "Come", self.go), ("Right", "Left", self.right)]
+            calls.append(("Turn right" if self.turn >= 0 else "Turn left", units.angle(abs(self.turn))))
+        return calls + [
+            (more if value >= 0 else less, units.length(abs(value)))
+            for more, less, value in lengths
+            if value is not None
+        ]
+
+
+class SetOut(Struct, frozen=True):
+    """A `Stake` with its points looked up."""
+
+    stake: Stake
+    origin: Plan
+    heights: tuple[float | None, float | None]
+    alignment: Alignment | None = None
+
+    def design(self, pole: Located | None = None) -> Design:
+        """Where the stake belongs. With no chainage given, that is abreast of the pole, or at the start."""
+        stake, line = self.stake, self.alignment
+        first, last = self.heights
+        if line is None:
+            return Design(*self.origin, first if stake.h is None else stake.h)
+        if stake.chainage is not None:
+            along = stake.chainage - stake.start
+        else:
+            along = 0.0 if pole is None else line.locate(_plan(pole, "the pole"))[0]
+        height = stake.h
+        if height is None and first is not None and last is not None:
+            height = first + (last - first) * along / line.length
+        beyond = max(0.0, -along, along - line.length)
+        return Design(*line.place(along, stake.offset), height, stake.start + along, beyond)
+
+    def guide(self, pole: Located, station: Located | None = None) -> Guidance:
+        """How to move the foot of the pole. `station` is the total station's place, and None with GNSS."""
+        design, foot = self.design(pole), _plan(pole, "the pole")
+        goal = Plan(design.e, design.n)
+        fill = None if design.h is None or pole.h is None else design.h - pole.h
+        chainage = offset = turn = go = right = None
+        if self.alignment is not None:
+            along, offset = self.alignment.locate(foot)
+            chainage = self.stake.start + along
+        if station is not None:
+            standing = _plan(station, "the station")
+            sight = inverse(standing, foot)[0]
+            turn = signed(inverse(standing, goal)[0] - sight)
+            go, right = along_and_across(foot, sight, goal)
+        return Guidance(design, goal.e - foot.e, goal.n - foot.n, fill, chainage, offset, turn, go, right)
+
+
+def _plan(point: Located | None, name: str, field: str | None = None) -> Plan:
+    if point is None or point.e is None or point.n is None:
+        raise InputError(f"{name} has no coordinates yet", field=field)
+    return Plan(point.e, point.n)
+
+
+def set_out(stake: Stake, points: Mapping[str, Located], aliases: Mapping[str, str] | None = None) -> SetOut:
+    """Look up what `stake` names among the job's points, and refuse what cannot be set out."""
+    start, end = (
+        None if name is None else points.get((aliases or {}).get(name, name))
+        for name in (stake.name, stake.to)
+    )
+    origin = _plan(start, stake.name, "name")
+    heights = (start.h if start else None, end.h if end else None)
+    if stake.to is None:
+        if stake.radius is not None or stake.chainage is not None or stake.offset or stake.start:
+            raise InputError(
+                "a chainage, offset or radius needs the line's other end: add to=NAME", field="to"
+            )
+        return SetOut(stake, origin, heights)
+    alignment = Alignment.between(origin, _plan(end, stake.to, "to"), stake.radius)
+    alignment.place(0.0, stake.offset)  # refuses an offset past the centre now, not at the first shot
+    return SetOut(stake, origin, heights, alignment)
+
+
+def describe(stake: Stake, units: Units) -> str:
+    """What is being set out, in a few words."""
+    if stake.to is None:
+        return stake.name
+    words = f"{'line' if stake.radius is None else 'arc'} {stake.name}-{stake.to}"
+    if stake.chainage is not None:
+        words += f" at {units.length(stake.chainage)}"
+    if stake.offset:
+        words += f", {units.length(abs(stake.offset))} {'right' if stake.offset > 0 else 'left'}"
+    return words
+
+
+def circle_readings(
+    target: Located, station: Located, orientation: float, hi: float, ht: float, settings: Settings
+) -> tuple[float, float]:
+    """Face I direction and zenith angle to a prism `ht` above `target`; level where a height is unknown."""
+    direction, distance = inverse(_plan(station, "the station"), _plan(target, "the target"))
+    rise = 0.0
+    if target.h is not None and station.h is not None:
+        rise = target.h + ht - station.h - hi
+        if settings.earth == "curved":
+            rise -= curvature_and_refraction(distance, settings.refraction)
+    return wrap(direction - orientation), math.atan2(distance, rise)
+
+
+def check_stake(name: str, guidance: Guidance, settings: Settings, sigma: float = 0.0) -> Check:
+    """The verdict on a stake against the job's tolerances. `sigma` is that of its measured place in plan."""
+    units = settings.units
+
+    def fine(metres: float) -> str:
+        return f"{units.fine_length(metres)} {units.fine_length_unit}"
+
+    figure, limit = guidance.distance, settings.stake
+    reason = f"Stake {name} is {fine(figure)} from its design (limit {fine(limit)})"
+    if guidance.fill is not None:
+        side = "low" if guidance.fill > 0 else "high"
+        reason += f" and {fine(abs(guidance.fill))} {side} (limit {fine(settings.stake_height)})"
+        if figure <= limit and abs(guidance.fill) > settings.stake_height:
+            figure, limit = abs(guidance.fill), settings.stake_height
+    verdict, action = Verdict.PASS, ""
+    if round(figure, 6) > limit:
+        calls = ", ".join(" ".join(move).lower() for move in guidance.moves(units) if "Turn" not in move[0])
+        verdict, action = Verdict.FAIL, f"Move it ({calls}) and measure it again."
+    elif sigma > limit:
+        reason += f", but its measured place is uncertain by {fine(sigma)}"
+        verdict, action = Verdict.WARN, "Measure it again from a stronger setup or a better fix."
+    elif guidance.fill is None and guidance.design.h is not None:
+        reason += ", but its height was not measured"
+        verdict, action = Verdict.WARN, "Give the station a height, and both hi and ht."
+    return Check(f"stake {name}", verdict, f"{reason}.", action, figure, limit)
