@@ -1,6 +1,7 @@
 """Dilution of precision from the directions of satellites, with one clock term."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,9 +32,13 @@ def dops(azimuth: ArrayLike, elevation: ArrayLike, used: ArrayLike = True) -> ND
     return np.where(solvable[..., None], np.sqrt(squares), np.nan)
 
 
-def dop_of(sky: Iterable[Satellite]) -> Dop | None:
-    """The DOPs of the used satellites whose directions are known; None where they fix no position."""
-    used = [(each.azimuth, each.elevation) for each in sky if each.used]
+@lru_cache(maxsize=16)
+def _dop_of_directions(used: tuple[tuple[float | None, float | None], ...]) -> Dop | None:
     directions = np.array(used, float).reshape(-1, 2)
     values = dops(directions[:, 0], directions[:, 1])
     return None if np.isnan(values[0]) else Dop(*values.tolist())
+
+
+def dop_of(sky: Iterable[Satellite]) -> Dop | None:
+    """The DOPs of the used satellites whose directions are known; None where they fix no position."""
+    return _dop_of_directions(tuple([(each.azimuth, each.elevation) for each in sky if each.used]))
