@@ -85,6 +85,8 @@ class Shot(Struct, frozen=True):
     stake: Stake | None = None
     flags: tuple[str, ...] = ()
     unnamed: bool = False
+    implied: bool = False
+    """The source gave this direction as a circle setting, not as a shot."""
     dropped: bool = False
     time: float | None = None
 
@@ -213,6 +215,8 @@ class Book(Struct, frozen=True):
     codes: tuple[str, ...] = ()
     changes: tuple[Change, ...] = ()
     ready: Ready = Ready()
+    standing: int | None = -1
+    """The index of the present setup. An import leaves the instrument where it was."""
 
     def mark(self, name: str) -> str:
         """The name that computations use for `name`."""
@@ -221,4 +225,4 @@ class Book(Struct, frozen=True):
     @property
     def setup(self) -> Setup | None:
         """Where the instrument stands now."""
-        return self.setups[-1] if self.setups else None
+        return self.setups[self.standing] if self.setups and self.standing is not None else None

@@ -174,6 +174,7 @@ class Sight(Command):
     edm_ppm: float | None = None
     flags: tuple[str, ...] = ()
     unnamed: bool = False
+    implied: bool = False
 
 
 class Shoot(Sight, tag="shot"):
@@ -419,6 +420,13 @@ class Connect(Command, tag="connect"):
     receiver: str | UnsetType | None = UNSET
 
 
+class Move(Command, tag="move"):
+    """Go on in a new file, as when the disk is full. The old file is left as it is."""
+
+    positional = ("path",)
+    path: str
+
+
 class Defaults(Command, tag="defaults"):
     """An instrument profile's precisions, which hold where `precision` has stated none. Not a verb."""
 
@@ -461,5 +469,5 @@ Record = (
 )
 """The commands that change the book."""
 
-Action = Guide | Rounds | TurnTo | Face | Find | Cancel | SolarFilter | Connect
-"""The commands that only work the instruments."""
+Action = Guide | Rounds | TurnTo | Face | Find | Cancel | SolarFilter | Connect | Move
+"""The commands that leave the book as it is."""

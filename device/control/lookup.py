@@ -1,0 +1,69 @@
+"""Names on a crew line, looked up: prisms, tolerance classes, coordinate systems and stars.
+
+What is found is written into the command, so that a job stands without the profiles that made it.
+"""
+
+import re
+from pathlib import Path
+
+from msgspec import UNSET
+from msgspec.structs import replace
+
+from device.geodesy.air import atmospheric_ppm
+from device.model import commands as verbs
+from device.model.commands import Command
+from device.model.errors import InputError
+from device.model.profiles import Catalogue, InstrumentProfile
+
+USUAL_HUMIDITY = 60.0
+
+_MILLIMETRES = re.compile(r"([+-]?[0-9]{1,3}(?:\.[0-9]+)?)(?:mm)?")
+_ANY_INSTRUMENT = InstrumentProfile("any", "Any instrument", "geocom")
+
+
+def _prism_constant(name: str, catalogue: Catalogue) -> float:
+    try:
+        return catalogue.prism(name).constant_mm / 1000
+    except InputError as error:
+        found = _MILLIMETRES.fullmatch(name)
+        if found is None:
+            raise InputError(f"{error.cause}, or an absolute constant such as -30mm", field="prism") from None
+    if 0 < abs(float(found[1])) < 1 and not name.endswith("mm"):
+        raise InputError(f"prism={name} would be millimetres: write it as -30mm is written", field="prism")
+    return float(found[1]) / 1000
+
+
+def _weather(weather: verbs.Weather, profile: InstrumentProfile) -> verbs.Weather:
+    if weather.ppm is not UNSET:
+        return weather
+    if weather.temperature is None or weather.pressure is None:
+        missing = "temperature" if weather.temperature is None else "pressure"
+        raise InputError("weather needs temperature= and pressure=, or ppm=", field=missing)
+    humidity = USUAL_HUMIDITY if weather.humidity is None else weather.humidity
+    light = (profile.wavelength_um, profile.reference_refractivity)
+    return replace(
+        weather, ppm=round(atmospheric_ppm(weather.temperature, weather.pressure, humidity, *light), 3)
+    )
+
+
+def _job(job: verbs.SetJob, catalogue: Catalogue) -> verbs.SetJob:
+    if job.tolerance is not None:
+        job = replace(job, limits=catalogue.tolerance(job.tolerance))
+    if job.geoid:
+        from device.geodesy.geoid import open_geoid
+
+        job = replace(job, geoid=str(Path(job.geoid).expanduser().absolute()))
+        open_geoid(str(job.geoid))
+    return job
+
+
+def looked_up(command: Command, catalogue: Catalogue, profile: InstrumentProfile | None = None) -> Command:
+    """The command with its names resolved; an unknown one raises InputError."""
+    match command:
+        case verbs.Sight(prism=str(name), constant=None) | verbs.Edit(prism=str(name), constant=None):
+            return replace(command, constant=_prism_constant(name, catalogue))
+        case verbs.Weather():
+            return _weather(command, profile or _ANY_INSTRUMENT)
+        case verbs.SetJob():
+            return _job(command, catalogue)
+    return command

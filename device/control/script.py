@@ -1,0 +1,36 @@
+"""Crew scripts as documents: read with no instrument and no job file, and written from a book."""
+
+from collections.abc import Iterable
+from typing import cast
+
+from device.control.language import parse, spell, verb_of
+from device.control.lookup import looked_up
+from device.job.ledger import Ledger
+from device.job.transcript import transcribe
+from device.model import commands as verbs
+from device.model.book import Book
+from device.model.errors import InputError
+from device.model.profiles import Catalogue
+
+
+def read_script(lines: Iterable[tuple[int, str]], catalogue: Catalogue, file: str | None = None) -> Ledger:
+    """The ledger that numbered crew lines make. A line that needs an instrument is an error."""
+    ledger = Ledger()
+    for number, line in lines:
+        try:
+            command = parse(line, ledger.draft.settings.units)
+            if command is None or isinstance(command, verbs.SolarFilter):
+                continue
+            if isinstance(command, verbs.Action):
+                raise InputError(
+                    f"{verb_of(command)} works an instrument: run the script with field --script"
+                )
+            ledger.add([cast(verbs.Record, looked_up(command, catalogue))], line.strip())
+        except InputError as error:
+            raise error.at(file, number) from None
+    return ledger
+
+
+def write_script(book: Book) -> str:
+    """A crew script that rebuilds the book."""
+    return "".join(f"{spell(record, book.settings.units)}\n" for record in transcribe(book))

@@ -1,0 +1,268 @@
+"""What each observation or setting does to the book. Each function checks before it changes anything."""
+
+from typing import Any, TypeVar
+
+from msgspec import UNSET
+from msgspec.structs import asdict, replace
+
+from device.job.draft import Draft
+from device.model import commands as verbs
+from device.model.book import Baseline, Change, Occupation, Ready, Role, Setup, Shot, Sighting
+from device.model.errors import InputError
+from device.model.points import Point
+from device.model.units import Units
+
+AnySight = TypeVar("AnySight", bound=verbs.Sight)
+
+_ROLES: dict[type, Role] = {
+    verbs.CheckShot: "check",
+    verbs.AngleOffset: "offset",
+    verbs.RemoteHeight: "remote",
+    verbs.Staked: "staked",
+}
+_TYPED_GNSS_SIGMAS = {"sigma_e": 0.01, "sigma_n": 0.01, "sigma_h": 0.02}
+
+
+def stated(record: verbs.Command) -> dict[str, Any]:
+    """The keys that a record's line gave."""
+    names = record.__struct_fields__
+    defaults = dict(zip(reversed(names), reversed(record.__struct_defaults__), strict=False))
+    return {name: value for name, value in asdict(record).items() if value != defaults.get(name, UNSET)}
+
+
+def set_job(draft: Draft, record: verbs.SetJob) -> None:
+    """Change the settings of the whole job."""
+    keys = stated(record)
+    old = draft.settings
+    units = Units(keys.pop("angles", old.units.angles), keys.pop("lengths", old.units.lengths))
+    draft.settings = replace(old, units=units, **keys)
+    changed = [f"{key} {getattr(old, key)} → {new}" for key, new in keys.items() if getattr(old, key) != new]
+    if draft.shots and (shown := [text for text in changed if not text.startswith("limits")]):
+        draft.log(f"Job: {', '.join(shown)}")
+
+
+def set_precision(draft: Draft, record: verbs.SetPrecision) -> None:
+    """A precision holds from here on, and for earlier work where it is the first stated or `all` is given."""
+    keys = stated(record)
+    earlier = keys if keys.pop("all", False) else {key: keys[key] for key in keys.keys() - draft.stated}
+    precision = replace(draft.ready.precision, **keys)
+    if precision.d == 0 and precision.ppm == 0:
+        raise InputError("d and ppm cannot both be zero: no distance is perfect", field="d")
+    draft.ready = replace(draft.ready, precision=precision)
+    draft.stated |= keys.keys()
+    tables: list[tuple[str, list[Any]]] = [
+        ("", draft.shots),
+        ("G", draft.occupations),
+        ("G", draft.baselines),
+        ("A", draft.sightings),
+    ]
+    for series, table in tables if earlier else ():
+        for place, item in enumerate(table):
+            if int(str(item.id).removeprefix(series)) > draft.before.get(series, 0):
+                table[place] = replace(item, precision=replace(item.precision, **earlier))
+
+
+def set_defaults(draft: Draft, record: verbs.Defaults) -> None:
+    """Take a profile's precisions where the crew has stated none."""
+    own = {key: getattr(draft.ready.precision, key) for key in draft.stated}
+    draft.ready = replace(draft.ready, precision=replace(record.precision, **own))
+
+
+def set_gate(draft: Draft, record: verbs.SetGate) -> None:
+    """Change the GNSS gate."""
+    draft.settings = replace(draft.settings, gate=replace(draft.settings.gate, **stated(record)))
+
+
+def set_sky(draft: Draft, record: verbs.Sky) -> None:
+    """Change the settings of star work."""
+    draft.settings = replace(draft.settings, sky=replace(draft.settings.sky, **stated(record)))
+
+
+def set_weather(draft: Draft, record: verbs.Weather) -> None:
+    """Set the ppm of the shots that follow."""
+    draft.ready = replace(draft.ready, ppm=None if record.ppm is UNSET else record.ppm)
+
+
+def set_edm(draft: Draft, record: verbs.SetEdm) -> None:
+    """Note what the crew says is set in the instrument."""
+    keys = {key if key == "twice" else f"edm_{key}": value for key, value in stated(record).items()}
+    draft.ready = replace(draft.ready, **keys)
+
+
+def add_codes(draft: Draft, record: verbs.Codes) -> None:
+    """Extend the code list."""
+    draft.codes.update(dict.fromkeys(record.codes))
+
+
+def add_note(draft: Draft, record: verbs.Note) -> None:
+    """Write a remark."""
+    draft.changes.append(Change(draft.time, " ".join(record.words), remark=True))
+
+
+def calibrate(draft: Draft, record: verbs.Calibrate) -> None:
+    """Choose the common points of the site calibration."""
+    for name in record.names:
+        if name not in draft.names:
+            raise InputError(f"there is no point {name}", field="names")
+    draft.settings = replace(draft.settings, calibration=None if record.off else record.names)
+
+
+def choose_stake(draft: Draft, record: verbs.Stake) -> None:
+    """Choose what the next stake is judged against."""
+    for key, name in (("name", record.name), ("to", record.to)):
+        if name is not None and name not in draft.names:
+            raise InputError(f"there is no point {name} to stake from", field=key)
+    draft.ready = replace(draft.ready, stake=record)
+
+
+def add_constraint(draft: Draft, record: verbs.Hold | verbs.Plumb | verbs.AstroAzimuth) -> None:
+    """Add a held bearing or distance, or an astronomic value found elsewhere."""
+    if isinstance(record, verbs.Hold):
+        line = (record.start, record.end, record.bearing is None, record.distance is None)
+        others = (
+            old
+            for old in draft.holds
+            if (old.start, old.end, old.bearing is None, old.distance is None) != line
+        )
+        draft.holds = [*others, record]
+    elif isinstance(record, verbs.Plumb):
+        draft.plumbs = [*(old for old in draft.plumbs if old.name != record.name), record]
+    else:
+        draft.azimuths.append(record)
+
+
+def set_up(draft: Draft, record: verbs.SetUp) -> None:
+    """Begin a setup."""
+    has_coordinates = (record.e, record.h) != (None, None)
+    booked = Point(record.name, record.e, record.n, record.h, control=False) if has_coordinates else None
+    draft.standing = len(draft.setups)
+    draft.setups.append(
+        Setup(
+            index=draft.standing,
+            station=record.name,
+            hi=record.hi,
+            code=record.code,
+            booked=booked,
+            orientation=record.orientation,
+            unnamed=record.unnamed,
+            implied=record.implied,
+        )
+    )
+    draft.use_name(record.name)
+
+
+def completed(sight: AnySight, ready: Ready) -> AnySight:
+    """The sight with what its line left out: the next name, and the height, prism and ppm in force."""
+    same_prism = sight.prism is UNSET and sight.constant is None
+    return replace(
+        sight,
+        name=ready.name if sight.name is None else sight.name,
+        ht=ready.ht if sight.ht is UNSET else sight.ht,
+        prism=ready.prism if same_prism else sight.prism,
+        constant=ready.constant if same_prism else sight.constant,
+        ppm=ready.ppm if sight.ppm is None else sight.ppm,
+        edm_constant=ready.edm_constant if sight.edm_constant is None else sight.edm_constant,
+        edm_ppm=ready.edm_ppm if sight.edm_ppm is None else sight.edm_ppm,
+    )
+
+
+def _last_distance(draft: Draft, setup: Setup) -> int:
+    for shot in reversed(draft.shots):
+        if shot.setup == setup.index and not shot.dropped and (shot.slope or shot.horizontal):
+            return shot.id
+    raise InputError("shoot the prism first: this line takes its distance from the last shot")
+
+
+def _stake(draft: Draft) -> verbs.Stake:
+    if draft.ready.stake is None:
+        raise InputError("nothing is being staked: begin with stake NAME")
+    return draft.ready.stake
+
+
+def shot_from(draft: Draft, sight: verbs.Sight) -> Shot:
+    """The shot that a sight would become, were it booked now."""
+    setup = draft.setup()
+    sight = completed(sight, draft.ready)
+    role = _ROLES.get(type(sight), "shot")
+    return Shot(
+        id=len(draft.shots) + 1,
+        setup=setup.index,
+        station=setup.station,
+        target=sight.name or "",
+        hz=sight.hz or 0.0,
+        zenith=sight.v,
+        slope=sight.sd,
+        horizontal=sight.hd,
+        ht=None if sight.ht is UNSET else sight.ht,
+        code=sight.code,
+        role=role,
+        precision=draft.ready.precision,
+        prism=sight.prism or None,
+        constant=sight.constant,
+        edm_constant=sight.edm_constant,
+        ppm=sight.ppm,
+        edm_ppm=sight.edm_ppm,
+        along=sight.along,
+        across=sight.across,
+        up=sight.up,
+        base=_last_distance(draft, setup) if role in ("offset", "remote") else None,
+        set=sight.set,
+        stake=_stake(draft) if role == "staked" else None,
+        flags=sight.flags,
+        unnamed=sight.unnamed,
+        implied=sight.implied,
+        time=draft.time,
+    )
+
+
+def add_shot(draft: Draft, record: verbs.Sight) -> None:
+    """Book a shot. Its height and prism stay for the next."""
+    if record.hz is None:
+        raise InputError("the shot has no reading: type hz=, or measure it with an instrument", field="hz")
+    shot = shot_from(draft, record)
+    draft.shots.append(shot)
+    ready = draft.ready
+    prism = (ready.prism, ready.constant) if record.prism is UNSET else (shot.prism, shot.constant)
+    if (shot.ht, *prism) != (ready.ht, ready.prism, ready.constant):
+        draft.ready = replace(ready, ht=shot.ht, prism=prism[0], constant=prism[1])
+    draft.use_name(shot.target, count_on=not shot.unnamed)
+    draft.use_code(shot.code)
+
+
+def add_occupation(draft: Draft, record: verbs.Occupy) -> None:
+    """Book a GNSS point. Its antenna height stays for the next."""
+    if record.lat is None or record.lon is None or record.height is None:
+        raise InputError("the occupation has no position: type lat=, lon= and height=, or connect a receiver")
+    keys = (
+        _TYPED_GNSS_SIGMAS
+        | {"name": draft.ready.name, "antenna": draft.ready.antenna or 0.0}
+        | stated(record)
+    )
+    keys["stake"] = _stake(draft) if record.stake else None
+    occupation = Occupation(
+        id=f"G{draft.counts()['G'] + 1}",
+        precision=draft.ready.precision,
+        time=draft.time,
+        after_shot=len(draft.shots),
+        **keys,  # type: ignore[arg-type]
+    )
+    draft.occupations.append(occupation)
+    draft.ready = replace(draft.ready, antenna=occupation.antenna)
+    draft.use_name(occupation.name, count_on=True)
+    draft.use_code(occupation.code)
+
+
+def add_baseline(draft: Draft, record: verbs.SetBaseline) -> None:
+    """Book a GNSS vector."""
+    draft.baselines.append(Baseline(f"G{draft.counts()['G'] + 1}", record, draft.ready.precision))
+    draft.use_name(record.start)
+    draft.use_name(record.end)
+
+
+def add_sighting(draft: Draft, record: verbs.Star) -> None:
+    """Book a timed sighting."""
+    if record.utc is None:
+        raise InputError("the sighting has no time: type utc=", field="utc")
+    setup = draft.setup()
+    number = len(draft.sightings) + 1
+    draft.sightings.append(Sighting(f"A{number}", setup.index, setup.station, record, draft.ready.precision))

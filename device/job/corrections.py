@@ -1,0 +1,211 @@
+"""What each correction does to the book. No reading is ever altered, and every change is logged."""
+
+import re
+from typing import Any
+
+from msgspec.structs import replace
+
+from device.job.booking import stated
+from device.job.draft import Draft
+from device.model import commands as verbs
+from device.model.book import Occupation, Shot
+from device.model.errors import InputError
+from device.model.points import Point
+from device.model.units import Units
+
+_IDS = re.compile(r"([GA]?)([0-9]{1,9})(?:(?:-|\.\.)\1?([0-9]{1,9}))?")
+_SERIES = {"": "shot", "G": "GNSS record", "A": "sighting"}
+_OF_SETUP = {"station", "hi"}
+_EDITABLE = {
+    Shot: {"name", "code", "ht", "prism", "constant", "ppm", "along", "across", "up", *_OF_SETUP},
+    Occupation: {"name", "code", "antenna"},
+}
+
+
+def _places(draft: Draft, ids: str) -> list[tuple[list[Any], int]]:
+    """The table and the place in it of each record that `4`, `4-9`, `4,7` or `G2` names."""
+    tables: list[list[Any]] = [draft.occupations, draft.baselines, draft.sightings]
+    lettered = {item.id: (table, place) for table in tables for place, item in enumerate(table)}
+    places: dict[str, tuple[list[Any], int]] = {}
+    for part in filter(None, ids.upper().split(",")):
+        found = _IDS.fullmatch(part)
+        if found is None or int(found[3] or found[2]) < int(found[2]):
+            raise InputError(f"{part!r} is no shot number or range, such as 4, 4-9 or G2", field="ids")
+        series, skipped = found[1], draft.before.get(found[1], 0)
+        count = draft.counts()[series] - skipped
+        for number in range(int(found[2]), int(found[3] or found[2]) + 1):
+            if not 1 <= number <= count:
+                raise InputError(
+                    f"there is no {_SERIES[series]} {series}{number}: the job has {count}", field="ids"
+                )
+            label = f"{series}{number + skipped}"
+            places[label] = lettered[label] if series else (draft.shots, number + skipped - 1)
+    if not places:
+        raise InputError("say which shots, such as 4, 4-9 or G2", field="ids")
+    return list(places.values())
+
+
+def _label(ids: list[int | str]) -> str:
+    if len(ids) == 1:
+        return f"Shot {ids[0]}" if isinstance(ids[0], int) else str(ids[0])
+    if isinstance(ids[0], int) and ids == list(range(ids[0], ids[0] + len(ids))):
+        return f"Shots {ids[0]}-{ids[-1]}"
+    return f"Shots {', '.join(map(str, ids))}"
+
+
+def _shown(key: str, value: object, units: Units) -> str:
+    if value is None or value == "":
+        return "none"
+    if isinstance(value, float):
+        return f"{value:.1f}" if key == "ppm" else units.length(value, 4 if key == "constant" else 3)
+    return str(value)
+
+
+def _change(draft: Draft, table: list[Any], place: int, keys: dict[str, Any]) -> list[str]:
+    """Replace the keys of one record, and say in words what that changed."""
+    old = table[place]
+    table[place] = replace(old, **keys)
+    units = draft.settings.units
+    return [
+        f"{key} {_shown(key, getattr(old, key), units)} → {_shown(key, new, units)}"
+        for key, new in keys.items()
+        if getattr(old, key) != new and key != "unnamed"
+    ]
+
+
+def _restation(draft: Draft) -> None:
+    """Bring the station names on shots and sightings into line with their setups."""
+    tables: list[list[Any]] = [draft.shots, draft.sightings]
+    for table in tables:
+        for place, item in enumerate(table):
+            if item.station != draft.setups[item.setup].station:
+                table[place] = replace(item, station=draft.setups[item.setup].station)
+
+
+def _edit_shot(draft: Draft, place: int, keys: dict[str, Any]) -> list[str]:
+    own = {"target" if key == "name" else key: value for key, value in keys.items() if key not in _OF_SETUP}
+    of_setup = {key: keys[key] for key in keys.keys() & _OF_SETUP}
+    if "prism" in own or "constant" in own:
+        own = {"prism": None, "constant": None} | own
+    for changes, name in ((own, "target"), (of_setup, "station")):
+        if name in changes:
+            changes["unnamed"] = False
+    said = _change(draft, draft.shots, place, own) + _change(
+        draft, draft.setups, draft.shots[place].setup, of_setup
+    )
+    if place == len(draft.shots) - 1:  # the pole is still as it was for the last shot
+        sticky = ("ht", "prism", "constant") if "prism" in keys else ("ht",)
+        draft.ready = replace(draft.ready, **{key: own[key] for key in sticky if key in own})
+    return said
+
+
+def edit(draft: Draft, record: verbs.Edit) -> None:
+    """Correct what was typed."""
+    keys = stated(record)
+    places = _places(draft, keys.pop("ids"))
+    if not keys:
+        raise InputError("say what to change, such as ht=1.800")
+    for table, place in places:
+        for key in sorted(keys.keys() - _EDITABLE.get(type(table[place]), set())):
+            raise InputError(f"{_label([table[place].id])} has no {key} to change", field=key)
+    touched: dict[str, list[int | str]] = {}
+    for table, place in places:
+        said = _edit_shot(draft, place, keys) if table is draft.shots else _change(draft, table, place, keys)
+        if said:
+            touched.setdefault(", ".join(said), []).append(table[place].id)
+        if table is draft.occupations and place == len(table) - 1:
+            draft.ready = replace(draft.ready, antenna=table[place].antenna)
+    for text, ids in touched.items():
+        draft.log(f"{_label(ids)}: {text}", tuple(ids))
+    if record.station is not None:
+        _restation(draft)
+    for name in filter(None, (record.name, record.station)):
+        draft.use_name(name)
+
+
+def drop_or_restore(draft: Draft, record: verbs.Drop | verbs.Restore) -> None:
+    """Leave records out of the computations, or take them back."""
+    dropped = isinstance(record, verbs.Drop)
+    places = [
+        (table, place) for table, place in _places(draft, record.ids) if table[place].dropped != dropped
+    ]
+    if not places:
+        raise InputError(f"{record.ids} is {'dropped already' if dropped else 'not dropped'}", field="ids")
+    for table, place in places:
+        table[place] = replace(table[place], dropped=dropped)
+    ids = [table[place].id for table, place in places]
+    draft.log(f"{_label(ids)} {'dropped' if dropped else 'restored'}", tuple(ids))
+
+
+def split(draft: Draft, record: verbs.Split) -> None:
+    """Give the shots of a setup, from one of them on, an orientation of their own."""
+    ((_, place),) = _places(draft, str(record.shot))
+    first = draft.shots[place]
+    if not any(shot.setup == first.setup for shot in draft.shots[:place]):
+        raise InputError(f"shot {first.id} already opens its setup", field="shot")
+    new = first.setup + 1
+    old = draft.setups[first.setup]
+    draft.setups.insert(new, replace(old, station=record.station or old.station, orientation=None))
+    draft.setups[new:] = [replace(setup, index=index) for index, setup in enumerate(draft.setups[new:], new)]
+    draft.shots[:] = [
+        replace(shot, setup=shot.setup + 1) if (shot.setup, shot.id) >= (first.setup, first.id) else shot
+        for shot in draft.shots
+    ]
+    draft.sightings[:] = [replace(each, setup=each.setup + (each.setup >= new)) for each in draft.sightings]
+    if draft.standing is not None and draft.standing >= first.setup:
+        draft.standing += 1
+    _restation(draft)
+    draft.use_name(draft.setups[new].station)
+    draft.log(f"New setup on {draft.setups[new].station} from shot {first.id}", (first.id,))
+
+
+def _is_control(draft: Draft, name: str) -> bool:
+    return name in draft.points and draft.points[name].control
+
+
+def _rename_mark(draft: Draft, old: str, new: str) -> None:
+    joined = {name: new if mark == old else mark for name, mark in draft.aliases.items()} | {old: new}
+    draft.aliases = {name: mark for name, mark in joined.items() if name != mark}
+
+
+def same(draft: Draft, record: verbs.Same) -> None:
+    """Join two names. Their mark goes by the name that is control, or else by the second."""
+    for key, name in (("name", record.name), ("other", record.other)):
+        if name not in draft.names:
+            raise InputError(f"there is no point {name}", field=key)
+    one, other = (draft.aliases.get(name, name) for name in (record.name, record.other))
+    if one == other:
+        raise InputError(f"{record.name} and {record.other} are one mark already", field="other")
+    if _is_control(draft, one) and _is_control(draft, other):
+        raise InputError(f"{one} and {other} are both control: release one of them first", field="other")
+    _rename_mark(draft, *((other, one) if _is_control(draft, one) else (one, other)))
+    draft.log(f"{record.name} and {record.other} are one mark")
+
+
+def set_point(draft: Draft, record: verbs.SetPoint) -> None:
+    """Enter a point, or change the coordinates that the line gives."""
+    name = record.name
+    mark = draft.aliases.get(name, name)
+    if mark != name and record.control:
+        if _is_control(draft, mark):
+            raise InputError(
+                f"{name} is the same mark as the control point {mark}: change that", field="name"
+            )
+        _rename_mark(draft, mark, name)
+    keys = stated(record) | {"control": record.control}
+    if name in draft.points:
+        table = [draft.points[name]]
+        if said := _change(draft, table, 0, keys):
+            draft.log(f"Point {name}: {', '.join(said)}")
+        draft.points[name] = table[0]
+    else:
+        draft.points[name] = Point(**keys)
+    draft.use_name(name)
+
+
+def release(draft: Draft, record: verbs.Release) -> None:
+    """Keep a control point's coordinates, but stop holding them."""
+    if not _is_control(draft, record.name):
+        raise InputError(f"{record.name} is not a control point", field="name")
+    draft.points[record.name] = replace(draft.points[record.name], control=False)
+    draft.log(f"Point {record.name} released from control")

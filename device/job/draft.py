@@ -1,0 +1,101 @@
+"""A book while it is being written: the same records in lists, and what the next shot takes."""
+
+import re
+from dataclasses import dataclass, field
+
+from msgspec.structs import replace
+
+from device.model.book import Baseline, Book, Change, Occupation, Ready, Settings, Setup, Shot, Sighting
+from device.model.commands import AstroAzimuth, Hold, Plumb
+from device.model.errors import InputError
+from device.model.points import Point
+
+_LAST_NUMBER = re.compile(r"(.*?)([0-9]{1,18})([^0-9]*)", re.DOTALL)
+
+
+def following(name: str) -> str | None:
+    """The name after this one, as P100 follows P099; None where it holds no number."""
+    found = _LAST_NUMBER.fullmatch(name)
+    return None if found is None else f"{found[1]}{int(found[2]) + 1:0{len(found[2])}d}{found[3]}"
+
+
+@dataclass
+class Draft:
+    """The mutable form of a Book."""
+
+    settings: Settings = field(default_factory=Settings)
+    points: dict[str, Point] = field(default_factory=dict)
+    setups: list[Setup] = field(default_factory=list)
+    shots: list[Shot] = field(default_factory=list)
+    occupations: list[Occupation] = field(default_factory=list)
+    baselines: list[Baseline] = field(default_factory=list)
+    sightings: list[Sighting] = field(default_factory=list)
+    holds: list[Hold] = field(default_factory=list)
+    plumbs: list[Plumb] = field(default_factory=list)
+    azimuths: list[AstroAzimuth] = field(default_factory=list)
+    aliases: dict[str, str] = field(default_factory=dict)
+    codes: dict[str, None] = field(default_factory=dict)
+    changes: list[Change] = field(default_factory=list)
+    ready: Ready = field(default_factory=Ready)
+    standing: int | None = None
+    names: set[str] = field(default_factory=set)
+    stated: frozenset[str] = frozenset()
+    """The precisions that the crew has stated, which no profile overrides."""
+    time: float | None = None
+    """That of the record in hand."""
+    before: dict[str, int] = field(default_factory=dict)
+    """While a file is imported: how many ids of each series the job had, since the file counts from 1."""
+
+    def book(self, last: Book) -> Book:
+        """The book as it stands, sharing with `last` the tables that have not changed."""
+        return Book(
+            settings=self.settings,
+            points=last.points if last.points == self.points else dict(self.points),
+            setups=tuple(self.setups),
+            shots=tuple(self.shots),
+            occupations=tuple(self.occupations),
+            baselines=tuple(self.baselines),
+            sightings=tuple(self.sightings),
+            holds=tuple(self.holds),
+            plumbs=tuple(self.plumbs),
+            azimuths=tuple(self.azimuths),
+            aliases=last.aliases if last.aliases == self.aliases else dict(self.aliases),
+            codes=tuple(self.codes),
+            changes=tuple(self.changes),
+            ready=self.ready,
+            standing=self.standing,
+        )
+
+    def counts(self) -> dict[str, int]:
+        """How many ids each series has: shots, G for GNSS and A for stars."""
+        return {
+            "": len(self.shots),
+            "G": len(self.occupations) + len(self.baselines),
+            "A": len(self.sightings),
+        }
+
+    def setup(self) -> Setup:
+        """Where the instrument stands."""
+        if self.standing is None:
+            raise InputError("the instrument is not set up: begin with setup NAME hi=")
+        return self.setups[self.standing]
+
+    def use_name(self, name: str, *, count_on: bool = False) -> None:
+        """Mark a name as used. With `count_on`, a new one makes the name after it the next."""
+        upcoming = (count_on and name not in self.names and following(name)) or self.ready.name
+        self.names.add(name)
+        while upcoming in self.names:
+            upcoming = following(upcoming) or f"{upcoming}1"
+        if upcoming != self.ready.name:
+            self.ready = replace(self.ready, name=upcoming)
+
+    def use_code(self, code: str) -> None:
+        """Keep a code for the next shot and for the code list."""
+        if code.strip():
+            self.codes.setdefault(code.split()[0])
+        if code != self.ready.code:
+            self.ready = replace(self.ready, code=code)
+
+    def log(self, text: str, ids: tuple[int | str, ...] = ()) -> None:
+        """Write a correction into the book."""
+        self.changes.append(Change(self.time, text, ids))

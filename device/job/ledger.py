@@ -1,0 +1,178 @@
+"""The book as the sum of a job's steps."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from msgspec import Struct
+
+from device.job import booking, corrections
+from device.job.draft import Draft
+from device.model import commands as verbs
+from device.model.book import Book, Ready, Shot
+from device.model.commands import Record
+from device.model.errors import InputError
+from device.model.limits import JOB_RECORDS
+
+_EFFECTS: dict[type, Callable[[Draft, Any], None]] = {
+    verbs.SetJob: booking.set_job,
+    verbs.SetPrecision: booking.set_precision,
+    verbs.Defaults: booking.set_defaults,
+    verbs.SetGate: booking.set_gate,
+    verbs.Sky: booking.set_sky,
+    verbs.Weather: booking.set_weather,
+    verbs.SetEdm: booking.set_edm,
+    verbs.Codes: booking.add_codes,
+    verbs.Note: booking.add_note,
+    verbs.Calibrate: booking.calibrate,
+    verbs.Stake: booking.choose_stake,
+    verbs.Hold: booking.add_constraint,
+    verbs.Plumb: booking.add_constraint,
+    verbs.AstroAzimuth: booking.add_constraint,
+    verbs.SetUp: booking.set_up,
+    **dict.fromkeys(verbs.Sight.__subclasses__(), booking.add_shot),
+    verbs.Occupy: booking.add_occupation,
+    verbs.SetBaseline: booking.add_baseline,
+    verbs.Star: booking.add_sighting,
+    verbs.SetPoint: corrections.set_point,
+    verbs.Release: corrections.release,
+    verbs.Edit: corrections.edit,
+    verbs.Split: corrections.split,
+    verbs.Drop: corrections.drop_or_restore,
+    verbs.Restore: corrections.drop_or_restore,
+    verbs.Same: corrections.same,
+}
+
+
+class Step(Struct, frozen=True, omit_defaults=True):
+    """What one line or one import did. It is stored, and undone, as a whole."""
+
+    records: tuple[Record, ...]
+    line: str = ""
+    """The crew's words for it."""
+    time: float | None = None
+    imported: bool = False
+    """An import neither takes nor changes the present setup, heights, prism and weather."""
+    place: tuple[int, int, int, int, int] = (0, 0, 0, 0, 0)
+    """How many steps, setups, shots, GNSS records and sightings came before: a gap shows damage."""
+
+
+class _Undone(Struct, frozen=True):
+    line: str
+    time: float | None
+
+
+class Ledger:
+    """Steps in, book out. A step that is refused leaves the book as it was."""
+
+    def __init__(self, steps: Iterable[Step] = ()) -> None:
+        self.steps = list(steps)
+        self._book = Book(standing=None)
+        self._rebuild()
+
+    @property
+    def book(self) -> Book:
+        """The book after the last step."""
+        if self._stale:
+            self._book, self._stale = self._draft.book(self._book), False
+        return self._book
+
+    @property
+    def draft(self) -> Draft:
+        """The book's mutable form, to read settings from without the cost of a snapshot."""
+        return self._draft
+
+    @property
+    def records(self) -> list[Record]:
+        """The records in force, in order: those undone are left out."""
+        return [record for step in self._in_force if isinstance(step, Step) for record in step.records]
+
+    @property
+    def place(self) -> tuple[int, int, int, int, int]:
+        """The `place` of the next step."""
+        counts = self._draft.counts()
+        return len(self.steps), len(self._draft.setups), counts[""], counts["G"], counts["A"]
+
+    def preview(self, sight: verbs.Sight) -> Shot:
+        """The shot that a sight would become. It raises where the sight could not be booked."""
+        return booking.shot_from(self._draft, sight)
+
+    def add(
+        self, records: Sequence[Record], line: str = "", time: float | None = None, *, imported: bool = False
+    ) -> Step:
+        """Apply records as one step."""
+        if self._size + len(records) > JOB_RECORDS:
+            raise InputError(f"a job holds at most {JOB_RECORDS:,} records: go on in a new one")
+        step = Step(tuple(records), line, time, imported, self.place)
+        if self._file(step):
+            self.steps.append(step)
+            self._fold()
+            return step
+        try:
+            self._apply(step)
+        except InputError:
+            self._in_force.pop()
+            if len(records) > 1 or imported:
+                self._fold()
+            raise
+        self.steps.append(step)
+        return step
+
+    def retract(self) -> None:
+        """Forget the last step, which could not be stored."""
+        self.steps.pop()
+        self._rebuild()
+
+    def _rebuild(self) -> None:
+        self._in_force: list[Step | _Undone] = []
+        for step in self.steps:
+            self._file(step)
+        self._fold()
+
+    def _file(self, step: Step) -> bool:
+        """Put a step among those in force or, if it is an undo, take one out and return True."""
+        if not any(isinstance(record, verbs.Undo) for record in step.records):
+            self._in_force.append(step)
+            return False
+        if len(step.records) > 1:
+            raise InputError("undo stands on a line of its own")
+        for place in reversed(range(len(self._in_force))):
+            last = self._in_force[place]
+            if isinstance(last, Step) and not all(
+                isinstance(record, verbs.Defaults) for record in last.records
+            ):
+                del self._in_force[place]
+                self._in_force.append(_Undone(last.line, step.time))
+                return True
+        raise InputError("there is nothing to undo")
+
+    def _fold(self) -> None:
+        self._draft, self._size, self._stale = Draft(), 0, True
+        for step in self._in_force:
+            if isinstance(step, Step):
+                self._apply(step)
+            else:
+                self._draft.time = step.time
+                self._draft.log(f"Undone: {step.line or 'the last line'}")
+
+    def _apply(self, step: Step) -> None:
+        draft = self._draft
+        draft.time = step.time
+        ready, standing, stated = draft.ready, draft.standing, draft.stated
+        if step.imported:
+            draft.ready, draft.standing, draft.before = Ready(precision=ready.precision), None, draft.counts()
+        for record in step.records:
+            _EFFECTS[type(record)](draft, record)
+        if step.imported:
+            draft.ready, draft.standing, draft.stated, draft.before = ready, standing, stated, {}
+            if ready.name in draft.names:
+                draft.use_name(ready.name)
+        self._size += len(step.records)
+        self._stale = True
+
+
+def book_of(records: Iterable[Record]) -> Book:
+    """The book that these records make, one step each."""
+    ledger = Ledger()
+    for record in records:
+        ledger.add([record])
+    return ledger.book
