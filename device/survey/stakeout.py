@@ -10,8 +10,7 @@ from typing import Protocol
 from msgspec import Struct
 
 from device.geodesy.cogo import Alignment, Plan, along_and_across, inverse
-from device.geodesy.reductions import curvature_and_refraction
-from device.model.angles import signed, wrap
+from device.model.angles import signed
 from device.model.book import Settings
 from device.model.commands import Stake
 from device.model.errors import InputError
@@ -28,6 +27,19 @@ class Located(Protocol):
     def n(self) -> float | None: ...
     @property
     def h(self) -> float | None: ...
+
+
+class Measured(Located, Protocol):
+    """A `Position`: a measured place, with what is known of its quality."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def verdict(self) -> Verdict: ...
+    @property
+    def sigma_e(self) -> float | None: ...
+    @property
+    def sigma_n(self) -> float | None: ...
 
 
 class Design(Struct, frozen=True):
@@ -75,6 +87,23 @@ class Guidance(Struct, frozen=True):
             for more, less, value in lengths
             if value is not None
         ]
+
+
+class StakeResult(Struct, frozen=True):
+    """A stored stake. `guidance` is None where it, or its design, has no coordinates."""
+
+    name: str
+    stake: Stake
+    guidance: Guidance | None
+    check: Check
+
+    @property
+    def deviations(self) -> tuple[float | None, float | None, float | None]:
+        """Measured minus design, in e, n and h."""
+        way = self.guidance
+        if way is None:
+            return None, None, None
+        return -way.east, -way.north, None if way.fill is None else -way.fill
 
 
 class SetOut(Struct, frozen=True):
@@ -155,19 +184,6 @@ def describe(stake: Stake, units: Units) -> str:
     return words
 
 
-def circle_readings(
-    target: Located, station: Located, orientation: float, hi: float, ht: float, settings: Settings
-) -> tuple[float, float]:
-    """Face I direction and zenith angle to a prism `ht` above `target`; level where a height is unknown."""
-    direction, distance = inverse(_plan(station, "the station"), _plan(target, "the target"))
-    rise = 0.0
-    if target.h is not None and station.h is not None:
-        rise = target.h + ht - station.h - hi
-        if settings.earth == "curved":
-            rise -= curvature_and_refraction(distance, settings.refraction)
-    return wrap(direction - orientation), math.atan2(distance, rise)
-
-
 def check_stake(name: str, guidance: Guidance, settings: Settings, sigma: float = 0.0) -> Check:
     """The verdict on a stake against the job's tolerances. `sigma` is that of its measured place in plan."""
     units = settings.units
@@ -193,3 +209,24 @@ def check_stake(name: str, guidance: Guidance, settings: Settings, sigma: float 
         reason += ", but its height was not measured"
         verdict, action = Verdict.WARN, "Give the station a height, and both hi and ht."
     return Check(f"stake {name}", verdict, f"{reason}.", action, figure, limit)
+
+
+def judge_stake(
+    stake: Stake,
+    at: Measured,
+    points: Mapping[str, Located],
+    settings: Settings,
+    aliases: Mapping[str, str] | None = None,
+) -> StakeResult:
+    """Compare a stored stake with its design. It can be no better than the checks that its place rests on."""
+    name = f"stake {at.name}"
+    try:
+        guidance = set_out(stake, points, aliases).guide(at)
+    except InputError as error:
+        reason = f"Stake {at.name} cannot be compared with its design: {error.cause}."
+        return StakeResult(at.name, stake, None, Check(name, Verdict.WARN, reason, "Supply what is missing."))
+    check = check_stake(at.name, guidance, settings, max(at.sigma_e or 0.0, at.sigma_n or 0.0))
+    if at.verdict is Verdict.FAIL:
+        reason = f"{check.reason} Its place rests on a failed check."
+        check = Check(name, Verdict.FAIL, reason, "Put that right first.", check.figure, check.limit)
+    return StakeResult(at.name, stake, guidance, check)
