@@ -1,0 +1,180 @@
+"""Cholesky factors of the normal matrix AᵀA, dense or front by front, and entries of its inverse.
+
+A *pinned* unknown has 1 added to its diagonal, which takes away one defect of rank. The columns of A
+are expected to be of about unit length.
+"""
+
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from device.adjust.dissection import Dissection
+from device.adjust.matrices import Array, Design, Indices, Sparse, dense, unit_columns
+
+WEAK_PIVOT = 1e-7
+_COLUMNS_AT_ONCE = 256
+
+
+class Factor(Protocol):
+    """What is asked of a factored normal matrix N."""
+
+    pins: Indices
+
+    def solve(self, right: Array) -> Array:
+        """N⁻¹ times a vector or some columns."""
+
+    def entries(self, rows: Indices, columns: Indices) -> Array:
+        """The entries of N⁻¹ at pairs of places."""
+
+    def row_forms(self, left: Design, right: Design) -> Array:
+        """The diagonal of left·N⁻¹·rightᵀ, for two matrices whose rows name the unknowns of A's rows."""
+
+
+def _invert_lower(lower: Array) -> Array:
+    """By halves, because numpy has no triangular inverse and its general one does six times the work."""
+    half = len(lower) // 2
+    if half <= 16:
+        return np.asarray(np.linalg.inv(lower), dtype=np.float64)
+    inverse = np.zeros_like(lower)
+    inverse[:half, :half] = _invert_lower(lower[:half, :half])
+    inverse[half:, half:] = _invert_lower(lower[half:, half:])
+    inverse[half:, :half] = -inverse[half:, half:] @ lower[half:, :half] @ inverse[:half, :half]
+    return inverse
+
+
+def _weak(normal: Array) -> Indices:
+    """The unknowns that are left over when the strongest pivot is always taken first."""
+    lower = np.zeros_like(normal)
+    pivots = normal.diagonal().copy()
+    for step in range(len(normal)):
+        best = np.argmax(pivots)
+        if pivots[best] < WEAK_PIVOT:
+            break
+        lower[:, step] = (normal[best] - lower[:, :step] @ lower[best, :step]) / np.sqrt(pivots[best])
+        pivots -= lower[:, step] ** 2
+        pivots[best] = -np.inf
+    return np.flatnonzero(pivots > -np.inf)
+
+
+def _inverse_root(normal: Array, pin_weak: bool) -> tuple[Array, Indices]:
+    """L⁻¹ of `normal` = LLᵀ, and the unknowns that had to be pinned for it."""
+    try:
+        root = _invert_lower(np.asarray(np.linalg.cholesky(normal)))
+        if not pin_weak or np.abs(root).max(initial=0.0) < WEAK_PIVOT**-0.5:
+            return root, np.empty(0, dtype=np.intp)
+    except np.linalg.LinAlgError:
+        if not pin_weak:
+            raise
+    weak = _weak(normal)
+    normal[weak, weak] += 1.0
+    return _invert_lower(np.asarray(np.linalg.cholesky(normal))), weak
+
+
+class DenseFactor:
+    """For small problems. With `pins` of None, every weak unknown is pinned."""
+
+    def __init__(self, design: Array, pins: Indices | None) -> None:
+        normal = design.T @ design
+        if pins is not None:
+            normal[pins, pins] += 1.0
+        self._root, weak = _inverse_root(normal, pins is None)
+        self.pins = weak if pins is None else pins
+
+    @cached_property
+    def _inverse(self) -> Array:
+        return self._root.T @ self._root
+
+    def solve(self, right: Array) -> Array:
+        return self._root.T @ (self._root @ right)
+
+    def entries(self, rows: Indices, columns: Indices) -> Array:
+        return self._inverse[rows, columns]
+
+    def row_forms(self, left: Design, right: Design) -> Array:
+        return np.asarray(np.einsum("ij,ij->i", dense(left) @ self._inverse, dense(right)))
+
+
+class SparseFactor:
+    """The multifrontal factor. Of the inverse it forms only the entries inside its fronts."""
+
+    def __init__(self, design: Sparse, pins: Indices | None, dissection: Dissection) -> None:
+        self._tree = dissection
+        self._roots: list[tuple[Array, Array]] = []
+        added = np.zeros(design.shape[1])
+        if pins is not None:
+            added[dissection.rank[pins]] = 1.0
+        handed: dict[int, Array] = {}
+        for index, (front, share) in enumerate(zip(dissection.fronts, dissection.shares(design), strict=True)):
+            rows, own = share.dense(design.values), front.own
+            normal = rows.T @ rows
+            for child, at in zip(front.children, front.places, strict=True):
+                normal.ravel()[(at[:, None] * len(normal) + at).ravel()] += handed.pop(child).ravel()
+            root, weak = _inverse_root(normal[:own, :own] + np.diag(added[front.unknowns[:own]]), pins is None)
+            added[front.unknowns[weak]] = 1.0
+            coupling = root @ normal[:own, own:]
+            handed[index] = normal[own:, own:] - coupling.T @ coupling
+            self._roots.append((root, coupling))
+        self.pins = dissection.order[np.flatnonzero(added)]
+
+    @cached_property
+    def _inverses(self) -> list[Array]:
+        """N⁻¹ over each front's unknowns, by Takahashi's recurrence from the last front down."""
+        fronts = self._tree.fronts
+        inverses = [np.empty((0, 0))] * len(fronts)
+        for index in reversed(range(len(fronts))):
+            front, (root, coupling), later = fronts[index], self._roots[index], inverses[index]
+            own, reach = front.own, root.T @ coupling
+            inverse = inverses[index] = np.empty((len(front.unknowns),) * 2)
+            inverse[own:, own:] = later
+            inverse[:own, own:] = -reach @ later
+            inverse[own:, :own] = inverse[:own, own:].T
+            inverse[:own, :own] = root.T @ root - inverse[:own, own:] @ reach.T
+            for child, at in zip(front.children, front.places, strict=True):
+                inverses[child] = inverse[at].take(at, axis=1)
+        return inverses
+
+    def solve(self, right: Array) -> Array:
+        values = right[self._tree.order]
+        steps = list(zip(self._tree.fronts, self._tree.starts.tolist(), self._roots, strict=False))
+        for front, start, (root, coupling) in steps:
+            own = slice(start, start + front.own)
+            values[own] = root @ values[own]
+            values[front.unknowns[front.own :]] -= coupling.T @ values[own]
+        for front, start, (root, coupling) in reversed(steps):
+            own = slice(start, start + front.own)
+            values[own] = root.T @ (values[own] - coupling @ values[front.unknowns[front.own :]])
+        return values[self._tree.rank]
+
+    def entries(self, rows: Indices, columns: Indices) -> Array:
+        tree = self._tree
+        first = np.minimum(tree.rank[rows], tree.rank[columns])
+        second = np.maximum(tree.rank[rows], tree.rank[columns])
+        values = np.full(len(rows), np.nan)
+        order = np.argsort(first)
+        edges = np.searchsorted(first[order], tree.starts)
+        for index in np.flatnonzero(np.diff(edges)):
+            asked, unknowns = order[edges[index] : edges[index + 1]], tree.fronts[index].unknowns
+            at = np.searchsorted(unknowns, second[asked]).clip(max=len(unknowns) - 1)
+            found = self._inverses[index][first[asked] - tree.starts[index], at]
+            values[asked] = np.where(unknowns[at] == second[asked], found, np.nan)
+        outside = np.flatnonzero(np.isnan(values))
+        wanted, which = np.unique(columns[outside], return_inverse=True)
+        for start in range(0, len(wanted), _COLUMNS_AT_ONCE):
+            solved = self.solve(unit_columns(len(tree.rank), wanted[start : start + _COLUMNS_AT_ONCE]))
+            now = (which >= start) & (which < start + _COLUMNS_AT_ONCE)
+            values[outside[now]] = solved[rows[outside[now]], which[now] - start]
+        return values
+
+    def row_forms(self, left: Design, right: Design) -> Array:
+        assert isinstance(left, Sparse) and isinstance(right, Sparse)
+        left_values, right_values = left.values, right.values
+        if left.rows is not right.rows:
+            left_values = np.concatenate([left.values, np.zeros_like(right.values)])
+            right_values = np.concatenate([np.zeros_like(left.values), right.values])
+            rows, columns = np.append(left.rows, right.rows), np.append(left.columns, right.columns)
+            left = Sparse(rows, columns, left_values, left.shape)
+        forms = np.zeros(left.shape[0])
+        for share, inverse in zip(self._tree.shares(left), self._inverses, strict=True):
+            forms[share.rows] = np.einsum("ij,ij->i", share.dense(left_values) @ inverse, share.dense(right_values))
+        return forms

@@ -1,0 +1,71 @@
+"""Frames: each gives a point (e, n, h) a Cartesian position and a local vertical."""
+
+from typing import Protocol
+
+import numpy as np
+from msgspec import Struct
+
+from device.adjust.matrices import Array
+
+
+class Placed(Struct, frozen=True):
+    """Points in a frame, one to a row."""
+
+    position: Array
+    axes: Array
+    """Three unit vectors as rows: level and to the right of grid north, level along grid north, up."""
+    stretch: Array
+    """The 3×3 matrix from a small change of (e, n, h) to metres along `axes`."""
+    curvature: Array
+    """One over the Earth's radius."""
+
+
+class Frame(Protocol):
+    """The Earth that a job's coordinates lie on. Arrays of points have the shape (count, 3)."""
+
+    @property
+    def refraction(self) -> float:
+        """The coefficient k."""
+
+    @property
+    def geocentric(self) -> bool:
+        """Whether Cartesian positions are geocentric, so that stars and satellites can join in."""
+
+    @property
+    def height(self) -> float:
+        """The height that stands in where a point has none."""
+
+    def place(self, points: Array) -> Placed:
+        """Where points lie and which way is up there; NaN for one that is off the Earth."""
+
+    def locate(self, positions: Array) -> Array:
+        """The (e, n, h) of Cartesian positions."""
+
+
+class FlatFrame(Struct, frozen=True):
+    """A flat Earth: parallel verticals and straight sights."""
+
+    refraction: float = 0.0
+    geocentric: bool = False
+    height: float = 0.0
+
+    def place(self, points: Array) -> Placed:
+        axes = np.zeros((len(points), 3, 3))
+        axes[:] = np.eye(3)
+        return Placed(points, axes, axes, np.zeros(len(points)))
+
+    def locate(self, positions: Array) -> Array:
+        return positions
+
+
+FLAT = FlatFrame()
+
+
+def turn(axes: Array, vectors: Array) -> Array:
+    """Cartesian vectors along local axes, row by row."""
+    return np.asarray((axes @ vectors[..., None])[..., 0])
+
+
+def convergence(axes: Array) -> Array:
+    """The azimuth of grid north, for axes in a geocentric frame."""
+    return np.arctan2(-axes[:, 0, 2], axes[:, 1, 2])

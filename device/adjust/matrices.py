@@ -1,0 +1,99 @@
+"""Design matrices, dense or sparse, without the quarter second that importing scipy.sparse costs."""
+
+from typing import TypeAlias
+
+import numpy as np
+from msgspec import Struct
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+def sum_at(places: Indices, values: Array, size: int) -> Array:
+    """The sum of the `values` that fall on each of `size` places."""
+    return np.bincount(places, values, size).astype(np.float64, copy=False)
+
+
+class Sparse(Struct, frozen=True):
+    """A matrix as its entries, in any order. Entries at one place add up."""
+
+    rows: Indices
+    columns: Indices
+    values: Array
+    shape: tuple[int, int]
+
+    @property
+    def T(self) -> "Sparse":
+        """The transpose."""
+        return Sparse(self.columns, self.rows, self.values, (self.shape[1], self.shape[0]))
+
+    def __matmul__(self, other: Array) -> Array:
+        if other.ndim == 1:
+            return sum_at(self.rows, self.values * other[self.columns], self.shape[0])
+        product = np.empty((self.shape[0], other.shape[1]))
+        for column in range(other.shape[1]):
+            product[:, column] = self @ other[:, column]
+        return product
+
+    def times(self, other: "Sparse") -> "Sparse":
+        """The product with another sparse matrix."""
+        order = np.argsort(other.rows, kind="stable")
+        counts = np.bincount(other.rows, minlength=other.shape[0])
+        repeats = counts[self.columns]
+        mine = np.repeat(np.arange(len(repeats)), repeats)
+        shift = np.cumsum(counts)[self.columns] - np.cumsum(repeats)
+        theirs = order[np.arange(len(mine)) + shift[mine]]
+        values = self.values[mine] * other.values[theirs]
+        return Sparse(self.rows[mine], other.columns[theirs], values, (self.shape[0], other.shape[1]))
+
+
+Design: TypeAlias = Array | Sparse
+
+
+def dense(matrix: Design) -> Array:
+    """The matrix with all its zeros."""
+    if not isinstance(matrix, Sparse):
+        return matrix
+    height, width = matrix.shape
+    return sum_at(matrix.rows * width + matrix.columns, matrix.values, height * width).reshape(height, width)
+
+
+def scale_rows(matrix: Design, factors: Array) -> Design:
+    """Each row times its factor."""
+    if isinstance(matrix, Sparse):
+        return Sparse(matrix.rows, matrix.columns, matrix.values * factors[matrix.rows], matrix.shape)
+    return matrix * factors[:, None]
+
+
+def scale_columns(matrix: Design, factors: Array) -> Design:
+    """Each column times its factor."""
+    return scale_rows(matrix.T, factors).T
+
+
+def column_lengths(matrix: Design) -> Array:
+    """The length of each column, or 1 for an empty one. Sparse entries at one place count apart."""
+    if isinstance(matrix, Sparse):
+        squares = sum_at(matrix.columns, matrix.values**2, matrix.shape[1])
+    else:
+        squares = np.einsum("ij,ij->j", matrix, matrix)
+    return np.sqrt(np.where(squares > 0, squares, 1.0))
+
+
+def take_rows(matrix: Design, rows: Indices) -> Array:
+    """Some distinct rows, dense."""
+    if not isinstance(matrix, Sparse):
+        return matrix[rows]
+    place = np.full(matrix.shape[0], -1)
+    place[rows] = np.arange(len(rows))
+    kept = place[matrix.rows] >= 0
+    shape = (len(rows), matrix.shape[1])
+    return dense(Sparse(place[matrix.rows[kept]], matrix.columns[kept], matrix.values[kept], shape))
+
+
+def unit_columns(size: int, places: Indices) -> Array:
+    """The columns of the identity at `places`."""
+    columns = np.zeros((size, len(places)))
+    columns[places, np.arange(len(places))] = 1.0
+    return columns

@@ -1,0 +1,251 @@
+"""The least-squares core: damped Gauss-Newton, with conditions and a datum of minimum norm.
+
+Conditions enter the normal equations with stand-in weights and are then imposed exactly. A defect of
+rank is pinned, and the solution is then moved along the null space to the datum.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from msgspec import Struct
+
+from device.adjust.cholesky import DenseFactor, Factor, SparseFactor
+from device.adjust.dissection import Dissection
+from device.adjust.matrices import (
+    Array,
+    Design,
+    Indices,
+    Mask,
+    Sparse,
+    column_lengths,
+    dense,
+    scale_columns,
+    scale_rows,
+    take_rows,
+    unit_columns,
+)
+from device.adjust.solution import Cofactors, Solution
+from device.adjust.weights import Block, Weights
+from device.model.errors import TribrachError
+
+Linearise: TypeAlias = Callable[[Array], tuple[Design, Array]]
+"""From the unknowns to the design matrix and the misclosures, observed minus computed."""
+
+ITERATIONS = 60
+SETTLED = 0.01
+"""The last step moves no function of the unknowns by more than this share of its sigma."""
+DENSE_UNKNOWNS = 300
+DENSE_ENTRIES = 400_000
+_SINGULAR = 1e-8
+_BOLD_ITERATIONS = 5
+
+
+class AdjustmentError(TribrachError):
+    """A least-squares problem has no result."""
+
+
+class SingularError(AdjustmentError):
+    """The observations and the datum leave some unknowns open: those marked in `loose`."""
+
+    def __init__(self, loose: Mask) -> None:
+        super().__init__("the observations do not determine every unknown")
+        self.loose = loose
+
+
+class ConvergenceError(AdjustmentError):
+    """The iteration did not settle."""
+
+    def __init__(self) -> None:
+        super().__init__("the adjustment does not converge: look for a gross blunder or a wrong coordinate")
+
+
+class Freedom(Struct, frozen=True):
+    """The changes of the unknowns that no observation feels. `motions` has orthonormal columns in the
+    unknowns divided by `scale`."""
+
+    motions: Array
+    scale: Array
+
+    def without(self, held: Mask) -> "Freedom":
+        """What is left when some unknowns are held."""
+        if not self.motions.size or not held.any():
+            return self
+        _, sizes, axes = np.linalg.svd(np.linalg.qr(self.motions[held], mode="r"))
+        return Freedom(self.motions @ axes[int((sizes > 1e-6).sum()) :].T, self.scale)
+
+    @property
+    def loose(self) -> Mask:
+        """The unknowns that move."""
+        return np.asarray(np.abs(self.motions).max(axis=1, initial=0.0) > 1e-6)
+
+    def pins(self) -> Indices:
+        """As many unknowns as there are motions, which stop them most firmly."""
+        rest, pins = self.motions, []
+        for _ in range(rest.shape[1]):
+            pins.append(int(np.argmax((rest**2).sum(axis=1))))
+            axis = rest[pins[-1]] / np.linalg.norm(rest[pins[-1]])
+            rest = rest - np.outer(rest @ axis, axis)
+        return np.array(pins, dtype=np.intp)
+
+
+class _Step(Struct, frozen=True):
+    change: Array
+    cofactors: Cofactors
+    size: float
+    """The length of the change in sigmas."""
+    restoring: bool
+    """The conditions or the datum were not yet met, so the step may well raise vᵀPv."""
+    redundant_conditions: int
+
+
+class Problem:
+    """Observation equations and their weights. `places` says where each unknown lies, to order them."""
+
+    def __init__(self, linearise: Linearise, start: Array, weights: Weights, places: Array | None = None) -> None:
+        self._equations = linearise
+        self._start = np.array(start, dtype=np.float64)
+        self._weights = weights
+        self._places = places
+        self._dissection: Dissection | None = None
+        self._first = self._linearise(self._start)
+        if not np.isfinite(self._cost(self._first)):
+            raise ConvergenceError
+        if len(weights.conditions):
+            lengths = column_lengths(weights.whiten_design(self._first[0]))
+            weights.weigh_conditions(column_lengths((take_rows(self._first[0], weights.conditions) / lengths).T))
+
+    def freedom(self, design: Design | None = None) -> Freedom:
+        """The null space at the starting values, of the problem's own design or of a simpler stand-in."""
+        whitened = self._weights.whiten_design(self._first[0] if design is None else self._stored(design))
+        # Rows of equal length, so that a very tight sigma does not pass for a defect elsewhere.
+        even = scale_rows(whitened, 1 / column_lengths(scale_columns(whitened, 1 / column_lengths(whitened)).T))
+        scale = 1 / column_lengths(even)
+        even = scale_columns(even, scale)
+        factor = self._factor(even, None)
+        if not len(factor.pins):
+            return Freedom(np.empty((len(scale), 0)), scale)
+        # A small pivot only makes a suspect. The design tells a defect twice as many digits apart.
+        suspects = np.linalg.qr(factor.solve(unit_columns(len(scale), factor.pins))).Q
+        _, sizes, axes = np.linalg.svd(np.linalg.qr(even @ suspects, mode="r"))
+        return Freedom(suspects @ axes[int((sizes > _SINGULAR).sum()) :].T, scale)
+
+    def solve(self, freedom: Freedom, datum: Mask | None = None) -> Solution:
+        """Iterate to the solution whose `datum` unknowns lie nearest their starting values."""
+        datum = np.zeros(len(self._start), dtype=bool) if datum is None else datum
+        if (left := freedom.without(datum)).motions.size:
+            raise SingularError(left.loose)
+        pins = freedom.pins()
+        estimates, equations = self._start, self._first
+        first_cost = self._cost(equations)
+        for iteration in range(ITERATIONS):
+            cost = self._cost(equations)
+            try:
+                step = self._step(equations, estimates, pins, datum)
+            except np.linalg.LinAlgError:
+                break
+            if not step.restoring and step.size < SETTLED + 1e-6 * np.sqrt(cost):
+                return self._solution(estimates, equations, step, len(pins))
+            # A curved valley is crossed sooner if the first steps need only beat the start.
+            ceiling = np.inf if step.restoring else first_cost if iteration < _BOLD_ITERATIONS else cost
+            estimates, equations = self._damped(estimates, step, cost, ceiling)
+        raise ConvergenceError
+
+    def _stored(self, design: Design) -> Design:
+        rows, unknowns = design.shape
+        small = unknowns <= DENSE_UNKNOWNS and rows * unknowns <= DENSE_ENTRIES
+        return dense(design) if small else design
+
+    def _linearise(self, estimates: Array) -> tuple[Design, Array]:
+        with np.errstate(all="ignore"):
+            design, misclosures = self._equations(estimates)
+        return self._stored(design), misclosures
+
+    def _cost(self, equations: tuple[Design, Array]) -> float:
+        design, misclosures = equations
+        with np.errstate(all="ignore"):
+            whitened = self._weights.whiten(misclosures)
+            sound = np.isfinite((design.values if isinstance(design, Sparse) else design).sum())
+            cost = float(whitened @ whitened)
+        return cost if sound and np.isfinite(cost) else np.inf
+
+    def _factor(self, design: Design, pins: Indices | None) -> Factor:
+        if not isinstance(design, Sparse):
+            return DenseFactor(design, pins)
+        if self._dissection is None or not self._dissection.fits(design):
+            self._dissection = Dissection(design, self._places)
+        return SparseFactor(design, pins, self._dissection)
+
+    def _step(self, equations: tuple[Design, Array], estimates: Array, pins: Indices, datum: Mask) -> _Step:
+        design, misclosures = equations
+        whitened, closing = self._weights.whiten_design(design), self._weights.whiten(misclosures)
+        scale = 1 / column_lengths(whitened)
+        nothing = np.empty((len(scale), 0))
+        cofactors = Cofactors(self._factor(scale_columns(whitened, scale), pins), scale, nothing, nothing)
+        change = cofactors @ (whitened.T @ closing)
+        unmet, redundant = 0.0, 0
+        if len(held := self._weights.conditions):
+            conditions = take_rows(whitened, held)
+            reach = cofactors @ conditions.T
+            coupling = conditions @ reach
+            gain = reach @ np.linalg.pinv(coupling, rtol=1e-9, hermitian=True)
+            redundant = len(held) - round(float(np.sum(conditions.T * gain)))
+            change = change + gain @ (closing[held] - conditions @ change)
+            cofactors = cofactors.corrected(-gain, reach)
+            unmet = float(np.abs(conditions @ change).max())
+        if len(pins):
+            motions = scale[:, None] * cofactors.factor.solve(unit_columns(len(scale), pins))
+            measure = np.linalg.pinv(motions * datum[:, None])
+            drift = motions @ (measure @ (estimates - self._start))
+            change = change - motions @ (measure @ change) - drift
+            # The S-transformation: Q becomes (I − motions·measure)·Q·(I − motions·measure)ᵀ.
+            reach = cofactors @ measure.T
+            cofactors = cofactors.corrected(
+                np.hstack([motions, -reach]), np.hstack([motions @ (measure @ reach) - reach, motions])
+            )
+            unmet = max(unmet, float(np.abs(drift / scale).max()))
+        return _Step(change, cofactors, float(np.linalg.norm(whitened @ change)), unmet > 1.0, redundant)
+
+    def _damped(
+        self, estimates: Array, step: _Step, cost: float, ceiling: float
+    ) -> tuple[Array, tuple[Design, Array]]:
+        """The step, shortened until it earns a fair part of the fall in vᵀPv that it promises."""
+        share = 1.0
+        while share > 1e-6:
+            trial = estimates + share * step.change
+            equations = self._linearise(trial)
+            reached = self._cost(equations)
+            rounding = step.size < 1 and reached < np.inf
+            if rounding or reached < max(ceiling, cost) - 0.25 * share * step.size**2:
+                return trial, equations
+            share /= 2
+        raise ConvergenceError
+
+    def _solution(self, estimates: Array, equations: tuple[Design, Array], step: _Step, defect: int) -> Solution:
+        design, misclosures = equations
+        residuals = design @ step.change - misclosures
+        if np.abs(self._weights.whiten(residuals)[self._weights.conditions]).max(initial=0.0) > 0.1:
+            raise AdjustmentError("the values that are held contradict each other")
+        dof = len(misclosures) - len(estimates) + defect - step.redundant_conditions
+        estimates = estimates + step.change
+        return Solution(estimates, residuals, design, self._weights, step.cofactors, dof=dof, defect=defect)
+
+
+def solve(
+    linearise: Linearise, start: Array, sigmas: Array, *, blocks: Sequence[Block] = (), datum: Mask | None = None
+) -> Solution:
+    """Adjust observation equations from starting values.
+
+    An observation with a sigma of zero is a condition, and is met exactly. Where the observations
+    leave a defect, the unknowns marked in `datum` keep the least sum of squared shifts from `start`.
+    """
+    problem = Problem(linearise, start, Weights(sigmas, blocks))
+    return problem.solve(problem.freedom(), datum)
+
+
+def solve_linear(
+    design: Design, observed: Array, sigmas: Array, *, blocks: Sequence[Block] = (), datum: Mask | None = None
+) -> Solution:
+    """Adjust design·x = observed, as `solve` does from a start of zero."""
+    start = np.zeros(design.shape[1])
+    return solve(lambda x: (design, observed - design @ x), start, sigmas, blocks=blocks, datum=datum)
