@@ -1,0 +1,1 @@
+"""A virtual GNSS receiver: true orbits, measurements from them, and the bytes that it sends."""

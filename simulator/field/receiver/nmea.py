@@ -1,0 +1,120 @@
+"""NMEA 4.10 as a multi-system RTK receiver sends it."""
+
+import math
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from functools import reduce
+from operator import xor
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.field.receiver.antenna import Antenna
+
+_TALKERS = {"G": ("GP", 1), "R": ("GL", 2), "E": ("GA", 3), "C": ("GB", 4), "J": ("GQ", 5)}
+_MODES = {0: "N", 1: "A", 2: "D", 4: "R", 5: "F"}
+_SEPARATION = 45.0
+"""The receiver's own rough geoid."""
+
+
+class Seen(NamedTuple):
+    """A satellite in view: radians and dB-Hz."""
+
+    system: str
+    number: int
+    azimuth: float
+    elevation: float
+    strength: float
+    used: bool
+
+
+class Geometry(NamedTuple):
+    """How many satellites are used, and their DOPs."""
+
+    satellites: int
+    pdop: float
+    hdop: float
+    vdop: float
+
+
+def geometry(sky: Sequence[Seen]) -> Geometry:
+    """With DOPs of 99.99 where too few are used."""
+    used = [(each.azimuth, each.elevation) for each in sky if each.used]
+    if len(used) < 4:
+        return Geometry(len(used), 99.99, 99.99, 99.99)
+    rows = [(math.cos(up) * math.sin(az), math.cos(up) * math.cos(az), math.sin(up), 1) for az, up in used]
+    east, north, up, _ = (np.linalg.pinv(rows) ** 2).sum(axis=1)
+    return Geometry(
+        len(used), *(min(math.sqrt(sum(of)), 99.99) for of in ((east, north, up), (east, north), (up,)))
+    )
+
+
+def _sentence(*fields: object) -> bytes:
+    body = ",".join(map(str, fields)).encode("ascii")
+    return b"$%s*%02X\r\n" % (body, reduce(xor, body))
+
+
+def _minutes(angle: float, digits: int, sides: str) -> str:
+    degrees, ticks = divmod(round(abs(math.degrees(angle)) * 60e8), 60 * 10**8)
+    return f"{degrees:0{digits}d}{ticks / 1e8:011.8f},{sides[angle < 0]}"
+
+
+def _number(each: Seen) -> str:
+    return f"{each.number + 64 * (each.system == 'R'):02d}"
+
+
+def position(
+    time: float,
+    antenna: Antenna,
+    quality: int,
+    dops: Geometry,
+    sigmas: tuple[float, float, float],
+    age: float,
+) -> bytes:
+    """RMC, GGA and GST at a POSIX time."""
+    moment = datetime.fromtimestamp(round(time, 2), UTC)
+    clock, day = f"{moment:%H%M%S}.{moment.microsecond // 10_000:02d}", f"{moment:%d%m%y}"
+    if not quality:
+        lost = _sentence("GNGGA", clock, ",,,,0,00,99.99,,,,,,")
+        return _sentence("GNRMC", clock, "V,,,,,,", day, ",,N,V") + lost
+    place = f"{_minutes(antenna.lat, 2, 'NS')},{_minutes(antenna.lon, 3, 'EW')}"
+    heights = f"{antenna.height - _SEPARATION:.4f},M,{_SEPARATION:.3f},M"
+    base = f"{age:.1f},0001" if quality > 1 else ","
+    east, north, up = (f"{sigma:.3f}" for sigma in sigmas)
+    return (
+        _sentence("GNRMC", clock, "A", place, "0.00,", day, ",", _MODES[quality], "V")
+        + _sentence(
+            "GNGGA", clock, place, quality, f"{dops.satellites:02d}", f"{dops.hdop:.2f}", heights, base
+        )
+        + _sentence("GNGST", clock, "1.0", north, east, "0.0", north, east, up)
+    )
+
+
+def used(sky: Sequence[Seen], dops: Geometry) -> bytes:
+    """A GSA for each system, or two where it has more than 12 satellites."""
+    sentences = []
+    for system, (_, system_id) in _TALKERS.items():
+        numbers = [_number(each) for each in sky if each.used and each.system == system]
+        for start in range(0, len(numbers), 12):
+            places = (numbers[start:] + [""] * 12)[:12]
+            figures = (f"{dop:.2f}" for dop in dops[1:])
+            sentences.append(
+                _sentence("GNGSA,A", 3 if dops.satellites > 3 else 1, *places, *figures, system_id)
+            )
+    return b"".join(sentences)
+
+
+def in_view(sky: Sequence[Seen]) -> bytes:
+    """The GSVs of every system."""
+    sentences = []
+    for system, (talker, _) in _TALKERS.items():
+        listed = [
+            f"{_number(each)},{math.degrees(each.elevation):02.0f},{round(math.degrees(each.azimuth)) % 360:03d},"
+            + (f"{each.strength:.0f}" if each.strength else "")
+            for each in sky
+            if each.system == system
+        ]
+        parts = [listed[start : start + 4] for start in range(0, len(listed), 4)]
+        for index, part in enumerate(parts, 1):
+            sentences.append(_sentence(f"{talker}GSV", len(parts), index, f"{len(listed):02d}", *part, 1))
+    return b"".join(sentences)
