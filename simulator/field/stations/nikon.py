@@ -1,0 +1,92 @@
+"""A virtual Nikon."""
+
+import re
+
+from simulator.field.device import earliest
+from simulator.field.stations.station import VirtualStation
+
+_ACK, _NAK = "\x06", "\x15"
+_FRAME = re.compile(r"\x01([CR]T(?:\x02(.*)\x03|([\x06\x15])))(.)\x04", re.DOTALL)
+_SENDINGS, _REPEAT_SECONDS = 3, 1.0
+
+
+def _framed(body: str) -> str:
+    return f"\x01{body}{chr(sum(map(ord, body)) % 64 + 32)}\x04\r\n"
+
+
+class VirtualNikon(VirtualStation):
+    """It sends no measurement until told to, and a frame three times unless it is acknowledged."""
+
+    command_pattern = re.compile(rb"[^\x01\x04]*([^\x04]*\x04)")
+
+    @property
+    def due(self) -> float | None:
+        """When `poll` next has something."""
+        return earliest(super().due, self._frame_due if self._sendings else None)
+
+    def poll(self, now: float) -> bytes:
+        """The replies that are ready."""
+        if self._sendings and now >= self._frame_due:
+            self._say(self._frame, now)
+            self._sendings -= 1
+            self._frame_due = now + _REPEAT_SECONDS
+        return super().poll(now)
+
+    def press_rec(self, name: str, ht: float, now: float) -> None:
+        """Measure and send a record, as the REC key does."""
+        self._held = None
+        self._measure()
+        self._offer("TR", self._record(name, ht, now), now + self.distance_seconds)
+
+    def _forget(self) -> None:
+        super()._forget()
+        self._output = False
+        self._frame, self._frame_due, self._sendings = "", 0.0, 0
+
+    def _offer(self, route: str, text: str, at: float) -> None:
+        self._frame, self._frame_due, self._sendings = _framed(f"{route}\x02{text}\x03"), at, _SENDINGS
+
+    def _obey(self, command: str, now: float) -> None:
+        frame = _FRAME.fullmatch(command[command.rfind("\x01") :])
+        if frame is None or _framed(frame[1]) != frame[0] + "\r\n":
+            self._say(_framed("TC" + _NAK), now)
+        elif frame[3] == _NAK:
+            self._frame_due = now
+        else:
+            self._sendings = 0
+            if frame[2] is not None and not (self.mute and frame[2] in ("?CND", "?PSM", "*?BAT")):
+                self._say(_framed("TC" + _ACK), now)
+                self._do(frame[2], now)
+
+    def _do(self, text: str, now: float) -> None:
+        if text in ("$DNX", "$DOF"):
+            self._output = text == "$DNX"
+        elif text in ("$MSR", "$TRK"):
+            slope = self._measure()
+            if self._output and slope is not None:
+                self._offer("TC", self._fields(now), now + self.distance_seconds)
+        elif setting := re.fullmatch(r"!PSM([+-][0-9]{3})", text):
+            self.constant = int(setting[1]) / 1000
+        elif answer := self._answer(text, now):
+            self._offer("TC", answer, now)
+
+    def _answer(self, query: str, now: float) -> str | None:
+        if query == "$REC":
+            return self._record("1", 0.0, now)
+        if query == "?HAN":
+            return f" HA:{self._angle_digits(self.world.angles(now)[0], 5):09d}"
+        length = {"m": "M", "usft": "F", "ft": "N"}[self.length_unit]
+        angle = {"gon": "G", "mil": "M"}.get(self.angle_unit, "D")
+        return {
+            "?CND": f"CND{'0' * 11}{length}{angle}V000",
+            "?PSM": f"PSM{round(self.constant * 1000):+04d}",
+            "*?BAT": f"BAT:{round(self.battery_percent * 16 / 100):02d}",
+        }.get(query)
+
+    def _fields(self, now: float) -> str:
+        hz, zenith = (self._angle_digits(angle, 5) for angle in self.world.angles(now))
+        mark = ":" if self.level else "#"
+        return f" SD:{self._length_digits(self._held or 0.0, 4):09d} HA{mark}{hz:09d} VA{mark}{zenith:09d}"
+
+    def _record(self, name: str, ht: float, now: float) -> str:
+        return f" PN: {name}{self._fields(now)} HT:{self._length_digits(ht, 4):09d}"
