@@ -9,9 +9,8 @@ from os import PathLike
 from pathlib import Path
 from typing import BinaryIO
 
+from device.job.journal import SQLITE_MAGIC
 from device.model.errors import StorageError
-
-SQLITE_MARK = b"SQLite format 3\x00"
 
 
 class AlreadyExistsError(StorageError):
@@ -60,7 +59,7 @@ def _refuse_to_destroy(path: Path, replace: bool) -> None:
     if not path.is_file():
         raise StorageError(f"{path}: this is a folder or a device, not a file")
     with path.open("rb") as stream:
-        if stream.read(len(SQLITE_MARK)) == SQLITE_MARK:
+        if stream.read(len(SQLITE_MAGIC)) == SQLITE_MAGIC:
             raise StorageError(f"{path}: this is a job, and a job is never replaced")
     if not replace:
         raise FileExistsError

@@ -1,9 +1,14 @@
 """Which format a file is in, told from its content: an extension says nothing."""
 
 import re
+from os import PathLike
+from pathlib import Path
 
+from msgspec import Struct
+
+from device.job.journal import SQLITE_MAGIC
 from device.model.errors import InputError
-from drivers.files.text import Text
+from drivers.files.text import Text, decode, read_bytes, unreadable
 
 FIELD_BOOKS = ("gsi", "sdr", "gts6", "gts7", "nikon", "rw5", "m5", "jobxml", "geoeasy")
 FORMATS = ("job", "crew", "gkf", "points", "xlsx", *FIELD_BOOKS)
@@ -16,6 +21,8 @@ _OTHER_NAMES = {
     "jxl": "jobxml",
     "raw": "nikon",
 }
+_ZIP_MARK = b"PK\x03\x04"
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _HEAD = 65_536
 _LEAD = r"(?:[\x00-\x20]|<STX>)*"
 _SIGNS = {
@@ -26,10 +33,11 @@ _SIGNS = {
     "rw5": r"(?:--)?(?:JB,NM|MO,AD|MO,UN|OC,OP|SP,PN|BK,OP|LS,H[IR]|(?:SS|TR|BD|BR|FD|FR),OP|GPS,PN)",
     "nikon": r"CO,(?:.*RAW|.*Units:|.*Coord Order:)|ST,[^,\n]*,[^,\n]*,[^,\n]*,[^,\n]*,[\d. -]*,[\d. -]*,"
     r"|(?:SS|F1|F2),.*,\d\d?:\d\d:\d\d",
-    "gts7": r"GTS-7\d\d|UNITS +[MF] *, *[DG]|(?:STN|BKB|BS|FS|SS) +[^,\n]*,[ \d.-]*,|(?:SD|HV|HD) +-?\d+\.\d+,",
+    "gts7": r"GTS-7\d\d|UNITS +[MF] *, *[DG]"
+    r"|(?:STN|BKB|BS|FS|SS) +[^,\n]*,[ \d.-]*,|(?:SD|HV|HD) +-?\d+\.\d+,",
     "geoeasy": r"\{\d+ [^\n]*\} *\{-?\d+ ",
-    "crew": r"(?:job|precision|point|setup|shot|angles|check|occupy|baseline|hold|weather|edit|gate|sky|edm)\b"
-    r"[^\n=]*\w=",
+    "crew": r"(?:job|precision|point|setup|shot|angles|check|occupy|baseline|hold|weather|edit|gate|sky|edm)"
+    r" [^\n=]*\w=",
 }
 _XML_ROOTS = {"gama-local": "gkf", "gama-xml": "gkf", "JOBFile": "jobxml"}
 _XML_ROOT = re.compile(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)")
@@ -37,7 +45,51 @@ _XML_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _CREW_VERB = re.compile(r"(?:setup|shot|angles|check|occupy|undo|same|drop|restore|note|codes)(?: |$)")
 
 
-def format_named(name: str) -> str:
+class Opened(Struct, frozen=True):
+    """A file and its format. `text` is empty for a job or a workbook, and `data` for a job."""
+
+    format: str
+    text: Text
+    data: bytes = b""
+
+
+def open_file(path: str | PathLike[str], format: str | None = None, encoding: str | None = None) -> Opened:
+    """Read a file, and tell its format unless one is named."""
+    format, file = format and _format_named(format), str(path)
+    if format == "job" or _is_job(Path(path)):
+        return Opened("job", Text(file, ""))
+    data = read_bytes(path)
+    if format == "xlsx" or data.startswith(_ZIP_MARK):
+        return Opened("xlsx", Text(file, ""), data)
+    if data.startswith(_OLD_EXCEL_MARK):
+        raise InputError(
+            "an old .xls or an encrypted workbook cannot be read: save it as XLSX or CSV", file=file
+        )
+    text = decode(data, file, encoding or _declared_encoding(data))
+    if not text.content.strip():
+        raise InputError("the file is empty", file=file)
+    return Opened(format or _recognise(text), text, data)
+
+
+def _is_job(path: Path) -> bool:
+    """A job may outgrow the limit on text, and a pipe can be read only once, so a real file is peeped at."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as stream:
+            head = stream.read(len(SQLITE_MAGIC))
+    except (OSError, ValueError) as error:
+        raise unreadable(path, error) from None
+    return head == SQLITE_MAGIC or (path.suffix.lower() == ".trb" and b"\0" in head)
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """The code page that an XML file names. Unicode is told from the bytes, which editors keep true."""
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']((?:iso|windows|cp)[\w-]{1,16})", data[:200], re.I)
+    return declared[1].decode("ascii") if declared else None
+
+
+def _format_named(name: str) -> str:
     """The format that a user means by `name`."""
     known = _OTHER_NAMES.get(name.lower(), name.lower())
     if known not in FORMATS:
@@ -45,16 +97,15 @@ def format_named(name: str) -> str:
     return known
 
 
-def recognise(text: Text) -> str:
+def _recognise(text: Text) -> str:
     """The format whose signs most lines show; a point list where none does."""
     head = text.content[:_HEAD]
-    if not text.content.strip():
-        raise InputError("the file is empty", file=text.file)
     if re.match(r"\s*<(?:\?xml|!|gama-|JOBFile|LandXML)", head):
         return _xml_format(text)
     lines = [line[:512] for line in head.split("\n") if line.strip()][:400]
     votes = {
-        name: sum(1 for line in lines if re.match(f"{_LEAD}(?:{sign})", line)) for name, sign in _SIGNS.items()
+        name: sum(1 for line in lines if re.match(f"{_LEAD}(?:{sign})", line))
+        for name, sign in _SIGNS.items()
     }
     votes["crew"] += sum(1 for line in lines if _CREW_VERB.match(line.lstrip()))
     best = max(votes, key=votes.__getitem__)

@@ -1,40 +1,165 @@
-"""A SOURCE: any file that holds survey work, read by what its content shows it to be."""
+"""A SOURCE: any file that holds survey work, read as what its content shows it to be.
 
-from importlib import import_module
+Each reader is imported when its format is met, so that a command starts quickly.
+"""
+
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from msgspec import Struct
+from msgspec.structs import asdict, replace
 
+from device.job.ledger import Ledger
 from device.model.book import Book
-from device.model.commands import Record
+from device.model.commands import Record, SetJob, SetPoint
+from device.model.errors import InputError
+from device.model.points import Point
 from device.model.units import LengthUnit
-from drivers.files.text import Remark
+from device.model.verdict import Verdict
+from drivers.files.points import PointList, apart, filled, same_place
+from drivers.files.recognise import FIELD_BOOKS, Opened, open_file
+from drivers.files.text import Remark, condensed
 
 if TYPE_CHECKING:
     from device.adjust.network import Network
 
+FilePath = str | PathLike[str]
+
 
 class Source(Struct, frozen=True):
-    """What a file holds: a network where it is a `.gkf`, and otherwise a book and the records that made it."""
+    """What a file holds: a network where it is a `.gkf`, and otherwise a book."""
 
     path: Path
     format: str
     book: Book | None = None
     network: "Network | None" = None
-    records: tuple[Record, ...] = ()
     notes: tuple[Remark, ...] = ()
 
 
 def load_source(
-    path: str | PathLike[str],
+    path: FilePath,
     format: str | None = None,
     columns: str | None = None,
-    control: str | PathLike[str] | None = None,
+    control: FilePath | None = None,
     *,
     lengths: LengthUnit | None = None,
     encoding: str | None = None,
 ) -> Source:
-    """Read `path`, with the points of the file `control` held."""
-    raise NotImplementedError(import_module)
+    """Read `path`, with the points of the file `control` held.
+
+    A point list that states no unit is in `lengths`, or else in the unit of the work that it controls.
+    """
+    opened = open_file(path, format, encoding)
+    notes: list[Remark] = []
+
+    def known(unit: LengthUnit) -> list[Point]:
+        if control is None:
+            return []
+        listed = read_points(control, columns, lengths=lengths or unit, encoding=encoding)
+        notes.extend(listed.notes)
+        return [replace(point, control=True) for point in listed.points]
+
+    if opened.format == "gkf":
+        from drivers.files.networks import read_network
+
+        network, remarks = read_network(opened, known("m"))
+        return Source(Path(path), "gkf", network=network, notes=condensed([*remarks, *notes]))
+    if opened.format in FIELD_BOOKS:
+        from drivers.files.fieldbooks.settle import read_draft, settle
+
+        draft = read_draft(opened.text, opened.format)
+        held = known(draft.lengths or "m")
+        ledger, remarks = _ledger_of(settle(draft, Book(points={p.name: p for p in held}))), draft.notes
+    else:
+        ledger, remarks = read_ledger(opened, columns, lengths or "m")
+        held = known(ledger.book.settings.units.lengths)
+    if held:
+        ledger.add(_holding(held, ledger.book, str(control), notes))
+    return Source(Path(path), opened.format, ledger.book, notes=condensed([*remarks, *notes]))
+
+
+def read_points(
+    path: FilePath | Opened,
+    columns: str | None = None,
+    *,
+    lengths: LengthUnit = "m",
+    encoding: str | None = None,
+) -> PointList:
+    """The points of a list, of an instrument's coordinate file, or of other work as it comes out."""
+    opened = path if isinstance(path, Opened) else open_file(path, None, encoding)
+    file = opened.text.file
+    if opened.format in ("points", "xlsx"):
+        listed = _read_list(opened, columns, lengths)
+        return replace(listed, notes=condensed(listed.notes))
+    from drivers.files.results import results_of
+
+    source = load_source(file, opened.format, encoding=encoding)
+    results = results_of(source)
+    points = tuple(Point(p.name, p.e, p.n, p.h, p.code, p.control) for p in results.points)
+    if not points:
+        raise InputError("no point in it has coordinates", file=file)
+    failed = (p.name for p in results.points if p.verdict is Verdict.FAIL)
+    doubts = (Remark(f"{name} comes from a failed check", file) for name in failed)
+    return PointList(points, results.settings.units.lengths, condensed([*source.notes, *doubts]))
+
+
+def read_ledger(opened: Opened, columns: str | None, lengths: LengthUnit) -> tuple[Ledger, list[Remark]]:
+    """The ledger of a job, a crew script or a point list."""
+    if opened.format == "job":
+        from device.job import journal
+
+        return journal.read_ledger(opened.text.file), []
+    if opened.format == "crew":
+        from device.control.script import read_script
+        from drivers.profiles import load_catalogue
+
+        text = opened.text
+        ledger = read_script(text.lines(), load_catalogue(), text.file)
+        if not ledger.steps:
+            raise InputError("the script has no commands", file=text.file)
+        return ledger, list(text.notes)
+    listed = _read_list(opened, columns, lengths)
+    return _ledger_of([SetJob(lengths=listed.lengths), *map(point_record, listed.points)]), list(listed.notes)
+
+
+def point_record(point: Point) -> SetPoint:
+    """The record that enters a point."""
+    return SetPoint(**asdict(point))
+
+
+def _read_list(opened: Opened, columns: str | None, lengths: LengthUnit) -> PointList:
+    if opened.format == "xlsx":
+        from drivers.files.workbook import read_workbook
+
+        return read_workbook(opened.data, opened.text.file, columns, lengths)
+    from drivers.files.point_lists import read_point_list
+
+    return read_point_list(opened.text, columns, lengths)
+
+
+def _ledger_of(records: Sequence[Record]) -> Ledger:
+    ledger = Ledger()
+    ledger.add(records)
+    return ledger
+
+
+def _holding(control: Iterable[Point], book: Book, file: str, notes: list[Remark]) -> list[Record]:
+    """The control list takes the place of the book's own coordinates, but keeps a height that it lacks."""
+    records: list[Record] = []
+    names = {name for shot in book.shots for name in (shot.station, shot.target)}
+    for point in control:
+        own = book.points.get(point.name)
+        if own and own.control and not same_place(own, point):
+            notes.append(
+                Remark(f"{point.name} is held here, {apart(own, point):.3f} m from the source's", file)
+            )
+        records.append(point_record(filled(point, own) if own and own.control else point))
+    if (
+        names
+        and not any(isinstance(r, SetPoint) and r.name in names for r in records)
+        and not book.occupations
+    ):
+        notes.append(Remark("none of these points is stood on or sighted; check their names", file))
+    return records

@@ -1,7 +1,9 @@
 """Delimited text as spreadsheets save it, and tables whose columns are known by their headings."""
 
 import csv
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from os import PathLike
 
 from msgspec import Struct
@@ -10,8 +12,9 @@ from device.model.errors import InputError
 from device.model.units import parse_number
 from drivers.files.text import Remark, Text, folded, read_text
 
-DELIMITERS = ("\t", ";", ",", "|", " ")
-"""A blank stands for any run of blanks and tabs."""
+DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
+"""One blank stands for any run of blanks and tabs, and two for a gap wider than that between words."""
+_WIDE_GAP = re.compile(r"[ \t]{2,}|\t")
 
 Cells = tuple[int, list[str]]
 """A line's number and its cells."""
@@ -53,21 +56,26 @@ class Table(Struct, frozen=True):
 
 def split_rows(text: Text, delimiter: str) -> Iterator[Cells]:
     """The rows that are not empty, unquoted, and without padding or empty cells at the end."""
-    lines = (line for _, line in text.lines())
+    lines = [line for _, line in text.lines()]
     if delimiter == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
-    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+        lines = [line.replace("\t", " ").replace("\u00a0", " ").strip() for line in lines]
+    elif delimiter == "  ":
+        lines, delimiter = [_WIDE_GAP.sub("\t", line.strip()) for line in lines], "\t"
+    # The empty line at the end comes back as a row of its own, unless an open quotation mark takes it in.
+    reader = csv.reader((line + "\n" for line in (*lines, "")), delimiter=delimiter, skipinitialspace=True)
     start = 1
-    try:
+    with suppress(csv.Error):
         for row in reader:
+            if reader.line_num > len(lines):
+                break
             cells = [cell.strip() for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
                 yield start, cells
             start = reader.line_num + 1
-    except csv.Error:
-        raise InputError("a quotation mark is never closed", file=text.file, line=start) from None
+    if start <= len(lines):
+        raise InputError("a quotation mark is never closed", file=text.file, line=start)
 
 
 def read_table(path: str | PathLike[str], required: Sequence[str], optional: Sequence[str] = ()) -> Table:

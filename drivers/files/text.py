@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterable
+from itertools import groupby
 from os import PathLike
 from pathlib import Path
 
@@ -19,8 +21,10 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _LINE_END = re.compile(r"(?<!\r)\r*\n|\r")
-_HIGH_WORD = re.compile(rb"[A-Za-z\xc0-\xff]+")
+_HIGH_LETTERS = re.compile(rb"[\xc0-\xff]+")
 _SAMPLE = 4096
+_PARTICULARS = re.compile(r":.*|\S*\d\S*", re.DOTALL)
+_NOTES_OF_A_KIND = 12
 
 
 class Remark(Struct, frozen=True):
@@ -32,6 +36,27 @@ class Remark(Struct, frozen=True):
 
     def __str__(self) -> str:
         return str(InputError(self.text, file=self.file, line=self.line))
+
+
+def condensed(notes: Iterable[Remark]) -> tuple[Remark, ...]:
+    """The notes in order, where more than a screenful of one kind become one that lists their lines."""
+    kept: list[Remark] = []
+    kinds: dict[tuple[str | None, str], list[Remark]] = {}
+    for note in notes:
+        words = _PARTICULARS.sub("", note.text)
+        kind = kinds.setdefault((note.file, words), [])
+        kind.append(note)
+        if len(kind) <= _NOTES_OF_A_KIND or not note.line:
+            kept.append(note)
+    for (file, _), kind in kinds.items():
+        if lines := [note.line for note in kind[_NOTES_OF_A_KIND:] if note.line]:
+            kept.append(Remark(f"the same as for line {kind[0].line} goes for {_ranges(lines)}", file))
+    return tuple(kept)
+
+
+def _ranges(lines: list[int]) -> str:
+    runs = [[line for _, line in run] for _, run in groupby(enumerate(lines), lambda at: at[1] - at[0])]
+    return ", ".join(f"line {run[0]}" if len(run) == 1 else f"lines {run[0]}-{run[-1]}" for run in runs)
 
 
 class Text(Struct, frozen=True):
@@ -127,9 +152,9 @@ def _wide(data: bytes) -> str | None:
 
 def _code_page(data: bytes) -> tuple[str, str]:
     """Cyrillic shows as whole words of high bytes, where Western text has an accent here and there."""
-    words = [word for word in _HIGH_WORD.findall(data[: 256 * _SAMPLE]) if not word.isascii()]
-    wholly_high = sum(len(word) for word in words if len(word) > 2 and min(word) >= 0xC0)
-    if wholly_high >= 4 and wholly_high * 2 > sum(map(len, words)):
+    runs = [len(run) for run in _HIGH_LETTERS.findall(data[: 256 * _SAMPLE])]
+    in_words = sum(run for run in runs if run > 2)
+    if in_words >= 4 and in_words * 3 > sum(runs) * 2:
         return "cp1251", "Windows-1251 (Cyrillic)"
     return "cp1252", "Windows-1252"
 

@@ -1,0 +1,1 @@
+"""Deliverables: one writer for each format."""

@@ -1,0 +1,1 @@
+"""Raw field books: a reader for each maker's format, and what they share."""

@@ -1,0 +1,158 @@
+"""Which of a field book's coordinates are control.
+
+A controller's file mixes coordinates that the crew gave it with those it worked out. To hold a derived
+one would hide the misclosure that it carries, or set it against the very shots that it came from.
+"""
+
+import math
+
+from msgspec.structs import replace
+
+from device.model.angles import bearing, wrap
+from device.model.book import Book
+from device.model.commands import Hold
+from device.model.points import Point
+from device.model.units import METRES_PER
+from drivers.files.fieldbooks.draft import Draft, Station
+from drivers.files.points import apart, filled, same_place
+
+_ANOTHER_GRID = 1.0
+_FAR_FROM_ZERO = 20.0
+
+
+def names_used(draft: Draft) -> set[str]:
+    """Every name that is stood on or sighted."""
+    used = {sight.name for station in draft.stations for sight in station.sights}
+    for station in draft.stations:
+        if station.sights:
+            used.update((station.name, station.backsight.name if station.backsight else ""))
+    return used - {""}
+
+
+def choose_points(draft: Draft, job: Book) -> dict[str, Point]:
+    """The book's points, with `control` set on those to be held beside the control of `job`."""
+    used = names_used(draft)
+    _forget_default_places(draft)
+    _orient_by_coordinates(draft)
+    points = _latest(draft, hold=bool(used))
+    known = {name: point for name, point in job.points.items() if point.control and point.e is not None}
+    _hold_first_station(draft, points, known)
+    if known.keys() & used and _on_another_grid(draft, points, known, used):
+        draft.note("the book's own coordinates are on another grid than the control, and are left out", 0)
+        for station in draft.stations:
+            station.place = None
+            if len(known.keys() & used) > 1:
+                station.orientation = None
+        return {}
+    _free_heights(draft, points, used)
+    return points
+
+
+def choose_holds(draft: Draft, points: dict[str, Point], job: Book) -> list[Hold]:
+    """The keyed bearings that no coordinates give. Without two known points, the first one sets north."""
+    held = {p.name for p in (*points.values(), *job.points.values()) if p.control and p.e is not None}
+    used = names_used(draft)
+    bearings = {line: value for line, value in draft.bearings.items() if set(line) <= used}
+    if len(held & used) > 1 and not any(point.control for point in points.values()):
+        return []
+    first = next((station for station in draft.stations if station.sights), None)
+    if first and first.backsight and first.backsight.bearing is not None and len(held & used) < 2:
+        line = (first.name, first.backsight.name)
+        if all(line) and line[0] != line[1]:
+            bearings.setdefault(line, first.backsight.bearing)
+    worked = {name for shot in job.shots for name in (shot.station, shot.target)}
+    return [
+        Hold(start, end, wrap(value))
+        for (start, end), value in bearings.items()
+        if start != end and not {start, end} <= held | worked
+    ]
+
+
+def _forget_default_places(draft: Draft) -> None:
+    """A crew that books angles only may leave one set of station coordinates in the instrument all day."""
+    owners: dict[tuple[float | None, float | None], str] = {}
+    for station in draft.stations:
+        if station.place is None or station.unnamed or any(sight.stored for sight in station.sights):
+            continue
+        owner = owners.setdefault((station.place.e, station.place.n), station.name)
+        if owner != station.name:
+            draft.note(f"{station.name} has the coordinates of {owner}, which are ignored", station.line)
+            station.place = station.orientation = None
+
+
+def _orient_by_coordinates(draft: Draft) -> None:
+    for station in draft.stations:
+        start, back = station.place, station.backsight
+        end = draft.places.get(back.name) if back else None
+        if station.orientation is None and start and back and end:
+            east, north = (end.e or 0.0) - (start.e or 0.0), (end.n or 0.0) - (start.n or 0.0)
+            if east or north:
+                station.orientation = bearing(east, north) - back.circle
+
+
+def _latest(draft: Draft, *, hold: bool) -> dict[str, Point]:
+    """The last coordinates of each name, except that a result never takes the place of what was given."""
+    points: dict[str, Point] = {}
+    given: set[str] = set()
+    for mark in draft.marks:
+        point, old = mark.point, points.get(mark.point.name)
+        if point.name in given and not mark.given:
+            continue
+        if old and point.name in given and not same_place(old, point):
+            draft.note(f"{point.name} is given again, {apart(old, point):.3f} m away; this holds", mark.line)
+        if old and (point.name in given) == mark.given:
+            point = filled(point, old)
+        points[point.name] = replace(point, control=hold and mark.given)
+        if mark.given:
+            given.add(point.name)
+    return points
+
+
+def _hold_first_station(draft: Draft, points: dict[str, Point], known: dict[str, Point]) -> None:
+    """The first station's coordinates were typed, unless it was fixed from other control."""
+    first = next((station for station in draft.stations if station.sights), None)
+    if first is None or first.place is None or first.unnamed or first.keyed is False:
+        return
+    earlier = (mark for mark in draft.marks if mark.point.name == first.name and mark.line <= first.line)
+    if any(mark.point.e is not None for mark in earlier):
+        return
+    if first.name in points and points[first.name].control:
+        return
+    sighted = {sight.name for sight in first.sights}
+    fixed_from = {name for name in sighted if name in known or (name in points and points[name].control)}
+    if first.keyed or len(fixed_from) < 2:
+        points[first.name] = replace(first.place, code=first.code, control=True)
+
+
+def _on_another_grid(draft: Draft, points: dict[str, Point], known: dict[str, Point], used: set[str]) -> bool:
+    """Whether the crew worked on an assumed grid: no shared point agrees, or they began on round figures."""
+    own = {s.name: s.place for s in draft.stations if s.place} | points
+    gaps = [
+        apart(replace(own[name], h=None), known[name])
+        for name in known.keys() & own.keys()
+        if own[name].e is not None
+    ]
+    if gaps:
+        return min(gaps) > _ANOTHER_GRID
+    first = next((s.place for s in draft.stations if s.sights and s.place), None)
+    if first is None or len(known.keys() & used) < 2:
+        return False
+    step = 10 * METRES_PER[draft.lengths or "m"]
+    return all(abs(math.remainder(value or 0.0, step)) < 1e-4 for value in (first.e, first.n))
+
+
+def _free_heights(draft: Draft, points: dict[str, Point], used: set[str]) -> None:
+    """Do not hold a height that was typed as zero for want of one, or that the controller later changed."""
+    held = [point for point in points.values() if point.control and point.name in used]
+    last: dict[str, Station] = {station.name: station for station in draft.stations if station.place}
+    for point in held:
+        others = [other.h for other in held if other.name != point.name and points[other.name].h]
+        station = last.get(point.name)
+        place = station.place if station else None
+        if station and place and same_place(replace(place, h=None), point) and not same_place(place, point):
+            outcome = "the shots give its height" if others else "the later one is held"
+            draft.note(f"the height of {point.name} was changed in the field; {outcome}", station.line)
+            points[point.name] = replace(point, h=None if others else place.h)
+        elif point.h == 0 and others and min(abs(h or 0.0) for h in others) > _FAR_FROM_ZERO:
+            draft.note(f"the height of {point.name} is zero, and is taken as unknown", 0)
+            points[point.name] = replace(point, h=None)

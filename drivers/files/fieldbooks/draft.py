@@ -1,0 +1,317 @@
+"""A field book as its file tells it: stations, their sights, and coordinates, in metres and radians.
+
+Each reader fills a Draft and judges nothing. `settle` then decides what is control, and writes the records.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from msgspec import Struct, field
+
+from device.model import limits
+from device.model.angles import GON, signed
+from device.model.errors import InputError
+from device.model.points import Point
+from device.model.units import METRES_PER, RADIANS_PER, AngleUnit, LengthUnit, parse_number, parse_packed
+from drivers.files.text import Remark, Text
+
+SAME_READING = 0.05 * GON
+"""Two readings that lie closer than this were taken on one setting of the circle."""
+
+_LARGEST = 1e9
+_FRAMING = "".join(map(chr, range(9))) + "\x0b\x0c\x1a"
+
+
+class UnitsError(InputError):
+    """A record that gives the meaning of all that follow is not understood, so reading must stop."""
+
+
+class Sight(Struct):
+    """One pointing. `stored` is where the instrument put the target."""
+
+    name: str
+    hz: float
+    v: float | None = None
+    sd: float | None = None
+    hd: float | None = None
+    ht: float | None = None
+    code: str = ""
+    along: float = 0.0
+    across: float = 0.0
+    up: float = 0.0
+    constant: float | None = None
+    edm_constant: float | None = None
+    ppm: float | None = None
+    edm_ppm: float | None = None
+    scale: float = 1.0
+    stored: Point | None = None
+    check: bool = False
+    fault: str = ""
+    """Why the shot is dropped."""
+    line: int = 0
+
+    @property
+    def ranged(self) -> bool:
+        """Whether a distance was measured."""
+        return bool(self.sd or self.hd)
+
+    @property
+    def direction(self) -> float:
+        """The reading as face I would give it."""
+        return self.hz - math.pi if self.v is not None and self.v > math.pi else self.hz
+
+
+class Backsight(Struct):
+    """What the circle was set to on a point, and the bearing that the crew gave that line."""
+
+    name: str
+    bearing: float | None
+    circle: float
+
+
+class Station(Struct):
+    """One setup. `keyed` says whether `place` was typed; None where the format does not tell."""
+
+    name: str
+    line: int
+    hi: float | None = None
+    code: str = ""
+    place: Point | None = None
+    keyed: bool | None = None
+    orientation: float | None = None
+    backsight: Backsight | None = None
+    unnamed: bool = False
+    implied: bool = False
+    sights: list[Sight] = field(default_factory=list)
+
+
+class Mark(Struct):
+    """A coordinate record. `given` coordinates did not come from this book's own shots."""
+
+    point: Point
+    line: int
+    given: bool
+
+
+class Draft:
+    """What has been read so far, and the settings in force at the line in hand."""
+
+    def __init__(self, text: Text) -> None:
+        self.file = text.file
+        self.notes = list(text.notes)
+        self.stations: list[Station] = []
+        self.marks: list[Mark] = []
+        self.bearings: dict[tuple[str, str], float] = {}
+        self.places: dict[str, Point] = {}
+        self.curvature: bool | None = None
+        self.refraction: float | None = None
+        self.axes_in_doubt = False
+        self.line = 0
+        self.refused = 0
+        self.angles: AngleUnit | None = None
+        self.lengths: LengthUnit | None = None
+        self.angle_unit = "dms"
+        self.length_unit: LengthUnit = "m"
+        self.hi: float | None = None
+        self.ht: float | None = None
+        self.scale = 1.0
+        self._measured: set[str] = set()
+        self._awaiting: Sight | None = None
+
+    def read(self, lines: Iterable[tuple[int, str]], record: Callable[[str], None]) -> "Draft":
+        """Give `record` each line that is not blank, without the framing of a serial capture."""
+        for number, line in lines:
+            bare = line.replace("<STX>", "").replace("<EOT>", "").strip(_FRAMING)
+            if bare.strip() and bare.strip() != "<ETX>":
+                with self.record(number, bare):
+                    record(bare)
+        return self
+
+    @contextmanager
+    def record(self, line: int, text: str) -> Iterator[None]:
+        """Read one record; if that fails, it is reported and the next is read."""
+        self.line = line
+        try:
+            yield
+        except UnitsError as error:
+            raise error.at(self.file, line) from None
+        except InputError as error:
+            self.refused += 1
+            self.note(f"not read, as {error.cause}: {text.strip()[:60]}")
+        if len(self.notes) > limits.JOB_RECORDS:
+            raise InputError("too many records are not understood", file=self.file, line=line)
+
+    def note(self, text: str, line: int | None = None) -> None:
+        """Tell the reader of the book something about the line in hand, or another."""
+        self.notes.append(Remark(text, self.file, self.line if line is None else line))
+
+    def number(self, text: str) -> float | None:
+        """A field as a number; None where it is blank."""
+        if not text.strip():
+            return None
+        value = parse_number(text.strip())
+        if abs(value) > _LARGEST:
+            raise InputError(f"{text.strip()} is too large")
+        return value
+
+    def length(self, text: str, unit: LengthUnit | None = None) -> float | None:
+        """A field in the unit in force, as metres. The first unit met becomes the job's."""
+        value = self.number(text)
+        if value is None:
+            return None
+        self.lengths = self.lengths or unit or self.length_unit
+        return value * METRES_PER[unit or self.length_unit]
+
+    def angle(self, text: str, unit: str | None = None) -> float | None:
+        """A field in the unit in force (dms, deg, gon or mil), as radians."""
+        value, unit = self.number(text), unit or self.angle_unit
+        if value is None:
+            return None
+        self.angles = self.angles or ("dms" if unit == "dms" else "deg" if unit == "deg" else "gon")
+        return _packed(text.strip()) if unit == "dms" else value * RADIANS_PER[unit]
+
+    def set_scale(self, text: str) -> None:
+        """Set the factor by which the controller scaled its distances to the grid."""
+        scale = self.number(text) or 1.0
+        if not 0.99 < scale < 1.01:
+            raise InputError(f"{text.strip()} is no grid scale factor")
+        self.scale = scale
+
+    @property
+    def station(self) -> Station:
+        """The setup in hand. Where the file has given none, one is implied."""
+        return self.stations[-1] if self.stations else self.set_up("", implied=True)
+
+    def set_up(self, name: str, code: str = "", *, implied: bool = False) -> Station:
+        """Begin a setup, at the place that the file last gave its name."""
+        station = Station("", self.line, self.hi, unnamed=True, implied=implied)
+        self.stations.append(station)
+        self._awaiting = None
+        station.name, station.code, station.unnamed = _fit(name), _fit(code), not name.strip()
+        station.place = self.places.get(station.name)
+        station.keyed = False if station.name in self._measured else None
+        return station
+
+    def stand(self, e: float | None, n: float | None, h: float | None) -> None:
+        """Give the setup in hand the coordinates that the instrument used."""
+        station = self.station
+        if e is not None and n is not None:
+            station.place = Point(station.name, e, n, h, station.code)
+            if station.name:
+                self.places[station.name] = station.place
+
+    def at(self, name: str) -> None:
+        """Make sure that the instrument stands on `name`, which a shot gives as its station."""
+        if name.strip() and (not self.stations or self.station.name != name.strip()):
+            self.set_up(name, implied=True)
+
+    def turn_circle(self) -> Station:
+        """Go on at the same station with a circle that may have been set anew."""
+        old = self.station
+        if not old.sights:
+            return old
+        new = Station(old.name, self.line, self.hi, old.code, old.place, False, old.orientation)
+        new.unnamed, new.implied = old.unnamed, True
+        self.stations.append(new)
+        return new
+
+    def instrument_height(self, hi: float | None) -> None:
+        """Set the height of the instrument, for the whole setup unless it has been used already."""
+        self.hi = hi
+        if self.stations and (self.station.hi is None or not any(s.ranged for s in self.station.sights)):
+            self.station.hi = hi
+
+    def backsight(self, name: str, bearing: float | None, circle: float | None) -> None:
+        """Orient the setup. The sight to the backsight may be booked before this, after it, or not at all."""
+        name, station = _fit(name), self.station
+        circle = bearing if circle is None else circle
+        if circle is None:
+            return
+        taken = (s for s in station.sights if s.name == name)
+        if station.backsight or not any(abs(signed(s.direction - circle)) < SAME_READING for s in taken):
+            station = self.turn_circle()
+        station.backsight = Backsight(name, bearing, circle)
+        station.orientation = None if bearing is None else bearing - circle
+
+    def reading_for(self, azimuth: float) -> float:
+        """The circle reading for a shot that is booked by its azimuth."""
+        station = self.station
+        if not station.sights or station.orientation is None:
+            back = station.backsight
+            station = self.turn_circle()
+            station.orientation = 0.0
+            known = back and back.bearing is not None
+            station.backsight = (
+                Backsight(back.name, back.bearing, back.bearing or 0.0) if back and known else None
+            )
+        return (azimuth - (station.orientation or 0.0)) % math.tau
+
+    def shoot(self, name: str, hz: float | None, v: float | None = None, **more: float | None) -> Sight:
+        """Book a pointing with the target height in force. `more` may hold sd, hd and the rise dh."""
+        if hz is None:
+            raise InputError("it has no horizontal reading")
+        sd, hd, dh = more.get("sd") or None, more.get("hd") or None, more.get("dh")
+        if v is None and dh is not None and (hd or (sd and abs(dh) < sd)):
+            v = math.atan2(hd, dh) if hd else math.acos(dh / (sd or 1))
+        elif v is None and sd and hd:
+            sd = None
+        station = self.station
+        sight = Sight(_fit(name), hz, v, sd, None if sd else hd, self.ht, scale=self.scale, line=self.line)
+        if self.hi is not None and station.hi is not None:
+            sight.up = self.hi - station.hi
+        station.sights.append(sight)
+        self._awaiting = sight if sight.ranged else None
+        self._measured.update((station.name, sight.name) if sight.ranged else (station.name,))
+        return sight
+
+    def point(
+        self,
+        name: str,
+        e: float | None,
+        n: float | None,
+        h: float | None,
+        code: str = "",
+        *,
+        keyed: bool | None = None,
+    ) -> None:
+        """Book coordinates. Those of a point that has been measured are its result, unless `keyed`."""
+        if (e is None) != (n is None) or (e is None and h is None):
+            raise InputError("its coordinates are not complete")
+        point = Point(_fit(name), e, n, h, _fit(code))
+        if self._awaiting and self._awaiting.name == point.name and not keyed and e is not None:
+            self._awaiting.stored = point
+        elif not point.name:
+            raise InputError("the point has no name")
+        self._awaiting = None
+        if point.name:
+            given = point.name not in self._measured if keyed is None else keyed
+            self.marks.append(Mark(point, self.line, given))
+            if e is not None:
+                self.places[point.name] = point
+
+
+def fields(text: str, count: int) -> list[str]:
+    """`count` comma-separated fields without padding; the last takes whatever is left."""
+    parts = [part.strip() for part in text.split(",", count - 1)]
+    return parts + [""] * (count - len(parts))
+
+
+def unknown() -> InputError:
+    """The error for a record of a kind that the reader does not know."""
+    return InputError("the kind of record is unknown")
+
+
+def _fit(name: str) -> str:
+    if len(name.strip()) > limits.NAME_CHARACTERS:
+        raise InputError(f"a name or code is longer than {limits.NAME_CHARACTERS} characters")
+    return name.strip()
+
+
+def _packed(text: str) -> float:
+    """DDD.MMSS, where some controllers round 59.6 seconds up to 60 and do not carry."""
+    whole, _, digits = text.partition(".")
+    if digits[2:].rstrip("0") == "6" and len(digits) >= 4:
+        minute = parse_packed("0.01")
+        return parse_packed(f"{whole}.{digits[:2]}") + (-minute if whole.startswith("-") else minute)
+    return parse_packed(text)

@@ -1,0 +1,188 @@
+"""Leica GSI-8 and GSI-16 files: a line of words for each shot, station, point or code block."""
+
+import math
+import re
+from contextlib import suppress
+
+from device.model.errors import InputError
+from device.model.units import AngleUnit
+from drivers.files.fieldbooks.draft import Draft, Sight, Station
+from drivers.files.fieldbooks.stored import level_distance
+from drivers.files.text import Text
+from drivers.total_stations.gsi.words import Word, parse_words
+
+_STATION_CODES = ("2", "21", "ST", "STN", "STAT", "STATION")
+_TARGET_HEIGHT_CODE = "3"
+_ANGLE_UNITS: dict[str, AngleUnit] = {"2": "gon", "3": "deg", "4": "dms", "5": "gon"}
+_FEET = ("1", "7")
+_COMPUTED = "4"
+_LEICA_ZERO = -0.0344
+"""The absolute constant of the prism that Leica calls zero."""
+_RESECTION_FITS = 0.05
+
+
+def read(text: Text) -> Draft:
+    """The book in a GSI file."""
+    reader = _Reader(Draft(text))
+    reader.draft.read(text.lines(), reader.record)
+    if reader.draft.lengths == "ft":
+        reader.draft.note("the file does not say which foot; the international foot is taken", 0)
+    return reader.draft
+
+
+class _Reader:
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.words: dict[int, Word] = {}
+        self.standing_ht: float | None = None
+        self.coded_stations = False
+
+    def record(self, line: str) -> None:
+        if line.strip() == "w" or line.startswith("!"):  # An instrument's end of record; an office's comment.
+            return
+        try:
+            self.words = parse_words(line.lstrip())
+            self._dispatch()
+        except ValueError as error:
+            raise InputError(str(error).rstrip(".")) from None
+
+    def _dispatch(self) -> None:
+        words, draft = self.words, self.draft
+        if 84 in words and not self._repeats_station():
+            self._station()
+            if not (self._length(31) or self._length(32)):
+                return
+        if 21 in words:
+            self._shot()
+        elif 41 in words and 11 not in words:
+            self._code_block()
+        elif words.keys() & {81, 82, 83}:
+            draft.point(self._text(11), *self._place(81), self._code())
+        elif words.keys() & {87, 88} and not words.keys() - {11, 87, 88}:
+            self.standing_ht = self._length(87) if 87 in words else self.standing_ht
+            if 88 in words:
+                draft.instrument_height(self._length(88))
+        elif words.keys() - {11, 12, 13, 17, 18, 19}:
+            raise InputError("it has no direction, station or coordinates")
+
+    def _given(self, index: int) -> Word | None:
+        """The word, unless it is absent or filled with dashes."""
+        word = self.words.get(index)
+        return None if word is None or word.data.rstrip().endswith("--") else word
+
+    def _text(self, index: int) -> str:
+        word = self._given(index)
+        return word.text() if word else ""
+
+    def _code(self) -> str:
+        code = self._text(41) if 11 in self.words and 41 in self.words else self._text(71)
+        return "" if code == "0" else code
+
+    def _length(self, index: int) -> float | None:
+        word = self._given(index)
+        if word is None:
+            return None
+        self.draft.lengths = self.draft.lengths or ("ft" if word.info[-1] in _FEET else "m")
+        return word.length()
+
+    def _angle(self, index: int) -> float | None:
+        word = self._given(index)
+        if word is None:
+            return None
+        self.draft.angles = self.draft.angles or _ANGLE_UNITS.get(word.info[-1])
+        return word.angle()
+
+    def _place(self, first: int) -> tuple[float | None, float | None, float | None]:
+        return self._length(first), self._length(first + 1), self._length(first + 2)
+
+    def _typed_height(self, index: int) -> float | None:
+        """A height in a code block: millimetres, unless the crew typed a decimal point."""
+        text = self._text(index)
+        value = self.draft.number(text)
+        if value is None:
+            return None
+        return (-1 if self.words[index].sign == "-" else 1) * (value if "." in text else value / 1000)
+
+    def _code_block(self) -> None:
+        draft, code = self.draft, self._text(41)
+        if code.upper() in _STATION_CODES and 42 in self.words:
+            self.coded_stations, draft.hi = True, None
+            draft.set_up(self._text(42))
+            draft.instrument_height(self._typed_height(43))
+            if re.fullmatch(r"[\d.]{2,5}", self._text(44)):
+                self.standing_ht = self._typed_height(44)
+        elif code == _TARGET_HEIGHT_CODE and self.coded_stations and 42 in self.words:
+            self.standing_ht = self._typed_height(42)
+        else:
+            draft.note(f"the code block is not used: {code}")
+
+    def _repeats_station(self) -> bool:
+        """Some masks write the station's coordinates on every line of measurement."""
+        place = self.draft.station.place if self.draft.stations else None
+        return 21 in self.words and place is not None and (place.e, place.n) == self._place(84)[:2]
+
+    def _station(self) -> None:
+        draft = self.draft
+        before = draft.stations[-1] if draft.stations else None
+        measures = bool(self._length(31) or self._length(32))
+        draft.hi = None
+        station = draft.set_up("" if measures else self._text(11), implied=measures)
+        draft.instrument_height(self._length(88))
+        draft.stand(*self._place(84))
+        station.orientation = 0.0
+        if self.words[84].info[-2:-1] == _COMPUTED:
+            station.keyed = False
+        if before and (turn := self._angle(25)) is not None:
+            self._claim_sights(before, station, turn)
+
+    def _claim_sights(self, before: Station, station: Station, turn: float) -> None:
+        """A setup program books its sights before its station, on the circle as it was before `turn`."""
+        sights: list[Sight] = []
+        shows_coordinates = any(sight.stored for sight in before.sights)
+        while before.sights and before.sights[-1].stored is None:
+            if not (shows_coordinates or self._fits(before.sights[-1], station, turn)):
+                break
+            sights.insert(0, before.sights.pop())
+        for sight in sights:
+            sight.up = 0.0
+        if sights:
+            resection = Station(station.name, sights[0].line, station.hi, "", station.place, False, turn)
+            resection.sights, resection.implied, resection.unnamed = sights, True, before.unnamed
+            self.draft.stations.insert(-1, resection)
+            if before.implied and not before.sights:
+                self.draft.stations.remove(before)
+
+    def _fits(self, sight: Sight, station: Station, turn: float) -> bool:
+        """Whether a sight, taken from the new station, lands on its target."""
+        start, end = station.place, self.draft.places.get(sight.name)
+        if start is None or end is None:
+            return False
+        east, north = (end.e or 0.0) - (start.e or 0.0), (end.n or 0.0) - (start.n or 0.0)
+        azimuth = sight.direction + turn
+        distance = level_distance(sight) or math.hypot(east, north)
+        miss = math.hypot(distance * math.sin(azimuth) - east, distance * math.cos(azimuth) - north)
+        return miss < _RESECTION_FITS + 2e-4 * distance
+
+    def _shot(self) -> None:
+        draft = self.draft
+        hz, v, sd, hd = self._angle(21), self._angle(22), self._length(31), self._length(32)
+        e, n, h = self._place(81)
+        draft.ht = self._length(87) if 87 in self.words else self.standing_ht
+        if self._given(88):
+            draft.station.hi = self._length(88) if draft.station.hi is None else draft.station.hi
+            draft.instrument_height(self._length(88))
+        dh = self._length(33)
+        if dh is not None:  # Word 33 runs from mark to mark.
+            dh += (draft.ht or 0.0) - (draft.hi or 0.0)
+        sight = draft.shoot(self._text(11), hz, v, sd=sd, hd=hd, dh=dh)
+        sight.code = self._code()
+        if sight.ranged and (word := self._given(51)):
+            with suppress(ValueError):  # Makers pack this word in their own ways, and the distance stands.
+                ppm, constant = word.ppm_and_constant()
+                sight.edm_ppm, sight.edm_constant = ppm, constant + _LEICA_ZERO
+        if e is None or n is None:
+            return
+        if sight.ranged or e or n:
+            draft.point(sight.name, e, n, h, sight.code)
+        else:
+            draft.note(f"{sight.name} has no distance, so its coordinates of zero are left out")

@@ -1,0 +1,149 @@
+"""Trimble JobXML: a log of records that point to each other by ID, always in metres and decimal degrees."""
+
+from device.model.errors import InputError
+from device.model.points import Point
+from device.model.units import AngleUnit, LengthUnit
+from drivers.files.fieldbooks.draft import Draft, Sight
+from drivers.files.text import Text
+from drivers.files.xml_tree import Element, parse_xml
+
+_ANGLES: dict[str, AngleUnit] = {"DMSDegrees": "dms", "DecimalDegrees": "deg", "Gons": "gon", "Mils": "gon"}
+_LENGTHS: dict[str, LengthUnit] = {"InternationalFeet": "ft", "USSurveyFeet": "usft"}
+_SETTINGS = """Units FeatureCoding Corrections Ellipsoid Projection Datum HorizontalAdjustment Note
+VerticalAdjustment CoordinateSystem JobProperties LinkedFiles ActiveMapFiles TimeZone Instrument Target
+InstrumentTiltCompensatorStatus Atmosphere ExportedFilesList StartRound EndRound StationResiduals"""
+"""Records that others refer to, or that bear on no shot."""
+_NOTHING = Element("", 0, {})
+
+
+def read(text: Text) -> Draft:
+    """The book in a JobXML file."""
+    root = parse_xml(text.content.lstrip(), text.file)
+    reader = _Reader(Draft(text), root)
+    for record in (root.find("FieldBook") or _NOTHING).children:
+        with reader.draft.record(record.line, record.tag):
+            reader.record(record)
+    reader.add_reductions()
+    return reader.draft
+
+
+class _Reader:
+    def __init__(self, draft: Draft, root: Element) -> None:
+        self.draft = draft
+        log = (root.find("FieldBook") or _NOTHING).children
+        self.by_id = {record.attributes.get("ID"): record for record in log}
+        self.reductions = {point["Name"]: point for point in (root.find("Reductions") or _NOTHING).children}
+        self.setup = _NOTHING
+        self.grid_scale = 1.0
+        shown = root.find("Environment/DisplaySettings") or next(
+            (r for r in log if r.tag == "UnitsRecord"), root
+        )
+        draft.angles = _ANGLES.get(shown["AngleUnits"], "deg")
+        draft.lengths = _LENGTHS.get(shown["DistanceUnits"], "m")
+        draft.angle_unit = "deg"
+        projection = root.find("Environment/CoordinateSystem/Projection") or _NOTHING
+        with draft.record(projection.line, "Projection"):
+            if projection["Type"] == "ScaleOnly":
+                self.grid_scale = draft.number(projection["Scale"]) or 1.0
+            elif projection["Type"] not in ("", "NoProjection"):
+                draft.note("the job's projection is not applied: import it into a job whose crs is set")
+
+    def record(self, record: Element) -> None:
+        if record["Deleted"] == "true":
+            return
+        if record.tag == "StationRecord":
+            self._station(record)
+        elif record.tag == "BackBearingRecord":
+            self._orient(record)
+        elif record.tag == "PointRecord":
+            self._point(record)
+        elif record.tag.removesuffix("Record") not in _SETTINGS.split():
+            self.draft.note(f"the {record.tag} is not used")
+
+    def _linked(self, record: Element, key: str) -> Element:
+        if record[key] and record[key] not in self.by_id:
+            raise InputError(f"its {key} {record[key]} leads to no record")
+        return self.by_id.get(record[key], _NOTHING)
+
+    def _grid(self, record: Element, tag: str) -> tuple[float | None, float | None, float | None]:
+        e, n, h = (self.draft.length(record[f"{tag}/{axis}"]) for axis in ("East", "North", "Elevation"))
+        return e, n, h
+
+    def _station(self, record: Element, *, implied: bool = False) -> None:
+        draft, self.setup = self.draft, record
+        draft.hi = None
+        station = draft.set_up(record["StationName"], implied=implied)
+        draft.instrument_height(draft.length(record["TheodoliteHeight"]))
+        draft.stand(*self._grid(self.reductions.get(station.name, _NOTHING), "Grid"))
+        if "Resection" in record["StationType"]:
+            station.keyed = False
+        draft.set_scale(str((draft.number(record["ScaleFactor"]) or 1.0) * self.grid_scale))
+        air = self._linked(record, "AtmosphereID")
+        if air["ApplyEarthCurvatureCorrection"] == "true":
+            draft.curvature = True
+            applied = air["ApplyRefractionCorrection"] == "true"
+            draft.refraction = draft.number(air["RefractionCoefficient"]) if applied else None
+        elif air is not _NOTHING:
+            draft.curvature = draft.curvature or False
+
+    def _orient(self, record: Element) -> None:
+        draft = self.draft
+        circle = draft.angle(record["Face1HorizontalCircle"])
+        if circle is not None:
+            bearing = circle + (draft.angle(record["OrientationCorrection"]) or 0.0)
+            draft.backsight(record["BackSight"], bearing, circle)
+
+    def _point(self, record: Element) -> None:
+        draft = self.draft
+        if record.find("Circle"):
+            self._shot(record)
+        elif record.find("Grid"):
+            typed = (
+                record["SurveyMethod"] in ("KeyedIn", "CopiedPoint", "") and record["Method"] == "Coordinates"
+            )
+            keyed = record["Classification"] == "Control" or (
+                typed and record["Classification"] != "Averaged"
+            )
+            draft.point(record["Name"], *self._grid(record, "Grid"), record["Code"], keyed=keyed)
+        elif record["Method"] == "AzimuthOnly" and (azimuth := draft.angle(record["Azimuth"])) is not None:
+            draft.bearings[record["SourcePoint"], record["Name"]] = azimuth
+        elif not record.find("MTA"):
+            draft.note(f"{record['Name']} is no total station shot; only its final coordinates are read")
+
+    def _shot(self, record: Element) -> None:
+        draft = self.draft
+        setup, target = self._linked(record, "StationID"), self._linked(record, "TargetID")
+        if setup is not self.setup:
+            self._station(setup, implied=True)
+            self._orient(self._linked(record, "BackBearingID"))
+        draft.ht = draft.length(target["TargetHeight"])
+        constant = draft.length(target["PrismConstant"])
+        air = self._linked(setup, "AtmosphereID")
+        ppm = draft.number(air["PPM"])
+        hz, v = draft.angle(record["Circle/HorizontalCircle"]), draft.angle(record["Circle/VerticalCircle"])
+        sight = draft.shoot(record["Name"], hz, v, sd=draft.length(record["Circle/EDMDistance"]))
+        sight.code, sight.check = record["Code"], record["Classification"] == "Check"
+        if sight.ranged:
+            sight.constant, sight.edm_constant = constant, 0.0
+            sight.ppm, sight.edm_ppm = ppm, ppm if air["ApplyPPMToRawDistances"] == "false" else 0.0
+            self._offsets(record, sight)
+            e, n, h = self._grid(record, "ComputedGrid")
+            sight.stored = None if e is None or n is None else Point(sight.name, e, n, h)
+
+    def _offsets(self, record: Element, sight: Sight) -> None:
+        sight.along, sight.across, sight.up = (
+            self.draft.length(record[f"DistanceOffset/{tag}Offset"]) or 0.0
+            for tag in ("InOut", "LeftRight", "Vertical")
+        )
+
+    def add_reductions(self) -> None:
+        """Keep the final coordinates of what no shot here measures: GNSS points, and computed ones."""
+        draft = self.draft
+        placed = {mark.point.name for mark in draft.marks}
+        placed.update(sight.name for station in draft.stations for sight in station.sights if sight.ranged)
+        placed.update(station.name for station in draft.stations)
+        for name, point in self.reductions.items():
+            with draft.record(point.line, f"Point {name}"):
+                if name not in placed and point["Grid/East"]:
+                    keyed = point["Classification"] == "Control"
+                    draft.point(name, *self._grid(point, "Grid"), point["Code"], keyed=keyed)

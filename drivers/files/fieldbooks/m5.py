@@ -1,0 +1,178 @@
+"""Trimble and Zeiss M5: an information field and three tagged values, each with its own unit."""
+
+import math
+import re
+
+from device.model.errors import InputError
+from drivers.files.fieldbooks.draft import Backsight, Draft, Sight, unknown
+from drivers.files.text import Text
+
+_ANGLES = {"dms": "dms", "deg": "deg", "gon": "gon", "grd": "gon", "grad": "gon", "mil": "mil"}
+_BLOCK = re.compile(r"(\S{1,2})\s+(\S*)\s*(.*)")
+_STATION_PROGRAMS = ("KN STAT", "UN STAT", "OR.COOR", "STAT")
+_REFERENCE_MARKS = tuple("ABCDEFGHIJ")
+_INFORMATION = 27
+_NUMBER_WIDTH = 12
+_CODE_WIDTH = 5
+
+
+def read(text: Text) -> Draft:
+    """The book in an M5 file."""
+    reader = _Reader(Draft(text))
+    reader.draft.read(text.lines(), reader.record)
+    reader.leave_program()
+    return reader.draft
+
+
+class _Reader:
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.values: dict[str, tuple[str, str]] = {}
+        self.x_is_east = False
+        self.code_at: int | None = None
+        self.number_at: int | None = None
+        self.constant: float | None = None
+        self.turn: float | None = None
+        self.in_program = False
+        self.references: list[Sight] = []
+        draft.axes_in_doubt = True
+
+    def record(self, line: str) -> None:
+        if line.strip() == "END":
+            return
+        parts = line.lstrip().split("|")
+        if (
+            len(parts) < 4
+            or not re.fullmatch("For[ _]M5 ?", parts[0])
+            or parts[2][:2] not in ("PI", "TI", "TO")
+        ):
+            raise unknown()
+        blocks = (_BLOCK.match(block.strip() + " ") for block in parts[3:6])
+        self.values = {block[1]: (block[2], block[3].strip().lower()) for block in blocks if block}
+        information = parts[2][4:].ljust(_INFORMATION)
+        self._settings()
+        if parts[2].startswith("PI"):
+            self._point(information)
+        elif information.strip().endswith(_STATION_PROGRAMS):
+            self.leave_program()
+            self.in_program = True
+        elif information.strip() == "POLAR":
+            self.leave_program()
+
+    def leave_program(self) -> None:
+        """A stationing that was given up leaves its sights to the setup in hand."""
+        if self.references:
+            self.draft.station.sights += self.references
+        self.in_program, self.references, self.turn = False, [], None
+
+    def _length(self, *tags: str) -> float | None:
+        value, unit = next((self.values[tag] for tag in tags if tag in self.values), ("", "m"))
+        if unit not in ("m", "ft"):
+            raise InputError(f"the unit {unit!r} is not known")
+        return self.draft.length(value, "m" if unit == "m" else "ft")
+
+    def _angle(self, tag: str) -> float | None:
+        value, unit = self.values.get(tag, ("", "gon"))
+        if unit not in _ANGLES:
+            raise InputError(f"the unit {unit!r} is not known")
+        return self.draft.angle(value, _ANGLES[unit])
+
+    def _settings(self) -> None:
+        draft, values = self.draft, self.values
+        if "th" in values:
+            draft.ht = None
+            draft.ht = self._length("th")
+        if "ih" in values and self.in_program:
+            draft.hi = self._length("ih")
+        elif "ih" in values:
+            draft.instrument_height(self._length("ih"))
+        if "PC" in values:
+            self.constant = self._length("PC")
+        if "05" in values:
+            self.x_is_east = values["05"][0] == "2"
+        if values.get("21", ("",))[0].isdecimal() and values.get("22", ("",))[0].isdecimal():
+            self.code_at, self.number_at = (max(int(values[tag][0][:2]) - 1, 0) for tag in ("21", "22"))
+        if "Om" in values:
+            self.turn = self._angle("Om")
+            self._orient_references()
+
+    def _orient_references(self) -> None:
+        """`Om` turns the backsight readings; the instrument adds it to every reading that follows."""
+        stations = self.draft.stations
+        if not self.in_program and stations and stations[-1].orientation is None and self.turn is not None:
+            stations[-1].orientation = self.turn
+            self.turn = None
+
+    def _identity(self, information: str) -> tuple[str, str]:
+        """The point's number and its code or mark, wherever this instrument puts them."""
+        number_at, code_at = self.number_at, self.code_at
+        if number_at is None or code_at is None:
+            # The M3 ends the number at the field's end; the Elta at column 19, with the code after it.
+            number_at, code_at = (15, 10) if information[24:].strip() else (7, 19)
+        number = information[number_at : number_at + _NUMBER_WIDTH].strip()
+        code = information[code_at : code_at + _CODE_WIDTH].strip()
+        if not number:
+            *codes, number = information.split() or [""]
+            code = " ".join(codes)
+        return number, code
+
+    def _point(self, information: str) -> None:
+        name, code = self._identity(information)
+        draft = self.draft
+        x, y = self._length("X", "x"), self._length("Y", "y")
+        e, n = (x, y) if self.x_is_east else (y, x)
+        if "E" in self.values or "e" in self.values:
+            e, n = self._length("E", "e"), self._length("N", "n")
+        h = self._length("Z", "z")
+        if "Hz" in self.values:
+            self._shot(name, code)
+        if code == "S" and e is not None and n is not None:
+            self._station(name, e, n, h)
+        elif code == "S" and h is not None and draft.stations and draft.station.place:
+            draft.stand(draft.station.place.e, draft.station.place.n, h)
+        elif e is not None or h is not None:
+            draft.point(name, e, n, h, "" if self.in_program and code in _REFERENCE_MARKS else code)
+        elif not self.values.keys() & {"Hz", "th", "ih", "Om"}:
+            draft.note("the line has neither a direction nor coordinates, and is not used")
+
+    def _station(self, name: str, e: float, n: float, h: float | None) -> None:
+        draft, references = self.draft, self.references
+        station = draft.set_up(name)
+        draft.stand(e, n, h)
+        if len({sight.name for sight in references}) > 1:
+            station.keyed = False
+        station.sights, station.orientation = references, self.turn if references else 0.0
+        self.in_program, self.references, self.turn = False, [], None
+
+    def _shot(self, name: str, code: str) -> None:
+        draft = self.draft
+        v = self._angle("V1")
+        for tag in ("V2", "V3"):
+            if v is None and (elevation := self._angle(tag)) is not None:
+                v = (math.pi / 2 - elevation) % math.tau
+        if v is None and (percent := draft.number(self.values.get("V4", ("",))[0])) is not None:
+            v = math.pi / 2 - math.atan(percent / 100)
+        hz, sd, hd, dh = self._angle("Hz"), self._length("SD"), self._length("HD"), self._length("h")
+        reference = self.in_program and code in _REFERENCE_MARKS
+        fresh = not draft.stations
+        if not reference and draft.station.orientation != 0:
+            self._begin_polar()
+        sight = draft.shoot(name, hz, v, sd=sd, hd=hd, dh=dh)
+        sight.edm_constant = self.constant if sight.ranged else None
+        if reference:
+            self.references.append(draft.station.sights.pop())
+            sight.up = 0.0
+            if fresh:
+                draft.stations.pop()
+        else:
+            sight.code = code
+
+    def _begin_polar(self) -> None:
+        """From here on the readings are bearings, which a lone backsight carried into the setup."""
+        before = self.draft.station
+        turn, targets = before.orientation, {sight.name for sight in before.sights}
+        station = self.draft.turn_circle()
+        station.orientation = 0.0
+        if turn is not None and len(targets) == 1:
+            back = before.sights[0]
+            station.backsight = Backsight(back.name, None, back.direction + turn)

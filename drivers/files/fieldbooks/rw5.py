@@ -1,0 +1,142 @@
+"""Carlson and TDS RW5: comma-separated fields, each led by its own two-letter tag."""
+
+import math
+import re
+from collections import defaultdict
+
+from device.model.errors import InputError
+from device.model.units import LengthUnit
+from drivers.files.fieldbooks.draft import Draft, UnitsError, unknown
+from drivers.files.text import Text
+
+_LENGTHS: dict[str, LengthUnit] = {"0": "ft", "1": "m", "2": "usft"}
+_ANGLES = {"0": "dms", "1": "gon"}
+_SHOTS = ("SS", "TR", "BD", "BR", "FD", "FR")
+_GNSS = ("GPS", "BP", "G0", "G1", "G2", "G3", "G4", "EP", "BL", "CV", "AH", "EQ", "RX")
+_WORKINGS = ("OF", "RB", "RF", "RD", "MD", "RS", "SK", "CF", "DP", "AP")
+_QUADRANT = re.compile(r"([NS]) *([\d.]+) *([EW])")
+
+Tags = defaultdict[str, str]
+
+
+def read(text: Text) -> Draft:
+    """The book in an RW5 file."""
+    reader = _Reader(Draft(text))
+    reader.draft.read(text.lines(), reader.record)
+    if not reader.has_mode:
+        reader.draft.note("there is no MO record, so metres and DDD.MMSS are assumed", 0)
+    return reader.draft
+
+
+def _tags(line: str) -> Tags:
+    """The description, under `--`, runs to the end of the line, commas and all."""
+    head, _, description = line.partition(",--")
+    tags: Tags = defaultdict(str, {"--": description.strip()})
+    for part in map(str.lstrip, head.split(",")[1:]):
+        width = 1 if re.match(r"[NE][ \d.+-]", part) else 2
+        tags[part[:width]] = part[width:].strip()
+    return tags
+
+
+class _Reader:
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.has_mode = False
+        self.south = 0.0
+        self.foresight: tuple[str, str] | None = None
+
+    def record(self, line: str) -> None:
+        line = line.strip()
+        kind = line.partition(",")[0].strip()
+        if kind in ("MO", "--MO"):
+            self._mode(_tags(line))
+        elif kind in ("SP", "GS", "--GS"):
+            tags = _tags(line)
+            self.draft.point(
+                tags["PN"], *self._place(tags), tags["--"], keyed=None if kind == "SP" else False
+            )
+        elif kind in _SHOTS:
+            self._shot(kind, _tags(line))
+        elif kind == "OC":
+            tags = _tags(line)
+            self.draft.set_up(tags["OP"] or tags["PN"], tags["--"])
+            self.draft.stand(*self._place(tags))
+        elif kind == "BK":
+            self._backsight(_tags(line))
+        elif kind == "LS":
+            self._heights(_tags(line))
+        elif kind in _GNSS or kind in _WORKINGS:
+            self.draft.note(f"the {kind} record is not used")
+        elif kind != "JB" and not kind.startswith("--"):
+            raise unknown()
+
+    def _mode(self, tags: Tags) -> None:
+        draft = self.draft
+        if tags["UN"] not in ("", *_LENGTHS) or tags["AU"] not in ("", *_ANGLES):
+            raise UnitsError(f"the units UN{tags['UN']} and AU{tags['AU']} are not known")
+        self.has_mode = True
+        draft.length_unit = _LENGTHS.get(tags["UN"], draft.length_unit)
+        draft.angle_unit = _ANGLES.get(tags["AU"], draft.angle_unit)
+        self.south = math.pi if tags["AD"] == "1" else 0.0
+        draft.curvature = {"0": False, "1": True}.get(tags["EC"])
+        draft.set_scale(tags["SF"])
+        if draft.number(tags["EO"]):
+            draft.note(f"the EDM offset {tags['EO']} is not applied")
+
+    def _place(self, tags: Tags) -> tuple[float | None, float | None, float | None]:
+        return self.draft.length(tags["E"]), self.draft.length(tags["N"]), self.draft.length(tags["EL"])
+
+    def _heights(self, tags: Tags) -> None:
+        draft = self.draft
+        if tags["HR"]:
+            draft.ht = None
+            draft.ht = draft.length(tags["HR"])
+        if tags["HI"]:
+            draft.instrument_height(draft.length(tags["HI"]))
+
+    def _backsight(self, tags: Tags) -> None:
+        draft = self.draft
+        draft.at(tags["OP"])
+        azimuth = draft.angle(tags["BS"])
+        draft.backsight(
+            tags["BP"], None if azimuth is None else azimuth + self.south, draft.angle(tags["BC"]) or 0.0
+        )
+
+    def _shot(self, kind: str, tags: Tags) -> None:
+        draft = self.draft
+        if self.foresight and tags["OP"] == self.foresight[1] != draft.station.name:
+            # A traverse shot moves the instrument on, and its backsight is the station just left.
+            draft.at(tags["OP"])
+            draft.backsight(self.foresight[0], None, 0.0)
+        draft.at(tags["OP"])
+        v = draft.angle(tags["ZE"])
+        if v is None and (elevation := draft.angle(tags["VA"])) is not None:
+            v = (math.pi / 2 - elevation) % math.tau
+        sd, hd, dh = (draft.length(tags[tag]) for tag in ("SD", "HD", "CE"))
+        sight = draft.shoot(tags["FP"] or tags["BP"], self._reading(tags), v, sd=sd, hd=hd, dh=dh)
+        sight.code = tags["--"]
+        if sd == 0 and not sight.ranged:
+            sight.sd = 0.0
+            if kind in ("BD", "BR") and tags["ZE"].rstrip("0.") in ("9", "1"):
+                sight.fault = "nothing was measured, and the controller filled in a level sight"
+        if kind == "TR":
+            self.foresight = (draft.station.name, sight.name)
+
+    def _reading(self, tags: Tags) -> float | None:
+        """The clockwise circle reading, from whichever kind of angle the shot has."""
+        draft = self.draft
+        if tags["AR"]:
+            return draft.angle(tags["AR"])
+        circle = draft.station.backsight.circle if draft.station.backsight else 0.0
+        for tag, start, sense in (("AL", 0.0, -1), ("DR", math.pi, 1), ("DL", math.pi, -1)):
+            if (angle := draft.angle(tags[tag])) is not None:
+                return (circle + start + sense * angle) % math.tau
+        if (azimuth := draft.angle(tags["AZ"])) is not None:
+            return draft.reading_for(azimuth + self.south)
+        if not tags["BR"]:
+            return None
+        quadrant = _QUADRANT.fullmatch(tags["BR"])
+        if quadrant is None:
+            raise InputError(f"{tags['BR']!r} is not a bearing")
+        angle = (draft.angle(quadrant[2]) or 0.0) * (1 if quadrant[3] == "E" else -1)
+        return draft.reading_for(angle if quadrant[1] == "N" else math.pi - angle)

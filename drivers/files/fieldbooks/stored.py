@@ -1,0 +1,191 @@
+"""What an instrument's stored coordinates prove: its axes, its Earth, and setups that left no record."""
+
+import math
+from itertools import groupby
+
+from msgspec.structs import replace
+
+from device.model.angles import bearing, signed
+from device.model.points import Point
+from drivers.files.fieldbooks.draft import SAME_READING, Draft, Sight, Station
+
+_AGREES = 0.02
+_AGREES_PER_METRE = 1e-3
+"""Wide enough for a grid scale factor that the file does not state."""
+_STEADY = 0.005
+_CURVATURE = 0.87 / (2 * 6_380_000)
+"""Height gained per square metre of distance, with the usual refraction."""
+
+Vector = tuple[float, float, float | None]
+
+
+def reconcile(draft: Draft) -> None:
+    """Complete the setups from the coordinates that were stored with their shots."""
+    if draft.axes_in_doubt:
+        _prove_axes(draft)
+    draft.stations = [part for station in draft.stations for part in _placed(draft, station)]
+    for station in draft.stations:
+        _compare(draft, station)
+    if draft.curvature is None:
+        draft.curvature = _curvature_applied(draft)
+
+
+def level_distance(sight: Sight) -> float:
+    """The horizontal distance as the controller used it; zero where there is none."""
+    if sight.sd is None or sight.v is None:
+        return (sight.hd or 0.0) * sight.scale
+    return abs(_slope(sight) * math.sin(sight.v)) * sight.scale
+
+
+def _slope(sight: Sight) -> float:
+    ppm = (sight.ppm or 0.0) - (sight.edm_ppm or 0.0) if sight.ppm is not None else 0.0
+    constant = sight.constant - (sight.edm_constant or 0.0) if sight.constant is not None else 0.0
+    return (sight.sd or 0.0) * (1 + ppm * 1e-6) + constant
+
+
+def _axis(sight: Sight, orientation: float) -> Vector:
+    """Where the instrument's axes met, by the stored coordinates of one shot, on a flat Earth."""
+    stored = sight.stored or Point("")
+    along, azimuth = level_distance(sight) + sight.along, sight.direction + orientation
+    e = (stored.e or 0.0) - along * math.sin(azimuth) - sight.across * math.cos(azimuth)
+    n = (stored.n or 0.0) - along * math.cos(azimuth) + sight.across * math.sin(azimuth)
+    if stored.h is None or sight.v is None or sight.sd is None:
+        return e, n, None
+    return e, n, stored.h - _slope(sight) * math.cos(sight.v) + (sight.ht or 0.0) - sight.up
+
+
+def _witnesses(station: Station) -> list[Sight]:
+    return [sight for sight in station.sights if sight.stored and level_distance(sight)]
+
+
+def _near(one: Vector, other: Vector, limit: float) -> bool:
+    rise = 0.0 if one[2] is None or other[2] is None else one[2] - other[2]
+    return math.hypot(one[0] - other[0], one[1] - other[1], rise) <= limit
+
+
+def _limit(sight: Sight) -> float:
+    return _AGREES + _AGREES_PER_METRE * level_distance(sight)
+
+
+def _runs(sights: list[Sight], orientation: float) -> list[list[Sight]]:
+    """The shots in runs that put the instrument in one place."""
+    runs: list[list[Sight]] = []
+    first: Vector = (math.inf, math.inf, None)
+    for sight in sights:
+        axis = _axis(sight, orientation)
+        if not _near(axis, first, _STEADY + _CURVATURE * level_distance(sight) ** 2):
+            first = axis
+            runs.append([])
+        runs[-1].append(sight)
+    return runs
+
+
+def _mean_axis(run: list[Sight], orientation: float) -> Vector:
+    axes = [_axis(sight, orientation) for sight in run]
+    heights = [h for _, _, h in axes if h is not None]
+    east, north = (sum(axis[i] or 0.0 for axis in axes) / len(axes) for i in (0, 1))
+    return east, north, sum(heights) / len(heights) if heights else None
+
+
+def _placed(draft: Draft, station: Station) -> list[Station]:
+    """A setup with no coordinates takes them from its shots; one with no record is cut where it moved."""
+    witnesses, orientation = _witnesses(station), station.orientation or 0.0
+    if station.place or not witnesses:
+        return [station]
+    runs = _runs(witnesses, orientation)
+    if len(runs) > 1 and len(runs) * 2 > len(witnesses):
+        return [station]
+    if not station.unnamed:
+        runs = runs[:1]
+    starts = {id(run[0]): index for index, run in enumerate(runs)}
+    index = 0
+    numbered = [(index := starts.get(id(sight), index), sight) for sight in station.sights]
+    parts = []
+    for index, group in groupby(numbered, key=lambda pair: pair[0]):
+        e, n, h = _mean_axis(runs[index], orientation)
+        place = Point(station.name, e, n, None if h is None else h - (station.hi or 0.0))
+        sights = [sight for _, sight in group]
+        part = replace(station, place=place, keyed=False, orientation=orientation, sights=sights)
+        if index:
+            part.implied, part.backsight, part.line = True, None, sights[0].line
+            draft.note("the stored coordinates show a new setup here, which left no record", part.line)
+        parts.append(part)
+    return parts
+
+
+def _compare(draft: Draft, station: Station) -> None:
+    """Follow the instrument where a run of shots shows that it moved, and report any other difference."""
+    place, witnesses = station.place, _witnesses(station)
+    if place is None or place.e is None or place.n is None or not witnesses:
+        return
+    if station.orientation is None:
+        far = max(witnesses, key=level_distance)
+        target = far.stored or place
+        station.orientation = bearing((target.e or 0) - place.e, (target.n or 0) - place.n) - far.direction
+    orientation = station.orientation
+    booked = (place.e, place.n, None if place.h is None else place.h + (station.hi or 0.0))
+    for run in _runs(witnesses, orientation):
+        axis = _mean_axis(run, orientation)
+        if _near(axis, booked, max(map(_limit, run))):
+            continue
+        rise = 0.0 if axis[2] is None or booked[2] is None else axis[2] - booked[2]
+        east, north = axis[0] - booked[0], axis[1] - booked[1]
+        gap = f"{math.hypot(east, north, rise):.3f} m"
+        if len(run) < 3:
+            for sight in run:
+                draft.note(f"the stored coordinates of {sight.name} lie {gap} from its shot", sight.line)
+            continue
+        draft.note(
+            f"the stored coordinates of {len(run)} shots from here on show the instrument {gap} from where "
+            "its last setup put it; each is given that offset",
+            run[0].line,
+        )
+        for sight in run:
+            azimuth = sight.direction + orientation
+            sight.along += east * math.sin(azimuth) + north * math.cos(azimuth)
+            sight.across += east * math.cos(azimuth) - north * math.sin(azimuth)
+            sight.up += rise
+
+
+def _curvature_applied(draft: Draft) -> bool | None:
+    """Whether stored heights include the Earth's curvature; None where no sight is long enough to tell."""
+    votes = 0
+    for station in draft.stations:
+        if station.place is None or station.place.h is None or station.unnamed:
+            continue
+        for sight in _witnesses(station):
+            height, curvature = _axis(sight, 0.0)[2], _CURVATURE * level_distance(sight) ** 2
+            if height is not None and curvature > 0.002:
+                excess = height - station.place.h - (station.hi or 0.0)
+                votes += (abs(excess - curvature) < 0.001) - (abs(excess) < 0.001)
+    return votes > 0 if votes else None
+
+
+def _prove_axes(draft: Draft) -> None:
+    """Exchange east and north where the book's own bearings fit only that way."""
+    straight = crossed = 0
+    for station in draft.stations:
+        lines = [(s.stored, s.direction) for s in _witnesses(station)]
+        if station.backsight:
+            lines.append((draft.places.get(station.backsight.name), station.backsight.circle))
+        for target, reading in lines if station.orientation is not None else ():
+            if target and station.place:
+                east = (target.e or 0.0) - (station.place.e or 0.0)
+                north = (target.n or 0.0) - (station.place.n or 0.0)
+                azimuth = reading + (station.orientation or 0.0)
+                straight += abs(signed(bearing(east, north) - azimuth)) < SAME_READING
+                crossed += abs(signed(bearing(north, east) - azimuth)) < SAME_READING
+    if crossed <= 2 * straight:
+        return
+    draft.note("east and north are the other way round in this file, as its bearings prove", 0)
+    draft.places = {name: _crossed(point) for name, point in draft.places.items()}
+    for mark in draft.marks:
+        mark.point = _crossed(mark.point)
+    for station in draft.stations:
+        station.place = station.place and _crossed(station.place)
+        for sight in station.sights:
+            sight.stored = sight.stored and _crossed(sight.stored)
+
+
+def _crossed(point: Point) -> Point:
+    return replace(point, e=point.n, n=point.e)

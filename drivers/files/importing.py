@@ -1,0 +1,199 @@
+"""Adding files to a job: all of them or none, and never over what the job holds."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from msgspec import Struct
+from msgspec.structs import asdict, replace
+
+from device.job.journal import append_steps
+from device.job.ledger import Ledger
+from device.job.transcript import transcribe
+from device.model import commands as verbs
+from device.model.book import Book, Settings, Shot
+from device.model.commands import Record
+from device.model.errors import InputError
+from device.model.points import Point
+from device.model.units import LengthUnit
+from drivers.files.fieldbooks.draft import Draft
+from drivers.files.fieldbooks.settle import read_draft, settle
+from drivers.files.points import apart, filled, same_place
+from drivers.files.recognise import FIELD_BOOKS, Opened, open_file
+from drivers.files.sources import FilePath, point_record, read_ledger, read_points
+from drivers.files.text import Remark, condensed
+
+_OF_THE_JOB = (verbs.SetJob, verbs.SetGate, verbs.Sky, verbs.Calibrate)
+_LISTS = ("points", "xlsx", "gkf")
+
+
+class Options(Struct, frozen=True):
+    """How files are imported. `replace` lets a file's point take the place of the job's own."""
+
+    as_control: bool = False
+    replace: bool = False
+    format: str | None = None
+    columns: str | None = None
+    lengths: LengthUnit | None = None
+    encoding: str | None = None
+
+
+class Added(Struct, frozen=True):
+    """What one file added."""
+
+    file: str
+    format: str
+    setups: int
+    shots: int
+    points: int
+    control: int
+
+    def __str__(self) -> str:
+        counts = ((self.setups, "setup"), (self.shots, "shot"), (self.points, "point"))
+        parts = [f"{count} {noun}{'' if count == 1 else 's'}" for count, noun in counts if count]
+        held = f" ({self.control} control)" if self.control else ""
+        return f"{Path(self.file).name}: {', '.join(parts) or 'nothing new'}{held}"
+
+
+class Import:
+    """Files on their way into a job. `added` and `notes` are filled by `batches`."""
+
+    def __init__(self, paths: Sequence[FilePath], options: Options) -> None:
+        self._options = options
+        opened = [open_file(path, options.format, options.encoding) for path in paths]
+        self._files = [(each, self._work(each)) for each in opened]
+        # Control goes first, since it decides which of a field book's own coordinates are held.
+        self._files.sort(key=lambda file: _has_shots(file[1]))
+        self.added: list[Added] = []
+        self.notes: list[Remark] = []
+
+    def _work(self, opened: Opened) -> Draft | Book | None:
+        if opened.format in FIELD_BOOKS:
+            return read_draft(opened.text, opened.format)
+        return None if opened.format in _LISTS else read_ledger(opened, None, "m")[0].book
+
+    def batches(self, job: Book, *, is_new: bool = False) -> list[tuple[str, list[Record]]]:
+        """Each file's description and records. A new job takes its settings from the files."""
+        batches = []
+        stated = (_lengths(work) for _, work in reversed(self._files))
+        unit = next(filter(None, stated), "m") if is_new else job.settings.units.lengths
+        for opened, work in self._files:
+            file = opened.text.file
+            records = self._records(opened, work, job, self._options.lengths or unit)
+            own = _book_of(records, file)
+            if own.shots and set(map(_reading, own.shots)) <= set(map(_reading, job.shots)):
+                self.notes.append(Remark("the job has these shots already, so the file is passed over", file))
+                records = []
+            self._compare(own, job, file, is_new=is_new)
+            kept = [record for record in records if is_new or not isinstance(record, _OF_THE_JOB)]
+            kept = self._without_clashes(kept, job, file, hold=self._options.as_control and not own.shots)
+            own = _book_of(kept, file)
+            self.added.append(_counted(own, opened))
+            if kept:
+                batches.append((f"import {Path(file).name}", kept))
+            settings = own.settings if is_new else job.settings
+            job = replace(
+                job, settings=settings, points={**job.points, **own.points}, shots=job.shots + own.shots
+            )
+            is_new = is_new and not job.shots and job.settings.crs is None
+        self.notes = list(condensed(self.notes))
+        return batches
+
+    def _records(
+        self, opened: Opened, work: Draft | Book | None, job: Book, unit: LengthUnit
+    ) -> list[Record]:
+        if isinstance(work, Draft):
+            records = settle(work, job)
+            self.notes += work.notes
+            return records
+        if isinstance(work, Book):
+            self.notes += opened.text.notes
+            return list(transcribe(work))
+        options = self._options
+        listed = read_points(opened, options.columns, lengths=unit)
+        self.notes += listed.notes
+        points = (point_record(replace(point, control=False)) for point in listed.points)
+        return [verbs.SetJob(lengths=listed.lengths), *points]
+
+    def _compare(self, own: Book, job: Book, file: str, *, is_new: bool) -> None:
+        theirs, ours = own.settings, job.settings
+        if not is_new and theirs.crs not in (None, ours.crs):
+            raise InputError(f"its crs is {theirs.crs}, but the job's is {ours.crs or 'not set'}", file=file)
+        if not is_new and theirs.units.lengths != ours.units.lengths:
+            words = f"its lengths are in {theirs.units.lengths}; the job stays in {ours.units.lengths}"
+            self.notes.append(Remark(words, file))
+        for key in () if is_new else ("earth", "refraction"):
+            if getattr(theirs, key) not in (getattr(ours, key), getattr(Settings(), key)):
+                words = f"it was worked with {key}={getattr(theirs, key)}; the job keeps {getattr(ours, key)}"
+                self.notes.append(Remark(words, file))
+        shared = {shot.target for shot in own.shots} & {shot.target for shot in job.shots} - job.points.keys()
+        if shared:
+            names = ", ".join(sorted(shared)[:12]) + (" and more" if len(shared) > 12 else "")
+            self.notes.append(
+                Remark(f"the job has shot these names too, and takes them as one mark: {names}", file)
+            )
+
+    def _without_clashes(self, records: list[Record], job: Book, file: str, *, hold: bool) -> list[Record]:
+        kept: list[Record] = []
+        shot = {shot.target for shot in job.shots}
+        for record in records:
+            if not isinstance(record, verbs.SetPoint):
+                kept.append(record)
+                continue
+            point, old = Point(**asdict(record)), job.points.get(record.name)
+            # Yesterday's results, loaded onto an instrument, come back looking like control.
+            point = replace(point, control=hold or (point.control and point.name not in shot))
+            if old and not same_place(old, point):
+                outcome = "is moved" if self._options.replace else "is kept (--replace would move it)"
+                words = (
+                    f"the job's {point.name} lies {apart(old, point):.3f} m from this file's, and {outcome}"
+                )
+                self.notes.append(Remark(words, file))
+                point = replace(point, control=point.control or old.control) if self._options.replace else old
+            elif old:
+                point = replace(filled(old, point), control=old.control or point.control)
+            if point != old:
+                kept.append(point_record(point))
+        return kept
+
+
+def import_files(job: FilePath, paths: Sequence[FilePath], options: Options) -> Import:
+    """Add the files to the job at `job`, which is made if need be."""
+    for path in paths:
+        if Path(job).exists() and Path(path).exists() and Path(path).samefile(job):
+            raise InputError("a job cannot be imported into itself", file=path)
+    files, is_new = Import(paths, options), not Path(job).exists()
+    append_steps(job, lambda book: files.batches(book, is_new=is_new), time.time())
+    return files
+
+
+def _has_shots(work: Draft | Book | None) -> bool:
+    if isinstance(work, Draft):
+        return any(station.sights for station in work.stations)
+    return work is not None and bool(work.shots)
+
+
+def _lengths(work: Draft | Book | None) -> LengthUnit | None:
+    return work.settings.units.lengths if isinstance(work, Book) else work and work.lengths
+
+
+def _book_of(records: Sequence[Record], file: str) -> Book:
+    ledger = Ledger()
+    try:
+        ledger.add(records)
+    except InputError as error:
+        raise error.at(file) from None
+    return ledger.book
+
+
+def _reading(shot: Shot) -> tuple[float | None, ...]:
+    return shot.hz, shot.zenith, shot.slope, shot.horizontal
+
+
+def _counted(book: Book, opened: Opened) -> Added:
+    setups = sum(not setup.implied for setup in book.setups)
+    shots = sum(not shot.implied for shot in book.shots)
+    control = sum(point.control for point in book.points.values())
+    return Added(
+        opened.text.file, opened.format, setups, shots, len(book.points) + len(book.occupations), control
+    )

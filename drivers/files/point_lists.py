@@ -1,0 +1,254 @@
+"""Point lists as offices save them: any delimiter, titles, padding, and headings in any order."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import islice
+
+from device.model import limits
+from device.model.errors import InputError
+from device.model.points import Point
+from device.model.units import METRES_PER, LengthUnit
+from drivers.files.cells import Numbers, is_number, unguarded
+from drivers.files.headings import UNITS, Layout, given_layout, header_layout, joined_headings
+from drivers.files.points import PointList, apart, filled, same_place
+from drivers.files.table import DELIMITERS, Cells, split_rows
+from drivers.files.text import Remark, Text, folded
+
+_SAMPLE_ROWS = 200
+_PREVIEW_ROWS = 6
+_LARGEST = 1e8
+_NO_VALUE = ("", "na", "null", "none")
+_HAS_DECIMALS = re.compile(r"\d[.,]\d")
+
+
+class AxisOrderError(InputError):
+    """Nothing in the file says which column is east. `preview` holds its first rows, for a screen to show."""
+
+    def __init__(self, cause: str, file: str, rows: Sequence[Cells], choices: tuple[str, str]) -> None:
+        advice = f"give --columns {choices[0]} or --columns {choices[1]}"
+        super().__init__(f"{cause}: {advice}", file=file, line=rows[0][0], field="columns")
+        self.preview = tuple(tuple(cells) for _, cells in rows[:_PREVIEW_ROWS])
+        self.choices = choices
+        """The likely values for `columns`: east first, and north first."""
+
+
+def read_point_list(text: Text, columns: str | None = None, lengths: LengthUnit = "m") -> PointList:
+    """The points of a text file. `lengths` is their unit unless the file states one."""
+    if "\x00" in text.content:
+        raise InputError("this is not a text file, nor any other that can be read", file=text.file)
+    delimiter = max(DELIMITERS, key=lambda each: _fitness(text, each))
+    rows = list(split_rows(text, delimiter))
+    found = points_from(rows, text.file, columns, lengths, delimiter)
+    return PointList(found.points, found.lengths, (*text.notes, *found.notes))
+
+
+def _numeric(cells: Sequence[str]) -> int:
+    return sum(map(is_number, cells))
+
+
+def _fitness(text: Text, delimiter: str) -> tuple[int, int]:
+    """How many of the first rows this delimiter cuts into coordinates, and whether it shows a header."""
+    sample = Text(text.file, text.content[:50_000])
+    rows: list[Cells] = []
+    with suppress(InputError):  # The sample may end within quotes; the rows before that still count.
+        rows.extend(islice(split_rows(sample, delimiter), _SAMPLE_ROWS))
+    header = _find_header(rows, delimiter)
+    needed = 1 if header and not header[1].places.keys() & {"e", "x"} else 2
+    fitting = sum(len(cells) > 1 and _numeric(cells) >= needed for _, cells in rows)
+    if header and delimiter.strip(" "):
+        fitting *= 2
+    if delimiter == "  " and any(
+        " " in cell and _numeric(cell.split()) > 1 for _, row in rows for cell in row
+    ):
+        return 0, 0
+    return fitting, bool(header)
+
+
+def _find_header(rows: Sequence[Cells], delimiter: str) -> tuple[int, Layout] | None:
+    """The last row of headings above the first coordinates: a title may read like one."""
+    found = None
+    for index, (_, row) in enumerate(rows[:_SAMPLE_ROWS]):
+        if found and _numeric(row) >= 2 and any(is_number(c) and _HAS_DECIMALS.search(c) for c in row):
+            break
+        cells = row
+        if delimiter == " " and not _numeric(row):
+            cells = joined_headings(row[1:100] if row[0] == "#" and len(row) > 4 else row[:100])
+        if not _numeric(cells) and (layout := header_layout(cells[:100])):
+            if found and found[1].has_axes and (index > found[0] + 1 or not layout.has_axes):
+                break
+            found = index, layout
+    return found
+
+
+def points_from(
+    rows: Sequence[Cells], file: str, columns: str | None, lengths: LengthUnit, delimiter: str = "\t"
+) -> PointList:
+    """The points in rows of cells."""
+    given = given_layout(columns) if columns else None
+    header = _find_header(rows, delimiter)
+    start = header[0] + 1 if header else 0
+    layout = _layout(rows, file, header, given)
+    reader = _Reader(file, layout, lengths, delimiter, rows[start:])
+    if given and layout.headings and given.places != layout.places:
+        reader.note("the header says which column is which, so --columns is not used", rows[start - 1][0])
+    for line, cells in rows[: max(start - 1, 0)]:
+        if sum(bool(_HAS_DECIMALS.search(cell)) and is_number(cell) for cell in cells) >= 2:
+            reader.note("this row stands above the header, and is passed over", line)
+    for line, cells in rows[start:]:
+        try:
+            reader.row(line, cells)
+        except InputError as error:
+            raise error.at(file, line) from None
+    if not reader.points:
+        raise InputError(f"no point is found with {layout.describe()}", file=file)
+    unit = "metres" if reader.lengths == "m" else reader.lengths
+    summary = Remark(f"{layout.describe()}; read in {unit}", file)
+    return PointList(tuple(reader.points.values()), reader.lengths, (summary, *reader.notes))
+
+
+def _layout(
+    rows: Sequence[Cells], file: str, header: tuple[int, Layout] | None, given: Layout | None
+) -> Layout:
+    found = header[1] if header else None
+    if found and found.has_axes:
+        return found
+    if given:
+        unit = found and next((found.units[role] for role in "xy" if role in found.units), None)
+        return Layout(
+            given.places,
+            max(given.width, found.width if found else 0),
+            dict.fromkeys("enh", unit) if unit else {},
+        )
+    if header and found:
+        shown = rows[header[0] :]
+        if found.places.keys() >= {"x", "y"}:
+            raise AxisOrderError("X and Y do not say which is east", file, shown, _choices(found))
+        if "geographic" in found.places:
+            cause = "latitude and longitude are no grid coordinates; convert them with tribrach calc"
+            raise InputError(cause, file=file, line=shown[0][0])
+        if not found.places.keys() & {"e", "n", "x", "y"} and all(_numeric(c[1:]) < 2 for _, c in shown):
+            return found  # A list of bench marks.
+    first = next((i for i, (_, cells) in enumerate(rows) if _numeric(cells) >= 2), None)
+    if first is None:
+        raise InputError("this is no job, crew script, network, field book or point list", file=file)
+    cause = "no header says which column is east and which north"
+    raise AxisOrderError(cause, file, rows[first:], ("name,e,n,h,code", "name,n,e,h,code"))
+
+
+def _choices(layout: Layout) -> tuple[str, str]:
+    roles = {place: role for role, place in layout.places.items() if role in ("name", "h", "code")}
+    first, second = sorted((layout.places["x"], layout.places["y"]))
+
+    def spelt(one: str, other: str) -> str:
+        taken = roles | {first: one, second: other}
+        return ",".join(taken.get(place, "-") for place in range(max(taken) + 1))
+
+    return spelt("e", "n"), spelt("n", "e")
+
+
+class _Reader:
+    def __init__(
+        self, file: str, layout: Layout, lengths: LengthUnit, delimiter: str, rows: Sequence[Cells]
+    ) -> None:
+        self.file, self.layout, self.lengths, self.delimiter = file, layout, lengths, delimiter
+        self.axes = {axis: layout.places[axis] for axis in "enh" if axis in layout.places}
+        places = self.axes.values()
+        self.numbers = Numbers(cells[place] for _, cells in rows for place in places if place < len(cells))
+        self.points: dict[str, Point] = {}
+        self.lines: dict[str, int] = {}
+        self.notes: list[Remark] = []
+
+    def note(self, text: str, line: int) -> None:
+        self.notes.append(Remark(text, self.file, line))
+
+    def row(self, line: int, cells: list[str]) -> None:
+        if len(self.lines) + len(self.notes) >= limits.JOB_RECORDS:
+            raise InputError(f"the list has more than {limits.JOB_RECORDS} rows")
+        if self._is_no_point(line, cells):
+            return
+        cells = self._aligned(cells)
+        found = {role: cells[place] for role, place in self.layout.places.items()}
+        e, n, h = (self._coordinate(axis, found) for axis in "enh")
+        if (e is None) != (n is None):
+            raise InputError(f"the {'east' if e is None else 'north'} coordinate is missing")
+        name, code = unguarded(found.get("name", str(len(self.points) + 1))), unguarded(found.get("code", ""))
+        if not name.strip():
+            raise InputError("the point has no name")
+        if max(len(name), len(code)) > limits.NAME_CHARACTERS:
+            raise InputError(f"a name or code is longer than {limits.NAME_CHARACTERS} characters")
+        if any(_numeric(part.split(self.delimiter)) > 1 for part in f"{name} {code}".split("\n")[1:]):
+            raise InputError("a quotation mark is not closed, and takes in the rows after it")
+        if found.get("verdict", "").lower() == "fail":
+            self.note(f"{name} comes from a failed check", line)
+        self._keep(Point(name, e, n, h, code, control=False), line)
+
+    def _is_no_point(self, line: int, cells: list[str]) -> bool:
+        """Comments and a repeated header pass quietly; titles and footers are reported."""
+        if cells[0] in ("#", "//") or cells[0].startswith(("# ", "// ")):
+            return True
+        values = [cells[place] for place in self.axes.values() if place < len(cells)]
+        is_title = not self.points and not self.layout.headings and _numeric(values) < min(2, len(self.axes))
+        if _numeric(values) and not (is_title and not any(map(_HAS_DECIMALS.search, values))):
+            return False
+        again = None if _numeric(cells) else header_layout(cells[:100])
+        if again and again.has_axes and again.places != self.layout.places and self.delimiter != " ":
+            raise InputError("a second header puts the columns in another order")
+        if not again and not cells[0].startswith("#") and any(map(folded, cells)):
+            self.note(f"the row has no coordinates, and is passed over: {' '.join(cells)[:60]}", line)
+        return True
+
+    def _aligned(self, cells: list[str]) -> list[str]:
+        """The row with one cell to a column. A code at its end may hold the delimiter."""
+        places, width = self.layout.places, self.layout.width
+        last = max(self.axes.values())
+        if not self.delimiter.strip(" "):
+            after = cells[last + 1 : last + 2]
+            whole = not _HAS_DECIMALS.search(cells[min(self.axes.values())])
+            if whole and after and is_number(after[0]) and _HAS_DECIMALS.search(after[0]):
+                raise InputError("the columns do not line up; put a name with a blank in quotation marks")
+            if places.get("code") == last + 1 == places.get("h", -2) + 1 and not _is_height(cells[last:]):
+                cells = [*cells[:last], "", *cells[last:]]
+        extra = cells[width:]
+        if extra and self.delimiter == "," and all(cell.isdigit() for cell in cells[1 : last + 3] if cell):
+            raise InputError("the row has too many cells; decimal commas need quotes, or semicolons between")
+        if extra and places.get("code") == width - 1:
+            return [*cells[: width - 1], (", " if self.delimiter == "," else " ").join(cells[width - 1 :])]
+        return cells + [""] * (width - len(cells))
+
+    def _coordinate(self, axis: str, found: dict[str, str]) -> float | None:
+        cell = found.get(axis, "")
+        if not is_number(cell) and folded(cell) in _NO_VALUE:
+            return None
+        stated = self.layout.units.get(axis) or self.layout.units.get("e") or found.get("unit")
+        if suffix := re.fullmatch(r"(.*\d) ?(m|ft|usft)", cell[:80]):
+            cell, stated = suffix.groups()
+        metres = self.numbers.read(cell) * METRES_PER[self._unit(stated) if stated else self.lengths]
+        if abs(metres) > _LARGEST:
+            raise InputError(f"{cell} is too large for a coordinate")
+        return metres
+
+    def _unit(self, stated: str) -> str:
+        unit = stated if stated in (*METRES_PER, "feet") else UNITS.get(folded(stated))
+        if unit is None:
+            raise InputError(f"{stated[:20]!r} is not a unit of length")
+        if unit == "feet":
+            unit = "usft" if self.lengths == "usft" else "ft"
+        if not self.points and unit in ("m", "ft", "usft"):
+            self.lengths = "m" if unit == "m" else "ft" if unit == "ft" else "usft"
+        return unit
+
+    def _keep(self, point: Point, line: int) -> None:
+        first = self.points.get(point.name)
+        if first is None:
+            self.points[point.name], self.lines[point.name] = point, line
+        elif same_place(first, point):
+            self.points[point.name] = filled(first, point)
+        else:
+            gap, earlier = apart(first, point), self.lines[point.name]
+            self.note(f"{point.name} is repeated {gap:.3f} m from line {earlier}, which is kept", line)
+
+
+def _is_height(cells: list[str]) -> bool:
+    """Whether the first cell is a height, or a slip in typing one, rather than a code that has moved up."""
+    return not cells or not cells[0][:1].isalpha() or folded(cells[0]) in _NO_VALUE

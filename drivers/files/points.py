@@ -1,0 +1,42 @@
+"""Points as a file lists them, and how two records of one point are compared."""
+
+import math
+
+from msgspec import Struct
+
+from device.model.points import Point
+from device.model.units import LengthUnit
+from drivers.files.text import Remark
+
+_ROUNDING = 0.0011
+"""Two lists that round to the millimetre may differ by this much on one point."""
+
+
+class PointList(Struct, frozen=True):
+    """Points in file order, in metres. `lengths` is the unit that the file was read in."""
+
+    points: tuple[Point, ...]
+    lengths: LengthUnit = "m"
+    notes: tuple[Remark, ...] = ()
+
+
+def _differences(one: Point, other: Point) -> list[float]:
+    pairs = ((one.e, other.e), (one.n, other.n), (one.h, other.h))
+    return [abs(a - b) for a, b in pairs if a is not None and b is not None]
+
+
+def apart(one: Point, other: Point) -> float:
+    """The distance between two points, in the coordinates that both have."""
+    return math.hypot(*_differences(one, other))
+
+
+def same_place(one: Point, other: Point) -> bool:
+    """Whether the coordinates that both have differ by no more than rounding."""
+    return max(_differences(one, other), default=0.0) <= _ROUNDING
+
+
+def filled(point: Point, other: Point) -> Point:
+    """`point`, with the plan position, height or code that it lacks taken from `other`."""
+    e, n = (other.e, other.n) if point.e is None else (point.e, point.n)
+    h = other.h if point.h is None else point.h
+    return Point(point.name, e, n, h, point.code or other.code, point.control)
