@@ -14,10 +14,9 @@ from device.model.angles import DEGREE
 from device.model.commands import Command, Kind
 from device.model.errors import InputError
 from device.model.limits import NAME_CHARACTERS
-from device.model.units import RADIANS_PER, Units, format_dms, parse_number
+from device.model.units import RADIANS_PER, Units, format_dms, parse_degrees, parse_number, parse_time
 
 _YES = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}
-_HEMISPHERE = re.compile(r"(.*[^a-zA-Z])([NSEW])")
 
 
 class Key(Struct, frozen=True):
@@ -53,24 +52,6 @@ def keys_of(verb: type[Command]) -> dict[str, Key]:
     return {key.name: key for key in keys if key.kind is not Kind.RESOLVED}
 
 
-def _degrees(text: str) -> float:
-    if found := _HEMISPHERE.fullmatch(text):
-        return _degrees(found[1]) * (-1 if found[2] in "SW" else 1)
-    return Units(angles="deg").parse_angle(text)
-
-
-def _time(text: str) -> float:
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise InputError(f"{text!r} is not a time such as 2026-03-12T19:00:42.5Z") from None
-    if moment.tzinfo is None:
-        raise InputError(f"the time {text} has no zone: add Z for UTC, or an offset such as +01:00")
-    if not 1900 <= moment.year <= 2200:
-        raise InputError(f"the year of {text} is not between 1900 and 2200")
-    return moment.timestamp()
-
-
 def _whole(text: str) -> int:
     if not re.fullmatch(r"[0-9]{1,9}", text):
         raise InputError(f"{text!r} is not a whole number")
@@ -98,8 +79,8 @@ def read_value(key: Key, text: str, units: Units) -> object:
     readers: dict[object, Any] = {
         Kind.ANGLE: units.parse_angle,
         Kind.LENGTH: units.parse_length,
-        Kind.DEGREES: _degrees,
-        Kind.TIME: _time,
+        Kind.DEGREES: parse_degrees,
+        Kind.TIME: parse_time,
         float: parse_number,
         int: _whole,
         str: _text,

@@ -3,8 +3,8 @@
 What is found is written into the command, so that a job stands without the profiles that made it.
 """
 
+import os
 import re
-from pathlib import Path
 
 from msgspec import UNSET
 from msgspec.structs import replace
@@ -46,13 +46,18 @@ def _weather(weather: verbs.Weather, profile: InstrumentProfile) -> verbs.Weathe
     )
 
 
+def _absolute(path: str) -> str:
+    """A job is opened from any folder, so it keeps whole paths."""
+    return os.path.abspath(os.path.expanduser(path))  # noqa: PTH100, PTH111 (Path raises on an unknown ~user)
+
+
 def _job(job: verbs.SetJob, catalogue: Catalogue) -> verbs.SetJob:
     if job.tolerance is not None:
         job = replace(job, limits=catalogue.tolerance(job.tolerance))
     if job.geoid:
         from device.geodesy.geoid import open_geoid
 
-        job = replace(job, geoid=str(Path(job.geoid).expanduser().absolute()))
+        job = replace(job, geoid=_absolute(job.geoid))
         open_geoid(str(job.geoid))
     return job
 
@@ -66,4 +71,13 @@ def looked_up(command: Command, catalogue: Catalogue, profile: InstrumentProfile
             return _weather(command, profile or _ANY_INSTRUMENT)
         case verbs.SetJob():
             return _job(command, catalogue)
+        case verbs.Star():
+            from device.astro.pointing import check_body
+
+            check_body(command.body, command.limb, command.utc)
+        case verbs.Sky():
+            from device.astro.earth_orientation import check_sky
+
+            command = replace(command, iers=command.iers and _absolute(command.iers))
+            check_sky(command)
     return command

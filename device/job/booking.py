@@ -263,6 +263,8 @@ def add_sighting(draft: Draft, record: verbs.Star) -> None:
     """Book a timed sighting."""
     if record.utc is None:
         raise InputError("the sighting has no time: type utc=", field="utc")
+    if record.use == "altitude" and record.v is None:
+        record = replace(record, v=draft.settings.sky.zenith)
     setup = draft.setup()
     number = len(draft.sightings) + 1
     draft.sightings.append(Sighting(f"A{number}", setup.index, setup.station, record, draft.ready.precision))

@@ -9,6 +9,7 @@ from device.model.book import Baseline, Book, Change, Occupation, Ready, Setting
 from device.model.commands import AstroAzimuth, Hold, Plumb
 from device.model.errors import InputError
 from device.model.points import Point
+from device.survey.linework import without_line_codes
 
 _LAST_NUMBER = re.compile(r"(.*?)([0-9]{1,18})([^0-9]*)", re.DOTALL)
 
@@ -91,6 +92,7 @@ class Draft:
 
     def use_code(self, code: str) -> None:
         """Keep a code for the next shot and for the code list."""
+        code = without_line_codes(code)
         if code.strip():
             self.codes.setdefault(code.split()[0])
         if code != self.ready.code:

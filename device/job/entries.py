@@ -23,7 +23,6 @@ class Kind(StrEnum):
     OPEN = "open"
     CLOSE = "close"
     COMMAND = "command"
-    IMPORT = "import"
     ATTACH = "attach"
     UP = "up"
     DOWN = "down"
@@ -35,6 +34,7 @@ class Kind(StrEnum):
     READING = "reading"
     FIXES = "fixes"
     STEP = "step"
+    LOST = "lost"
     OUTCOME = "outcome"
     VERDICT = "verdict"
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from datetime import datetime
 from typing import Literal
 
 from msgspec import Struct
@@ -39,6 +40,7 @@ _SPLIT = re.compile(
     rf"([+-]?)(\d{{1,3}})\s*[-°d: ]\s*({_PART})(?:\s*[-'m: ]\s*(?:({_PART})\s*[\"s]?)?)?", re.ASCII
 )
 _TYPOGRAPHY = str.maketrans("′’´″”º˚−\u00a0", "'''\"\"°°- ")
+_HEMISPHERE = re.compile(r"([^+-].*?[^a-zA-Z]|\d)([NSEWnew])")
 _LONGEST = 64
 
 
@@ -154,3 +156,25 @@ class Units(Struct, frozen=True):
         if self.lengths == "m":
             return f"{metres * 1000:{sign}z.1f}"
         return f"{metres / self.metres:{sign}z.3f}"
+
+
+def parse_degrees(text: str) -> float:
+    """Radians from a latitude or longitude: decimal or sexagesimal degrees, signed or with N, S, E or W."""
+    if found := _HEMISPHERE.fullmatch(text.strip()[:_LONGEST]):
+        return parse_degrees(found[1]) * (-1 if found[2] in "SWw" else 1)
+    if text.strip().endswith("S") or re.fullmatch(r"[^m]*s", text.strip()):
+        raise InputError(f"{text[:_LONGEST]!r} is not clear: write south as a minus sign or a capital S")
+    return Units(angles="deg").parse_angle(text)
+
+
+def parse_time(text: str) -> float:
+    """POSIX seconds from an ISO 8601 time, which must name its zone."""
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"{text[:_LONGEST]!r} is not a time such as 2026-03-12T19:00:42.5Z") from None
+    if moment.tzinfo is None:
+        raise InputError(f"the time {text} has no zone: add Z for UTC, or an offset such as +01:00")
+    if not 1900 <= moment.year <= 2200:
+        raise InputError(f"the year of {text} is not between 1900 and 2200")
+    return moment.timestamp()

@@ -1,0 +1,67 @@
+"""Keeps the newest View, and tells those who watch it."""
+
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from msgspec.structs import replace
+
+from device.control.controller import Controller
+from device.control.view import View
+from device.gnss.watch import ReceiverStatus
+from device.model.book import Book
+
+
+class Display:
+    """Written by the controller's thread and the judge's, and read by any."""
+
+    def __init__(self, path: Path, book: Book) -> None:
+        self.view = View(path, book)
+        self._changed = threading.Condition()
+        self._subscribers: list[Callable[[], object]] = []
+
+    def subscribe(self, callback: Callable[[], object]) -> None:
+        """Have `callback` called after each change, on another thread. It must not block."""
+        self._subscribers.append(callback)
+
+    def update(self, **parts: Any) -> None:
+        """Replace parts of the view."""
+        with self._changed:
+            old = self.view
+            # Books and assessments are large, and a new one is always another object.
+            if all(_same(getattr(old, name), part, name) for name, part in parts.items()):
+                return
+            self.view = replace(old, **parts)
+            self._changed.notify_all()
+        for callback in self._subscribers:
+            callback()
+
+    def follow(self, controller: Controller, storage_error: str | None = None) -> None:
+        """Show what the controller holds."""
+        desk = controller.desk
+        book = desk.ledger.book
+        gate, units = book.settings.gate, book.settings.units
+        self.update(
+            book=book,
+            state=controller.state,
+            doing=controller.doing,
+            instrument=desk.station and desk.station.status,
+            receiver=desk.receiver and desk.receiver.status,
+            gnss=desk.receiver.watch.status(desk.now, gate, units) if desk.receiver else ReceiverStatus(),
+            rounds=desk.rounds and desk.rounds.next_step(book),
+            guidance=desk.guidance,
+            solar_filter=desk.solar_filter,
+            messages=tuple(desk.messages),
+            storage_error=storage_error,
+        )
+
+    def judged(self) -> View:
+        """The view, once its assessment is of its book or the controller has stopped."""
+        with self._changed:
+            self._changed.wait_for(lambda: self.view.current or self.view.stopped)
+            return self.view
+
+
+def _same(old: object, new: object, name: str) -> bool:
+    return old is new or (name not in ("book", "judged", "assessment") and old == new)

@@ -1,0 +1,270 @@
+"""A job at work: the main loop that joins controller, journal, ports and judge.
+
+One thread runs the controller and writes the journal. Every other thread only puts work in its inbox.
+"""
+
+import os
+import queue
+import re
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from functools import partial
+from pathlib import Path
+from typing import Self
+
+import msgspec
+
+from device.control.clock import Clock
+from device.control.connections import Connections
+from device.control.controller import Controller, Reply
+from device.control.desk import Desk
+from device.control.display import Display
+from device.control.judge import Judge
+from device.control.judgement import Judgement
+from device.control.language import parse
+from device.control.view import Outcome, View
+from device.job.entries import INSTRUMENT, RECEIVER, Entry, Kind
+from device.job.journal import JournalWriter, step_entry
+from device.job.ledger import Step
+from device.job.moving import carry
+from device.job.recorder import Recorder
+from device.model import commands as verbs
+from device.model.book import Book
+from device.model.equipment import Equipment
+from device.model.errors import TribrachError
+from device.model.fixes import OwnPosition
+from device.model.receivers import ReceiverEvent
+from device.model.units import Units
+from device.survey.assessment import Assessment
+
+_INBOX = 20_000
+_OF_THE_SESSION = re.compile(r"\s*(connect|move)(\s|$)", re.IGNORECASE)
+_CREDENTIALS = re.compile(r"(?<=://)([^\s:/@]*):\S*@")
+
+
+class Session:
+    """An open job. `crashed` is told of any exception that is a fault of ours."""
+
+    def __init__(
+        self, path: Path, equipment: Equipment, clock: Clock, crashed: Callable[[Exception], object]
+    ) -> None:
+        self.equipment, self.clock = equipment, clock
+        self.listeners: list[Callable[[Sequence[ReceiverEvent]], None]] = []
+        """Each is shown all that the receiver gives, on the controller's thread, and must not block."""
+        self.connections = Connections(
+            equipment, clock, self._post, lambda entry: self._controller.handle(entry)
+        )
+        self._crashed = crashed
+        self._journal = JournalWriter(path)
+        try:
+            ledger = self._journal.ledger()
+        except TribrachError:
+            self._journal.close()
+            raise
+        self._inbox: queue.Queue[Callable[[], object]] = queue.Queue(_INBOX)
+        self._waiting: set[Future[Outcome]] = set()
+        self._display = Display(path, ledger.book)
+        self._judge = Judge(self._judged, crashed)
+        self._recorder = Recorder(self._journal.append)
+        self._running, self._wanted = True, Book()
+        self._start_run(Desk(ledger, self._recorder, self._judge.assess, clock.now()))
+        self._thread = threading.Thread(target=self._run, name="controller", daemon=True)
+        self._thread.start()
+
+    # For any thread
+
+    @property
+    def view(self) -> View:
+        """How things stand."""
+        return self._display.view
+
+    def subscribe(self, callback: Callable[[], object]) -> None:
+        """Have `callback` called after each change of `view`, on another thread. It must not block."""
+        self._display.subscribe(callback)
+
+    def judged(self) -> View:
+        """Wait until the assessment has caught up with the book."""
+        return self._display.judged()
+
+    def submit(self, *lines: str) -> Future[Outcome]:
+        """Carry out crew lines in turn, up to the first that fails. The result is the last one's."""
+        now = self.clock.now()
+        return self._request(lambda reply: self._carry_out(list(lines), reply, now))
+
+    def add(self, records: Sequence[verbs.Record], description: str = "import") -> Future[Outcome]:
+        """Import records as one step."""
+        entry = step_entry(Step(tuple(records), description, self.clock.now(), imported=True))
+        return self._request(lambda reply: self._controller.handle(entry, reply))
+
+    def correct(self, data: bytes) -> None:
+        """Pass corrections to the receiver."""
+        entry = Entry(self.clock.now(), Kind.CORRECTIONS, RECEIVER, data)
+        self._post(lambda: self._controller.handle(entry))
+
+    def solved(self, position: OwnPosition) -> None:
+        """Show our own position beside the receiver's."""
+        self._post(
+            lambda: (
+                (desk := self._controller.desk).receiver and desk.receiver.watch.solved(position, desk.now)
+            )
+        )
+
+    def tell(self, text: str, *, alarm: bool = False) -> None:
+        """Say something to the crew."""
+        self._post(lambda: self._controller.desk.tell(text, alarm=alarm))
+
+    def settle(self) -> float | None:
+        """Wait until all that is due has been done, and return when more will be. For simulated time."""
+        self._request(lambda reply: (self._tick(), reply(Outcome("")))).result()
+        return self._deadline()
+
+    def close(self) -> None:
+        """Cancel what is in hand and close the job, which is then one file."""
+        self._post(self._finish)
+        self._thread.join()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _post(self, work: Callable[[], object]) -> None:
+        while self._running:
+            try:
+                return self._inbox.put(work, timeout=0.5)
+            except queue.Full:
+                continue
+        return None
+
+    def _request(self, work: Callable[[Reply], object]) -> Future[Outcome]:
+        future: Future[Outcome] = Future()
+        future.set_running_or_notify_cancel()  # once asked for, a line is not to be withdrawn
+        self._waiting.add(future)
+        self._post(lambda: work(partial(self._reply, future)))
+        if not self._running:
+            self._release_waiting()
+        return future
+
+    def _judged(self, steps: int, book: Book, assessment: Assessment) -> None:
+        if steps:
+            body = msgspec.json.encode(Judgement.of(steps, book, assessment))
+            self._post(lambda: self._recorder.add(Entry(self._controller.desk.now, Kind.VERDICT, "", body)))
+        self._display.update(judged=book, assessment=assessment)
+
+    def _release_waiting(self) -> None:
+        for future in list(self._waiting):
+            self._resolve(future, Outcome.of("", TribrachError("the controller has stopped")))
+
+    def _resolve(self, future: Future[Outcome], outcome: Outcome) -> None:
+        try:
+            self._waiting.remove(future)
+        except KeyError:
+            return
+        future.set_result(outcome)
+
+    # The controller's thread
+
+    def _run(self) -> None:
+        try:
+            while self._running:
+                self._show()
+                deadline = self._deadline()
+                wait = None if deadline is None else self.clock.real_seconds(deadline - self.clock.now())
+                try:
+                    self._inbox.get(timeout=wait)()
+                    for _ in range(self._inbox.qsize()):
+                        self._inbox.get()()
+                except queue.Empty:
+                    pass
+                if self._running:
+                    self._tick()
+        except Exception as error:  # the journal is closed whole whatever went wrong
+            self._crashed(error)
+        finally:
+            self._shut_down()
+
+    def _deadline(self) -> float | None:
+        desk = self._controller.desk
+        stale_at = desk.receiver and desk.receiver.watch.deadline(desk.now)
+        times = (self._controller.deadline, self._recorder.deadline, stale_at)
+        return min((time for time in times if time is not None), default=None)
+
+    def _tick(self) -> None:
+        now = self.clock.now()
+        if self._inbox.empty():  # a reply that came in time is heard before its deadline
+            self._controller.advance(now)
+        if self._recorder.deadline is not None and not now < self._recorder.deadline < now + 1:
+            self._recorder.sync()
+
+    def _show(self) -> None:
+        self._display.follow(self._controller, self._recorder.failure)
+        ledger = self._controller.desk.ledger
+        if ledger.book is not self._wanted:
+            self._wanted = ledger.book
+            self._judge.want(len(ledger.steps), ledger.book)
+
+    def _reply(self, future: Future[Outcome], outcome: Outcome) -> None:
+        if threading.current_thread() is self._thread:
+            self._show()
+        self._resolve(future, outcome)
+
+    def _start_run(self, desk: Desk) -> None:
+        """Begin a stretch of the journal that replays on its own."""
+        self._controller = Controller(desk, self.equipment, self.connections.send, self._heard)
+        catalogue = msgspec.structs.replace(self.equipment.catalogue, instruments={}, receivers={})
+        self._controller.handle(Entry(desk.now, Kind.OPEN, "", msgspec.json.encode(catalogue)))
+
+    def _carry_out(self, lines: list[str], reply: Reply, now: float) -> None:
+        def go_on(outcome: Outcome) -> None:
+            if outcome.ok and len(lines) > 1:
+                self._post(partial(self._carry_out, lines[1:], reply, self.clock.now()))
+            else:
+                reply(outcome)
+
+        line = _CREDENTIALS.sub(r"\1:***@", lines[0]) if lines else ""
+        if not _OF_THE_SESSION.match(line):
+            self._controller.handle(Entry(now, Kind.COMMAND, "", line.encode(errors="replace")), go_on)
+            return
+        try:
+            match parse(line, Units()):
+                case verbs.Move(path):
+                    self._move(Path(os.path.expanduser(path)))  # noqa: PTH111 (Path raises on an unknown ~user)
+                    go_on(Outcome(line))
+                case verbs.Connect(instrument, receiver):
+                    wanted = {INSTRUMENT: instrument, RECEIVER: receiver}
+                    asked = {channel: text for channel, text in wanted.items() if text is not msgspec.UNSET}
+                    self.connections.connect(asked, lambda error: go_on(Outcome.of(line, error)))
+        except TribrachError as error:
+            go_on(Outcome.of(line, error))
+
+    def _heard(self, events: Sequence[ReceiverEvent]) -> None:
+        for listener in self.listeners:
+            listener(events)
+
+    def _move(self, path: Path) -> None:
+        old = self._controller.desk
+        journal, whole = carry(self._journal, old.ledger, path)
+        self._controller.handle(Entry(self.clock.now(), Kind.CLOSE))
+        self._journal.close()
+        self._journal, self._recorder = journal, Recorder(journal.append)
+        self._start_run(Desk(old.ledger, self._recorder, self._judge.assess, old.now, messages=old.messages))
+        self._display.update(path=path)
+        left = "" if whole else " Every shot came along, but not the bytes recorded for replay."
+        self._controller.desk.tell(f"The job goes on in {path}.{left}")
+        self.connections.renew()
+
+    def _finish(self) -> None:
+        self._controller.handle(Entry(self.clock.now(), Kind.CLOSE))
+        self._running = False
+        raise queue.Empty
+
+    def _shut_down(self) -> None:
+        self._running = False
+        self._judge.close()
+        self.connections.close()
+        self._recorder.sync()
+        self._journal.close()
+        self._display.update(stopped=True, storage_error=self._recorder.failure)
+        self._release_waiting()

@@ -1,0 +1,90 @@
+"""Timing a star, and keeping the telescope off the Sun until a filter is on it."""
+
+import math
+
+from msgspec.structs import replace
+
+from device.control.desk import Desk, FaultError, Task
+from device.model import commands as verbs
+from device.model.angles import DEGREE
+from device.model.errors import InputError
+from device.model.stations import Measure
+
+REACTION_SIGMA = 0.1
+"""Seconds by which an observer habitually presses the key early or late."""
+COMPUTER_SIGMA = 2.0
+"""Seconds by which a laptop's clock is taken to be out, unless `sky clock_sigma=` says."""
+SUN_CLEARANCE = 3 * DEGREE
+
+_NO_FILTER = "Fit a solar filter on the objective, then say so with: filter on"
+
+
+def _need_filter_for(desk: Desk, body: str) -> None:
+    from device.astro.catalogue import is_sun
+
+    if is_sun(body) and not desk.solar_filter:
+        raise InputError(f"the Sun blinds, and burns the instrument. {_NO_FILTER}", field="filter")
+
+
+def aim_at_body(desk: Desk, body: str) -> tuple[float, float]:
+    """The face I circle readings to a star or the Sun, now."""
+    from device.survey.astro_tie import circle_to_body
+
+    _need_filter_for(desk, body)
+    book = desk.ledger.book
+    return circle_to_body(book, desk.assess(book), body, _time(desk)[0])
+
+
+def refuse_the_sun(desk: Desk, hz: float, zenith: float) -> None:
+    """Raise where these readings point at the Sun, as far as the job knows its place and north."""
+    book = desk.ledger.book
+    if desk.solar_filter or (book.settings.crs is None and book.settings.sky.lat is None and not book.plumbs):
+        return
+    from device.survey.astro_tie import circle_to_body
+
+    try:
+        sun_hz, sun_zenith = circle_to_body(book, desk.assess(book), "Sun", _time(desk)[0])
+    except InputError:  # it has set, or the setup is not oriented
+        return
+    level = math.sin(zenith) * math.sin(sun_zenith) * math.cos(hz - sun_hz)
+    if level + math.cos(zenith) * math.cos(sun_zenith) > math.cos(SUN_CLEARANCE):
+        raise InputError(f"that points at the Sun, so the motor stays. {_NO_FILTER}", field="filter")
+
+
+def _time(desk: Desk) -> tuple[float, str, float]:
+    """UTC now, the clock that gave it, and its sigma in seconds."""
+    if desk.receiver and (clock := desk.receiver.watch.clock()):
+        return desk.now + clock.offset, "gnss", math.hypot(clock.sigma, REACTION_SIGMA)
+    stated = desk.settings.sky.clock_sigma
+    return desk.now, "computer", COMPUTER_SIGMA if stated is None else stated
+
+
+def _check(desk: Desk, star: verbs.Star) -> None:
+    from device.astro.pointing import check_body, rough_site
+
+    check_body(star.body, star.limb, star.utc, rough_site(desk.settings.sky))
+    if star.use == "azimuth" and star.hz is None:
+        raise InputError(
+            "an azimuth needs the circle reading: type hz=, or connect an instrument", field="hz"
+        )
+
+
+def sight_star(desk: Desk, star: verbs.Star, line: str) -> Task:
+    """Take the time of the key press, then read the circles, and store the sighting."""
+    desk.ledger.draft.setup()
+    if star.utc is None:
+        utc, clock, sigma = _time(desk)
+        _need_filter_for(desk, star.body)
+        star = replace(star, utc=utc, clock=clock, clock_sigma=sigma)
+        # At equal altitudes the time is the observation, so the circles are not worth losing it for.
+        timed_only = star.use == "altitude" and (star.v or desk.settings.sky.zenith) is not None
+        if desk.station and star.hz is None and star.v is None:
+            try:
+                reading = yield Measure(distance=False)
+                star = replace(star, hz=reading.hz, v=reading.zenith)
+            except FaultError as fault:
+                if not timed_only:
+                    raise
+                desk.tell(f"The time is kept without the circles: {fault}")
+    _check(desk, star)
+    desk.store([star], line)

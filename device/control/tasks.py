@@ -1,0 +1,49 @@
+"""Which task each verb starts, and which verbs may cut in while another is in hand."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+from device.control import motor, shooting, stars
+from device.control.desk import Desk, Task
+from device.control.machine import Signal
+from device.model import commands as verbs
+from device.model.commands import Command
+
+_TASKS: dict[type, Callable[[Desk, Any, str], Task]] = {
+    **dict.fromkeys(verbs.Sight.__subclasses__(), shooting.shoot),
+    verbs.Guide: shooting.guide,
+    verbs.Stake: shooting.stake,
+    verbs.Rounds: shooting.rounds,
+    verbs.Occupy: shooting.occupy,
+    verbs.Star: stars.sight_star,
+    verbs.TurnTo: motor.turn,
+    verbs.Face: motor.face,
+    verbs.Find: motor.find,
+}
+_MOVES_THE_WORK = (verbs.SetUp, verbs.Split, verbs.Undo)
+"""These would change where a measurement in hand is booked, so they wait for it."""
+
+
+def signal_for(command: Command) -> Signal:
+    """How the state machine hears of a command."""
+    if isinstance(command, verbs.Cancel):
+        return Signal.CANCEL
+    return Signal.WORK if type(command) in _TASKS or isinstance(command, _MOVES_THE_WORK) else Signal.BOOKING
+
+
+def book(desk: Desk, command: Command, line: str) -> None:
+    """Carry out a line that needs no instrument."""
+    if isinstance(command, verbs.SolarFilter):
+        desk.solar_filter = command.fitted
+        return
+    desk.store([cast(verbs.Record, command)], line)
+    if isinstance(command, _MOVES_THE_WORK):
+        desk.guidance = None
+
+
+def task_for(desk: Desk, command: Command, line: str) -> Task:
+    """The work that a line asks for."""
+    if type(command) in _TASKS:
+        yield from _TASKS[type(command)](desk, command, line)
+    else:
+        book(desk, command, line)

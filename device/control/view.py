@@ -1,0 +1,109 @@
+"""What the controller shows of itself: immutable, so the screen reads it without a lock."""
+
+from pathlib import Path
+
+from msgspec import Struct
+
+from device.control.machine import State
+from device.gnss.watch import ReceiverStatus
+from device.model.book import Book
+from device.model.errors import TribrachError
+from device.model.stations import Identity
+from device.survey.assessment import Assessment
+from device.survey.stakeout import Guidance
+
+
+class Outcome(Struct, frozen=True):
+    """How one line ended. What it stored is on the disk."""
+
+    line: str
+    error: str | None = None
+    field: str | None = None
+    """The key at fault."""
+    status: int = 0
+    """The exit status that the error stands for."""
+    stored: tuple[int | str, ...] = ()
+    """The ids of the shots, occupations and sightings that it added."""
+    notices: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        line: str,
+        error: TribrachError | None = None,
+        stored: tuple[int | str, ...] = (),
+        notices: tuple[str, ...] = (),
+    ) -> "Outcome":
+        """The outcome of a line that ended in `error`, or well."""
+        if error is None:
+            return cls(line, stored=stored, notices=notices)
+        return cls(line, str(error), getattr(error, "field", None), error.exit_status, stored, notices)
+
+    @property
+    def ok(self) -> bool:
+        """Whether the line was carried out."""
+        return self.error is None
+
+
+class Message(Struct, frozen=True):
+    """Something to tell the crew. `number` counts up, so a reader knows which are new."""
+
+    number: int
+    time: float
+    text: str
+    alarm: bool = False
+
+
+class Connection(Struct, frozen=True):
+    """An instrument or receiver, and the state of its line. While it is down it is being reopened."""
+
+    profile: str
+    title: str
+    port: str
+    experimental: bool = False
+    up: bool = False
+    problem: str | None = None
+    identity: Identity = Identity()
+
+
+class RoundsStep(Struct, frozen=True):
+    """The next pointing of the rounds in hand: `done` of `total` are behind it."""
+
+    target: str
+    face: int
+    set: int
+    sets: int
+    done: int
+    total: int
+
+    def __str__(self) -> str:
+        return f"{self.target} in face {'I' * self.face}, set {self.set} of {self.sets}"
+
+
+class View(Struct, frozen=True):
+    """Everything that the screen draws."""
+
+    path: Path = Path()
+    book: Book = Book()
+    assessment: Assessment = Assessment()
+    judged: Book | None = None
+    """The book that `assessment` is of, which may lag behind `book`."""
+    state: State = State.IDLE
+    doing: str = ""
+    instrument: Connection | None = None
+    receiver: Connection | None = None
+    gnss: ReceiverStatus = ReceiverStatus()
+    rounds: RoundsStep | None = None
+    guidance: Guidance | None = None
+    """From the last `guide`, until the stake or the setup changes."""
+    solar_filter: bool = False
+    messages: tuple[Message, ...] = ()
+    storage_error: str | None = None
+    """Set while the job cannot be written; `move PATH` goes on elsewhere."""
+    stopped: bool = False
+    """The controller has closed, or has met an error that it cannot go on from."""
+
+    @property
+    def current(self) -> bool:
+        """Whether the assessment is of this very book."""
+        return self.judged is self.book

@@ -1,0 +1,37 @@
+"""The log that a crew can send when Tribrach itself is at fault."""
+
+import platform
+import sys
+import tempfile
+import traceback
+from datetime import UTC, datetime
+from pathlib import Path
+
+from drivers.folders import config_folder
+
+_LARGEST_LOG = 1_000_000
+
+
+def log_crash(error: BaseException) -> Path | None:
+    """Add a traceback to the crash log and return its path. It holds no arguments and no variables."""
+    head = (
+        f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC, Python {sys.version.split()[0]}, {platform.platform()}"
+    )
+    text = f"{head}\n{''.join(traceback.format_exception(error))}\n"
+    for path in (config_folder() / "crash.log", Path(tempfile.gettempdir()) / "tribrach-crash.log"):
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            full = path.exists() and path.stat().st_size > _LARGEST_LOG
+            with path.open("w" if full else "a", encoding="utf-8", errors="replace") as log:
+                log.write(text)
+        except OSError:
+            continue
+        return path
+    return None
+
+
+def apology(error: BaseException) -> str:
+    """Log the crash, and say so in a sentence."""
+    path = log_crash(error)
+    log = f"Please send {path}." if path else "The log of it could not be written."
+    return f"Tribrach met an error of its own ({type(error).__name__}). Every stored shot is safe. {log}"
