@@ -13,6 +13,7 @@ from msgspec import Meta, Struct
 
 from device.model.angles import ARCSECOND, signed, wrap
 from device.model.errors import InputError
+from simulator.field.receiver.antenna import Obstruction
 
 Vector = tuple[float, float, float]
 Direction = tuple[float, float]
@@ -59,6 +60,8 @@ class Site(Struct, frozen=True, forbid_unknown_fields=True):
     refraction: Annotated[float, Meta(ge=-10, le=10)] = 0.13
     ppm: Small = 0.0
     """The correction that the day's air needs."""
+    obstructions: tuple[Obstruction, ...] = ()
+    """The walls and trees that hide the sky from the rover."""
 
 
 class Noise(Struct, frozen=True, forbid_unknown_fields=True):

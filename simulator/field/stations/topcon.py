@@ -70,9 +70,10 @@ class VirtualTopcon(VirtualStation):
         angles = f"{self._angle_digits(zenith, 4):07d}+{self._angle_digits(hz, 4):07d}"
         unit = "g" if self.angle_unit == "gon" else "d"
         if slope:
+            length = "m" if self.length_unit == "m" else "f"
             level = self._length_digits(abs(slope * math.sin(zenith)), 3)
             self._record = (
-                f"?{self._length_digits(slope, 3):+09d}{'m' if self.length_unit == 'm' else 'f'}{angles}{unit}"
+                f"?{self._length_digits(slope, 3):+09d}{length}{angles}{unit}"
                 f"{level:+09d}t60{round(self.ppm):+03d}{round(self.constant * 1000):+03d}"
             )
         else:
