@@ -1,0 +1,204 @@
+"""The NTRIP client: a thread that keeps corrections coming, and a call that fetches a source table."""
+
+import socket
+import ssl
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from device.model.errors import InputError
+from device.model.fixes import Fix
+from device.model.limits import MEGABYTE
+from drivers.ntrip.caster import Caster
+from drivers.ntrip.protocol import (
+    CasterError,
+    Mountpoint,
+    NotUnderstoodError,
+    Reply,
+    gga,
+    mountpoints,
+    request,
+)
+
+LARGEST_TABLE = 16 * MEGABYTE
+_TICK = 0.1
+
+
+class Timing(Struct, frozen=True):
+    """Seconds. The wait before another try doubles from `first_retry` to `last_retry`."""
+
+    answer: float = 10.0
+    silence: float = 20.0
+    position: float = 10.0
+    first_retry: float = 1.0
+    last_retry: float = 30.0
+    table: float = 60.0
+
+
+class NtripStatus(Struct, frozen=True):
+    """For the screen. After `failed` the client has stopped."""
+
+    state: Literal["connecting", "streaming", "retrying", "failed"]
+    message: str
+
+
+@contextmanager
+def _connected(caster: Caster, timeout: float) -> Iterator[socket.socket]:
+    """A connection, with everything that can go wrong on it put into words."""
+    try:
+        with socket.create_connection((caster.host, caster.port), timeout) as plain:
+            if not caster.tls:
+                yield plain
+                return
+            with ssl.create_default_context().wrap_socket(plain, server_hostname=caster.host) as secure:
+                yield secure
+    except ssl.SSLCertVerificationError as error:
+        raise CasterError(f"its certificate cannot be trusted: {error.verify_message}", final=True) from None
+    except ssl.SSLError:
+        raise CasterError("TLS failed; check that the port is the caster's TLS port") from None
+    except (socket.gaierror, UnicodeError):
+        raise CasterError("the name is not found; check it and the mobile data link") from None
+    except TimeoutError:
+        raise CasterError("the caster does not answer") from None
+    except OSError as error:
+        raise CasterError(f"the connection failed: {error.strerror or type(error).__name__}") from None
+
+
+def _read(link: socket.socket, reply: Reply) -> bytes | None:
+    """More of the body, perhaps nothing yet; None at its end."""
+    if reply.ended:
+        return None
+    link.settimeout(_TICK)
+    try:
+        data = link.recv(65_536)
+    except TimeoutError:
+        return b""
+    except ConnectionResetError:
+        data = b""
+    if not data and reply.kind is None:
+        raise NotUnderstoodError("the caster hung up without an answer")
+    return reply.feed(data) if data else None
+
+
+def _table(caster: Caster, version: int, timing: Timing) -> bytes:
+    reply, table, started = Reply(), bytearray(), time.monotonic()
+    with _connected(caster, timing.answer) as link:
+        link.sendall(request(replace(caster, mountpoint=""), version))
+        while b"ENDSOURCETABLE" not in table[-100:] and (data := _read(link, reply)) is not None:
+            table += data
+            if len(table) > LARGEST_TABLE:
+                raise CasterError(f"its source table is larger than {LARGEST_TABLE // MEGABYTE} MB")
+            if time.monotonic() - started > (timing.table if reply.kind else timing.answer):
+                raise TimeoutError
+    return bytes(table)
+
+
+def source_table(caster: Caster, timing: Timing | None = None) -> list[Mountpoint]:
+    """The caster's streams. It waits for them, so a screen calls it from a worker."""
+    timing = timing or Timing()
+    try:
+        try:
+            return mountpoints(_table(caster, caster.version or 2, timing))
+        except NotUnderstoodError:
+            if caster.version:
+                raise
+            return mountpoints(_table(caster, 1, timing))
+    except CasterError as error:
+        raise CasterError(f"NTRIP {caster.address}: {error}") from None
+
+
+class NtripClient:
+    """Calls `deliver` with corrections, `report` with each change, and `position` for the latest fix.
+
+    All three are called on the client's own thread.
+    """
+
+    def __init__(
+        self,
+        caster: Caster,
+        deliver: Callable[[bytes], None],
+        report: Callable[[NtripStatus], None],
+        position: Callable[[], Fix | None],
+        timing: Timing | None = None,
+    ) -> None:
+        if not caster.mountpoint:
+            cause = "the caster's address names no mountpoint; tribrach gnss mountpoints lists them"
+            raise InputError(cause, field="ntrip")
+        self._caster, self._timing = caster, timing or Timing()
+        self._deliver, self._report, self._position = deliver, report, position
+        self._name = f"NTRIP {caster.address}/{caster.mountpoint}"
+        self._wait = self._timing.first_retry
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="ntrip", daemon=True)
+
+    def start(self) -> None:
+        """Begin, and go on until stopped."""
+        self._thread.start()
+
+    def stop(self) -> None:
+        """End the stream. A connection that is still being made is not waited for."""
+        self._stopping.set()
+        if self._thread.is_alive() and threading.current_thread() is not self._thread:
+            self._thread.join(3 * _TICK)
+
+    def _run(self) -> None:
+        self._tell(NtripStatus("connecting", f"{self._name}: connecting."))
+        while not self._stopping.is_set():
+            try:
+                self._stream_in_either_version()
+            except CasterError as error:
+                if error.final:
+                    self._tell(NtripStatus("failed", f"{self._name}: {error}."))
+                    return
+                self._tell(NtripStatus("retrying", f"{self._name}: {error}. Next try in {self._wait:g} s."))
+            self._stopping.wait(self._wait)
+            self._wait = min(2 * self._wait, self._timing.last_retry)
+
+    def _tell(self, status: NtripStatus) -> None:
+        if not self._stopping.is_set():
+            self._report(status)
+
+    def _stream_in_either_version(self) -> None:
+        try:
+            self._stream(self._caster.version or 2)
+        except NotUnderstoodError:
+            if self._caster.version:
+                raise
+            self._stream(1)
+
+    def _sentence(self) -> bytes:
+        fix = self._position()
+        return gga(fix) if fix else b""
+
+    def _stream(self, version: int) -> None:
+        timing, reply, flowing = self._timing, Reply(), False
+        with _connected(self._caster, timing.answer) as link:
+            link.sendall(request(self._caster, version, self._sentence()))
+            heard = position_due = time.monotonic()
+            while (data := _read(link, reply)) is not None and not self._stopping.is_set():
+                now = time.monotonic()
+                if reply.kind == "table" or (not flowing and data.startswith((b"STR;", b"CAS;", b"NET;"))):
+                    raise CasterError("the caster has no such mountpoint, or its base is off the air")
+                if data:
+                    if not flowing:
+                        self._tell(NtripStatus("streaming", f"{self._name}: corrections are coming."))
+                    flowing, heard, self._wait = True, now, timing.first_retry
+                    self._deliver(data)
+                elif now - heard > (timing.silence if reply.kind else timing.answer):
+                    raise CasterError(self._silence(reply))
+                if reply.kind and now >= position_due and (sentence := self._sentence()):
+                    link.settimeout(timing.answer)
+                    link.sendall(sentence)
+                    position_due = now + timing.position
+        raise CasterError("the caster ended the stream")
+
+    def _silence(self, reply: Reply) -> str:
+        if reply.kind is None:
+            return "the caster does not answer"
+        why = "" if self._sentence() else "; a network needs the receiver's position first"
+        return f"no corrections for {self._timing.silence:g} s{why}"

@@ -1,0 +1,170 @@
+"""NTRIP 1 and 2 without I/O: the request, the reply, the source table and the rover's position.
+
+Version 1 answers `ICY 200 OK` or `SOURCETABLE 200 OK`, which no HTTP library takes. Nothing that a
+caster says is quoted in an error, because it could echo the password.
+"""
+
+import math
+import re
+from typing import Literal
+
+import pynmea2
+from msgspec import Struct
+
+from device.model.errors import InstrumentError
+from device.model.fixes import Fix
+from drivers.ntrip.caster import Caster
+
+_LONGEST_HEAD = 16_384
+_STATUS = re.compile(rb"(ICY|SOURCETABLE|HTTP/1\.[01]) +(\d{3})\b")
+_HEAD_END = re.compile(rb"\r?\n\r?\n")
+_HEADER_LINES = re.compile(rb"(?:[A-Za-z][\w-]*:[ -~]*\r?\n)*(\r?\n)?")
+_OPEN_HEADER_LINE = re.compile(rb"(?:[A-Za-z][\w-]*(?::[ -~]*)?)?\r?")
+_CHUNK_SIZE = re.compile(rb"(?:\r\n)?([0-9A-Fa-f]{1,8})[^\r\n]{0,200}\r\n")
+_LONGEST_CHUNK_LINE = 220
+
+
+class CasterError(InstrumentError):
+    """No corrections. Where it is `final`, trying again cannot help."""
+
+    def __init__(self, message: str, *, final: bool = False) -> None:
+        super().__init__(message)
+        self.final = final
+
+
+class NotUnderstoodError(CasterError):
+    """The caster did not take the request; one of version 1 may take its own kind."""
+
+
+class Mountpoint(Struct, frozen=True):
+    """A stream in a source table."""
+
+    name: str
+    place: str
+    format: str
+    systems: str
+    lat: float | None
+    lon: float | None
+    needs_position: bool
+
+
+def gga(fix: Fix) -> bytes:
+    """The rover's position for a network caster; nothing where it has none."""
+    if fix.lat is None or fix.lon is None or fix.type is None:
+        return b""
+    minutes, hundredths = divmod(round((fix.of_day or 0) * 100) % 8_640_000, 6000)
+    fields = [f"{minutes // 60:02d}{minutes % 60:02d}{hundredths / 100:05.2f}"]
+    for angle, digits, sides in ((fix.lat, 2, "NS"), (fix.lon, 3, "EW")):
+        degrees, ticks = divmod(round(abs(math.degrees(angle)) * 6e6), 6_000_000)
+        fields += [f"{degrees:0{digits}d}{ticks / 1e5:08.5f}", sides[angle < 0]]
+    fields += [str(fix.quality), f"{min(fix.satellites or 0, 99):02d}", f"{fix.hdop or 1:.1f}"]
+    fields += [f"{fix.altitude or 0:.3f}", "M", f"{fix.separation or 0:.3f}", "M", "", ""]
+    return str(pynmea2.GGA("GP", "GGA", fields)).encode("ascii") + b"\r\n"
+
+
+def request(caster: Caster, version: int, position: bytes = b"") -> bytes:
+    """For the caster's mountpoint or, where it names none, for its source table."""
+    lines = [f"GET /{caster.mountpoint} HTTP/1.{version - 1}", f"Host: {caster.address}"]
+    lines.append("User-Agent: NTRIP Tribrach/1.0")
+    if version == 2:
+        lines += ["Ntrip-Version: Ntrip/2.0", "Connection: close"]
+        lines += [f"Ntrip-GGA: {position.decode('ascii').strip()}"] if position else []
+    login = [caster.login.header()] if caster.login else []
+    return b"\r\n".join([*(line.encode("ascii") for line in lines), *login, b"", b""])
+
+
+def _refusal(status: int) -> CasterError:
+    if status in (401, 403):
+        return CasterError("the caster refused the user name or password", final=True)
+    if status == 404:
+        return CasterError("the caster has no such mountpoint, or its base is off the air")
+    kind = NotUnderstoodError if status in (400, 501, 505) else CasterError
+    return kind(f"the caster answered with status {status}")
+
+
+class Reply:
+    """A caster's answer, in any pieces."""
+
+    def __init__(self) -> None:
+        self.kind: Literal["stream", "table"] | None = None
+        """None until the head is whole."""
+        self.ended = False
+        self._rest = b""
+        self._chunked = self._loose_headers = False
+        self._chunk_left = 0
+
+    def feed(self, data: bytes) -> bytes:
+        """The part of the body that `data` holds."""
+        self._rest += data
+        if self.kind is None:
+            self._take_head()
+        if self._loose_headers:
+            self._skip_headers()
+        if self.kind is None or self._loose_headers:
+            if len(self._rest) > _LONGEST_HEAD:
+                raise CasterError("the answer is not that of an NTRIP caster")
+            return b""
+        if self._chunked:
+            return self._unchunk()
+        body, self._rest = self._rest, b""
+        return body
+
+    def _take_head(self) -> None:
+        first, whole, after = self._rest.partition(b"\n")
+        if not whole:
+            return
+        if not (status := _STATUS.match(first)):
+            if first.startswith(b"ERROR - Bad Password"):
+                raise _refusal(401)
+            raise NotUnderstoodError("the answer is not that of an NTRIP caster")
+        if status[2] != b"200":
+            raise _refusal(int(status[2]))
+        if not status[1].startswith(b"HTTP"):
+            self.kind = "stream" if status[1] == b"ICY" else "table"
+            self._rest, self._loose_headers = after, True
+        elif end := _HEAD_END.search(self._rest):
+            head, self._rest = self._rest[: end.start()].lower(), self._rest[end.end() :]
+            if re.search(rb"\ncontent-type: *text/html", head):
+                raise NotUnderstoodError("the answer is a web page, not that of an NTRIP caster")
+            self.kind = "table" if re.search(rb"\ncontent-type: *gnss/sourcetable", head) else "stream"
+            self._chunked = bool(re.search(rb"\ntransfer-encoding: *chunked", head))
+
+    def _skip_headers(self) -> None:
+        """Version 1's status line may be followed by headers, by an empty line, or by the data at once."""
+        headers = _HEADER_LINES.match(self._rest)
+        if headers and (headers[1] or not _OPEN_HEADER_LINE.fullmatch(self._rest, headers.end())):
+            self._rest, self._loose_headers = self._rest[headers.end() :], False
+
+    def _unchunk(self) -> bytes:
+        parts = []
+        while self._rest and not self.ended:
+            if self._chunk_left:
+                parts.append(self._rest[: self._chunk_left])
+                self._rest = self._rest[self._chunk_left :]
+                self._chunk_left -= len(parts[-1])
+            elif size := _CHUNK_SIZE.match(self._rest):
+                self._chunk_left, self._rest = int(size[1], 16), self._rest[size.end() :]
+                self.ended = self._chunk_left == 0
+            elif len(self._rest) > _LONGEST_CHUNK_LINE:
+                raise CasterError("the caster's stream is garbled")
+            else:
+                break
+        return b"".join(parts)
+
+
+def _radians(text: str) -> float | None:
+    try:
+        degrees = float(text)
+    except ValueError:
+        return None
+    return math.remainder(math.radians(degrees), math.tau) if abs(degrees) <= 360 else None
+
+
+def mountpoints(table: bytes) -> list[Mountpoint]:
+    """The STR records of a source table."""
+    records = (line.split(";") + [""] * 12 for line in table.decode(errors="replace").splitlines())
+    return [
+        Mountpoint(each[1], each[2], each[3], each[6], _radians(each[9]), _radians(each[10]), each[11] == "1")
+        for each in records
+        if each[0] == "STR" and each[1]
+    ]
