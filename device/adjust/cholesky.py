@@ -105,12 +105,16 @@ class SparseFactor:
         if pins is not None:
             added[dissection.rank[pins]] = 1.0
         handed: dict[int, Array] = {}
-        for index, (front, share) in enumerate(zip(dissection.fronts, dissection.shares(design), strict=True)):
+        for index, (front, share) in enumerate(
+            zip(dissection.fronts, dissection.shares(design), strict=True)
+        ):
             rows, own = share.dense(design.values), front.own
             normal = rows.T @ rows
             for child, at in zip(front.children, front.places, strict=True):
                 normal.ravel()[(at[:, None] * len(normal) + at).ravel()] += handed.pop(child).ravel()
-            root, weak = _inverse_root(normal[:own, :own] + np.diag(added[front.unknowns[:own]]), pins is None)
+            root, weak = _inverse_root(
+                normal[:own, :own] + np.diag(added[front.unknowns[:own]]), pins is None
+            )
             added[front.unknowns[weak]] = 1.0
             coupling = root @ normal[:own, own:]
             handed[index] = normal[own:, own:] - coupling.T @ coupling
@@ -176,5 +180,7 @@ class SparseFactor:
             left = Sparse(rows, columns, left_values, left.shape)
         forms = np.zeros(left.shape[0])
         for share, inverse in zip(self._tree.shares(left), self._inverses, strict=True):
-            forms[share.rows] = np.einsum("ij,ij->i", share.dense(left_values) @ inverse, share.dense(right_values))
+            forms[share.rows] = np.einsum(
+                "ij,ij->i", share.dense(left_values) @ inverse, share.dense(right_values)
+            )
         return forms

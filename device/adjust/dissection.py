@@ -121,7 +121,9 @@ class Dissection:
         edges = np.searchsorted(owner[matrix.rows[entries]], np.arange(count + 1))
         of_entries = local[matrix.rows[entries]]
         spans = [slice(edges[i], edges[i + 1]) for i in range(count)]
-        return [(rows[row_edges[i] : row_edges[i + 1]], entries[s], of_entries[s]) for i, s in enumerate(spans)]
+        return [
+            (rows[row_edges[i] : row_edges[i + 1]], entries[s], of_entries[s]) for i, s in enumerate(spans)
+        ]
 
     def _place(self, matrix: Sparse, dealt: list[tuple[Indices, Indices, Indices]]) -> list[Share]:
         ranks = self.rank[matrix.columns]

@@ -66,6 +66,15 @@ def turn(axes: Array, vectors: Array) -> Array:
     return np.asarray((axes @ vectors[..., None])[..., 0])
 
 
+def lean(axes: Array, tilts: Array) -> Array:
+    """Local axes whose vertical leans by `tilts`, towards their own east and north."""
+    up = axes[:, 2] + tilts[:, :1] * axes[:, 0] + tilts[:, 1:] * axes[:, 1]
+    up /= np.linalg.norm(up, axis=1, keepdims=True)
+    north = axes[:, 1] - up * (axes[:, 1] * up).sum(axis=1, keepdims=True)
+    north /= np.linalg.norm(north, axis=1, keepdims=True)
+    return np.stack([np.cross(north, up), north, up], axis=1)
+
+
 def convergence(axes: Array) -> Array:
     """The azimuth of grid north, for axes in a geocentric frame."""
     return np.arctan2(-axes[:, 0, 2], axes[:, 1, 2])

@@ -55,6 +55,9 @@ class NetworkPoint(Struct, frozen=True):
     fixed_height: bool = False
     datum_plan: bool = False
     datum_height: bool = False
+    wants_plan: bool | None = None
+    """True to be told if it is not found, False never to seek it, None to follow the observations."""
+    wants_height: bool | None = None
 
 
 class Mount(Struct, frozen=True):
@@ -84,6 +87,8 @@ class Observation(Struct, frozen=True, gc=False):
     target: Mount | None = None
     tag: int | str | None = None
     """The caller's own mark, such as a shot's id or a line in a file."""
+    face: int = 0
+    """+1 or -1 lets a direction carry its setup's collimation error, and a zenith angle its index error."""
 
 
 class Network(Struct, frozen=True):
@@ -96,3 +101,5 @@ class Network(Struct, frozen=True):
     """Correlated observations, by their places in `observations`."""
     deflection_sigma: float = 0.0
     """How far the plumb line may lean at a station with no astronomic latitude and longitude."""
+    face_sigma: float = 0.0
+    """How large a collimation or index error may be."""

@@ -37,7 +37,9 @@ def read(line: Array, curvature: Array, refraction: float) -> Readings:
     zenith = np.arctan2(level, up) - refraction * curvature * level / 2
     # The arc between the two verticals, on the sphere through the instrument.
     flat = level / (1 + up * curvature)
-    return Readings(np.arctan2(east, north), zenith, np.hypot(level, up), flat * (1 - (flat * curvature) ** 2 / 3))
+    return Readings(
+        np.arctan2(east, north), zenith, np.hypot(level, up), flat * (1 - (flat * curvature) ** 2 / 3)
+    )
 
 
 def _place(frame: Frame, points: ArrayLike) -> Placed:
@@ -50,10 +52,17 @@ def _column(values: ArrayLike) -> Array:
     return np.asarray(values, dtype=np.float64).reshape(-1, 1)
 
 
-def expected(frame: Frame, start: ArrayLike, end: ArrayLike, hi: ArrayLike = 0.0, ht: ArrayLike = 0.0) -> Readings:
+def expected(
+    frame: Frame, start: ArrayLike, end: ArrayLike, hi: ArrayLike = 0.0, ht: ArrayLike = 0.0
+) -> Readings:
     """The readings from `hi` above `start` to `ht` above `end`. A height of None or NaN is the frame's."""
     station, target = _place(frame, start), _place(frame, end)
-    span = target.position - station.position + _column(ht) * target.axes[:, 2] - _column(hi) * station.axes[:, 2]
+    span = (
+        target.position
+        - station.position
+        + _column(ht) * target.axes[:, 2]
+        - _column(hi) * station.axes[:, 2]
+    )
     seen = read(turn(station.axes, span), station.curvature, frame.refraction)
     return Readings(seen.direction % math.tau, seen.zenith, seen.slope, seen.horizontal)
 
@@ -81,7 +90,9 @@ def polar(
     return frame.locate(placed.position + turn(placed.axes.mT, line))
 
 
-def slope_from_horizontal(frame: Frame, station: ArrayLike, horizontal: ArrayLike, zenith: ArrayLike) -> Array:
+def slope_from_horizontal(
+    frame: Frame, station: ArrayLike, horizontal: ArrayLike, zenith: ArrayLike
+) -> Array:
     """The slope distance of a sight whose horizontal distance was booked."""
     level = np.asarray(horizontal, dtype=np.float64)
     arc = level * _place(frame, station).curvature

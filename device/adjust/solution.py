@@ -32,7 +32,9 @@ class Cofactors(Struct, frozen=True):
 
     def corrected(self, left: Array, right: Array) -> "Cofactors":
         """Q + left·rightᵀ."""
-        return Cofactors(self.factor, self.scale, np.hstack([self.left, left]), np.hstack([self.right, right]))
+        return Cofactors(
+            self.factor, self.scale, np.hstack([self.left, left]), np.hstack([self.right, right])
+        )
 
     def entries(self, rows: Indices, columns: Indices) -> Array:
         """Q at pairs of places. It is quick for unknowns that one observation joins."""

@@ -102,7 +102,9 @@ class _Step(Struct, frozen=True):
 class Problem:
     """Observation equations and their weights. `places` says where each unknown lies, to order them."""
 
-    def __init__(self, linearise: Linearise, start: Array, weights: Weights, places: Array | None = None) -> None:
+    def __init__(
+        self, linearise: Linearise, start: Array, weights: Weights, places: Array | None = None
+    ) -> None:
         self._equations = linearise
         self._start = np.array(start, dtype=np.float64)
         self._weights = weights
@@ -113,13 +115,17 @@ class Problem:
             raise ConvergenceError
         if len(weights.conditions):
             lengths = column_lengths(weights.whiten_design(self._first[0]))
-            weights.weigh_conditions(column_lengths((take_rows(self._first[0], weights.conditions) / lengths).T))
+            weights.weigh_conditions(
+                column_lengths((take_rows(self._first[0], weights.conditions) / lengths).T)
+            )
 
     def freedom(self, design: Design | None = None) -> Freedom:
         """The null space at the starting values, of the problem's own design or of a simpler stand-in."""
         whitened = self._weights.whiten_design(self._first[0] if design is None else self._stored(design))
         # Rows of equal length, so that a very tight sigma does not pass for a defect elsewhere.
-        even = scale_rows(whitened, 1 / column_lengths(scale_columns(whitened, 1 / column_lengths(whitened)).T))
+        even = scale_rows(
+            whitened, 1 / column_lengths(scale_columns(whitened, 1 / column_lengths(whitened)).T)
+        )
         scale = 1 / column_lengths(even)
         even = scale_columns(even, scale)
         factor = self._factor(even, None)
@@ -130,8 +136,8 @@ class Problem:
         _, sizes, axes = np.linalg.svd(np.linalg.qr(even @ suspects, mode="r"))
         return Freedom(suspects @ axes[int((sizes > _SINGULAR).sum()) :].T, scale)
 
-    def solve(self, freedom: Freedom, datum: Mask | None = None) -> Solution:
-        """Iterate to the solution whose `datum` unknowns lie nearest their starting values."""
+    def solve(self, freedom: Freedom, datum: Mask | None = None, *, iterate: bool = True) -> Solution:
+        """The solution whose `datum` unknowns lie nearest their starting values; or only its first step."""
         datum = np.zeros(len(self._start), dtype=bool) if datum is None else datum
         if (left := freedom.without(datum)).motions.size:
             raise SingularError(left.loose)
@@ -144,7 +150,7 @@ class Problem:
                 step = self._step(equations, estimates, pins, datum)
             except np.linalg.LinAlgError:
                 break
-            if not step.restoring and step.size < SETTLED + 1e-6 * np.sqrt(cost):
+            if not iterate or (not step.restoring and step.size < SETTLED + 1e-6 * np.sqrt(cost)):
                 return self._solution(estimates, equations, step, len(pins))
             # A curved valley is crossed sooner if the first steps need only beat the start.
             ceiling = np.inf if step.restoring else first_cost if iteration < _BOLD_ITERATIONS else cost
@@ -221,7 +227,9 @@ class Problem:
             share /= 2
         raise ConvergenceError
 
-    def _solution(self, estimates: Array, equations: tuple[Design, Array], step: _Step, defect: int) -> Solution:
+    def _solution(
+        self, estimates: Array, equations: tuple[Design, Array], step: _Step, defect: int
+    ) -> Solution:
         design, misclosures = equations
         residuals = design @ step.change - misclosures
         if np.abs(self._weights.whiten(residuals)[self._weights.conditions]).max(initial=0.0) > 0.1:
@@ -232,7 +240,12 @@ class Problem:
 
 
 def solve(
-    linearise: Linearise, start: Array, sigmas: Array, *, blocks: Sequence[Block] = (), datum: Mask | None = None
+    linearise: Linearise,
+    start: Array,
+    sigmas: Array,
+    *,
+    blocks: Sequence[Block] = (),
+    datum: Mask | None = None,
 ) -> Solution:
     """Adjust observation equations from starting values.
 

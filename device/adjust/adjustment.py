@@ -1,0 +1,143 @@
+"""Adjust a terrestrial network: start it, set aside what cannot be determined, and solve the rest."""
+
+import numpy as np
+
+from device.adjust.columns import HEIGHT, OF_ONE_POINT, PLAN, PLUMB, Columns, has_parts
+from device.adjust.determinacy import explain, hinged_parts, moving_parts, unknowns_of, vague_points
+from device.adjust.equations import Equations
+from device.adjust.frame import FlatFrame
+from device.adjust.matrices import Array, Mask
+from device.adjust.network import Kind, Network
+from device.adjust.result import Adjustment
+from device.adjust.solution import Solution
+from device.adjust.solver import DENSE_UNKNOWNS, ConvergenceError, Problem
+from device.adjust.starts import find_starts
+from device.adjust.weights import Block, Weights
+
+Coordinates = tuple[float | None, float | None, float | None]
+_SURELY_SHARP = 0.02
+"""A sigma in metres below which no point needs a closer look."""
+
+
+class NoConvergenceError(ConvergenceError):
+    """A network did not settle. `starts` holds the (e, n, h) that it was started from."""
+
+    def __init__(self, starts: dict[str, Coordinates]) -> None:
+        super().__init__()
+        self.starts = starts
+
+
+def _named(columns: Columns, coordinates: Array) -> dict[str, Coordinates]:
+    rows = zip(columns.index, coordinates.tolist(), has_parts(coordinates).tolist(), strict=True)
+    return {
+        name: (e if plan else None, n if plan else None, h if height else None)
+        for name, (e, n, h), (plan, height) in rows
+        if plan or height
+    }
+
+
+def _meaningful(columns: Columns) -> Mask:
+    """The observations that can enter at all."""
+    kind = columns.kind
+    apart = OF_ONE_POINT[kind] | ((columns.start != columns.end) & (columns.start != columns.back))
+    apart &= ~columns.where(Kind.ANGLE) | (columns.end != columns.back)
+    return apart & columns.usable(~columns.barred) & (columns.frame.geocentric | ~PLUMB[kind])
+
+
+def _weights(equations: Equations) -> Weights:
+    row_of = np.full(len(equations.columns.kind), -1)
+    row_of[equations.used] = np.arange(len(equations.used))
+    blocks = []
+    for block in equations.columns.network.blocks:
+        rows = row_of[np.asarray(block.rows, dtype=np.intp)]
+        kept = rows >= 0
+        if kept.any():
+            covariance = block.covariance if kept.all() else block.covariance[np.ix_(kept, kept)]
+            blocks.append(Block(rows[kept].tolist(), covariance))
+    return Weights(equations.sigmas, blocks)
+
+
+def _vague(equations: Equations, solution: Solution, coordinates: Array) -> Mask:
+    sigmas = np.append(solution.sigmas, 0.0)[equations.split(equations.column_of).points]
+    spreads = np.hypot(sigmas[:, 0], sigmas[:, 1])
+    vague = np.zeros((len(spreads), 2), dtype=bool)
+    if spreads.max(initial=0.0) > _SURELY_SHARP:
+        vague[:, PLAN] = vague_points(equations, coordinates, spreads)
+    return vague
+
+
+def _attempt(equations: Equations, iterate: bool) -> tuple[Solution | None, Mask]:
+    """A solution and the heights that float in it, or else the parts of points to be set aside."""
+    columns = equations.columns
+    places = equations.places if len(equations.unknowns) > DENSE_UNKNOWNS / 4 else None
+    problem = Problem(equations.linearise, equations.start, _weights(equations), places)
+    freedom = problem.freedom(None if isinstance(columns.frame, FlatFrame) else equations.skeleton())
+    datum = unknowns_of(equations, columns.datum & has_parts(columns.given))
+    floating = np.zeros_like(columns.datum)
+    if freedom.motions.size:
+        if freedom.without(datum).motions.size:
+            datum = unknowns_of(equations, columns.datum)
+        floating = moving_parts(equations, freedom.without(datum).loose)
+        hinged = hinged_parts(equations, freedom) & columns.datum.any(axis=0)
+        if hinged[:, PLAN].any() or floating[:, PLAN].any():
+            return None, (hinged if hinged[:, PLAN].any() else floating) & (True, False)
+        floating |= hinged
+        datum |= unknowns_of(equations, floating)
+    try:
+        solution = problem.solve(freedom, datum, iterate=iterate)
+    except ConvergenceError:
+        # Near the danger circle the iteration wanders along it.
+        vague = _vague(
+            equations,
+            problem.solve(freedom, datum, iterate=False),
+            equations.split(equations.parameters).points,
+        )
+        if vague.any():
+            return None, vague
+        raise
+    vague = _vague(equations, solution, equations.split(equations.parameters).points)
+    return (None, vague) if vague.any() else (solution, floating)
+
+
+def starting_values(network: Network) -> dict[str, Coordinates]:
+    """The (e, n, h) that an adjustment would start from. One gross blunder spoils few of them."""
+    columns = Columns(network)
+    return _named(columns, find_starts(columns, _meaningful(columns)).coordinates)
+
+
+def adjust_network(network: Network, *, iterate: bool = True) -> Adjustment:
+    """The least-squares result for all that can be determined; the rest is named in `undetermined`.
+
+    Without `iterate` it is one linear step from the starting values, for testing hypotheses only.
+    """
+    columns = Columns(network)
+    meaningful = _meaningful(columns)
+    starts = find_starts(columns, meaningful)
+    present = has_parts(starts.coordinates) & ~columns.barred
+    working = np.where(np.isnan(starts.coordinates), (0.0, 0.0, network.frame.height), starts.coordinates)
+    if present[:, PLAN].any():
+        working[~present[:, PLAN], :2] = working[np.argmax(present[:, PLAN]), :2]
+    while True:
+        used = meaningful & columns.usable(present)
+        # A condition between fixed points has nothing to hold.
+        used &= (
+            (columns.sigma != 0) | ~columns.usable(columns.fixed) | _in_blocks(columns) | (columns.setup >= 0)
+        )
+        equations = Equations(columns, used, working)
+        try:
+            solution, parts = _attempt(equations, iterate)
+        except ConvergenceError:
+            raise NoConvergenceError(_named(columns, starts.coordinates)) from None
+        if solution is not None:
+            break
+        present &= ~parts
+    present = (columns.touched(used) & ~parts) | columns.fixed
+    lost = (columns.touched(meaningful) | columns.wanted) & ~present
+    lost[:, HEIGHT] &= ~columns.barred[:, HEIGHT]
+    return Adjustment(equations, solution, present, explain(columns, lost, present, starts.ambiguous))
+
+
+def _in_blocks(columns: Columns) -> Mask:
+    inside = np.zeros(len(columns.kind), dtype=bool)
+    inside[[row for block in columns.network.blocks for row in block.rows]] = True
+    return inside

@@ -1,0 +1,125 @@
+"""A network as arrays, with its points, setups and mounts numbered."""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+import numpy as np
+
+from device.adjust.matrices import Indices, Mask
+from device.adjust.network import Kind, Network, NetworkPoint
+
+CODES = {kind: code for code, kind in enumerate(Kind)}
+KINDS = tuple(Kind)
+PLAN, HEIGHT = 0, 1
+_Key = TypeVar("_Key")
+
+
+def kinds(*members: Kind) -> Mask:
+    """A table, by code, of whether a kind is one of `members`."""
+    return np.array([kind in members for kind in Kind])
+
+
+PLUMB = kinds(Kind.ASTRO_LATITUDE, Kind.ASTRO_LONGITUDE)
+OF_ONE_POINT = PLUMB | kinds(Kind.E, Kind.N, Kind.H)
+AROUND = kinds(Kind.DIRECTION, Kind.ANGLE, Kind.BEARING, Kind.ASTRO_AZIMUTH)
+ANGULAR = AROUND | PLUMB | kinds(Kind.ZENITH)
+LENGTHS = kinds(Kind.SLOPE, Kind.HORIZONTAL, Kind.GRID_DISTANCE)
+VECTOR = kinds(Kind.DX, Kind.DY, Kind.DZ)
+_NEEDS = np.column_stack(
+    [
+        ~kinds(Kind.HEIGHT_DIFFERENCE, Kind.H, Kind.DZ),
+        kinds(Kind.ZENITH, Kind.SLOPE, Kind.HEIGHT_DIFFERENCE, Kind.H, Kind.DZ),
+    ]
+)
+
+
+def _number(keys: Iterable[_Key | None], known: dict[_Key, int]) -> Indices:
+    """Each key's number, which it is given on first sight; -1 for None."""
+    return np.array([-1 if key is None else known.setdefault(key, len(known)) for key in keys], dtype=np.intp)
+
+
+class Columns:
+    """One entry an observation, or a point. Where there is no second or third point, the last repeats."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.frame = network.frame
+        seen = network.observations
+        listed = {point.name: point for point in network.points}
+        self.index = {name: number for number, name in enumerate(listed)}
+        self.kind = np.array([CODES[one.kind] for one in seen], dtype=np.intp)
+        self.start = _number([one.start for one in seen], self.index)
+        end = _number([one.end for one in seen], self.index)
+        back = _number([one.back for one in seen], self.index)
+        self.end = np.where(end < 0, self.start, end)
+        self.back = np.where(back < 0, self.end, back)
+        self.value = np.array([one.value for one in seen], dtype=np.float64)
+        self.sigma = np.array([one.sigma for one in seen], dtype=np.float64)
+        self.hi = np.array([one.hi for one in seen], dtype=np.float64)
+        self.ht = np.array([one.ht for one in seen], dtype=np.float64)
+        self.setups: dict[int, int] = {}
+        direction = Kind.DIRECTION
+        self.setup = _number([one.setup if one.kind is direction else None for one in seen], self.setups)
+        self.face = np.array([one.face for one in seen], dtype=np.float64)
+        self.face_errors: dict[tuple[int, Kind], int] = {}
+        self.face_error = _number(
+            [(one.setup, one.kind) if one.face else None for one in seen], self.face_errors
+        )
+        self._number_mounts()
+        self.needs = _NEEDS[self.kind] | (VECTOR[self.kind] & self.frame.geocentric)[:, None]
+        """Whether an observation needs its points in plan, and in height."""
+        self.points = [listed.get(name) or NetworkPoint(name) for name in self.index]
+        self._read_points()
+
+    def _number_mounts(self) -> None:
+        seen = self.network.observations
+        mounts = {mount: None for one in seen for mount in (one.instrument, one.target) if mount is not None}
+        numbers = {mount: number for number, mount in enumerate(mounts)}
+        self.instrument = _number([one.instrument for one in seen], numbers)
+        self.target = _number([one.target for one in seen], numbers)
+        sigmas = [(mount.centring, mount.centring, mount.height) for mount in mounts]
+        self.mount_sigmas = np.array(sigmas, dtype=np.float64).reshape(-1, 3)
+
+    def _read_points(self) -> None:
+        points = self.points
+        self.given = np.array([(one.e, one.n, one.h) for one in points], dtype=np.float64).reshape(-1, 3)
+        flags = [
+            (
+                one.fixed_plan,
+                one.fixed_height,
+                one.datum_plan,
+                one.datum_height,
+                one.wants_plan,
+                one.wants_height,
+            )
+            for one in points
+        ]
+        table = np.array(flags, dtype=np.float64).reshape(-1, 3, 2)
+        self.fixed = (table[:, 0] == 1) & has_parts(self.given)
+        self.datum = table[:, 1] == 1
+        self.wanted = table[:, 2] == 1
+        self.barred = (table[:, 2] == 0) & ~self.fixed
+
+    def where(self, kind: Kind) -> Mask:
+        """The observations of one kind."""
+        return np.asarray(self.kind == CODES[kind])
+
+    def touched(self, used: Mask) -> Mask:
+        """For each point, whether some of the `used` observations need its plan, and its height."""
+        touched = np.zeros((len(self.points), 2), dtype=bool)
+        for part in (PLAN, HEIGHT):
+            rows = used & self.needs[:, part]
+            for ends in (self.start, self.end, self.back):
+                touched[ends[rows], part] = True
+        return touched
+
+    def usable(self, present: Mask) -> Mask:
+        """The observations whose points have the parts that they need."""
+        whole = present[self.start] & present[self.end] & present[self.back]
+        return np.asarray((whole | ~self.needs).all(axis=1))
+
+
+def has_parts(coordinates: np.ndarray) -> Mask:
+    """For each row of (e, n, h), whether it has a plan position, and a height."""
+    finite = np.isfinite(coordinates)
+    return np.column_stack([finite[:, 0] & finite[:, 1], finite[:, 2]])

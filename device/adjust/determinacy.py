@@ -1,0 +1,171 @@
+"""Which points the observations do not determine, and what each of them lacks."""
+
+from typing import Literal
+
+import numpy as np
+from msgspec import Struct
+
+from device.adjust.columns import ANGULAR, AROUND, HEIGHT, LENGTHS, OF_ONE_POINT, PLAN, Columns
+from device.adjust.equations import Equations
+from device.adjust.matrices import Array, Indices, Mask
+from device.adjust.network import Kind
+from device.adjust.solver import Freedom
+
+VAGUE_SHARE = 0.01
+VAGUE_GAIN = 100.0
+"""A point is indeterminate when its sigma passes that share of its longest sight, and is that many
+times what its worst observation alone would give."""
+
+
+class Undetermined(Struct, frozen=True):
+    """A point whose position or height is not found. `indeterminate` blames the geometry, not the count."""
+
+    name: str
+    part: Literal["plan", "height"]
+    lacks: str
+    indeterminate: bool = False
+
+    @property
+    def sentence(self) -> str:
+        """The same in words."""
+        if self.indeterminate:
+            return f"The position of {self.name} is indeterminate: it lacks {self.lacks}."
+        return f"{self.name} has no {'position' if self.part == 'plan' else 'height'}: it lacks {self.lacks}."
+
+
+def moving_parts(equations: Equations, loose: Mask) -> Mask:
+    """For each point, whether its plan and its height are among some unknowns."""
+    points = np.append(loose, False)[equations.split(equations.column_of).points]
+    return np.column_stack([points[:, 0] | points[:, 1], points[:, 2]])
+
+
+def unknowns_of(equations: Equations, parts: Mask) -> Mask:
+    """The unknowns that are some points' plan positions and heights."""
+    marked = np.zeros(len(equations.parameters), dtype=bool)
+    equations.split(marked).points[:] = parts[:, [0, 0, 1]]
+    return marked[equations.unknowns]
+
+
+def _as_one_body(part: int, coordinates: Array, motions: Array) -> bool:
+    """Whether `motions`, by point and axis, only shift, turn and scale the network as a whole."""
+    e, n, h = (coordinates - coordinates.mean(axis=0)).T
+    one, none = np.ones_like(e), np.zeros_like(e)
+    if part == PLAN:
+        whole = np.vstack(
+            [np.column_stack([one, none, n, e, h, none]), np.column_stack([none, one, -e, n, none, h])]
+        )
+        moved = np.vstack([motions[:, 0], motions[:, 1]])
+    else:
+        whole, moved = np.column_stack([one, e, n, h]), motions[:, 2]
+    rest = moved - whole @ np.linalg.lstsq(whole, moved)[0]
+    return bool((np.abs(rest).max(axis=0) <= 1e-5 * np.abs(motions).max(axis=(0, 1))).all())
+
+
+def hinged_parts(equations: Equations, freedom: Freedom) -> Mask:
+    """The points of a free network that can move against its best-tied line. A datum must not hide them."""
+    columns, used = equations.columns, np.zeros(len(equations.columns.kind), dtype=bool)
+    used[equations.used] = True
+    touched, hinged = columns.touched(used), np.zeros((len(columns.points), 2), dtype=bool)
+    every = np.vstack([freedom.motions * freedom.scale[:, None], np.zeros(freedom.motions.shape[1])])
+    motions, coordinates = (
+        every[equations.split(equations.column_of).points],
+        equations.split(equations.parameters).points,
+    )
+    for part in (PLAN, HEIGHT):
+        inside, rows = touched[:, part], used & columns.needs[:, part] & (columns.start != columns.end)
+        # Levelled points may have no plan position; then only a shift moves them as one body.
+        body = coordinates[inside] * (touched[inside, PLAN].all() or part == PLAN)
+        if not rows.any() or _as_one_body(part, body, motions[inside]):
+            continue
+        lines = np.unique(np.sort(np.column_stack([columns.start[rows], columns.end[rows]]), axis=1), axis=0)
+        best = lines[np.argmax(np.bincount(lines.ravel())[lines].min(axis=1))]
+        held = np.zeros_like(hinged)
+        held[:, 1 - part] = held[best, part] = True
+        hinged[:, part] = moving_parts(equations, freedom.without(unknowns_of(equations, held)).loose)[
+            :, part
+        ]
+    return hinged
+
+
+def vague_points(equations: Equations, coordinates: Array, sigmas: Array) -> Mask:
+    """The points whose plan `sigmas` show that their sights hardly cross, as on the danger circle."""
+    columns = equations.columns
+    used = equations.used[columns.needs[equations.used, PLAN]]
+    kind, start = columns.kind[used], columns.start[used]
+    longest, worst = np.zeros(len(sigmas)), np.zeros(len(sigmas))
+    for end in (columns.end[used], columns.back[used]):
+        lengths = np.hypot(*(coordinates[end, :2] - coordinates[start, :2]).T)
+        spreads = columns.sigma[used] * np.where(ANGULAR[kind], lengths, 1.0) * (kind != _ZENITH)
+        for points in (start, end):
+            np.maximum.at(longest, points, lengths)
+            np.maximum.at(worst, points, spreads)
+    # A loose datum, or a loose bearing, blurs every point without any fault of the geometry.
+    observed = np.where(OF_ONE_POINT[kind] & ~ANGULAR[kind], columns.sigma[used], 0.0).max(initial=0.0)
+    turning = np.where(np.isin(kind, _BEARINGS), columns.sigma[used], 0.0).max(initial=0.0)
+    blur = max(
+        observed, turning * float(np.ptp(coordinates[longest > 0, :2], axis=0).max()) if turning else 0.0
+    )
+    return np.asarray(
+        (sigmas > VAGUE_SHARE * longest) & (sigmas > VAGUE_GAIN * np.maximum(worst, blur)) & (worst > 0)
+    )
+
+
+_ZENITH = list(Kind).index(Kind.ZENITH)
+_BEARINGS = [list(Kind).index(kind) for kind in (Kind.BEARING, Kind.ASTRO_AZIMUTH)]
+
+
+def _plan_lack(columns: Columns, rows: Indices, point: int, placed: Mask) -> tuple[str, bool]:
+    kind, start, end, back = columns.kind[rows], columns.start[rows], columns.end[rows], columns.back[rows]
+    other = np.where(start == point, end, start)
+    own = AROUND[kind] & (start == point)
+    targets = {int(target) for target in (*end[own], *back[own]) if placed[target]}
+    seen_from = {int(station) for station in start[AROUND[kind] & ~own] if placed[station]}
+    measured = {int(one) for one in other[LENGTHS[kind]] if placed[one]}
+    if not placed.any():
+        return "a known point in the network, or a free datum", False
+    if len(targets) > 2 and not measured and not seen_from:
+        return "a distance, or a target off the danger circle through those sighted", True
+    if both := seen_from & measured:
+        station = columns.points[min(both)].name
+        return f"an orientation at {station}: a sight from there to a second known point", False
+    if len(seen_from) > 1 or len(measured) > 1:
+        return "a sight that crosses the others at a good angle, from an oriented station", True
+    if targets:
+        return "a sight to another known point" if len(
+            targets
+        ) == 1 else "a distance or a third known point", False
+    if seen_from:
+        return "a distance, or a direction from a second station", False
+    return (
+        "a direction from an oriented station" if measured else "a tie to points that have a position",
+        False,
+    )
+
+
+def explain(columns: Columns, lost: Mask, present: Mask, ambiguous: set[int]) -> tuple[Undetermined, ...]:
+    """Name the `lost` parts of points, given those that are `present`."""
+    if not lost.any():
+        return ()
+    ends = np.concatenate([columns.start, columns.end, columns.back])
+    order = np.argsort(ends, kind="stable")
+    edges = np.searchsorted(ends[order], np.arange(len(columns.points) + 1))
+    found = []
+    for point, part in np.argwhere(lost).tolist():
+        rows = order[edges[point] : edges[point + 1]] % max(len(columns.kind), 1)
+        rows, name = rows[columns.needs[rows, part]], columns.points[point].name
+        if part == HEIGHT:
+            if lost[point, PLAN]:
+                continue
+            lacks = "a zenith angle or a height difference"
+            if (~LENGTHS[columns.kind[rows]]).any():
+                lacks = "a tie to a known height"
+            found.append(Undetermined(name, "height", lacks))
+        elif not len(rows):
+            found.append(Undetermined(name, "plan", "any direction or distance"))
+        elif point in ambiguous:
+            found.append(
+                Undetermined(name, "plan", "one more observation, to choose between two places that fit")
+            )
+        else:
+            found.append(Undetermined(name, "plan", *_plan_lack(columns, rows, point, present[:, PLAN])))
+    return tuple(found)

@@ -1,0 +1,281 @@
+"""The observation equations of a terrestrial network, each written once against the frame.
+
+The *parameters* are every point's (e, n, h), every setup's orientation, every point's tilt of the plumb
+line, the errors between the faces, and every mount's offset from its mark. Those that are adjusted are the *unknowns*. An observation
+is one *leg* from a station to a target; an angle is one leg less another.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from device.adjust.columns import ANGULAR, CODES, KINDS, OF_ONE_POINT, PLUMB, Columns
+from device.adjust.frame import FLAT, Frame, convergence, lean, turn
+from device.adjust.matrices import Array, Indices, Mask, Sparse, sum_at
+from device.adjust.network import Kind
+from device.adjust.sights import read
+from device.model.angles import ARCSECOND
+
+UNKNOWN_DEFLECTION = 30 * ARCSECOND
+"""The sigma of the part of a deflection that a lone astronomic latitude or longitude leaves open."""
+
+_AXES = {Kind.E: 0, Kind.N: 1, Kind.H: 2, Kind.HEIGHT_DIFFERENCE: 2, Kind.DX: 0, Kind.DY: 1, Kind.DZ: 2}
+_IN_GRID = (Kind.BEARING, Kind.GRID_DISTANCE, Kind.HEIGHT_DIFFERENCE, Kind.E, Kind.N, Kind.H)
+_TINY = 1e-18
+_Entry = TypeVar("_Entry", bound=np.generic)
+
+
+def _around(line: Array) -> Array:
+    return line[:, [1, 0, 2]] * (1.0, -1.0, 0.0) / (line[:, :1] ** 2 + line[:, 1:2] ** 2 + _TINY)
+
+
+def _zenith(line: Array) -> Array:
+    level = np.hypot(line[:, :1], line[:, 1:2]) + _TINY
+    return np.hstack([line[:, :2] * line[:, 2:] / level, -level]) / (level**2 + line[:, 2:] ** 2)
+
+
+def _slope(line: Array) -> Array:
+    return np.asarray(line / np.sqrt((line**2).sum(axis=1, keepdims=True) + _TINY))
+
+
+def _level(line: Array) -> Array:
+    return _slope(line * (1.0, 1.0, 0.0))
+
+
+_SIGHTS: dict[Kind, tuple[str, Callable[[Array], Array]]] = {
+    Kind.DIRECTION: ("direction", _around),
+    Kind.ANGLE: ("direction", _around),
+    Kind.ASTRO_AZIMUTH: ("direction", _around),
+    Kind.BEARING: ("direction", _around),
+    Kind.ZENITH: ("zenith", _zenith),
+    Kind.SLOPE: ("slope", _slope),
+    Kind.HORIZONTAL: ("horizontal", _level),
+    Kind.GRID_DISTANCE: ("horizontal", _level),
+}
+"""Which reading of a line each kind is, and that reading's gradient along the line."""
+
+
+def _plumb(kind: Kind, axes: Array, geocentric: bool) -> tuple[Array, Array]:
+    """What the plumb line gives to an astronomic observation, and its gradient by the line's tilt."""
+    if not geocentric:
+        along = (kind is Kind.ASTRO_LONGITUDE, kind is Kind.ASTRO_LATITUDE)
+        return np.zeros(len(axes)), np.array([along], dtype=np.float64)
+    x, y, z = axes[:, 2].T
+    azimuth, from_axis = convergence(axes), np.hypot(x, y)
+    if kind is Kind.ASTRO_LATITUDE:
+        return np.arctan2(z, from_axis), np.column_stack([-np.sin(azimuth), np.cos(azimuth)])
+    eastward = np.column_stack([np.cos(azimuth), np.sin(azimuth)]) / from_axis[:, None]
+    # The azimuth's gradient is Laplace's equation: dA = sin Φ·dΛ.
+    return (np.arctan2(y, x), eastward) if kind is Kind.ASTRO_LONGITUDE else (azimuth, eastward * z[:, None])
+
+
+class Parameters(NamedTuple, Generic[_Entry]):
+    """The parameters by sort. A last setup, face error and mount, always nought, serve where there is none."""
+
+    points: NDArray[_Entry]
+    setups: NDArray[_Entry]
+    tilts: NDArray[_Entry]
+    faces: NDArray[_Entry]
+    mounts: NDArray[_Entry]
+
+
+class Equations:
+    """The `used` observations, followed by one equation for each parameter that is known to be small."""
+
+    def __init__(self, columns: Columns, used: Mask, coordinates: Array) -> None:
+        self.columns = columns
+        self.used = np.flatnonzero(used)
+        count = len(columns.points)
+        sizes = [3 * count, len(columns.setups) + 1, 2 * count, len(columns.face_errors) + 1]
+        self._edges = np.cumsum([*sizes, columns.mount_sigmas.size + 3]).tolist()
+        self._lay_legs()
+        self._choose_unknowns(used)
+        self._lay_pattern()
+        self.parameters = np.zeros(self._edges[-1])
+        self.split(self.parameters).points[:] = coordinates
+        self._orient(coordinates)
+        self._values = np.empty(0)
+
+    def split(self, every: NDArray[_Entry]) -> Parameters[_Entry]:
+        """Views on an array that has one entry a parameter."""
+        a, b, c, d, _ = self._edges
+        points, tilts, mounts = every[:a].reshape(-1, 3), every[b:c].reshape(-1, 2), every[d:].reshape(-1, 3)
+        return Parameters(points, every[a:b], tilts, every[c:d], mounts)
+
+    def _lay_legs(self) -> None:
+        columns, used = self.columns, self.used
+        angles = np.flatnonzero(columns.kind[used] == CODES[Kind.ANGLE])
+        self._row = np.concatenate([np.arange(len(used)), angles])
+        self._sign = np.concatenate([np.ones(len(used)), -np.ones(len(angles))])
+        source = used[self._row]
+        kind = columns.kind[source]
+        self._start = columns.start[source]
+        self._end = np.where(self._sign > 0, columns.end[source], columns.back[source])
+        self._setup, self._hi, self._ht = columns.setup[source], columns.hi[source], columns.ht[source]
+        self._face, self._face_error = columns.face[source], columns.face_error[source]
+        instrument, target, lone = columns.instrument[source], columns.target[source], OF_ONE_POINT[kind]
+        self._instrument = np.where(lone, -1, instrument)
+        self._target = np.where(self._sign > 0, np.where(lone, np.maximum(instrument, target), target), -1)
+        present = np.flatnonzero(np.bincount(kind))
+        self._groups = [(KINDS[code], np.flatnonzero(kind == code)) for code in present]
+        self._angular = ANGULAR[columns.kind[used]]
+
+    def _choose_unknowns(self, used: Mask) -> None:
+        columns = self.columns
+        free, priors = np.zeros(self._edges[-1], dtype=bool), np.zeros(self._edges[-1])
+        points, setups, tilts, faces, mounts = self.split(free)
+        points[:] = (columns.touched(used) & ~columns.fixed)[:, [0, 0, 1]]
+        setups[self._setup[self._setup >= 0]] = True
+        loose = columns.network.deflection_sigma
+        if loose or PLUMB[columns.kind].any():
+            tilts[columns.start[used & (ANGULAR if loose else PLUMB)[columns.kind]]] = True
+            latitudes = columns.start[used & columns.where(Kind.ASTRO_LATITUDE)]
+            longitudes = columns.start[used & columns.where(Kind.ASTRO_LONGITUDE)]
+            self.split(priors).tilts[:] = loose or UNKNOWN_DEFLECTION
+            self.split(priors).tilts[np.intersect1d(latitudes, longitudes)] = 0.0
+        faces[self._face_error[self._face_error >= 0]] = columns.network.face_sigma > 0
+        self.split(priors).faces[:] = columns.network.face_sigma
+        self._faced = bool(faces.any())
+        self._leaning = bool(tilts.any())
+        self.split(priors).mounts[:-1] = columns.mount_sigmas
+        mounts[self._instrument] = mounts[self._target] = True
+        mounts &= self.split(priors).mounts > 0
+        self._mounted = bool(mounts.any())
+        self.unknowns = np.flatnonzero(free)
+        self.column_of = np.where(free, np.cumsum(free) - 1, -1)
+        """Each parameter's place among the unknowns, or -1."""
+        self._small = np.flatnonzero(free & (priors > 0))
+        self.sigmas = np.concatenate([columns.sigma[self.used], priors[self._small]])
+
+    def _lay_pattern(self) -> None:
+        points, setups, tilts, faces, mounts = self.split(np.arange(self._edges[-1]))
+        parts = [points[self._start], points[self._end], setups[self._setup, None]]
+        parts += [faces[self._face_error, None]] if self._faced else []
+        parts += [tilts[self._start]] if self._leaning else []
+        parts += [mounts[self._instrument], mounts[self._target]] if self._mounted else []
+        self._named = np.hstack(parts)
+        at = self.column_of[self._named]
+        self._kept = np.flatnonzero(at >= 0)
+        below = len(self.used) + np.arange(len(self._small))
+        self._rows = np.concatenate([self._row[self._kept // at.shape[1]], below])
+        self._columns = np.concatenate([at.ravel()[self._kept], self.column_of[self._small]])
+
+    def _orient(self, coordinates: Array) -> None:
+        legs = np.flatnonzero(self._setup >= 0)
+        east, north, _ = (coordinates[self._end[legs]] - coordinates[self._start[legs]]).T
+        zeros = np.arctan2(east, north) - self.columns.value[self.used[legs]]
+        sums = (sum_at(self._setup[legs], part(zeros), len(self.columns.setups)) for part in (np.sin, np.cos))
+        self.split(self.parameters).setups[:-1] = np.arctan2(*sums)
+
+    @property
+    def start(self) -> Array:
+        """The starting values of the unknowns."""
+        return self.parameters[self.unknowns]
+
+    @property
+    def places(self) -> Array:
+        """Where on the ground each unknown belongs."""
+        owner = np.zeros(self._edges[-1], dtype=np.intp)
+        points, setups, tilts, faces, mounts = self.split(owner)
+        points[:] = tilts[:] = np.arange(len(points))[:, None]
+        setups[self._setup[self._setup >= 0]] = self._start[self._setup >= 0]
+        faces[self._face_error] = self._start
+        mounts[self._target], mounts[self._instrument] = self._end[:, None], self._start[:, None]
+        return np.asarray(self.split(self.parameters).points[owner[self.unknowns], :2])
+
+    @property
+    def first_offset(self) -> int:
+        """The unknowns from this one on are the offsets of mounts."""
+        return int(np.searchsorted(self.unknowns, self._edges[3]))
+
+    def with_estimates(self, estimates: Array) -> Array:
+        """All the parameters, given the unknowns."""
+        parameters = self.parameters.copy()
+        parameters[self.unknowns] = estimates
+        return parameters
+
+    def linearise(self, estimates: Array) -> tuple[Sparse, Array]:
+        """The design matrix, and observed minus computed."""
+        parameters = self.with_estimates(estimates)
+        computed, self._values = self._legs(parameters, self.columns.frame)
+        misclosures = self.columns.value[self.used] - sum_at(self._row, computed * self._sign, len(self.used))
+        misclosures -= np.round(misclosures / math.tau) * math.tau * self._angular
+        return self._design(self._values), np.concatenate([misclosures, -parameters[self._small]])
+
+    def skeleton(self) -> Sparse:
+        """The design on a flat Earth. Its defects are exact, where curvature would half hide them."""
+        return self._design(self._legs(self.parameters, FLAT)[1])
+
+    def gradients(self, parameters: Indices) -> Array:
+        """How each equation changes with some parameters, adjusted or not, as last linearised."""
+        found = [(self._values * (self._named == one)).sum(axis=1) for one in parameters]
+        return np.column_stack([sum_at(self._row, legs, len(self.sigmas)) for legs in found])
+
+    def _design(self, values: Array) -> Sparse:
+        entries = np.concatenate([values.ravel()[self._kept], np.ones(len(self._small))])
+        return Sparse(self._rows, self._columns, entries, (len(self.sigmas), len(self.unknowns)))
+
+    def _legs(self, parameters: Array, frame: Frame) -> tuple[Array, Array]:
+        """Each leg's computed value, and its gradient by the parameters that `_lay_pattern` named."""
+        points, setups, tilts, faces, mounts = self.split(parameters)
+        start, end = self._start, self._end
+        placed = frame.place(points)
+        plumb = lean(placed.axes, tilts) if self._leaning else placed.axes
+        axes, curvature = plumb[start], placed.curvature[start]
+        span = placed.position[end] - placed.position[start]
+        span += self._ht[:, None] * plumb[end, 2] - self._hi[:, None] * axes[:, 2]
+        offset = mounts[self._target] - mounts[self._instrument]
+        line = turn(axes, span) + offset
+        computed, along, by_tilt = np.zeros(len(line)), np.zeros_like(line), np.zeros((len(line), 2))
+        in_grid = []
+        for kind, legs in self._groups:
+            if kind in _IN_GRID:
+                origin = 0.0 if OF_ONE_POINT[CODES[kind]] else points[start[legs]]
+                computed[legs], along[legs] = _in_grid(kind, points[end[legs]] - origin + offset[legs])
+                in_grid.append((kind, legs))
+            elif kind in _AXES:
+                along[legs] = axes[legs, :, _AXES[kind]]
+                computed[legs] = (along[legs] * line[legs]).sum(axis=1)
+            elif kind in _SIGHTS:
+                sight = _sight(kind, line[legs], self._hi[legs], curvature[legs], frame.refraction)
+                computed[legs], along[legs], by_tilt[legs] = sight
+            if kind is Kind.ASTRO_AZIMUTH or PLUMB[CODES[kind]]:
+                value, gradient = _plumb(kind, axes[legs], frame.geocentric)
+                computed[legs] += value
+                by_tilt[legs] += gradient
+        computed += self._face * faces[self._face_error] - setups[self._setup]
+        cartesian, moves = turn(axes.mT, along), placed.stretch.mT @ placed.axes
+        by_start, by_end = -turn(moves[start], cartesian), turn(moves[end], cartesian)
+        # A station that moves takes its vertical along.
+        by_start += turn(placed.stretch[start, :2].mT, by_tilt * curvature[:, None])
+        for kind, legs in in_grid:
+            by_start[legs], by_end[legs] = 0.0 if OF_ONE_POINT[CODES[kind]] else -along[legs], along[legs]
+        parts = [by_start, by_end, np.full((len(line), 1), -1.0)]
+        parts += [self._face[:, None]] if self._faced else []
+        parts += [by_tilt] if self._leaning else []
+        parts += [-along, along] if self._mounted else []
+        return computed, np.hstack(parts) * self._sign[:, None]
+
+
+def _in_grid(kind: Kind, line: Array) -> tuple[Array, Array]:
+    """The value and gradient of an observation that is made on the coordinates themselves."""
+    if kind in _AXES:
+        return line[:, _AXES[kind]], np.eye(3)[_AXES[kind]]
+    reading, gradient = _SIGHTS[kind]
+    return getattr(read(line, np.zeros(len(line)), 0.0), reading), gradient(line)
+
+
+def _sight(
+    kind: Kind, line: Array, hi: Array, curvature: Array, refraction: float
+) -> tuple[Array, Array, Array]:
+    """An instrument's reading, with its gradients along the line and by the tilt of the vertical."""
+    reading, gradient = _SIGHTS[kind]
+    value, along = getattr(read(line, curvature, refraction), reading), gradient(line)
+    if kind is Kind.ZENITH:
+        along -= _level(line) * (refraction * curvature / 2)[:, None]
+    elif kind is Kind.HORIZONTAL:
+        along[:, 2] = -value * curvature
+    return value, along, along[:, 2:] * line[:, :2] - along[:, :2] * (line[:, 2] + hi)[:, None]

@@ -1,0 +1,212 @@
+"""An adjusted network: its points, orientations and observations, with their a-priori precision."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from msgspec import Struct
+
+from device.adjust.columns import HEIGHT, PLAN
+from device.adjust.determinacy import Undetermined
+from device.adjust.equations import Equations
+from device.adjust.frame import convergence
+from device.adjust.matrices import Array, Design, Indices, Mask, scale_columns
+from device.adjust.network import Kind
+from device.adjust.solution import Solution
+from device.adjust.statistics import Hypothesis, ellipse
+from device.model.points import Ellipse
+
+
+class AdjustedPoint(Struct, frozen=True):
+    """None stands for what is not determined; a fixed coordinate has a sigma of zero."""
+
+    name: str
+    e: float | None
+    n: float | None
+    h: float | None
+    sigma_e: float | None
+    sigma_n: float | None
+    sigma_h: float | None
+    ellipse: Ellipse | None
+    working_h: float
+    """The height that the sights were reduced with. Without a known height, only differences are true."""
+    fixed_plan: bool
+    fixed_height: bool
+
+
+class Estimate(Struct, frozen=True):
+    """A value and its standard deviation."""
+
+    value: float
+    sigma: float
+
+
+class Deflection(Struct, frozen=True):
+    """The plumb line against the frame's vertical: ξ to the north and η to the east."""
+
+    xi: Estimate
+    eta: Estimate
+
+
+class Adjustment:
+    """Arrays follow `network.observations`, with NaN for one that is not `used`.
+
+    Residuals are adjusted minus observed, and hold the errors of centring and height. `solution` is the
+    core's result: its first rows are the observations that are used, in order.
+    """
+
+    def __init__(
+        self, equations: Equations, solution: Solution, present: Mask, undetermined: tuple[Undetermined, ...]
+    ) -> None:
+        self.network = equations.columns.network
+        self.solution = solution
+        self.undetermined = undetermined
+        self.test = solution.test
+        self.dof = solution.dof
+        self.defect = solution.defect
+        self.used = np.zeros(len(self.network.observations), dtype=bool)
+        self.used[equations.used] = True
+        self._equations = equations
+        self._present = present
+        self._index = equations.columns.index
+        self._estimates = equations.split(equations.with_estimates(solution.estimates))
+        self._unknowns = equations.split(equations.column_of)
+
+    def _entries(self, rows: Indices, columns: Indices) -> Array:
+        """Cofactors at pairs of unknowns, and zero where either is -1."""
+        rows, columns = np.broadcast_arrays(rows, columns)
+        both, values = (rows >= 0) & (columns >= 0), np.zeros(rows.shape)
+        values[both] = self.solution.cofactors.entries(rows[both], columns[both])
+        return values
+
+    @cached_property
+    def points(self) -> dict[str, AdjustedPoint]:
+        """Every point that has a position or a height, fixed ones too."""
+        unknowns = self._unknowns.points
+        spreads = self._entries(unknowns[:, [0, 1, 2, 0]], unknowns[:, [0, 1, 2, 1]])
+        sigmas = np.sqrt(spreads[:, :3].clip(min=0.0))
+        parts = (self._estimates.points, sigmas, spreads, self._present, self._equations.columns.fixed)
+        points = {}
+        for name, (e, n, h), (se, sn, sh), (ee, nn, _, en), has, fixed in zip(
+            self._index, *(part.tolist() for part in parts), strict=True
+        ):
+            if has[PLAN] and has[HEIGHT]:
+                points[name] = AdjustedPoint(name, e, n, h, se, sn, sh, ellipse(ee, nn, en), h, *fixed)
+            elif has[PLAN]:
+                points[name] = AdjustedPoint(name, e, n, None, se, sn, None, ellipse(ee, nn, en), h, *fixed)
+            elif has[HEIGHT]:
+                points[name] = AdjustedPoint(name, None, None, h, None, None, sh, None, h, *fixed)
+        return points
+
+    @cached_property
+    def orientations(self) -> dict[int, Estimate]:
+        """By setup: the direction of the circle's zero, clockwise from grid north."""
+        unknowns, values = self._unknowns.setups, self._estimates.setups.tolist()
+        sigmas = np.sqrt(self._entries(unknowns, unknowns).clip(min=0.0)).tolist()
+        setups = self._equations.columns.setups.items()
+        return {key: Estimate(values[i] % math.tau, sigmas[i]) for key, i in setups if unknowns[i] >= 0}
+
+    @cached_property
+    def deflections(self) -> dict[str, Deflection]:
+        """By station, where the plumb line was adjusted."""
+        frame, found = self.network.frame, {}
+        for name, point in self._index.items():
+            if (unknowns := self._unknowns.tilts[point]).min() >= 0:
+                axes = frame.place(self._estimates.points[point : point + 1]).axes
+                azimuth = float(convergence(axes)[0]) if frame.geocentric else 0.0
+                cos, sin = math.cos(azimuth), math.sin(azimuth)
+                rotation = np.array([[-sin, cos], [cos, sin]])
+                variances = (rotation @ self._entries(unknowns[:, None], unknowns) @ rotation.T).diagonal()
+                values = rotation @ self._estimates.tilts[point]
+                found[name] = Deflection(
+                    *map(Estimate, values.tolist(), np.sqrt(variances.clip(min=0)).tolist())
+                )
+        return found
+
+    def _spread(self, values: Array) -> Array:
+        spread = np.full((len(self.used), *values.shape[1:]), np.nan)
+        spread[self._equations.used] = values[: len(self._equations.used)]
+        return spread
+
+    @cached_property
+    def _without_offsets(self) -> Design:
+        kept = np.arange(len(self.solution.estimates)) < self._equations.first_offset
+        return self.solution.design if kept.all() else scale_columns(self.solution.design, kept * 1.0)
+
+    @cached_property
+    def residuals(self) -> Array:
+        """Adjusted minus observed."""
+        offsets = self.solution.estimates.copy()
+        offsets[: self._equations.first_offset] = 0.0
+        return self._spread(self.solution.residuals - self.solution.design @ offsets)
+
+    @cached_property
+    def redundancy(self) -> Array:
+        """The share of an error that shows in its own residual."""
+        plain = self._without_offsets is self.solution.design
+        return self._spread(
+            self.solution.redundancy if plain else self.solution.redundancy_of(self._without_offsets)
+        )
+
+    @cached_property
+    def w(self) -> Array:
+        """Baarda's test, with the residual's sign; NaN where nothing checks the observation."""
+        return self._spread(self.solution.w)
+
+    @cached_property
+    def tau(self) -> Array:
+        """Pope's test."""
+        return self._spread(self.solution.tau)
+
+    @cached_property
+    def mdb(self) -> Array:
+        """The minimal detectable blunder; infinite where nothing checks the observation."""
+        return self._spread(self.solution.mdb)
+
+    def hypothesis(self, columns: Array) -> Hypothesis:
+        """The test of errors that add `columns`, one row an observation, times their sizes."""
+        padded = np.zeros((len(self.solution.residuals), columns.shape[1]))
+        padded[: len(self._equations.used)] = columns[self._equations.used]
+        return self.solution.hypothesis(padded)
+
+    def point_columns(self, name: str) -> Array:
+        """How each observation changes with the e, n and h of a point, fixed or not."""
+        return np.nan_to_num(self._spread(self._equations.gradients(3 * self._index[name] + np.arange(3))))
+
+    def unknowns(self, names: Sequence[str], setups: Sequence[int] = ()) -> Indices:
+        """The columns in `solution` of each point's e, n and h, then of each orientation; -1 if held."""
+        points = self._unknowns.points[[self._index[name] for name in names]]
+        return np.append(
+            points, self._unknowns.setups[[self._equations.columns.setups[key] for key in setups]]
+        )
+
+    def covariance(self, names: Sequence[str], setups: Sequence[int] = ()) -> Array:
+        """The covariance of each point's e, n and h, and then of each setup's orientation."""
+        unknowns = self.unknowns(names, setups)
+        return self._entries(unknowns[:, None], unknowns)
+
+    @cached_property
+    def setup_covariances(self) -> dict[int, Array]:
+        """By setup: the covariance of its station's e, n and h and its orientation."""
+        columns = self._equations.columns
+        stations = np.zeros(len(self._unknowns.setups), dtype=np.intp)
+        stations[columns.setup] = columns.start
+        numbers = [columns.setups[key] for key in self.orientations]
+        unknowns = np.column_stack([self._unknowns.points[stations[numbers]], self._unknowns.setups[numbers]])
+        return dict(
+            zip(self.orientations, self._entries(unknowns[:, :, None], unknowns[:, None]), strict=True)
+        )
+
+    @cached_property
+    def face_errors(self) -> dict[tuple[int, Kind], float]:
+        """By setup and kind: the collimation or index error, as it adds to a reading with a `face` of +1."""
+        return {
+            key: float(self._estimates.faces[i]) for key, i in self._equations.columns.face_errors.items()
+        }
+
+    def relative_ellipse(self, start: str, end: str) -> Ellipse:
+        """The standard ellipse of the line between two points."""
+        joint = self.covariance([start, end])
+        line = joint[:2, :2] + joint[3:5, 3:5] - joint[:2, 3:5] - joint[3:5, :2]
+        return ellipse(float(line[0, 0]), float(line[1, 1]), float(line[0, 1]))
