@@ -1,0 +1,98 @@
+"""What the commands on raw GNSS data share: their options, reading with notes, and showing progress."""
+
+import math
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from device.gnss.signals import SYSTEMS
+from device.model.errors import InputError
+from drivers.files.gnss import ALL_SYSTEMS, Recording, load
+from drivers.files.gnss_bytes import Progress
+from tui.cli.output import warn
+
+DateOption = Annotated[
+    str | None,
+    typer.Option(
+        "--date", metavar="DAY", help="About when a log was recorded, as 2024-05-03: settles its week."
+    ),
+]
+MaskOption = Annotated[float, typer.Option("--mask", help="The lowest elevation used, in degrees.")]
+SystemsOption = Annotated[
+    str, typer.Option("--systems", help="G GPS, E Galileo, C BeiDou, R GLONASS, J QZSS.")
+]
+
+_QUIET_SECONDS = 2.0
+
+
+def mask_angle(degrees: float) -> float:
+    """`--mask` in radians."""
+    if not 0 <= degrees < 90:
+        raise InputError(f"--mask {degrees:g} is not an elevation from 0 up to 90 degrees")
+    return math.radians(degrees)
+
+
+def system_letters(text: str) -> str:
+    """`--systems` as capital letters, in the usual order."""
+    letters = set(text.upper()) - set(", +")
+    if not letters or letters - set(SYSTEMS):
+        choices = ", ".join(f"{letter} {name}" for letter, name in SYSTEMS.items())
+        raise InputError(f"--systems {text!r} is not a choice of: {choices}")
+    return "".join(letter for letter in SYSTEMS if letter in letters)
+
+
+def read(paths: Sequence[Path], day: str | None = None, systems: str = ALL_SYSTEMS) -> Recording:
+    """Load logs, RINEX files or a job, and print what there is to say about them."""
+    with progress("reading") as report:
+        recording = load(paths, _day(day), report, systems)
+    for note in recording.notes:
+        warn(f"note: {note}")
+    return recording
+
+
+def require_observations(recording: Recording, path: Path) -> None:
+    """Refuse a recording without a single measurement."""
+    if not len(recording.observations.times):
+        advice = (
+            "only orbits: name the observation file as well"
+            if len(recording.ephemerides)
+            else "and a log needs UBX RXM-RAWX or RTCM 3 observation messages for that"
+        )
+        raise InputError(f"there are no observations (pseudoranges) in it, {advice}", file=path)
+
+
+def _day(text: str | None) -> date | None:
+    if text is None:
+        return None
+    try:
+        day = date.fromisoformat(text.replace("/", "-").partition("T")[0].partition(" ")[0])
+    except ValueError:
+        raise InputError(f"--date {text!r} is not a day such as 2024-05-03") from None
+    if not 1980 <= day.year < 2100:
+        raise InputError(f"--date {text} is not between 1980, when GPS time began, and 2099")
+    return day
+
+
+@contextmanager
+def progress(doing: str) -> Iterator[Progress]:
+    """Tells standard error how far long work is: on one line of a terminal, else a line now and then."""
+    terminal = sys.stderr.isatty()
+    due, shown = time.monotonic() + _QUIET_SECONDS, ""
+
+    def report(share: float) -> None:
+        nonlocal due, shown
+        if time.monotonic() >= due:
+            due, shown = time.monotonic() + (0.1 if terminal else _QUIET_SECONDS), f"{doing} {share:4.0%}"
+            print(shown, end="\r" if terminal else "\n", file=sys.stderr, flush=True)
+
+    try:
+        yield report
+    finally:
+        if terminal and shown:
+            print(" " * len(shown), end="\r", file=sys.stderr, flush=True)
