@@ -57,7 +57,7 @@ class Layout(Struct, frozen=True):
     def describe(self) -> str:
         """Which column was taken for which."""
         words = {"e": "east", "n": "north", "h": "height"}
-        parts = []
+        parts = [] if "name" in self.places else ["name = its place in the list"]
         for role in ROLES:
             if role in self.places:
                 place = self.places[role]

@@ -19,6 +19,7 @@ _SAMPLE_ROWS = 200
 _PREVIEW_ROWS = 6
 _LARGEST = 1e8
 _NO_VALUE = ("", "na", "null", "none")
+_SUMMARIES = ("total", "totals", "sum", "somme", "summe", "suma", "average", "moyenne", "mittelwert")
 _HAS_DECIMALS = re.compile(r"\d[.,]\d")
 
 
@@ -186,6 +187,9 @@ class _Reader:
     def _is_no_point(self, line: int, cells: list[str]) -> bool:
         """Comments and a repeated header pass quietly; titles and footers are reported."""
         if cells[0] in ("#", "//") or cells[0].startswith(("# ", "// ")):
+            return True
+        if self.points and folded(cells[0]) in _SUMMARIES:
+            self.note(f"the row '{cells[0]}' is taken as a sum, not a point", line)
             return True
         values = [cells[place] for place in self.axes.values() if place < len(cells)]
         is_title = not self.points and not self.layout.headings and _numeric(values) < min(2, len(self.axes))

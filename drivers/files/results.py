@@ -1,6 +1,7 @@
 """What a source comes to, as far as a file can carry it: placed points and the lines between them."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
@@ -10,6 +11,9 @@ from device.survey.assessment import Assessment, Position
 from device.survey.assessor import assess
 from device.survey.linework import Line, lines_of
 from drivers.files.sources import Source
+
+if TYPE_CHECKING:
+    from device.adjust.network import Network
 
 FAILED = "FAILED CHECK"
 """The mark on a point whose coordinates rest on a failed check."""
@@ -23,6 +27,8 @@ class Results(Struct, frozen=True):
     points: tuple[Position, ...]
     lines: tuple[Line, ...] = ()
     verdict: Verdict = Verdict.UNCHECKED
+    book: Book | None = None
+    network: "Network | None" = None
 
     def placed(self) -> Iterator[tuple[Position, float, float]]:
         """The points that have a plan position, each with its east and north."""
@@ -42,7 +48,7 @@ class Results(Struct, frozen=True):
 def results_of_book(title: str, book: Book, assessment: Assessment) -> Results:
     """The results of a book that has been assessed."""
     points = tuple(p for p in assessment.points.values() if p.e is not None or p.h is not None)
-    return Results(title, book.settings, points, lines_of(book), assessment.verdict)
+    return Results(title, book.settings, points, lines_of(book), assessment.verdict, book)
 
 
 def results_of(source: Source) -> Results:
@@ -52,4 +58,4 @@ def results_of(source: Source) -> Results:
     from drivers.files.networks import network_positions
 
     points, verdict = network_positions(source)
-    return Results(source.path.stem, Settings(), points, verdict=verdict)
+    return Results(source.path.stem, Settings(), points, verdict=verdict, network=source.network)

@@ -22,6 +22,7 @@ _MARKS = (
 )
 _LINE_END = re.compile(r"(?<!\r)\r*\n|\r")
 _HIGH_LETTERS = re.compile(rb"[\xc0-\xff]+")
+_TWO_BYTE_LETTER = re.compile(rb"[\xc3-\xc5\xce-\xd1][\x80-\xbf]")
 _SAMPLE = 4096
 _PARTICULARS = re.compile(r":.*|\S*\d\S*", re.DOTALL)
 _NOTES_OF_A_KIND = 12
@@ -116,10 +117,10 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> Text:
         try:
             content, encoding = data.decode("utf-8"), "utf-8"
         except UnicodeDecodeError as error:
-            encoding, name = _code_page(data)
+            encoding, name = _likeliest(data)
             content = data.decode(encoding, errors="replace")
             line = len(_LINE_END.findall(data[: error.start].decode("latin-1"))) + 1
-            notes = (Remark(f"the text is not Unicode, and was read as {name}", file, line),)
+            notes = (Remark(f"the text is not valid Unicode, and was read as {name}", file, line),)
     content = _LINE_END.sub("\n", content) if "\r" in content else content
     # Joined files repeat the mark; DOS programs and loggers pad the end with Ctrl-Z or NUL.
     content = content.replace("\ufeff", "").rstrip("\x1a\x00")
@@ -150,8 +151,11 @@ def _wide(data: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _code_page(data: bytes) -> tuple[str, str]:
+def _likeliest(data: bytes) -> tuple[str, str]:
     """Cyrillic shows as whole words of high bytes, where Western text has an accent here and there."""
+    mended = data.decode("utf-8", errors="replace")
+    if len(_TWO_BYTE_LETTER.findall(data)) > mended.count("\ufffd"):
+        return "utf-8", "UTF-8 with stray bytes"
     runs = [len(run) for run in _HIGH_LETTERS.findall(data[: 256 * _SAMPLE])]
     in_words = sum(run for run in runs if run > 2)
     if in_words >= 4 and in_words * 3 > sum(runs) * 2:

@@ -122,7 +122,7 @@ class Draft:
     def read(self, lines: Iterable[tuple[int, str]], record: Callable[[str], None]) -> "Draft":
         """Give `record` each line that is not blank, without the framing of a serial capture."""
         for number, line in lines:
-            bare = line.replace("<STX>", "").replace("<EOT>", "").strip(_FRAMING)
+            bare = line.replace("<STX>", "").replace("<EOT>", "").replace("\u00a0", " ").strip(_FRAMING)
             if bare.strip() and bare.strip() != "<ETX>":
                 with self.record(number, bare):
                     record(bare)

@@ -1,0 +1,82 @@
+"""GeoJSON in WGS 84 (RFC 7946): a feature for each point and each line."""
+
+import json
+import math
+from typing import Any
+
+import pyproj
+
+from device.geodesy.crs import projection
+from device.model.errors import InputError
+from device.model.verdict import worst
+from drivers.files.results import Results
+
+_DECIMALS = 9
+"""Of a degree: a tenth of a millimetre."""
+_BEYOND_AREA = 3.0
+"""A grid is often used a little outside its area, but not by this many degrees."""
+
+
+def write_geojson(results: Results, warnings: list[str]) -> bytes:
+    """Heights go among the properties, in metres, since a third coordinate would claim to be ellipsoidal."""
+    places = _in_wgs84(results, warnings)
+    features = []
+    for point, e, n in results.placed():
+        grid = {"e": round(e, 4), "n": round(n, 4), "h": None if point.h is None else round(point.h, 4)}
+        facts = {"name": point.name, "code": point.code, **grid, "control": point.control}
+        features.append(_feature("Point", places[point.name], facts | {"verdict": point.verdict}))
+    for line, vertices in results.drawn():
+        path = [places[point.name] for point, _, _ in vertices]
+        facts = {"code": line.code, "verdict": worst(point.verdict for point, _, _ in vertices)}
+        features.append(_feature("LineString", path + path[:1] if line.closed else path, facts))
+    rows = ",\n".join(json.dumps(feature).replace("<", "\\u003c") for feature in features)
+    return f'{{"type": "FeatureCollection", "features": [\n{rows}\n]}}\n'.encode("ascii")
+
+
+def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "type": "Feature",
+        "geometry": {"type": kind, "coordinates": coordinates},
+        "properties": properties,
+    }
+
+
+def _in_wgs84(results: Results, warnings: list[str]) -> dict[str, list[float]]:
+    """Each point's longitude and latitude."""
+    crs = results.settings.crs
+    if crs is None:
+        raise InputError(f"GeoJSON is in WGS 84, and {results.title} has no CRS: set job crs=, or give --crs")
+    grid = projection(crs)
+    points, east, north = zip(*results.placed(), strict=True)
+    try:
+        transformer = pyproj.Transformer.from_crs(crs, "OGC:CRS84")
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"there is no way from {crs} to WGS 84") from None
+    longitudes, latitudes = transformer.transform(*grid.native(east, north))
+    places = {}
+    for point, lon, lat in zip(points, longitudes, latitudes, strict=True):
+        if not math.isfinite(lon + lat):
+            raise InputError(f"{point.name} lies off the grid of {grid.name}")
+        places[point.name] = [round(float(lon), _DECIMALS), round(float(lat), _DECIMALS)]
+    area = pyproj.CRS.from_user_input(crs).area_of_use
+    if area and (far := [name for name, place in places.items() if _outside(place, area.bounds)]):
+        warnings.append(f"these points lie far outside the area of {grid.name}: {', '.join(far[:12])}")
+    warnings += _datum_warning(transformer)
+    return places
+
+
+def _outside(place: list[float], bounds: tuple[float, float, float, float]) -> bool:
+    west, south, east, north = bounds
+    width = east - west if west < east else east - west + 360
+    within = (place[0] - west + _BEYOND_AREA) % 360 <= width + 2 * _BEYOND_AREA
+    return not (within and south - _BEYOND_AREA <= place[1] <= north + _BEYOND_AREA)
+
+
+def _datum_warning(transformer: pyproj.Transformer) -> list[str]:
+    try:
+        used = transformer.get_last_used_operation()
+    except pyproj.exceptions.ProjError:
+        used = transformer
+    if "ballpark" in used.description.lower():
+        return ["no datum shift to WGS 84 is known here, so positions may be out by hundreds of metres"]
+    return [f"the datum shift to WGS 84 is good to about {used.accuracy:g} m"] if used.accuracy > 0 else []
