@@ -23,7 +23,7 @@ from drivers.files.recognise import FIELD_BOOKS, Opened, open_file
 from drivers.files.text import Remark, condensed
 
 if TYPE_CHECKING:
-    from device.adjust.network import Network
+    from device.adjust.network import Network, NetworkPoint
 
 FilePath = str | PathLike[str]
 
@@ -35,6 +35,8 @@ class Source(Struct, frozen=True):
     format: str
     book: Book | None = None
     network: "Network | None" = None
+    aposteriori: bool = False
+    """A network asks for its sigmas to be scaled by the variance factor."""
     notes: tuple[Remark, ...] = ()
 
 
@@ -62,10 +64,11 @@ def load_source(
         return [replace(point, control=True) for point in listed.points]
 
     if opened.format == "gkf":
-        from drivers.files.networks import read_network
+        from drivers.files.gkf import read_gkf
 
-        network, remarks = read_network(opened, known("m"))
-        return Source(Path(path), "gkf", network=network, notes=condensed([*remarks, *notes]))
+        gama = read_gkf(opened.data, str(path))
+        network = _with_control(gama.network, known("m"))
+        return Source(Path(path), "gkf", None, network, gama.aposteriori, condensed([*gama.notes, *notes]))
     if opened.format in FIELD_BOOKS:
         from drivers.files.fieldbooks.settle import read_draft, settle
 
@@ -163,3 +166,18 @@ def _holding(control: Iterable[Point], book: Book, file: str, notes: list[Remark
     ):
         notes.append(Remark("none of these points is stood on or sighted; check their names", file))
     return records
+
+
+def _with_control(network: "Network", control: Sequence[Point]) -> "Network":
+    """The network with those of its points fixed that the control list gives."""
+    known = {point.name: point for point in control}
+
+    def held(point: "NetworkPoint") -> "NetworkPoint":
+        given = known.get(point.name, Point(point.name))
+        if given.e is not None:
+            point = replace(point, e=given.e, n=given.n, fixed_plan=True, datum_plan=False)
+        if given.h is not None:
+            point = replace(point, h=given.h, fixed_height=True, datum_height=False)
+        return point
+
+    return replace(network, points=[held(point) for point in network.points])
