@@ -71,11 +71,13 @@ class Projection:
         e, n = (second, first) if self._north_first else (first, second)
         return np.multiply(e, self._signs[0] * self.metres), np.multiply(n, self._signs[1] * self.metres)
 
+    def native(self, e: ArrayLike, n: ArrayLike) -> tuple[Array, Array]:
+        """The same place in the CRS's own unit, axes and order."""
+        east, north = np.divide(e, self._signs[0] * self.metres), np.divide(n, self._signs[1] * self.metres)
+        return (north, east) if self._north_first else (east, north)
+
     def _roughly(self, e: ArrayLike, n: ArrayLike) -> tuple[Array, Array]:
-        own = np.divide(e, self._signs[0] * self.metres), np.divide(n, self._signs[1] * self.metres)
-        first, second = self._transformer.transform(
-            *(own[::-1] if self._north_first else own), direction="INVERSE"
-        )
+        first, second = self._transformer.transform(*self.native(e, n), direction="INVERSE")
         lat, lon = (first, second) if self._latitude_first else (second, first)
         return np.multiply(lat, self._radians), np.multiply(lon, self._radians) + self._meridian
 
