@@ -4,9 +4,11 @@ from pathlib import Path
 
 from device.control.clock import Clock, SystemClock
 from device.control.session import Session
+from device.control.view import Connection
 from device.model.equipment import Equipment
 from drivers.crashes import log_crash
 from drivers.ports.port import open_port
+from drivers.ports.remembered import Role, remember
 from drivers.profiles import load_catalogue
 from drivers.receivers import registry as receivers
 from drivers.total_stations import registry as total_stations
@@ -20,3 +22,18 @@ def equipment() -> Equipment:
 def open_session(path: str | Path, clock: Clock | None = None) -> Session:
     """Make or resume the job at `path`, for writing. Close it, or use it in a `with`."""
     return Session(Path(path), equipment(), clock or SystemClock(), log_crash)
+
+
+def remember_connections(session: Session) -> None:
+    """Keep each connection of this session, once it has answered, for the next job to offer."""
+    kept: dict[Role, str] = {}
+
+    def look() -> None:
+        view = session.view
+        lines: dict[Role, Connection | None] = {"instrument": view.instrument, "receiver": view.receiver}
+        for role, line in lines.items():
+            if line and line.answered and kept.get(role) != (text := f"{line.profile}@{line.port}"):
+                kept[role] = text
+                remember(role, text)
+
+    session.subscribe(look)

@@ -5,6 +5,7 @@ import os
 from dataclasses import dataclass
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("TRIBRACH_DEBUG", "1")
 
 import pytest
 from hypothesis import HealthCheck, settings

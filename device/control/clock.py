@@ -7,6 +7,11 @@ CLOCK_STEP = 2.0
 """A change of the system's time by more seconds than this is the user's doing, or a sleep."""
 
 
+def earliest(*times: float | None) -> float | None:
+    """The first of several deadlines, of which any may be absent."""
+    return min((time for time in times if time is not None), default=None)
+
+
 class Clock(Protocol):
     """POSIX seconds."""
 

@@ -13,7 +13,7 @@ from typing import Any
 import msgspec
 
 from device.control import tasks
-from device.control.clock import CLOCK_STEP
+from device.control.clock import CLOCK_STEP, earliest
 from device.control.desk import Desk, FaultError, Task
 from device.control.language import parse, verb_of
 from device.control.lookup import looked_up
@@ -87,8 +87,7 @@ class Controller:
     @property
     def deadline(self) -> float | None:
         """When `advance` next has something to do."""
-        times = (self._overdue_at, self.desk.station and self.desk.station.deadline)
-        return min((time for time in times if time is not None), default=None)
+        return earliest(self._overdue_at, self.desk.station.deadline if self.desk.station else None)
 
     def advance(self, now: float) -> None:
         """Let time pass."""

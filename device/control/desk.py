@@ -37,7 +37,7 @@ class FaultError(InstrumentError):
 class Recording(Protocol):
     """Where entries go: the journal's recorder or, in a replay, the comparison."""
 
-    def add(self, entry: Entry) -> None:
+    def add(self, entry: Entry) -> object:
         """Queue an entry."""
 
     def store(self, step: Entry) -> None:

@@ -34,7 +34,7 @@ class Judgement(Struct, frozen=True, omit_defaults=True):
             assessment.verdict,
             assessment.setups[-1].verdict if assessment.setups else None,
             assessment.traverses[-1].verdict if assessment.traverses else None,
-            suspect and " ".join(map(str, (suspect.cause, *suspect.shots[:20]))),
+            " ".join(map(str, (suspect.cause, *suspect.shots[:20]))) if suspect else None,
             {point.name: (_rounded(point.e), _rounded(point.n), _rounded(point.h)) for point in points},
         )
 

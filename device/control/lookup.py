@@ -65,8 +65,8 @@ def _job(job: verbs.SetJob, catalogue: Catalogue) -> verbs.SetJob:
 def looked_up(command: Command, catalogue: Catalogue, profile: InstrumentProfile | None = None) -> Command:
     """The command with its names resolved; an unknown one raises InputError."""
     match command:
-        case verbs.Sight(prism=str(name), constant=None) | verbs.Edit(prism=str(name), constant=None):
-            return replace(command, constant=_prism_constant(name, catalogue))
+        case verbs.Sight() | verbs.Edit() | verbs.Pole() if command.prism and command.constant is None:
+            return replace(command, constant=_prism_constant(command.prism, catalogue))
         case verbs.Weather():
             return _weather(command, profile or _ANY_INSTRUMENT)
         case verbs.SetJob():

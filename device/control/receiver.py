@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Callable, Sequence
 
 import msgspec
+from msgspec.structs import replace
 
 from device.control.view import Connection
 from device.gnss.watch import Watch
@@ -35,14 +36,14 @@ class ReceiverLine:
     def up(self) -> None:
         """The port has opened."""
         self._protocol = self._protocol_for(self.profile)
-        self.status = msgspec.structs.replace(self.status, up=True, problem=None)
+        self.status = replace(self.status, up=True, problem=None)
         if self._protocol.greeting:
             self._emit(Kind.SENT, RECEIVER, self._protocol.greeting)
 
     def down(self, problem: str) -> None:
         """The port has failed."""
         self._protocol = None
-        self.status = msgspec.structs.replace(self.status, up=False, problem=problem)
+        self.status = replace(self.status, up=False, problem=problem)
 
     def receive(self, data: bytes, now: float) -> Sequence[ReceiverEvent]:
         """Take bytes from the port."""
@@ -51,6 +52,8 @@ class ReceiverLine:
         for fix in events:
             if isinstance(fix, Fix):
                 self._add_to_digest(fix)
+        if events and not self.status.answered:
+            self.status = replace(self.status, answered=True)
         return events
 
     def write_digest(self) -> None:

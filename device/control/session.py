@@ -15,7 +15,7 @@ from typing import Self
 
 import msgspec
 
-from device.control.clock import Clock
+from device.control.clock import Clock, earliest
 from device.control.connections import Connections
 from device.control.controller import Controller, Reply
 from device.control.desk import Desk
@@ -44,7 +44,7 @@ _CREDENTIALS = re.compile(r"(?<=://)([^\s:/@]*):\S*@")
 
 
 class Session:
-    """An open job. `crashed` is told of any exception that is a fault of ours."""
+    """An open job. `crashed` is told of each assessment that fails through a fault of ours."""
 
     def __init__(
         self, path: Path, equipment: Equipment, clock: Clock, crashed: Callable[[Exception], object]
@@ -52,10 +52,8 @@ class Session:
         self.equipment, self.clock = equipment, clock
         self.listeners: list[Callable[[Sequence[ReceiverEvent]], None]] = []
         """Each is shown all that the receiver gives, on the controller's thread, and must not block."""
-        self.connections = Connections(
-            equipment, clock, self._post, lambda entry: self._controller.handle(entry)
-        )
-        self._crashed = crashed
+        self.connections = Connections(equipment, clock, self._post, self._handle)
+        self._crash: Exception | None = None
         self._journal = JournalWriter(path)
         try:
             ledger = self._journal.ledger()
@@ -79,6 +77,16 @@ class Session:
         """How things stand."""
         return self._display.view
 
+    @property
+    def wire(self) -> Sequence[Entry]:
+        """The latest bytes sent and received."""
+        return self.connections.wire.copy()
+
+    def raise_crash(self) -> None:
+        """Raise the error of ours that stopped the controller, if one did."""
+        if self._crash:
+            raise self._crash
+
     def subscribe(self, callback: Callable[[], object]) -> None:
         """Have `callback` called after each change of `view`, on another thread. It must not block."""
         self._display.subscribe(callback)
@@ -100,15 +108,11 @@ class Session:
     def correct(self, data: bytes) -> None:
         """Pass corrections to the receiver."""
         entry = Entry(self.clock.now(), Kind.CORRECTIONS, RECEIVER, data)
-        self._post(lambda: self._controller.handle(entry))
+        self._post(partial(self._handle, entry))
 
     def solved(self, position: OwnPosition) -> None:
         """Show our own position beside the receiver's."""
-        self._post(
-            lambda: (
-                (desk := self._controller.desk).receiver and desk.receiver.watch.solved(position, desk.now)
-            )
-        )
+        self._post(partial(self._take_position, position))
 
     def tell(self, text: str, *, alarm: bool = False) -> None:
         """Say something to the crew."""
@@ -116,7 +120,7 @@ class Session:
 
     def settle(self) -> float | None:
         """Wait until all that is due has been done, and return when more will be. For simulated time."""
-        self._request(lambda reply: (self._tick(), reply(Outcome("")))).result()
+        self._request(self._tick_and_reply).result()
         return self._deadline()
 
     def close(self) -> None:
@@ -173,23 +177,25 @@ class Session:
                 deadline = self._deadline()
                 wait = None if deadline is None else self.clock.real_seconds(deadline - self.clock.now())
                 try:
-                    self._inbox.get(timeout=wait)()
-                    for _ in range(self._inbox.qsize()):
-                        self._inbox.get()()
+                    work = [self._inbox.get(timeout=wait)]
                 except queue.Empty:
-                    pass
-                if self._running:
-                    self._tick()
+                    work = []
+                work += [self._inbox.get() for _ in range(self._inbox.qsize())]
+                for do in (*work, self._tick):
+                    if self._running:
+                        do()
         except Exception as error:  # the journal is closed whole whatever went wrong
-            self._crashed(error)
+            self._crash = error
         finally:
             self._shut_down()
 
+    def _handle(self, entry: Entry) -> None:
+        self._controller.handle(entry)
+
     def _deadline(self) -> float | None:
         desk = self._controller.desk
-        stale_at = desk.receiver and desk.receiver.watch.deadline(desk.now)
-        times = (self._controller.deadline, self._recorder.deadline, stale_at)
-        return min((time for time in times if time is not None), default=None)
+        stale_at = desk.receiver.watch.deadline(desk.now) if desk.receiver else None
+        return earliest(self._controller.deadline, self._recorder.deadline, stale_at)
 
     def _tick(self) -> None:
         now = self.clock.now()
@@ -197,6 +203,15 @@ class Session:
             self._controller.advance(now)
         if self._recorder.deadline is not None and not now < self._recorder.deadline < now + 1:
             self._recorder.sync()
+
+    def _tick_and_reply(self, reply: Reply) -> None:
+        self._tick()
+        reply(Outcome(""))
+
+    def _take_position(self, position: OwnPosition) -> None:
+        desk = self._controller.desk
+        if desk.receiver:
+            desk.receiver.watch.solved(position, desk.now)
 
     def _show(self) -> None:
         self._display.follow(self._controller, self._recorder.failure)
@@ -258,7 +273,6 @@ class Session:
     def _finish(self) -> None:
         self._controller.handle(Entry(self.clock.now(), Kind.CLOSE))
         self._running = False
-        raise queue.Empty
 
     def _shut_down(self) -> None:
         self._running = False

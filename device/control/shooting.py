@@ -4,11 +4,13 @@ import math
 from collections.abc import Generator
 from typing import Any, cast
 
+from msgspec import UNSET
 from msgspec.structs import replace
 
 from device.control import motor
-from device.control.desk import Desk, Task
+from device.control.desk import Desk, FaultError, Task
 from device.control.edm import with_reading
+from device.control.language import spell
 from device.control.rounds import Programme
 from device.control.view import RoundsStep
 from device.gnss.occupation import Averaging
@@ -32,7 +34,20 @@ def _read(desk: Desk, sight: AnySight, *, distance: bool) -> Generator[Request, 
         return completed(sight, desk.ready)
     if desk.station is None:
         raise InputError("no instrument is connected: type the reading as hz= v= sd=", field="hz")
-    return with_reading(desk, sight, (yield Measure(distance)))
+    try:
+        return with_reading(desk, sight, (yield Measure(distance)))
+    except FaultError:
+        _keep_pole(desk, sight)
+        raise
+
+
+def _keep_pole(desk: Desk, sight: verbs.Sight) -> None:
+    """A height or prism given on a line that stores no shot still holds for the next."""
+    ready, sight = desk.ready, completed(sight, desk.ready)
+    prism = (ready.prism, ready.constant) if sight.prism is UNSET else (sight.prism, sight.constant)
+    if sight.ht is not UNSET and (sight.ht, *prism) != (ready.ht, ready.prism, ready.constant):
+        pole = verbs.Pole(sight.ht, *prism)
+        desk.store([pole], spell(pole, desk.settings.units))
 
 
 def _next_in_rounds(desk: Desk) -> RoundsStep | None:
@@ -155,6 +170,7 @@ def guide(desk: Desk, command: verbs.Guide, line: str) -> Task:
     if wanted is None:
         raise InputError("nothing is being staked: begin with stake NAME")
     sight = yield from _read(desk, replace(command, name=_POLE), distance=True)
+    _keep_pole(desk, sight)
     book, shot = desk.ledger.book, desk.ledger.preview(sight)
     points = desk.assess(replace(book, shots=(*book.shots, shot))).points
     if _POLE not in points:
@@ -172,9 +188,16 @@ def occupy(desk: Desk, command: verbs.Occupy, line: str) -> Task:
     if command.lat is None:
         if desk.receiver is None:
             raise InputError("no receiver is connected: type the position as lat= lon= height=", field="lat")
-        command = yield Averaging(
-            command, desk.settings.gate, desk.settings.units, desk.now, desk.receiver.watch.interval
-        )
+        settings = desk.settings
+        try:
+            command = yield Averaging(
+                command, settings.gate, settings.units, desk.now, desk.receiver.watch.interval
+            )
+        except FaultError:
+            if command.antenna not in (None, desk.ready.antenna):
+                pole = verbs.Pole(antenna=command.antenna)
+                desk.store([pole], spell(pole, settings.units))
+            raise
     antenna = desk.ready.antenna if command.antenna is None else command.antenna
     if antenna is None:
         desk.tell("No antenna height was given, so 0 is used. Correct it with edit G… antenna=.", alarm=True)

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Sequence
 
 import msgspec
+from msgspec.structs import replace
 
+from device.control.clock import earliest
 from device.control.dialogue import Dialogue
 from device.control.view import Connection
 from device.job.entries import INSTRUMENT, Kind
@@ -66,19 +68,18 @@ class StationLine:
         """When to call `expire`."""
         if self._dialogue is None:
             return None
-        times = (self._dialogue.deadline, self._identify_at if self._request is None else None)
-        return min((time for time in times if time is not None), default=None)
+        return earliest(self._dialogue.deadline, self._identify_at if self._request is None else None)
 
     def up(self, now: float) -> list[Heard]:
         """The port has opened."""
         self._dialogue = Dialogue(self._protocol_for(self.profile), self.profile)
-        self.status = msgspec.structs.replace(self.status, up=True, problem=None)
+        self.status = replace(self.status, up=True, problem=None)
         return self.ask(Identify(), now)
 
     def down(self, problem: str) -> list[Heard]:
         """The port has failed, and with it any request."""
         request, self._request, self._dialogue = self._request, None, None
-        self.status = msgspec.structs.replace(self.status, up=False, problem=problem)
+        self.status = replace(self.status, up=False, problem=problem)
         return [] if request in (None, Identify()) else [Done(Fault(FaultKind.DISCONNECTED, problem))]
 
     def ask(self, request: Request, now: float, twice: bool | None = None) -> list[Heard]:
@@ -111,20 +112,21 @@ class StationLine:
                 continue
             reading = getattr(event, "reading", getattr(event, "answer", None))
             if isinstance(reading, Reading):
+                self._note(reading)
                 self._emit(Kind.READING, INSTRUMENT, msgspec.json.encode(reading))
             if isinstance(event, Done):
+                self._note(event.answer)
                 request, self._request, self._identify_at = self._request, None, now + IDENTIFY_EVERY
-                self._note(event.answer, identifying=request == Identify())
                 if request == Identify():
                     continue
             heard.append(event)
         return heard
 
-    def _note(self, answer: Reading | Identity | Fault | None, *, identifying: bool) -> None:
+    def _note(self, answer: Reading | Identity | Fault | None) -> None:
         """An open port does not show that anything is on its other end; an answer does."""
-        silent = isinstance(answer, Fault) and (identifying or answer.kind is FaultKind.TIMEOUT)
-        self.status = msgspec.structs.replace(
-            self.status,
-            problem=answer.message if silent and isinstance(answer, Fault) else None,
-            identity=answer if isinstance(answer, Identity) else self.status.identity,
-        )
+        status = self.status
+        if not isinstance(answer, Fault):
+            identity = answer if isinstance(answer, Identity) else status.identity
+            self.status = replace(status, problem=None, identity=identity, answered=True)
+        elif answer.kind is FaultKind.TIMEOUT and not (self._request == Identify() and status.answered):
+            self.status = replace(status, problem=answer.message)

@@ -1,12 +1,17 @@
 """What the controller shows of itself: immutable, so the screen reads it without a lock."""
 
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from pathlib import Path
+from typing import Protocol
 
 from msgspec import Struct
 
 from device.control.machine import State
 from device.gnss.watch import ReceiverStatus
+from device.job.entries import Entry
 from device.model.book import Book
+from device.model.commands import Record
 from device.model.errors import TribrachError
 from device.model.stations import Identity
 from device.survey.assessment import Assessment
@@ -64,6 +69,8 @@ class Connection(Struct, frozen=True):
     up: bool = False
     problem: str | None = None
     identity: Identity = Identity()
+    answered: bool = False
+    """Whether anything at the other end has been understood."""
 
 
 class RoundsStep(Struct, frozen=True):
@@ -107,3 +114,27 @@ class View(Struct, frozen=True):
     def current(self) -> bool:
         """Whether the assessment is of this very book."""
         return self.judged is self.book
+
+
+class Controls(Protocol):
+    """What the screen needs of a session, live or replayed."""
+
+    @property
+    def view(self) -> View:
+        """How things stand."""
+
+    @property
+    def wire(self) -> Sequence[Entry]:
+        """The latest bytes sent and received."""
+
+    def subscribe(self, callback: Callable[[], object]) -> None:
+        """Have `callback` called after each change of `view`, on another thread."""
+
+    def submit(self, *lines: str) -> Future[Outcome]:
+        """Carry out crew lines."""
+
+    def add(self, records: Sequence[Record], description: str = "import") -> Future[Outcome]:
+        """Import records as one step."""
+
+    def raise_crash(self) -> None:
+        """Raise the error of ours that stopped the controller, if one did."""

@@ -151,6 +151,16 @@ def set_up(draft: Draft, record: verbs.SetUp) -> None:
     draft.use_name(record.name)
 
 
+def set_pole(draft: Draft, record: verbs.Pole) -> None:
+    """Change what is on the pole."""
+    keys = stated(record)
+    if not keys:
+        raise InputError("pole needs ht=, prism= or antenna=")
+    if "prism" in keys or "constant" in keys:
+        keys = {"prism": None, "constant": None} | keys
+    draft.ready = replace(draft.ready, **keys)
+
+
 def completed(sight: AnySight, ready: Ready) -> AnySight:
     """The sight with what its line left out: the next name, and the height, prism and ppm in force."""
     same_prism = sight.prism is UNSET and sight.constant is None

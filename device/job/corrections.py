@@ -16,7 +16,7 @@ from device.model.units import Units
 _IDS = re.compile(r"([GA]?)([0-9]{1,9})(?:(?:-|\.\.)\1?([0-9]{1,9}))?")
 _SERIES = {"": "shot", "G": "GNSS record", "A": "sighting"}
 _OF_SETUP = {"station", "hi"}
-_EDITABLE = {
+_EDITABLE: dict[type, set[str]] = {
     Shot: {"name", "code", "ht", "prism", "constant", "ppm", "along", "across", "up", *_OF_SETUP},
     Occupation: {"name", "code", "antenna"},
 }
@@ -192,7 +192,7 @@ def set_point(draft: Draft, record: verbs.SetPoint) -> None:
                 f"{name} is the same mark as the control point {mark}: change that", field="name"
             )
         _rename_mark(draft, mark, name)
-    keys = stated(record) | {"control": record.control}
+    keys: dict[str, Any] = stated(record) | {"control": record.control}
     if name in draft.points:
         table = [draft.points[name]]
         if said := _change(draft, table, 0, keys):

@@ -59,6 +59,10 @@ class DamagedJobError(StorageError):
         )
 
 
+class AlteredEntryError(DamagedJobError):
+    """An entry does not match its checksum."""
+
+
 def _failure(path: Path, doing: str, error: sqlite3.Error | OSError) -> StorageError:
     if isinstance(error, OSError):
         gone = isinstance(error, FileNotFoundError)
@@ -140,7 +144,7 @@ class Journal:
             for number, *columns, checksum in rows:
                 entry = Entry(*columns)
                 if list(map(type, columns)) != [float, str, str, bytes] or entry.checksum(number) != checksum:
-                    raise DamagedJobError(self.path, f"entry {number} is not as it was written")
+                    raise AlteredEntryError(self.path, f"entry {number} is not as it was written")
                 yield entry
 
     def wire(self, channel: str) -> Iterator[tuple[float, bool, bytes]]:

@@ -29,6 +29,7 @@ _EFFECTS: dict[type, Callable[[Draft, Any], None]] = {
     verbs.Plumb: booking.add_constraint,
     verbs.AstroAzimuth: booking.add_constraint,
     verbs.SetUp: booking.set_up,
+    verbs.Pole: booking.set_pole,
     **dict.fromkeys(verbs.Sight.__subclasses__(), booking.add_shot),
     verbs.Occupy: booking.add_occupation,
     verbs.SetBaseline: booking.add_baseline,
@@ -67,6 +68,7 @@ class Ledger:
     def __init__(self, steps: Iterable[Step] = ()) -> None:
         self.steps = list(steps)
         self._book = Book(standing=None)
+        self._stale = True
         self._rebuild()
 
     @property

@@ -1,9 +1,10 @@
-"""Carries an open job to a new file, as when its disk is full or gone."""
+"""Carries a job to a new file, as when its disk is full or gone."""
 
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from device.job.entries import Kind
+from device.job.entries import Entry, Kind
 from device.job.journal import Journal, JournalWriter, step_entry
 from device.job.ledger import Ledger
 from device.model.errors import StorageError
@@ -11,11 +12,19 @@ from device.model.errors import StorageError
 _ENTRIES_AT_A_TIME = 2000
 
 
-def new_journal(path: Path) -> JournalWriter:
-    """A job made at `path`, where nothing may be yet."""
+def write_new(path: Path, entries: Iterator[Entry]) -> JournalWriter:
+    """A job of these entries at `path`, where nothing may be yet. A failure leaves nothing there."""
     if path.exists():
         raise StorageError(f"{path} exists already: choose a new name")
-    return JournalWriter(path)
+    journal = JournalWriter(path)
+    try:
+        while batch := list(islice(entries, _ENTRIES_AT_A_TIME)):
+            journal.append(batch)
+    except StorageError:
+        journal.close()
+        path.unlink(missing_ok=True)
+        raise
+    return journal
 
 
 def _is_whole(journal: Journal, ledger: Ledger) -> bool:
@@ -27,14 +36,5 @@ def _is_whole(journal: Journal, ledger: Ledger) -> bool:
 
 def carry(old: Journal, ledger: Ledger, path: Path) -> tuple[JournalWriter, bool]:
     """The job at its new place, and whether the recorded bytes came along. Every step always does."""
-    new = new_journal(path)
     whole = _is_whole(old, ledger)
-    entries = old.entries() if whole else map(step_entry, ledger.steps)
-    try:
-        while batch := list(islice(entries, _ENTRIES_AT_A_TIME)):
-            new.append(batch)
-    except StorageError:
-        new.close()
-        path.unlink(missing_ok=True)
-        raise
-    return new, whole
+    return write_new(path, old.entries() if whole else map(step_entry, ledger.steps)), whole

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from msgspec import UNSET
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from device.model import commands as verbs
 from device.model.book import Baseline, Book, Occupation, Settings, Setup, Shot, Sighting
 from device.model.commands import Record
+from device.model.points import Point
 from device.model.standards import Precision
 
 _VERBS: dict[str, Any] = {
@@ -43,12 +44,16 @@ def _settings(settings: Settings) -> Iterator[Record]:
 
 
 def _setup(setup: Setup) -> verbs.SetUp:
-    place = {} if setup.booked is None else {"e": setup.booked.e, "n": setup.booked.n, "h": setup.booked.h}
-    return verbs.SetUp(setup.station, **_shared(setup, verbs.SetUp), **place)
+    place = setup.booked or Point(setup.station)
+    return verbs.SetUp(setup.station, **_shared(setup, verbs.SetUp), e=place.e, n=place.n, h=place.h)
 
 
 def _sight(shot: Shot, before: Shot | None) -> Record:
-    keys = _shared(shot, verbs.Sight) | {"v": shot.zenith, "sd": shot.slope, "hd": shot.horizontal}
+    keys: dict[str, Any] = _shared(shot, verbs.Sight) | {
+        "v": shot.zenith,
+        "sd": shot.slope,
+        "hd": shot.horizontal,
+    }
     if shot.ht == (before and before.ht):
         keys["ht"] = UNSET
     if (shot.prism, shot.constant) == ((before.prism, before.constant) if before else (None, None)):
@@ -95,7 +100,7 @@ def _observations(book: Book) -> Iterator[Record]:
                 yield _sight(item, last_shot)
                 last_shot = item
             case Occupation():
-                yield verbs.Occupy(**_shared(item, verbs.Occupy) | {"stake": item.stake is not None})
+                yield replace(verbs.Occupy(**_shared(item, verbs.Occupy)), stake=item.stake is not None)
             case _:
                 yield item.star if isinstance(item, Sighting) else item.vector
         if item.dropped:
@@ -111,7 +116,9 @@ def transcribe(book: Book) -> Iterator[Record]:
     yield from (verbs.SetPoint(**asdict(point)) for point in book.points.values())
     yield from _observations(book)
     yield from (verbs.Same(name, mark) for name, mark in book.aliases.items())
-    yield from (*book.holds, *book.plumbs, *book.azimuths)
+    yield from book.holds
+    yield from book.plumbs
+    yield from book.azimuths
     if book.settings.calibration is not None:
         yield verbs.Calibrate(book.settings.calibration)
     yield from (verbs.Note((change.text[:1000],)) for change in book.changes)

@@ -152,6 +152,15 @@ class SetUp(Command, tag="setup"):
     implied: bool = False
 
 
+class Pole(Command, tag="pole"):
+    """Set the target height, prism or antenna height for what follows, without measuring."""
+
+    ht: Length | None = None
+    prism: str | UnsetType | None = UNSET
+    constant: Length | None = None
+    antenna: Length | None = None
+
+
 class Sight(Command):
     """What every pointing of the telescope can hold. With `hz` it is typed, and nothing is measured."""
 
@@ -444,6 +453,7 @@ Record = (
     | SetPoint
     | Hold
     | SetUp
+    | Pole
     | Shoot
     | Angles
     | CheckShot

@@ -1,5 +1,6 @@
 """The `tribrach` command. Only the module of the command asked for is imported, so start-up is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -10,6 +11,9 @@ import typer
 
 from device.model.errors import TribrachError
 from tui.cli.output import warn
+
+CRASHED = 70
+"""The exit status after a fault of our own."""
 
 COMMANDS = {
     "demo": ("demo", "Watch a simulated crew work a job."),
@@ -60,6 +64,15 @@ def run(arguments: Sequence[str]) -> int:
     except TribrachError as error:
         warn(f"tribrach: {error}")
         return error.exit_status
+    except BrokenPipeError:  # the reader has had enough, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        from drivers.crashes import apology
+
+        if os.environ.get("TRIBRACH_DEBUG"):
+            raise
+        warn(apology(error))
+        return CRASHED
     return 0
 
 
@@ -67,6 +80,8 @@ def main() -> None:
     """The console entry point."""
     # Our matrices are small, and on a two-core laptop BLAS threads cost more than they give.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A job is many small objects with no cycles, which the collector would sweep again and again.
+    gc.set_threshold(100_000, 20, 100)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -1,0 +1,99 @@
+"""Builds a sound job from what a damaged one still holds.
+
+Where steps are missing, the shots after them keep their numbers and never fall to the wrong setup:
+a lost shot leaves a dropped blank, and a lost setup an unnamed one.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from device.job.entries import Entry, Kind
+from device.job.journal import decode_step, step_entry
+from device.job.ledger import Ledger, Step
+from device.job.moving import write_new
+from device.job.salvage import salvage
+from device.model import commands as verbs
+from device.model.errors import InputError, StorageError
+
+_LOST = ("lost when the job was damaged",)
+
+
+class Recovery(Struct):
+    """What was saved, and in `losses` what was not."""
+
+    steps: int = 0
+    shots: int = 0
+    losses: list[str] = []
+
+
+def _blanks(ledger: Ledger, place: tuple[int, ...]) -> list[verbs.Record]:
+    """Stand-ins for the setups and observations that came between the ledger's end and `place`."""
+    _, setups, shots, gnss, sightings = (
+        range(had + 1, wanted + 1) for had, wanted in zip(ledger.place, place, strict=True)
+    )
+    records: list[verbs.Record] = [verbs.SetUp(f"?setup{number}", unnamed=True) for number in setups]
+    for number in shots:
+        records += [verbs.Angles(f"?{number}", hz=0.0, flags=_LOST, unnamed=True), verbs.Drop(str(number))]
+    for number in gnss:
+        records += [verbs.Occupy(f"?G{number}", lat=0.0, lon=0.0, height=0.0), verbs.Drop(f"G{number}")]
+    for number in sightings:
+        records += [verbs.Star("Polaris", utc=0.0), verbs.Drop(f"A{number}")]
+    return records
+
+
+def _bridge(ledger: Ledger, step: Step, missing: int, recovery: Recovery) -> Iterator[Step]:
+    """Steps that bring the ledger to where it stood before `step`, as far as that can be known."""
+    # Only an undo makes a count fall.
+    while any(had > wanted for had, wanted in zip(ledger.place[1:], step.place[1:], strict=True)):
+        yield ledger.add([verbs.Undo()], "undo", step.time)
+    shots = step.place[2] - ledger.place[2]
+    loss = (
+        f"{missing} line(s) after shot {ledger.place[2]} are lost, among them {shots} shot(s) and "
+        f"{step.place[1] - ledger.place[1]} setup(s). Check control, settings and corrections made then."
+    )
+    recovery.losses.append(loss)
+    yield ledger.add([verbs.Note((loss,))], "note", step.time)
+    if blanks := _blanks(ledger, step.place):
+        yield ledger.add(blanks, "lost lines", step.time)
+
+
+def _mended(path: Path, ledger: Ledger, recovery: Recovery) -> Iterator[Entry]:
+    expected_entry, expected_step, whole = 1, 0, True
+    for number, entry in salvage(path):
+        if number != expected_entry and whole:
+            whole = False
+            recovery.losses.append("Some of the journal is lost, so a replay covers only what came before.")
+            yield Entry(entry.time, Kind.CLOSE, body=b"gap")
+        expected_entry = number + 1
+        if entry.kind != Kind.STEP:
+            # After a gap the bytes are kept for post-processing, but no run begins that a replay would follow.
+            if whole or entry.kind != Kind.OPEN:
+                yield entry
+            continue
+        try:
+            step = decode_step(entry.body)
+            if step.place[0] != expected_step:
+                yield from map(step_entry, _bridge(ledger, step, step.place[0] - expected_step, recovery))
+            expected_step = step.place[0] + 1
+            yield step_entry(ledger.add(step.records, step.line, step.time, imported=step.imported))
+            recovery.steps += 1
+        except (msgspec.DecodeError, InputError) as error:
+            recovery.losses.append(f"Entry {number} cannot be applied any more: {error}")
+    if not recovery.steps:
+        raise StorageError(f"{path} holds nothing that can be read as a job")
+    if entry.kind != Kind.CLOSE:
+        last = ledger.steps[-1].line
+        recovery.losses.append(
+            f"The journal does not end with the job's closing: check that {last!r} was the last line."
+        )
+
+
+def recover(path: Path, new: Path) -> Recovery:
+    """Write what `path` still holds to `new`. The original is only read."""
+    ledger, recovery = Ledger(), Recovery()
+    write_new(new, _mended(path, ledger, recovery)).close()
+    recovery.shots = sum(shot.flags != _LOST for shot in ledger.book.shots)
+    return recovery

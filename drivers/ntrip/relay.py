@@ -1,0 +1,21 @@
+"""Joins an NTRIP client to an open job."""
+
+from device.control.session import Session
+from device.model.fixes import Fix
+from drivers.ntrip.caster import Caster
+from drivers.ntrip.client import NtripClient, NtripStatus
+
+
+def relay_corrections(session: Session, caster: Caster) -> NtripClient:
+    """Pass the caster's stream to the session's receiver until the client is stopped."""
+
+    def report(status: NtripStatus) -> None:
+        session.tell(status.message, alarm=status.state == "failed")
+
+    def position() -> Fix | None:
+        gnss = session.view.gnss
+        return None if gnss.stale else gnss.fix
+
+    client = NtripClient(caster, session.correct, report, position)
+    client.start()
+    return client

@@ -1,0 +1,93 @@
+"""A replay on the screen, at any speed."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from datetime import UTC, datetime
+from pathlib import Path
+
+from device.control.display import Display
+from device.control.judge import Judge
+from device.control.view import Outcome, View
+from device.job.entries import Entry, Kind
+from device.job.journal import Journal
+from device.model.book import Book
+from device.model.commands import Record
+from device.model.errors import InputError
+from device.survey.assessment import Assessment
+from drivers.crashes import log_crash
+from drivers.sessions import equipment
+from simulator.pilot import Pilot
+from simulator.replay import Replay
+
+_LONGEST_PAUSE = 20.0
+"""Seconds of the recording: a longer silence, such as a night, is cut to this."""
+
+
+class Playback(Pilot):
+    """It is both the session that the screen draws and the autopilot that works it."""
+
+    def __init__(self, path: Path, speed: float) -> None:
+        super().__init__()
+        self._speed = speed
+        self._journal = Journal(path)
+        self._display = Display(path, Book())
+        self._judge = Judge(self._judged, log_crash)
+        self._replay = Replay(self._journal, equipment(), self._judge.assess, verify=False)
+        self._wire: deque[Entry] = deque(maxlen=400)
+
+    @property
+    def view(self) -> View:
+        """How things stood."""
+        return self._display.view
+
+    @property
+    def wire(self) -> Sequence[Entry]:
+        """The latest bytes sent and received."""
+        return self._wire.copy()
+
+    def subscribe(self, callback: Callable[[], object]) -> None:
+        """Have `callback` called after each change of `view`."""
+        self._display.subscribe(callback)
+
+    def submit(self, *lines: str) -> Future[Outcome]:
+        """A replay takes no lines."""
+        refusal: Future[Outcome] = Future()
+        refusal.set_result(Outcome.of("", InputError("This is a replay: the job cannot be changed.")))
+        return refusal
+
+    def add(self, records: Sequence[Record], description: str = "import") -> Future[Outcome]:
+        """Nor any import."""
+        return self.submit()
+
+    def close(self) -> None:
+        """Stop, and let go of the job."""
+        super().close()
+        self._judge.close()
+        self._journal.close()
+
+    def _judged(self, steps: int, book: Book, assessment: Assessment) -> None:
+        self._display.update(judged=book, assessment=assessment)
+
+    def _fly(self) -> None:
+        replay, last, shown = self._replay, None, None
+        for entry in replay.inputs():
+            if entry.kind in (Kind.SENT, Kind.RECEIVED):
+                self._wire.append(entry)
+            if not self._rest(min(max(entry.time - (last or entry.time), 0.0), _LONGEST_PAUSE) / self._speed):
+                return
+            replay.play(entry)
+            last = entry.time
+            self.caption = (
+                f"Replay at {self._speed:g}x: {datetime.fromtimestamp(last, UTC):%Y-%m-%d %H:%M:%S} UTC"
+            )
+            if replay.controller:
+                self._display.follow(replay.controller)
+            if replay.ledger.book is not shown:
+                shown = replay.ledger.book
+                self._display.update(book=shown)
+                self._judge.want(len(replay.ledger.steps), shown)
+        self.caption = "The replay has ended."
+
+    def _crashed(self) -> None:
+        self._display.update(stopped=True)

@@ -1,0 +1,217 @@
+"""Plays a journal's inputs through today's drivers and controller, and compares what comes out.
+
+A job is a series of runs, each from an OPEN entry to a CLOSE or a crash. Steps outside any run, as
+`tribrach import` writes them, are taken as they stand.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import msgspec
+from msgspec.structs import replace
+
+from device.control.controller import Controller
+from device.control.desk import Desk
+from device.control.judgement import Judgement
+from device.job.entries import Entry, Kind, unpack
+from device.job.journal import AlteredEntryError, Journal, decode_step
+from device.job.ledger import Ledger
+from device.model.book import Book
+from device.model.equipment import Equipment
+from device.model.errors import StorageError
+from device.model.profiles import Catalogue
+from device.survey.assessment import Assessment
+from device.survey.assessor import Assessor
+from drivers.sessions import equipment
+
+_OUTPUTS = {Kind.SENT, Kind.READING, Kind.FIXES, Kind.STEP, Kind.LOST, Kind.OUTCOME}
+_WORDING = {"error", "flags"}
+"""Keys that hold sentences, which a later version may word otherwise."""
+_BOOKS_KEPT = 64
+
+
+class DifferenceError(Exception):
+    """Today's code made something else of the recording."""
+
+
+def _alike(old: Any, new: Any) -> bool:
+    """Equality of JSON values, down to what the last bits of a float may differ by."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return all(_alike(old.get(key), new.get(key)) for key in (old.keys() | new.keys()) - _WORDING)
+    if isinstance(old, list) and isinstance(new, list):
+        return len(old) == len(new) and all(map(_alike, old, new))
+    if isinstance(old, float) and isinstance(new, float):
+        return math.isclose(old, new, rel_tol=1e-14, abs_tol=1e-11)
+    return bool(old == new)
+
+
+def _same(recorded: Entry, replayed: Entry) -> bool:
+    kind = Kind.STEP if recorded.kind == Kind.LOST else recorded.kind
+    if (kind, recorded.channel) != (replayed.kind, replayed.channel):
+        return False
+    if recorded.body == replayed.body or kind == Kind.SENT:
+        return recorded.body == replayed.body
+    return _alike(msgspec.json.decode(recorded.body), msgspec.json.decode(replayed.body))
+
+
+def _shown(entry: Entry) -> str:
+    return f"{entry.kind} {entry.body[:300]!r}"
+
+
+class _Comparison:
+    """Stands where the journal's recorder stood, and holds each output against the recorded one."""
+
+    def __init__(self, recorded: Iterator[Entry]) -> None:
+        self.compared = 0
+        self._recorded = recorded
+        self._next: Entry | None = None
+
+    def begin_run(self) -> None:
+        """Pass over what lies before the next run."""
+        if self._next is None:
+            self._take()
+        while (entry := self._take()) and entry.kind != Kind.OPEN:
+            pass
+
+    def end_run(self) -> None:
+        """Nothing that was recorded may be left unmade."""
+        if self._expected():
+            raise DifferenceError(
+                f"it recorded {_shown(self._take() or Entry(0, ''))}, which today's code does not"
+            )
+
+    def add(self, entry: Entry) -> Entry | None:
+        """Compare one output. A crash or a gap cuts a run short, and what follows has nothing to match."""
+        if entry.kind not in _OUTPUTS:
+            return None
+        if not self._expected():
+            if self._next and self._next.kind == Kind.CLOSE and not self._next.body:
+                raise DifferenceError(f"today's code makes {_shown(entry)}, which was not recorded")
+            return None
+        recorded = self._take()
+        assert recorded is not None
+        if not _same(recorded, entry):
+            raise DifferenceError(f"it recorded {_shown(recorded)}, and today's code makes {_shown(entry)}")
+        self.compared += 1
+        return recorded
+
+    def store(self, step: Entry) -> None:
+        """A step that the disk refused then is refused again."""
+        recorded = self.add(step)
+        if recorded is None or recorded.kind == Kind.LOST:
+            raise StorageError("the disk refused it")
+
+    def _expected(self) -> bool:
+        return self._next is not None and self._next.kind in _OUTPUTS
+
+    def _take(self) -> Entry | None:
+        entry, self._next = self._next, next(self._recorded, None)
+        return entry
+
+
+class _Unchecked:
+    """A recording that keeps nothing."""
+
+    def add(self, entry: Entry) -> None:
+        """Forget an entry."""
+
+    store = add
+
+
+class Replay:
+    """Iterate over `inputs`, and `play` each. With `verify`, a difference raises DifferenceError."""
+
+    def __init__(
+        self, journal: Journal, drivers: Equipment, assess: Callable[[Book], Assessment], *, verify: bool
+    ) -> None:
+        self.ledger = Ledger()
+        self.controller: Controller | None = None
+        self.verdicts = 0
+        self._journal, self._equipment, self._assess = journal, drivers, assess
+        self._comparison = _Comparison(journal.entries(*_OUTPUTS, Kind.OPEN, Kind.CLOSE)) if verify else None
+        self._books: deque[tuple[int, Book]] = deque(maxlen=_BOOKS_KEPT)
+
+    @property
+    def compared(self) -> int:
+        """How many outputs have been found the same."""
+        return self._comparison.compared if self._comparison else 0
+
+    def inputs(self) -> Iterator[Entry]:
+        """The journal's entries, with the receiver's batches taken apart."""
+        for entry in self._journal.entries():
+            if entry.kind == Kind.STREAM:
+                yield from (
+                    Entry(time, Kind.RECEIVED, entry.channel, data) for time, data in unpack(entry.body)
+                )
+            elif entry.kind != Kind.CORRECTIONS:
+                yield entry
+        yield Entry(0.0, Kind.CLOSE, body=b"end")
+
+    def play(self, entry: Entry) -> None:
+        """Take the journal's next entry."""
+        if entry.kind in (Kind.OPEN, Kind.CLOSE):
+            self._change_run(entry)
+        elif entry.kind == Kind.VERDICT:
+            self._judge_again(msgspec.json.decode(entry.body, type=Judgement))
+        elif self.controller is None:
+            if entry.kind == Kind.STEP:
+                step = decode_step(entry.body)
+                self.ledger.add(step.records, step.line, step.time, imported=step.imported)
+        elif entry.kind not in _OUTPUTS:
+            self.controller.handle(entry)
+        elif entry.kind in (Kind.STEP, Kind.LOST) and decode_step(entry.body).imported:
+            self.controller.handle(replace(entry, kind=Kind.STEP))
+        else:
+            self.controller.advance(entry.time)  # a deadline may have caused it
+        if entry.kind == Kind.LOST and self._comparison is None and self.ledger.steps:
+            self.ledger.retract()
+        if not self._books or self._books[-1][0] != len(self.ledger.steps):
+            self._books.append((len(self.ledger.steps), self.ledger.book))
+
+    def _change_run(self, entry: Entry) -> None:
+        if self.controller and entry.kind == Kind.CLOSE and not entry.body:
+            self.controller.handle(entry)
+        if self.controller and self._comparison:
+            self._comparison.end_run()
+        self.controller = None
+        if entry.kind == Kind.OPEN:
+            drivers = replace(self._equipment, catalogue=msgspec.json.decode(entry.body, type=Catalogue))
+            desk = Desk(self.ledger, self._comparison or _Unchecked(), self._assess, entry.time)
+            self.controller = Controller(desk, drivers, lambda channel, data: None)
+            if self._comparison:
+                self._comparison.begin_run()
+
+    def _judge_again(self, recorded: Judgement) -> None:
+        if self._comparison is None or self.controller is None:
+            return
+        kept = (book for steps, book in self._books if steps == recorded.steps)
+        book = next(kept, None) or Ledger(self.ledger.steps[: recorded.steps]).book
+        if difference := Judgement.of(recorded.steps, book, self._assess(book)).differs_from(recorded):
+            raise DifferenceError(difference)
+        self.verdicts += 1
+
+
+class Verification(msgspec.Struct, frozen=True):
+    """How much was found the same, up to the first difference and its time."""
+
+    shots: int
+    outputs: int
+    verdicts: int
+    difference: str | None = None
+    time: float | None = None
+
+
+def verify(journal: Journal) -> Verification:
+    """Replay a whole job with no waits."""
+    replay = Replay(journal, equipment(), Assessor().assess, verify=True)
+    difference = time = None
+    try:
+        for entry in replay.inputs():
+            time = entry.time or time
+            replay.play(entry)
+    except (DifferenceError, AlteredEntryError) as error:
+        difference = str(error)
+    shots = len(replay.ledger.book.shots)
+    return Verification(shots, replay.compared, replay.verdicts, difference, time if difference else None)

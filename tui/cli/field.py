@@ -1,0 +1,130 @@
+"""`tribrach field`: the controller, on the screen or from a script."""
+
+import contextlib
+import sys
+from collections.abc import Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from device.control.language import spell
+from device.control.session import Session
+from device.control.words import split_words
+from device.model.commands import Connect
+from device.model.errors import InputError, InstrumentError, StorageError
+from device.model.limits import LINE_CHARACTERS
+from device.model.profiles import split_connection
+from device.model.units import Units
+from drivers.files.text import decode, read_text
+from drivers.profiles import load_catalogue
+from drivers.sessions import open_session, remember_connections
+from tui.cli.output import JsonOption, exit_on_failure, warn
+from tui.cli.screen import need_terminal, run_screen
+from tui.cli.transcript import Transcript
+
+_STANDARD_INPUT = "standard input"
+
+
+def command(
+    job: Annotated[Path, typer.Argument(help="The job, NAME.trb. It is made if it does not exist.")],
+    instrument: Annotated[str | None, typer.Option(metavar="PROFILE@PORT", help="The total station.")] = None,
+    receiver: Annotated[str | None, typer.Option(metavar="PROFILE@PORT", help="The GNSS receiver.")] = None,
+    ntrip: Annotated[
+        str | None, typer.Option(metavar="URL", help="A caster to take corrections from.")
+    ] = None,
+    script: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Crew lines; - is standard input.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Work a job. Without instruments, readings are typed."""
+    if script is None and as_json:
+        raise InputError("--json goes with --script")
+    if ntrip and not receiver:
+        raise InputError("--ntrip needs a --receiver to pass the corrections to")
+    connecting = _connect_lines(instrument, receiver)
+    lines = None if script is None else _typed_lines() if script == "-" else _file_lines(script)
+    if lines is None:
+        need_terminal("give --script to work without one")
+    with contextlib.ExitStack() as stack:
+        if ntrip:
+            from drivers.ntrip.caster import parse_caster
+
+            caster = parse_caster(ntrip)
+        session = stack.enter_context(open_session(job))
+        remember_connections(session)
+        for line in connecting:
+            connected = session.submit(line)
+            if lines is not None and not (outcome := connected.result()).ok:
+                raise (InstrumentError if outcome.status == InstrumentError.exit_status else InputError)(
+                    outcome.error or ""
+                )
+        if ntrip:
+            from drivers.ntrip.relay import relay_corrections
+
+            stack.callback(relay_corrections(session, caster).stop)
+        if lines is None:
+            run_screen(session)
+        else:
+            _work(session, lines, _STANDARD_INPUT if script == "-" else str(script), as_json=as_json)
+    if session.view.storage_error:
+        raise StorageError(f"{session.view.storage_error}. Only what was acknowledged is stored.")
+
+
+def _connect_lines(instrument: str | None, receiver: str | None) -> list[str]:
+    """The lines that connect, checked before any job is made."""
+    commands = []
+    if instrument is not None:
+        load_catalogue().instrument(split_connection(instrument)[0])
+        commands.append(Connect(instrument=instrument))
+    if receiver is not None:
+        load_catalogue().receiver(split_connection(receiver)[0])
+        commands.append(Connect(receiver=receiver))
+    return [spell(connect, Units()) for connect in commands]
+
+
+def _file_lines(path: str) -> Iterable[tuple[int, str]]:
+    text = read_text(path)
+    for note in text.notes:
+        warn(str(note))
+    return text.lines()
+
+
+def _typed_lines() -> Iterator[tuple[int, str]]:
+    """Standard input, a line as soon as it has come."""
+    longest = 4 * LINE_CHARACTERS + 2
+    for number, data in enumerate(iter(partial(sys.stdin.buffer.readline, longest), b""), 1):
+        yield number, decode(data, _STANDARD_INPUT).content if data.strip() else ""
+
+
+def _is_blank(line: str) -> bool:
+    try:
+        return not split_words(line)
+    except InputError:
+        return False
+
+
+def _work(session: Session, lines: Iterable[tuple[int, str]], file: str, *, as_json: bool) -> None:
+    """A measurement that fails lets the script go on; any other error stops it."""
+    transcript = Transcript(session, as_json=as_json)
+    failed = False
+    for number, line in lines:
+        if _is_blank(line):
+            continue
+        outcome = session.submit(line).result()
+        session.raise_crash()
+        transcript.answer(number, outcome)
+        sys.stdout.flush()
+        if outcome.error is not None:
+            error = InputError(outcome.error, file=file, line=number)
+            if outcome.status != InstrumentError.exit_status:
+                raise error
+            warn(f"tribrach: {error}")
+            failed = True
+    verdict = session.judged().assessment.verdict
+    transcript.pass_on_messages()
+    if failed:
+        raise typer.Exit(InstrumentError.exit_status)
+    exit_on_failure(verdict)

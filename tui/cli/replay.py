@@ -1,0 +1,53 @@
+"""`tribrach replay`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from device.job.journal import Journal
+from device.model.errors import InputError
+from tui.cli.output import JsonOption, iso_time, print_json, say
+from tui.cli.screen import need_terminal, run_screen
+
+
+def command(
+    job: Annotated[Path, typer.Argument(help="The recorded job. It is only read.")],
+    speed: Annotated[float, typer.Option(help="How many times faster than it happened.")] = 1.0,
+    verify: Annotated[bool, typer.Option("--verify", help="No screen; exit 1 on any difference.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Play a job's recorded bytes and commands through today's drivers and controller."""
+    if verify:
+        _verify(job, as_json=as_json)
+        return
+    if not speed > 0:
+        raise InputError("--speed must be above zero")
+    if as_json:
+        raise InputError("--json goes with --verify")
+    from simulator.playback import Playback
+
+    need_terminal("give --verify to replay without one")
+    with Playback(job, speed) as playback:
+        run_screen(playback, playback, read_only=True)
+
+
+def _verify(job: Path, *, as_json: bool) -> None:
+    from simulator.replay import verify
+
+    with Journal(job) as journal:
+        result = verify(journal)
+    when = None if result.time is None else iso_time(result.time)
+    if as_json:
+        counts = {"outputs": result.outputs, "verdicts": result.verdicts, "shots": result.shots}
+        print_json(
+            {"same": result.difference is None, "difference": result.difference, "time": when, **counts}
+        )
+    elif result.difference is None:
+        say(
+            f"{job} replays alike: {result.shots} shots, {result.outputs} outputs, {result.verdicts} verdicts."
+        )
+    else:
+        say(f"{job} replays differently after shot {result.shots}, at {when}: {result.difference}")
+    if result.difference is not None:
+        raise typer.Exit(1)

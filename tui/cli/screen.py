@@ -1,0 +1,32 @@
+"""Runs the screen for the commands that have one."""
+
+import sys
+from typing import TYPE_CHECKING
+
+from device.control.view import Controls
+from device.model.errors import InputError
+
+if TYPE_CHECKING:
+    from tui.screens.crew import Autopilot
+
+
+def has_terminal() -> bool:
+    """Whether a person can be at the keys."""
+    return bool(sys.stdin and sys.stdin.isatty())
+
+
+def need_terminal(otherwise: str) -> None:
+    """Refuse to draw into a pipe or a file."""
+    if not has_terminal():
+        raise InputError(f"the screen needs a terminal: {otherwise}")
+
+
+def run_screen(session: Controls, autopilot: "Autopilot | None" = None, *, read_only: bool = False) -> None:
+    """Show the screen until the crew quits. An error of ours is raised once the terminal is restored."""
+    from tui.app import FieldApp
+
+    app = FieldApp(session, autopilot=autopilot, read_only=read_only)
+    app.run()
+    if app.crash:
+        raise app.crash
+    session.raise_crash()

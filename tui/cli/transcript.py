@@ -1,0 +1,56 @@
+"""Crew lines carried out one at a time with no screen, and the answer to each."""
+
+from device.control.session import Session
+from device.control.view import Outcome
+from device.model.verdict import Verdict
+from tui.cli.output import print_json, say, warn
+
+
+class Transcript:
+    """Prints each line's outcome with its verdict, and whatever else the controller has to say."""
+
+    def __init__(self, session: Session, *, as_json: bool) -> None:
+        self._session, self._as_json = session, as_json
+        self._heard = 0
+        self._headline = ""
+
+    def answer(self, number: int, outcome: Outcome) -> None:
+        """Print the answer to a line, whose work is on the disk."""
+        self.pass_on_messages(besides=outcome.notices)
+        if not outcome.ok:
+            if self._as_json:
+                print_json({"line": number, "ok": False, "error": outcome.error, **_ids(outcome)})
+            else:
+                say(f"{number:>4}  {outcome.line}  ->  {outcome.error}")
+            return
+        assessment = self._session.judged().assessment
+        verdict = assessment.verdict_on(outcome.stored[-1]) if outcome.stored else assessment.verdict
+        headline = assessment.headline
+        sentence = f"{headline.reason} {headline.action}".strip()
+        if self._as_json:
+            notices = {"notices": outcome.notices} if outcome.notices else {}
+            verdicts = {"verdict": verdict, "job_verdict": assessment.verdict, "reason": sentence}
+            print_json({"line": number, "ok": True, **_ids(outcome), **verdicts, **notices})
+            return
+        stored = ", ".join(f"shot {each}" if isinstance(each, int) else each for each in outcome.stored)
+        say(f"{number:>4}  {outcome.line}" + (f"  ->  {stored} {verdict.upper()}" if stored else ""))
+        for notice in outcome.notices:
+            say(f"      {notice}")
+        if sentence != self._headline and (outcome.stored or headline.verdict is not Verdict.UNCHECKED):
+            say(f"      {headline.verdict.upper()}: {sentence}")
+        self._headline = sentence
+
+    def pass_on_messages(self, besides: tuple[str, ...] = ()) -> None:
+        """Put what belongs to no line, such as a lost connection, on standard error."""
+        for message in self._session.view.messages:
+            if message.number > self._heard and (self._as_json or message.text not in besides):
+                warn(message.text)
+            self._heard = max(self._heard, message.number)
+
+
+def _ids(outcome: Outcome) -> dict[str, object]:
+    if not outcome.stored:
+        return {}
+    last = outcome.stored[-1]
+    several = {"shots": outcome.stored} if len(outcome.stored) > 1 else {}
+    return {"shot" if isinstance(last, int) else "record": last, **several}
