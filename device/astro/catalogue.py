@@ -58,6 +58,12 @@ def is_sun(name: str) -> bool:
     return _key(name) == "sun"
 
 
+def is_named_body(name: str) -> bool:
+    """Whether `name` can only mean a body. A bare number may as well be a mark."""
+    key = _key(name)
+    return is_sun(name) or key in _NUMBERS or (key.startswith("hip") and bool(_HIP.fullmatch(key)))
+
+
 @lru_cache(maxsize=1024)
 def find_body(name: str) -> Body:
     """The Sun, or a star by its common name or as `HIP 11767`."""

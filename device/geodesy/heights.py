@@ -12,9 +12,10 @@ _PREY_GRADIENT = 0.0424e-5
 """Per metre of height, from surface gravity to its mean along the plumb line, for rock of 2670 kg/m³."""
 
 
-def normal_gravity(lat: float) -> float:
-    """Gravity on the ellipsoid, by the international formula of 1930."""
-    return 9.780490 * (1 + 0.0052884 * math.sin(lat) ** 2 - 0.0000059 * math.sin(2 * lat) ** 2)
+def normal_gravity(lat: float, height: float = 0.0) -> float:
+    """Gravity by the international formula of 1930, carried up through free air."""
+    level = 9.780490 * (1 + 0.0052884 * math.sin(lat) ** 2 - 0.0000059 * math.sin(2 * lat) ** 2)
+    return level * (1 - 2 * height / EARTH_RADIUS)
 
 
 GRAVITY_AT_45 = normal_gravity(math.pi / 4)
@@ -27,7 +28,7 @@ def mean_gravity(surface_gravity: float, height: float) -> float:
 
 def mean_normal_gravity(lat: float, height: float) -> float:
     """Mean normal gravity between the ellipsoid and `height`."""
-    return normal_gravity(lat) * (1 - height / EARTH_RADIUS)
+    return normal_gravity(lat, height / 2)
 
 
 def _height(geopotential: float, mean_below: Callable[[float], float]) -> float:

@@ -9,9 +9,6 @@ from device.model.errors import InputError
 EARTH_RADIUS = 6_378_000.0
 """Metres; it serves where no latitude is known."""
 
-LIGHT_REFRACTION = 1 / 8
-"""The Earth's radius over that of a ray of light."""
-
 
 class ReducedDistance(Struct, frozen=True):
     """One distance at each step of its way from the ray to the grid."""

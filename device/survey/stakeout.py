@@ -10,23 +10,13 @@ from typing import Protocol
 from msgspec import Struct
 
 from device.geodesy.cogo import Alignment, Plan, along_and_across, inverse
+from device.geodesy.frames import Located
 from device.model.angles import signed
 from device.model.book import Settings
 from device.model.commands import Stake
 from device.model.errors import InputError
 from device.model.units import Units
 from device.model.verdict import Check, Verdict
-
-
-class Located(Protocol):
-    """A `Point`, a `Position`, or anything else that may have coordinates."""
-
-    @property
-    def e(self) -> float | None: ...
-    @property
-    def n(self) -> float | None: ...
-    @property
-    def h(self) -> float | None: ...
 
 
 class Measured(Located, Protocol):

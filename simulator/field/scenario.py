@@ -35,6 +35,14 @@ class Step(Struct, frozen=True, forbid_unknown_fields=True):
     """The tripod turns by so much."""
     pole: str | None = None
     antenna: Small = 2.0
+    at: Annotated[datetime, Meta(tz=True)] | None = None
+    """The crew waits until this instant, and types the line exactly then."""
+    star: int | Literal["Sun"] | None = None
+    """The telescope is clamped where this Hipparcos star, or the Sun, stands at that instant."""
+
+    def __post_init__(self) -> None:
+        if self.star is not None and self.at is None:
+            raise ValueError("a star needs its instant, `at`")
 
     def act(self, world: World) -> None:
         """Make it so."""
@@ -48,6 +56,12 @@ class Step(Struct, frozen=True, forbid_unknown_fields=True):
             world.aim(self.aim, self.ht, self.face)
         if self.pole is not None:
             world.place_pole(self.pole, self.antenna)
+        if self.star is not None and self.at is not None:
+            from simulator.field.stars import seen_direction
+
+            hip = None if self.star == "Sun" else self.star
+            clamped = seen_direction(hip, self.at.timestamp(), *world.plumb_line)
+            world.follow(lambda _: clamped, self.face)
 
 
 class Scenario(Struct, frozen=True, forbid_unknown_fields=True):

@@ -1,0 +1,267 @@
+"""A book's sightings, reduced: each station's position, each setup's azimuths, and the Laplace points.
+
+Bad work is a failed check here, never an exception.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+from msgspec import Struct, field, structs
+
+from device.astro.azimuth import AstroAzimuths, reduce_azimuth
+from device.astro.equal_altitudes import AstroPosition, Sigmas, combine_nights, reduce_night, stars_needed
+from device.astro.laplace import Deflection, deflection
+from device.astro.levelling import GeoidStation
+from device.astro.places import Site
+from device.astro.pointing import check_body
+from device.astro.sightings import MarkPointing, TimedPointing
+from device.astro.stations import PlumbLine, geodetic_position, locate_station, typed_plumb_lines
+from device.geodesy.frames import Located
+from device.model.angles import ARCSECOND
+from device.model.book import Book, Shot, Sighting
+from device.model.errors import InputError
+from device.model.verdict import Check, Verdict
+
+UNSTATED_CLOCK = 0.1
+"""Seconds: the sigma of a typed time, where the crew has stated none."""
+
+_DAYLIGHT = 8 * 3600
+"""A pause of this many seconds begins another night."""
+
+_LEAST_SIGMA = 0.2 * ARCSECOND
+_LARGEST_DEFLECTION = 120 * ARCSECOND
+
+# A job is assessed again at every shot, and its finished nights and setups do not change.
+_night, _azimuth = lru_cache(maxsize=256)(reduce_night), lru_cache(maxsize=256)(reduce_azimuth)
+_body = lru_cache(maxsize=4096)(check_body)
+
+
+class SetupAzimuths(Struct, frozen=True):
+    """The azimuths of one setup, with the `shots` that are its marks and the `id` of its first sighting."""
+
+    setup: int
+    station: str
+    result: AstroAzimuths
+    shots: tuple[Shot, ...]
+    id: str
+
+
+class LaplacePoint(Struct, frozen=True):
+    """A station whose astronomic and geodetic positions are both known."""
+
+    plumb: PlumbLine
+    lat: float
+    lon: float
+    deflection: Deflection
+
+
+class StarWork(Struct, frozen=True):
+    """All that the sightings come to. `verdicts` are by sighting id; `plumb_lines` omit failed work."""
+
+    positions: Mapping[str, AstroPosition] = field(default_factory=dict)
+    azimuths: tuple[SetupAzimuths, ...] = ()
+    plumb_lines: tuple[PlumbLine, ...] = ()
+    laplace_points: tuple[LaplacePoint, ...] = ()
+    checks: tuple[Check, ...] = ()
+    verdicts: Mapping[str, Verdict] = field(default_factory=dict)
+
+
+def timed_pointing(book: Book, sighting: Sighting, near: Site | None = None) -> TimedPointing:
+    """A sighting as the reductions take it. Given a position, a body below the horizon is refused."""
+    star, sky = sighting.star, book.settings.sky
+    try:
+        if star.utc is None:
+            raise InputError("the sighting has no time")
+        body = _body(star.body, star.limb, star.utc, near)
+    except InputError as error:
+        raise InputError(f"{sighting.id}: {error.cause}") from None
+    zenith = sky.zenith if star.v is None and star.use == "altitude" else star.v
+    sigma = next(one for one in (star.clock_sigma, sky.clock_sigma, UNSTATED_CLOCK) if one is not None)
+    return TimedPointing(
+        body=body,
+        time=star.utc,
+        limb=star.limb,
+        hz=star.hz,
+        zenith=zenith,
+        id=sighting.id,
+        clock=star.clock,
+        clock_sigma=sigma,
+    )
+
+
+def nights_by_station(book: Book) -> dict[str, list[list[Sighting]]]:
+    """The equal-altitude sightings. A night ends with its setup, or with a long pause."""
+    nights: defaultdict[str, list[list[Sighting]]] = defaultdict(list)
+    last = None
+    for one in sorted(_kept(book, "altitude"), key=lambda one: (one.setup, one.star.utc or 0.0)):
+        own = nights[book.mark(one.station)]
+        if last is None or last.setup != one.setup or (one.star.utc or 0) - (last.star.utc or 0) > _DAYLIGHT:
+            own.append([])
+        own[-1].append(last := one)
+    return dict(nights)
+
+
+def azimuth_sightings(book: Book) -> dict[int, list[Sighting]]:
+    """By setup."""
+    setups: defaultdict[int, list[Sighting]] = defaultdict(list)
+    for one in _kept(book, "azimuth"):
+        setups[one.setup].append(one)
+    return dict(setups)
+
+
+def _kept(book: Book, use: str) -> list[Sighting]:
+    return [one for one in book.sightings if one.star.use == use and not one.dropped]
+
+
+def mark_shots(book: Book, setup: int) -> list[Shot]:
+    """A setup's shots to marks: control, and targets sighted twice or with no distance; else its first."""
+    shots = [
+        shot
+        for shot in book.shots
+        if shot.setup == setup and shot.role == "shot" and not (shot.dropped or shot.along or shot.across)
+    ]
+    counts = Counter(book.mark(shot.target) for shot in shots)
+
+    def is_mark(shot: Shot) -> bool:
+        name = book.mark(shot.target)
+        return counts[name] > 1 or name in book.points or (shot.slope is None and shot.horizontal is None)
+
+    return list(filter(is_mark, shots)) or shots[:1]
+
+
+def mark_pointings(book: Book, shots: Sequence[Shot]) -> list[MarkPointing]:
+    """Shots as the reduction takes them."""
+    return [
+        MarkPointing(name=book.mark(one.target), hz=one.hz, zenith=one.zenith, id=one.id) for one in shots
+    ]
+
+
+class _Reduction:
+    def __init__(self, book: Book, points: Mapping[str, Located] | None) -> None:
+        self.book, self.points = book, points
+        self.checks: list[Check] = []
+        self.verdicts: dict[str, Verdict] = {}
+        self.plumb_lines = typed_plumb_lines(book)
+
+    def report(self, title: str, checks: Sequence[Check]) -> None:
+        self.checks += [structs.replace(check, name=f"{title}: {check.name}") for check in checks]
+
+    def refuse(self, title: str, error: InputError, sightings: Sequence[Sighting]) -> None:
+        self.checks.append(Check(title, Verdict.FAIL, f"{error}.", "Put it right, or drop the sighting."))
+        self.verdicts |= {one.id: Verdict.FAIL for one in sightings}
+
+    def locate(self, station: str) -> tuple[Site, float] | None:
+        found = locate_station(self.book, station, self.points, self.plumb_lines)
+        if found is None:
+            reason = f"The sightings at {station} wait for a rough position."
+            self.checks.append(
+                Check(f"stars at {station}", Verdict.WARN, reason, "Give it with sky lat= lon=.")
+            )
+        return found
+
+    def timed(self, title: str, sightings: Sequence[Sighting], near: Site) -> tuple[TimedPointing, ...]:
+        pointings = []
+        for one in sightings:
+            try:
+                pointings.append(timed_pointing(self.book, one, near))
+            except InputError as error:
+                self.refuse(title, error, [one])
+        return tuple(pointings)
+
+    def position(self, station: str, series: Sequence[Sequence[Sighting]]) -> AstroPosition | None:
+        if (found := self.locate(station)) is None:
+            return None
+        title, nights = f"position of {station}", []
+        for sightings in series:
+            timed = self.timed(title, sightings, found[0])
+            if len(timed) < (needed := stars_needed(timed)):
+                reason = f"Too few sightings yet: a night needs {needed} stars, and has {len(timed)}."
+                self.checks.append(Check(title, Verdict.UNCHECKED, reason, "Time more stars."))
+                continue
+            try:
+                nights.append(
+                    night := _night(timed, found[0], self.book.settings.sky, sightings[-1].precision)
+                )
+            except InputError as error:
+                self.refuse(title, error, sightings[-1:])
+                continue
+            self.report(title if len(series) == 1 else f"{title}, night {len(nights)}", night.checks)
+            self.verdicts |= {str(star.sighting.id): star.verdict for star in night.stars}
+        if not nights:
+            return None
+        position = combine_nights(nights)
+        self.report(title, position.checks)
+        if position.verdict is not Verdict.FAIL:
+            self.plumb_lines.append(PlumbLine(station, position.site, _to_weigh(position), series[0][0].id))
+        return position
+
+    def azimuths(self, setup: int, sightings: Sequence[Sighting]) -> SetupAzimuths | None:
+        book, station = self.book, self.book.mark(sightings[0].station)
+        title = f"azimuth at {station}"
+        if (found := self.locate(station)) is None or not (timed := self.timed(title, sightings, found[0])):
+            return None
+        shots, settings = mark_shots(book, setup), book.settings
+        try:
+            result = _azimuth(
+                (*mark_pointings(book, shots), *timed),
+                found[0],
+                settings.sky,
+                settings.units,
+                site_sigma=found[1],
+                precision=sightings[-1].precision,
+            )
+        except InputError as error:
+            self.refuse(title, error, sightings[-1:])
+            return None
+        self.report(title, result.checks)
+        if not shots:
+            self.checks.append(Check(title, Verdict.UNCHECKED, "No mark has been sighted yet.", "Sight one."))
+        self.verdicts |= {
+            row.pointing.id: row.verdict for row in result.pointings if isinstance(row.pointing.id, str)
+        }
+        return SetupAzimuths(setup, station, result, tuple(shots), sightings[0].id)
+
+    def laplace_points(self) -> list[LaplacePoint]:
+        found = []
+        best = {line.station: line for line in sorted(self.plumb_lines, key=lambda line: -line.arc)}
+        for station in dict.fromkeys(line.station for line in self.plumb_lines):
+            if geodetic := geodetic_position(self.book, station, self.points):
+                tilt = deflection(best[station].site, *geodetic)
+                found.append(LaplacePoint(best[station], *geodetic, tilt))
+                if (size := math.hypot(tilt.xi, tilt.eta)) > _LARGEST_DEFLECTION:
+                    reason = f'The plumb line at {station} leans {size / ARCSECOND:.0f}" (limit 120").'
+                    action = "Check the clock, the station's coordinates and the CRS."
+                    name = f"deflection at {station}"
+                    self.checks.append(Check(name, Verdict.WARN, reason, action, size, _LARGEST_DEFLECTION))
+        return found
+
+
+def _to_weigh(position: AstroPosition) -> Sigmas:
+    """Sigmas that can stand as known ones: those from a few stars are widened as Student's t is."""
+    dof = sum(night.count - 3 for night in position.nights)
+    wider = math.sqrt(dof / (dof - 2)) if dof > 2 else 4.0
+    least = Sigmas(_LEAST_SIGMA, _LEAST_SIGMA / math.cos(position.site.lat))
+    return Sigmas(position.sigma.lat * wider, position.sigma.lon * wider).plus(least)
+
+
+def star_work(book: Book, points: Mapping[str, Located] | None = None) -> StarWork:
+    """Reduce every sighting. `points` place the stations that are not control."""
+    work = _Reduction(book, points)
+    positions = {name: work.position(name, series) for name, series in nights_by_station(book).items()}
+    azimuths = [work.azimuths(setup, sightings) for setup, sightings in azimuth_sightings(book).items()]
+    laplace_points = work.laplace_points()
+    return StarWork(
+        {name: position for name, position in positions.items() if position is not None},
+        tuple(filter(None, azimuths)),
+        tuple(work.plumb_lines),
+        tuple(laplace_points),
+        tuple(work.checks),
+        work.verdicts,
+    )
+
+
+def geoid_stations(work: StarWork) -> list[GeoidStation]:
+    """The Laplace points, as `level_geoid` takes them."""
+    return [GeoidStation(one.plumb.station, one.lat, one.lon, one.deflection) for one in work.laplace_points]

@@ -1,0 +1,266 @@
+"""Astro-geodetic levelling: geoid heights from deflections of the vertical, by Helmert's relation.
+
+Along a line of length D,  Nj − Ni = −(εi + εj)·D/2,  with a sigma of σε·D.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from msgspec import Struct
+
+from device.adjust.matrices import Array, Sparse
+from device.adjust.solution import Solution
+from device.adjust.solver import solve_linear
+from device.adjust.statistics import w_probability
+from device.astro import mesh
+from device.astro.laplace import Deflection
+from device.geodesy.cogo import Plan, polar
+from device.geodesy.ellipsoid import GRS80
+from device.geodesy.geodesics import geodesic_between
+from device.model.angles import ARCSECOND, circular_mean
+from device.model.errors import InputError
+from device.model.verdict import Check, Verdict, by_probability, worst
+
+_ONE_PLACE = 1.0
+"""Metres within which two stations are one."""
+
+
+class GeoidStation(Struct, frozen=True):
+    """A geodetic position with its deflection, and its geoid height if that is held."""
+
+    name: str
+    lat: float
+    lon: float
+    deflection: Deflection
+    held: float | None = None
+    line: int | None = None
+
+
+class Aims(Struct, frozen=True):
+    """`sigma` is σε; `accuracy` is the σN wanted of one line, which limits its length."""
+
+    sigma: float = 0.51 * ARCSECOND
+    accuracy: float = 0.175
+
+    @property
+    def longest_line(self) -> float:
+        """From σN = σε·D/√2."""
+        return math.sqrt(2) * self.accuracy / self.sigma
+
+
+class GeoidPoint(Struct, frozen=True):
+    """An adjusted geoid height. `plan` is east and north of the middle of the stations, for a map."""
+
+    station: GeoidStation
+    plan: Plan
+    n: float
+    sigma: float
+
+
+class GeoidLine(Struct, frozen=True):
+    """A levelled line: the geoid's `rise` from start to end, and what the adjustment adds to it."""
+
+    start: str
+    end: str
+    length: float
+    rise: float
+    sigma: float
+    residual: float
+
+
+class GeoidLoop(Struct, frozen=True):
+    """The sum of the rises round a loop of lines."""
+
+    route: tuple[str, ...]
+    misclosure: float
+    sigma: float
+    verdict: Verdict
+
+
+class Levelling(Struct, frozen=True):
+    """The adjusted geoid. With no point held it is `free`, and its heights sum to zero."""
+
+    points: tuple[GeoidPoint, ...]
+    lines: tuple[GeoidLine, ...]
+    loops: tuple[GeoidLoop, ...]
+    contours: tuple[mesh.Contour, ...]
+    interval: float
+    free: bool
+    dof: int
+    variance_factor: float | None
+    aims: Aims
+    checks: tuple[Check, ...]
+
+    @property
+    def verdict(self) -> Verdict:
+        """The worst of its checks."""
+        return worst(check.verdict for check in self.checks)
+
+
+def level_geoid(
+    stations: Sequence[GeoidStation], aims: Aims, given: Sequence[tuple[str, str]] = ()
+) -> Levelling:
+    """Adjust the lines `given`, or those of a triangulation."""
+    places = _plans(stations)
+    edges, triangles = mesh.triangulate(places)
+    for i, j in edges:
+        if math.dist(places[i], places[j]) < _ONE_PLACE:
+            raise InputError(
+                f"{stations[i].name} and {stations[j].name} are at one place", line=stations[j].line
+            )
+    edges = _named_edges(stations, given) if given else _within_limit(edges, places, aims.longest_line)
+    _check_joined(stations, edges)
+    lengths, rises = np.array([_levelled(stations[i], stations[j]) for i, j in edges]).T
+    solution = _adjust(stations, edges, rises, lengths * aims.sigma)
+
+    heights = [
+        float(found) if one.held is None else one.held
+        for one, found in zip(stations, solution.estimates, strict=True)
+    ]
+    points = tuple(
+        GeoidPoint(one, places[i], heights[i], float(solution.sigmas[i]) if one.held is None else 0.0)
+        for i, one in enumerate(stations)
+    )
+    lines = tuple(
+        GeoidLine(stations[i].name, stations[j].name, length, rise, length * aims.sigma, residual)
+        for (i, j), length, rise, residual in zip(
+            edges, lengths.tolist(), rises.tolist(), solution.residuals.tolist(), strict=False
+        )
+    )
+    loops = _loops([[stations[i].name for i in loop] for loop in mesh.loops(edges)], lines)
+    interval = mesh.contour_interval(max(heights) - min(heights))
+    return Levelling(
+        points,
+        lines,
+        loops,
+        tuple(mesh.contours(places, heights, triangles, interval)),
+        interval,
+        free=all(one.held is None for one in stations),
+        dof=solution.dof,
+        variance_factor=solution.test.variance_factor,
+        aims=aims,
+        checks=(_fit_check(solution), *_loop_checks(loops), *_length_checks(lines, aims)),
+    )
+
+
+def _plans(stations: Sequence[GeoidStation]) -> list[Plan]:
+    """The stations on an azimuthal equidistant map about their middle."""
+    if len(stations) < 2:
+        raise InputError(f"too few points: levelling needs 2 with a deflection, and has {len(stations)}")
+    names: set[str] = set()
+    places: dict[tuple[float, float], str] = {}
+    for one in stations:
+        if one.name in names:
+            raise InputError(f"{one.name} is given twice", line=one.line)
+        names.add(one.name)
+        if (other := places.setdefault((one.lat, one.lon), one.name)) != one.name:
+            raise InputError(f"{other} and {one.name} are at one place", line=one.line)
+    middle = sum(one.lat for one in stations) / len(stations), circular_mean(one.lon for one in stations)
+    rays = [geodesic_between(GRS80, middle, (one.lat, one.lon)) for one in stations]
+    return [polar(Plan(0.0, 0.0), azimuth, length) for length, azimuth, _ in rays]
+
+
+def _named_edges(stations: Sequence[GeoidStation], given: Sequence[tuple[str, str]]) -> list[mesh.Edge]:
+    index = {one.name: i for i, one in enumerate(stations)}
+    edges: dict[frozenset[str], mesh.Edge] = {}
+    for start, end in given:
+        if start == end or start not in index or end not in index:
+            raise InputError(f"the line from {start} to {end} does not join two of the points")
+        edges.setdefault(frozenset((start, end)), (index[start], index[end]))
+    return list(edges.values())
+
+
+def _within_limit(edges: Sequence[mesh.Edge], places: Sequence[Plan], limit: float) -> list[mesh.Edge]:
+    """The lines up to `limit`, and the shortest of the rest that keep every point joined."""
+    lengths = {(i, j): math.dist(places[i], places[j]) for i, j in edges}
+    kept = [edge for edge in edges if lengths[edge] <= limit]
+    graph = mesh.Graph(kept)
+    for start, end in sorted(set(edges) - set(kept), key=lengths.__getitem__):
+        if end not in graph.routes(start, end):
+            graph.join((start, end))
+            kept.append((start, end))
+    return kept
+
+
+def _check_joined(stations: Sequence[GeoidStation], edges: Sequence[mesh.Edge]) -> None:
+    graph, reached = mesh.Graph(edges), set[int]()
+    anchors = [i for i, one in enumerate(stations) if one.held is not None] or [edges[0][0]]
+    for anchor in anchors:
+        if anchor not in reached:
+            reached.update(graph.routes(anchor))
+    for i, one in enumerate(stations):
+        if i not in reached:
+            raise InputError(
+                f"no chain of lines joins {one.name} to {stations[anchors[0]].name}", line=one.line
+            )
+
+
+def _levelled(start: GeoidStation, end: GeoidStation) -> tuple[float, float]:
+    length, leaving, reaching = geodesic_between(GRS80, (start.lat, start.lon), (end.lat, end.lon))
+    return length, -(start.deflection.towards(leaving) + end.deflection.towards(reaching)) * length / 2
+
+
+def _adjust(
+    stations: Sequence[GeoidStation], edges: Sequence[mesh.Edge], rises: Array, sigmas: Array
+) -> Solution:
+    held = {i: one.held for i, one in enumerate(stations) if one.held is not None}
+    count, total = len(edges), len(edges) + len(held)
+    design = Sparse(
+        np.concatenate([np.repeat(np.arange(count), 2), np.arange(count, total)]),
+        np.array([*(point for edge in edges for point in edge), *held], dtype=np.intp),
+        np.array([-1.0, 1.0] * count + [1.0] * len(held)),
+        (total, len(stations)),
+    )
+    observed, sigmas = np.append(rises, list(held.values())), np.append(sigmas, np.zeros(len(held)))
+    return solve_linear(design, observed, sigmas, datum=None if held else np.ones(len(stations), dtype=bool))
+
+
+def _loops(routes: Sequence[Sequence[str]], lines: Sequence[GeoidLine]) -> tuple[GeoidLoop, ...]:
+    legs = {(line.start, line.end): (line.rise, line.sigma) for line in lines}
+    legs |= {(line.end, line.start): (-line.rise, line.sigma) for line in lines}
+    loops = []
+    for route in routes:
+        rises, sigmas = zip(*(legs[leg] for leg in pairwise((*route, route[0]))), strict=True)
+        misclosure, sigma = math.fsum(rises), math.hypot(*sigmas)
+        verdict = by_probability(w_probability(misclosure / sigma, len(routes)))
+        loops.append(GeoidLoop(tuple(route), misclosure, sigma, verdict))
+    return tuple(loops)
+
+
+def _fit_check(solution: Solution) -> Check:
+    test = solution.test
+    if test.variance_factor is None:
+        reason, action = "The lines close no loop.", "Add a line that closes one, or hold a second point."
+        return Check("adjustment", Verdict.UNCHECKED, reason, action)
+    verdict = by_probability(test.probability)
+    reason = f"The variance factor is {test.variance_factor:.2f} at {test.dof} degrees of freedom."
+    action = "" if verdict is Verdict.PASS else "Check the held heights, and the signs of the deflections."
+    return Check("adjustment", verdict, reason, action, test.variance_factor)
+
+
+def _loop_checks(loops: Sequence[GeoidLoop]) -> list[Check]:
+    if not loops:
+        return []
+    loop = max(loops, key=lambda one: abs(one.misclosure) / one.sigma)
+    route = "-".join((*loop.route, loop.route[0]))
+    reason = f"The worst loop, {route}, misses by {abs(loop.misclosure):.3f} m (sigma {loop.sigma:.3f} m)."
+    action = ""
+    if bad := [one for one in loops if one.verdict is not Verdict.PASS]:
+        shares = Counter(name for one in bad for name in one.route)
+        suspects = [name for name, count in shares.items() if count == max(shares.values())]
+        action = f"Check the deflection at {' or '.join(suspects)}, or add points where the geoid is rough."
+    return [Check("loops", loop.verdict, reason, action, abs(loop.misclosure))]
+
+
+def _length_checks(lines: Sequence[GeoidLine], aims: Aims) -> list[Check]:
+    line, limit = max(lines, key=lambda one: one.length), aims.longest_line
+    if line.length <= limit:
+        return []
+    reason = (
+        f"Line {line.start}-{line.end} is {line.length / 1000:.1f} km long; the limit for "
+        f"{aims.accuracy:.3f} m is {limit / 1000:.1f} km."
+    )
+    return [Check("line length", Verdict.WARN, reason, "Add a point along it.", line.length, limit)]

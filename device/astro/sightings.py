@@ -1,0 +1,114 @@
+"""Sightings as the reductions take them, whether they come from a file or from a job."""
+
+import math
+from collections.abc import Sequence
+
+from msgspec import Struct
+
+from device.astro.catalogue import Body
+from device.astro.earth_orientation import EarthOrientation, earth_orientation
+from device.astro.places import Site, seen_from, terrestrial_places
+from device.astro.pointing import check_above_horizon
+from device.geodesy.ellipsoid import Floats
+from device.model.commands import Limb, Sky
+from device.model.errors import InputError
+from device.model.verdict import Check, Verdict
+
+KEY_PRESS = 0.2
+"""Seconds: the scatter to be expected of one timing by hand."""
+
+
+class Pointing(Struct, frozen=True, kw_only=True):
+    """What the circles read, in either face. `id` is the record's in a job, and `line` its own in a file."""
+
+    hz: float | None = None
+    zenith: float | None = None
+    face: int | None = None
+    id: int | str | None = None
+    line: int | None = None
+
+    @property
+    def label(self) -> str:
+        """How a person finds it again."""
+        if self.id is None:
+            return f"line {self.line}"
+        return f"shot {self.id}" if isinstance(self.id, int) else self.id
+
+    @property
+    def known_face(self) -> int | None:
+        """1 or 2, as stated or as the zenith angle tells."""
+        return self.face or (None if self.zenith is None else 2 if self.zenith > math.pi else 1)
+
+    @property
+    def zenith_distance(self) -> float | None:
+        """The zenith angle reduced to face I."""
+        return None if self.zenith is None else min(self.zenith, math.tau - self.zenith)
+
+    def error(self, cause: str) -> InputError:
+        """An error that names this record."""
+        return InputError(cause if self.id is None else f"{self.label}: {cause}", line=self.line)
+
+
+class MarkPointing(Pointing, frozen=True, kw_only=True):
+    """A pointing at a mark on the ground."""
+
+    name: str
+
+
+class TimedPointing(Pointing, frozen=True, kw_only=True):
+    """A body on the cross-hair. `clock_sigma` is that of the clock's offset from UTC, where it is known."""
+
+    body: Body
+    time: float
+    limb: Limb = "centre"
+    clock: str = "typed"
+    clock_sigma: float | None = None
+
+    @property
+    def name(self) -> str:
+        """The body's name."""
+        return self.body.name
+
+
+class Track:
+    """The bodies of some sightings at their instants, and how well those instants are known."""
+
+    def __init__(self, sightings: Sequence[TimedPointing], sky: Sky, near: Site) -> None:
+        self.sightings = sightings
+        self.orientations: list[EarthOrientation] = [earth_orientation(one.time, sky) for one in sightings]
+        bodies, times = [one.body for one in sightings], [one.time for one in sightings]
+        self._places = terrestrial_places(bodies, times, self.orientations)
+        self._clocks = [sky.clock_sigma if one.clock_sigma is None else one.clock_sigma for one in sightings]
+        for sighting, zenith in zip(sightings, self.seen_from(near)[1], strict=True):
+            try:
+                check_above_horizon(sighting.body, zenith)
+            except InputError as error:
+                raise sighting.error(error.cause) from None
+
+    def seen_from(self, site: Site) -> tuple[Floats, Floats]:
+        """Azimuths and zenith distances of the limbs sighted, without refraction."""
+        return seen_from(site, self._places, [one.limb for one in self.sightings])
+
+    @property
+    def sigma_clock(self) -> float:
+        """In seconds. A clock's offset is the same for every sighting, so it does not average out."""
+        return sum(sigma or 0.0 for sigma in self._clocks) / len(self._clocks)
+
+    @property
+    def sigma_time(self) -> float:
+        """Of UT1 as the clock gives it."""
+        return math.hypot(self.sigma_clock, max(known.sigma_dut1 for known in self.orientations))
+
+    @property
+    def sigma_pole(self) -> float:
+        """Of the pole's place."""
+        return max(known.sigma_pole for known in self.orientations)
+
+    def clock_check(self, effect: str) -> Check:
+        """Which clock was used, and the `effect` of one second. No sighting can check a clock."""
+        if None in self._clocks:
+            reason = f"The clock is taken as exact; one second of error would move {effect}."
+            return Check("clock", Verdict.UNCHECKED, reason, "State the clock's sigma to include it.")
+        sources = " and ".join(sorted({one.clock for one in self.sightings}))
+        reason = f"The clock ({sources}) is good to ± {self.sigma_clock:.3g} s; one second moves {effect}."
+        return Check("clock", Verdict.UNCHECKED, reason, figure=self.sigma_clock)

@@ -1,0 +1,123 @@
+"""The CSV files of geodetic astronomy: timed sightings, deflections, and lines between them."""
+
+import math
+from collections.abc import Callable, Container
+from os import PathLike
+from typing import TypeVar, get_args
+
+from device.astro.catalogue import is_named_body
+from device.astro.laplace import Deflection
+from device.astro.levelling import GeoidStation
+from device.astro.pointing import check_body
+from device.astro.sightings import MarkPointing, TimedPointing
+from device.geodesy.geographic import parse_latitude, parse_longitude
+from device.model.angles import ARCSECOND
+from device.model.commands import Limb
+from device.model.errors import InputError
+from device.model.units import AngleUnit, Units, parse_number, parse_time
+from drivers.files.table import Row, read_table
+from drivers.files.text import Remark
+
+Value = TypeVar("Value")
+File = str | PathLike[str]
+
+_UNITS: tuple[AngleUnit, ...] = get_args(AngleUnit)
+_FACES = {"1": 1, "i": 1, "l": 1, "left": 1, "2": 2, "ii": 2, "r": 2, "right": 2}
+_LIMBS: dict[str, Limb] = {"": "centre", "center": "centre", **{limb: limb for limb in get_args(Limb)}}
+_LARGEST_DEFLECTION = 600.0
+_LARGEST_HEIGHT = 10_000.0
+
+
+def _cell(row: Row, column: str, parse: Callable[[str], Value]) -> Value:
+    try:
+        if not row[column]:
+            raise InputError("the cell is empty")
+        return parse(row[column])
+    except InputError as error:
+        raise row.error(f"{column}: {error.cause}") from None
+
+
+def _choice(row: Row, column: str, choices: dict[str, Value]) -> Value:
+    if row[column].lower() not in choices:
+        raise row.error(f"{column}: {row[column][:64]!r} is none of {', '.join(filter(None, choices))}")
+    return choices[row[column].lower()]
+
+
+def _within(row: Row, column: str, limit: float, parse: Callable[[str], float] = parse_number) -> float:
+    value = _cell(row, column, parse)
+    if abs(value) > limit:
+        raise row.error(f"{column}: {row[column]} is out of range")
+    return value
+
+
+def _circle(row: Row, circle: str) -> float | None:
+    """The reading in whichever of the columns `hz_gon`, `hz_deg` and `hz_dms`, say, holds one."""
+    for unit in _UNITS:
+        if row[column := f"{circle}_{unit}"]:
+            angle = _within(row, column, math.tau + 1e-12, Units(angles=unit).parse_angle)
+            if angle < 0 and circle == "zenith":
+                raise row.error(f"{column}: a zenith distance is never negative")
+            return angle
+    return None
+
+
+def _pointing(row: Row, circle: str) -> MarkPointing | TimedPointing:
+    name, hz, zenith = _cell(row, "body", str), _circle(row, "hz"), _circle(row, "zenith")
+    face = _choice(row, "face", _FACES) if row["face"] else None
+    if zenith is not None and face == 1 and zenith > math.pi:
+        raise row.error("the zenith angle is one of face II, but the row says face I")
+    if circle == "hz" and (name.lower() == "mark" or not (row["utc"] or is_named_body(name))):
+        return MarkPointing(name=name, hz=hz, zenith=zenith, face=face, line=row.line)
+    limb, time = _choice(row, "limb", _LIMBS), _cell(row, "utc", parse_time)
+    try:
+        body = check_body(name, limb, time)
+    except InputError as error:
+        raise row.error(error.cause) from None
+    return TimedPointing(body=body, time=time, limb=limb, hz=hz, zenith=zenith, face=face, line=row.line)
+
+
+def read_pointings(path: File, circle: str) -> tuple[list[MarkPointing | TimedPointing], tuple[Remark, ...]]:
+    """Rows of `body,utc` and a `circle`, "hz" or "zenith". With "hz", a row with no time is a mark."""
+    angles = [f"{name}_{unit}" for name in ("hz", "zenith") for unit in _UNITS]
+    table = read_table(path, ("body", "utc"), (*angles, "face", "limb"))
+    wanted = [f"{circle}_{unit}" for unit in _UNITS]
+    if not set(wanted) & set(table.columns):
+        raise InputError(f"the header has no column {' or '.join(wanted)}", file=path)
+    pointings = [_pointing(row, circle) for row in table.rows]
+    seen: dict[tuple[str, float], int | None] = {}
+    for one in pointings:
+        if isinstance(one, TimedPointing) and seen.setdefault((one.name, one.time), one.line) != one.line:
+            cause = f"{one.name} has this same time on line {seen[one.name, one.time]}"
+            raise InputError(cause, file=path, line=one.line)
+    return pointings, table.notes
+
+
+def read_deflections(path: File) -> tuple[list[GeoidStation], tuple[Remark, ...]]:
+    """Rows of `name,lat_deg,lon_deg,xi_arcsec,eta_arcsec`, and `n_m` where the geoid height is held."""
+    table = read_table(path, ("name", "lat_deg", "lon_deg", "xi_arcsec", "eta_arcsec"), ("n_m",))
+    stations = [
+        GeoidStation(
+            _cell(row, "name", str),
+            _cell(row, "lat_deg", parse_latitude),
+            _cell(row, "lon_deg", parse_longitude),
+            Deflection(
+                *(_within(row, part, _LARGEST_DEFLECTION) * ARCSECOND for part in ("xi_arcsec", "eta_arcsec"))
+            ),
+            _within(row, "n_m", _LARGEST_HEIGHT) if row["n_m"] else None,
+            row.line,
+        )
+        for row in table.rows
+    ]
+    return stations, table.notes
+
+
+def read_lines(path: File, names: Container[str]) -> list[tuple[str, str]]:
+    """Rows of `from,to`, each joining two of `names`."""
+    rows = read_table(path, ("from", "to")).rows
+    for row in rows:
+        for end in ("from", "to"):
+            if _cell(row, end, str) not in names:
+                raise row.error(f"{row[end]} is not one of the points")
+        if row["from"] == row["to"]:
+            raise row.error(f"a line from {row['to']} to itself")
+    return [(row["from"], row["to"]) for row in rows]

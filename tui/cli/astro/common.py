@@ -1,0 +1,103 @@
+"""What the `astro` commands share: the options of time and the pole, jobs as input, and checks as output."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TypeVar
+
+import typer
+from msgspec import structs
+
+from device.astro.earth_orientation import check_sky
+from device.astro.places import Site
+from device.geodesy.geographic import parse_position
+from device.model.book import Book
+from device.model.commands import Sky
+from device.model.errors import InputError
+from device.model.verdict import Check, Verdict
+from drivers.files.recognise import open_file
+from tui.cli.output import say
+from tui.cli.sources import open_source
+
+if TYPE_CHECKING:
+    from device.survey.assessment import Position
+
+Value = TypeVar("Value")
+
+ClockOption = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="The sigma of the clock's offset from UTC.")
+]
+Dut1Option = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="UT1 − UTC, in place of the table's.")
+]
+PoleOption = Annotated[
+    float | None, typer.Option(metavar="ARCSEC", help="The pole, in place of the table's.")
+]
+IersOption = Annotated[Path | None, typer.Option(metavar="FILE", help="A newer IERS finals2000A file.")]
+StationOption = Annotated[str | None, typer.Option(metavar="NAME", help="In a job, only this station.")]
+
+
+def option(name: str, text: str, parse: Callable[[str], Value]) -> Value:
+    """An option's value, or an error that names the option."""
+    try:
+        return parse(text)
+    except InputError as error:
+        raise InputError(f"{name}: {error.cause}") from None
+
+
+def site_option(name: str, text: str | None) -> Site | None:
+    """A `LAT,LON` option."""
+    return None if text is None else Site(*option(name, text, parse_position))
+
+
+def typed_sky(
+    clock_sigma: float | None, dut1: float | None, xp: float | None, yp: float | None, iers: Path | None
+) -> Sky:
+    """The options of time and the pole."""
+    sky = Sky(clock_sigma=clock_sigma, dut1=dut1, xp=xp, yp=yp, iers=None if iers is None else str(iers))
+    check_sky(sky)
+    return sky
+
+
+@contextmanager
+def placed_in(path: Path) -> Iterator[None]:
+    """Have errors name this file."""
+    try:
+        yield
+    except InputError as error:
+        raise error.at(path) from None
+
+
+def open_book(path: Path, sky: Sky) -> Book | None:
+    """The book of a job or crew script, with what `sky` states laid over its own; None for any other file."""
+    if open_file(path).format not in ("job", "crew"):
+        return None
+    book = open_source(path).book or Book()
+    stated = {key: value for key, value in structs.asdict(sky).items() if value is not None}
+    settings = structs.replace(book.settings, sky=structs.replace(book.settings.sky, **stated))
+    return structs.replace(book, settings=settings)
+
+
+def adjusted_points(book: Book) -> Mapping[str, "Position"]:
+    """The book's points as they come out, where a CRS can turn them into positions."""
+    if book.settings.crs is None:
+        return {}
+    from device.survey.assessor import assess
+
+    return assess(book).points
+
+
+def checks_document(checks: Iterable[Check]) -> list[dict[str, str]]:
+    """Checks for JSON. Their figures are in the words, which name the units."""
+    return [
+        {"name": one.name, "verdict": one.verdict, "reason": one.reason, "action": one.action}
+        for one in checks
+    ]
+
+
+def print_checks(checks: Iterable[Check]) -> None:
+    """Each check on a line, with what to do under it."""
+    for check in checks:
+        say(f"{check.verdict.upper():9}  {check.reason}")
+        if check.action and check.verdict is not Verdict.PASS:
+            say(f"{'':9}  {check.action}")

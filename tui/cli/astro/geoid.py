@@ -1,0 +1,156 @@
+"""`tribrach astro geoid`: astro-geodetic levelling, from a file of deflections or from a job."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from msgspec.structs import replace
+
+from device.astro.book import geoid_stations, star_work
+from device.astro.levelling import Aims, GeoidStation, Levelling, level_geoid
+from device.model.angles import ARCSECOND, DEGREE
+from device.model.commands import Sky
+from device.model.errors import InputError
+from device.model.units import LengthUnit, Units
+from device.model.verdict import Verdict
+from drivers.files.astro import read_deflections, read_lines
+from tui.cli.astro import common
+from tui.cli.output import JsonOption, exit_on_failure, print_json, print_table, say
+from tui.cli.sources import print_notes
+
+_USUAL = Aims()
+
+
+def geoid(
+    file: Annotated[
+        Path, typer.Argument(help="CSV of name,lat_deg,lon_deg,xi_arcsec,eta_arcsec,n_m, or a job.")
+    ],
+    lines: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="CSV of from,to, in place of a triangulation.")
+    ] = None,
+    hold: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=N", help="Hold a geoid height. Repeatable.")
+    ] = None,
+    free: Annotated[bool, typer.Option("--free", help="Hold nothing: the heights sum to zero.")] = False,
+    sigma: Annotated[
+        float, typer.Option(metavar="ARCSEC", help="The sigma of a deflection along a line.")
+    ] = round(_USUAL.sigma / ARCSECOND, 2),
+    accuracy: Annotated[
+        str, typer.Option(metavar="LENGTH", help="The sigma wanted of one line, which limits its length.")
+    ] = f"{_USUAL.accuracy}m",
+    lengths: Annotated[LengthUnit | None, typer.Option(help="Default: the job's, or m.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Geoid heights from deflections of the vertical."""
+    book = common.open_book(file, Sky())
+    units = Units(lengths=lengths or (book.settings.units.lengths if book else "m"))
+    aims = Aims(sigma * ARCSECOND, common.option("--accuracy", accuracy, units.parse_length))
+    if not (1e-4 <= sigma <= 600 and aims.accuracy > 0):
+        raise InputError("--sigma lies between 0.0001 and 600 seconds of arc, and --accuracy above zero")
+    if free and hold:
+        raise InputError("--free holds nothing, so it cannot go with --hold")
+    doubts = []
+    if book is None:
+        stations, notes = read_deflections(file)
+        print_notes(notes)
+    else:
+        work = star_work(book, common.adjusted_points(book))
+        stations = geoid_stations(work)
+        doubts = [check for check in work.checks if check.verdict in (Verdict.WARN, Verdict.FAIL)]
+    stations = [replace(one, held=None) for one in stations] if free else _held(stations, hold or [], units)
+    given = read_lines(lines, {one.name for one in stations}) if lines else ()
+    with common.placed_in(file):
+        result = level_geoid(stations, aims, given)
+    result = replace(result, checks=(*doubts, *result.checks))
+    if as_json:
+        print_json(_document(result))
+    else:
+        _print(result, units)
+    exit_on_failure(result.verdict)
+
+
+def _held(stations: list[GeoidStation], holds: list[str], units: Units) -> list[GeoidStation]:
+    heights = {}
+    for text in holds:
+        name, _, height = text.rpartition("=")
+        if name not in {one.name for one in stations}:
+            raise InputError(f"--hold: {text!r} is not NAME=N with one of the points")
+        heights[name] = common.option("--hold", height, units.parse_length)
+    return [replace(one, held=heights.get(one.name, one.held)) for one in stations]
+
+
+def _document(result: Levelling) -> dict[str, object]:
+    points = {
+        point.station.name: {
+            "n_m": point.n,
+            "sigma_m": point.sigma,
+            "held": point.station.held is not None,
+            "lat_deg": point.station.lat / DEGREE,
+            "lon_deg": point.station.lon / DEGREE,
+            "xi_arcsec": point.station.deflection.xi / ARCSECOND,
+            "eta_arcsec": point.station.deflection.eta / ARCSECOND,
+        }
+        for point in result.points
+    }
+    lines = [
+        {
+            "from": one.start,
+            "to": one.end,
+            "length_m": one.length,
+            "rise_m": one.rise,
+            "sigma_m": one.sigma,
+            "residual_m": one.residual,
+        }
+        for one in result.lines
+    ]
+    loops = [
+        {"route": one.route, "misclosure_m": one.misclosure, "sigma_m": one.sigma, "verdict": one.verdict}
+        for one in result.loops
+    ]
+    return {
+        "points": points,
+        "verdict": result.verdict,
+        "free": result.free,
+        "dof": result.dof,
+        "variance_factor": result.variance_factor,
+        "line_limit_m": result.aims.longest_line,
+        "lines": lines,
+        "loops": loops,
+        "checks": common.checks_document(result.checks),
+    }
+
+
+def _print(result: Levelling, units: Units) -> None:
+    length, unit = units.length, units.lengths
+    points = (
+        (one.station.name, length(one.n), length(one.sigma) if one.station.held is None else "held")
+        for one in result.points
+    )
+    print_table(("point", f"N {unit}", "sigma"), points)
+    say()
+    lines = (
+        (
+            one.start,
+            one.end,
+            f"{one.length / 1000:.1f}",
+            length(one.rise),
+            length(one.sigma),
+            length(one.residual),
+        )
+        for one in result.lines
+    )
+    print_table(("from", "to", "km", f"rise {unit}", "sigma", "residual"), lines, left=2)
+    if result.loops:
+        say()
+        loops = (
+            ("-".join(one.route), length(one.misclosure), length(one.sigma), one.verdict)
+            for one in result.loops
+        )
+        print_table(("loop", f"misclosure {unit}", "sigma", ""), loops)
+    say()
+    if result.free:
+        say("No point is held: the heights sum to zero, and only their differences have meaning.")
+    limit, accuracy = result.aims.longest_line / 1000, length(result.aims.accuracy)
+    say(f"A line may be {limit:.1f} km long for a sigma of {accuracy} {unit}.")
+    common.print_checks(result.checks)
+    say(f"Verdict: {result.verdict.upper()}")

@@ -1,0 +1,167 @@
+"""`tribrach astro position`: equal altitudes, one file or job a night."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from device.astro.book import nights_by_station, timed_pointing
+from device.astro.equal_altitudes import AstroPosition, Night, Sigmas, combine_nights, reduce_night
+from device.astro.laplace import deflection
+from device.astro.places import Site
+from device.astro.sightings import TimedPointing
+from device.astro.stations import site_of
+from device.geodesy.geographic import format_latitude, format_longitude
+from device.model.angles import ARCSECOND, DEGREE
+from device.model.book import Book
+from device.model.commands import Sky
+from device.model.errors import InputError
+from device.model.verdict import Verdict
+from drivers.files.astro import read_pointings
+from tui.cli.astro import common
+from tui.cli.output import JsonOption, exit_on_failure, iso_time, print_json, print_table, say
+from tui.cli.sources import print_notes
+
+_NO_POSITION = "give a rough position with --near LAT,LON"
+
+
+def position(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="NIGHT...", help="CSV of body,utc,zenith_deg, or a job.")
+    ],
+    near: Annotated[
+        str | None, typer.Option(metavar="LAT,LON", help="The position to about a degree.")
+    ] = None,
+    geodetic: Annotated[
+        str | None, typer.Option(metavar="LAT,LON", help="The geodetic position, for the deflection.")
+    ] = None,
+    station: common.StationOption = None,
+    clock_sigma: common.ClockOption = None,
+    dut1: common.Dut1Option = None,
+    xp: common.PoleOption = None,
+    yp: common.PoleOption = None,
+    iers: common.IersOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Astronomic latitude and longitude from equal altitudes."""
+    sky = common.typed_sky(clock_sigma, dut1, xp, yp, iers)
+    normal = common.site_option("--geodetic", geodetic)
+    rough = common.site_option("--near", near) or normal
+    nights: list[tuple[Path, Night]] = []
+    for path in files:
+        with common.placed_in(path):
+            book = common.open_book(path, sky)
+            found = [_of_file(path, rough, sky)] if book is None else _of_book(book, station, rough)
+            for night in found:
+                if any(night.site == earlier.site for _, earlier in nights):
+                    raise InputError("this night is given twice")
+                nights.append((path, night))
+    result = combine_nights([night for _, night in nights])
+    tilt = normal and deflection(result.site, normal.lat, normal.lon)
+    if as_json:
+        angles = {"xi_arcsec": tilt and tilt.xi / ARCSECOND, "eta_arcsec": tilt and tilt.eta / ARCSECOND}
+        print_json(_document(result, nights) | angles)
+    else:
+        _print(result, nights)
+        if tilt:
+            say(f'Deflection  xi {tilt.xi / ARCSECOND:+.2f}"  eta {tilt.eta / ARCSECOND:+.2f}"')
+        say(f"Verdict: {result.verdict.upper()}")
+    exit_on_failure(result.verdict)
+
+
+def _of_file(path: Path, near: Site | None, sky: Sky) -> Night:
+    pointings, notes = read_pointings(path, "zenith")
+    print_notes(notes)
+    if near is None:
+        raise InputError(_NO_POSITION)
+    return reduce_night([one for one in pointings if isinstance(one, TimedPointing)], near, sky)
+
+
+def _of_book(book: Book, station: str | None, near: Site | None) -> list[Night]:
+    stations = nights_by_station(book)
+    if not stations:
+        raise InputError("too few sightings: it holds no star with use=altitude")
+    name = book.mark(station) if station else next(iter(stations))
+    if name not in stations or (station is None and len(stations) > 1):
+        raise InputError(f"its stars were timed at {', '.join(stations)}: choose one with --station")
+    if (near := near or site_of(book, name)) is None:
+        raise InputError(_NO_POSITION)
+    return [
+        reduce_night(
+            [timed_pointing(book, one) for one in night], near, book.settings.sky, night[-1].precision
+        )
+        for night in stations[name]
+    ]
+
+
+def _place(site: Site, sigma: Sigmas) -> dict[str, object]:
+    return {
+        "lat_deg": site.lat / DEGREE,
+        "lon_deg": site.lon / DEGREE,
+        "sigma_lat_arcsec": sigma.lat / ARCSECOND,
+        "sigma_lon_arcsec": sigma.lon / ARCSECOND,
+    }
+
+
+def _document(result: AstroPosition, nights: list[tuple[Path, Night]]) -> dict[str, object]:
+    return _place(result.site, result.sigma) | {
+        "verdict": result.verdict,
+        "nights": [_night_document(path, night) for path, night in nights],
+        "checks": common.checks_document(result.checks),
+    }
+
+
+def _night_document(path: Path, night: Night) -> dict[str, object]:
+    stars = [
+        {
+            "body": star.sighting.name,
+            "hip": star.sighting.body.hip,
+            "id": star.sighting.id,
+            "line": star.sighting.line,
+            "time": iso_time(star.sighting.time),
+            "azimuth_deg": star.azimuth / DEGREE,
+            "residual_arcsec": star.residual / ARCSECOND,
+            "verdict": star.verdict,
+        }
+        for star in night.stars
+    ]
+    return _place(night.site, night.sigma) | {
+        "file": str(path),
+        "rho_arcsec": night.rho / ARCSECOND,
+        "sigma_rho_arcsec": night.sigma_rho / ARCSECOND,
+        "sigma0_arcsec": night.scatter / ARCSECOND,
+        "used": night.count,
+        "verdict": night.verdict,
+        "stars": stars,
+        "checks": common.checks_document(night.checks),
+    }
+
+
+def _words(site: Site, sigma: Sigmas) -> str:
+    lat, lon = format_latitude(site.lat, 3), format_longitude(site.lon, 3)
+    return f'{lat} ± {sigma.lat / ARCSECOND:.3f}"  {lon} ± {sigma.lon / ARCSECOND:.3f}"'
+
+
+def _print(result: AstroPosition, nights: list[tuple[Path, Night]]) -> None:
+    marks = {Verdict.FAIL: "left out", Verdict.WARN: "doubtful"}
+    for number, (path, night) in enumerate(nights, 1):
+        say(f"Night {number}: {path.name}, {night.count} stars")
+        rows = (
+            (
+                star.sighting.label,
+                star.sighting.name,
+                iso_time(star.sighting.time),
+                f"{star.azimuth / DEGREE:.1f}",
+                f"{star.residual / ARCSECOND:+z.2f}",
+                marks.get(star.verdict, ""),
+            )
+            for star in night.stars
+        )
+        print_table(("", "star", "time", "azimuth °", 'residual "', ""), rows, left=3)
+        rho = f'{night.rho / ARCSECOND:.2f}" ± {night.sigma_rho / ARCSECOND:.2f}"'
+        say(f"{_words(night.site, night.sigma)}  rho {rho}")
+        common.print_checks(night.checks)
+        say()
+    common.print_checks(result.checks)
+    say(f"Position  {_words(result.site, result.sigma)}")
+    say(f"Degrees   {result.site.lat / DEGREE:.7f}, {result.site.lon / DEGREE:.7f}")

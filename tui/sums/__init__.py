@@ -1,0 +1,1 @@
+"""The sums that `tribrach calc` and the screen both offer. `table.SUMS` lists them."""
