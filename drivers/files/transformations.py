@@ -1,0 +1,221 @@
+"""The files of a transformation: lists of points on either side, and the saved parameters."""
+
+import csv
+import io
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Literal
+
+import msgspec
+import numpy as np
+from msgspec import Meta, Struct
+from msgspec.structs import replace
+
+from device.adjust.matrices import Array
+from device.geodesy.crs import GridFrame, projection
+from device.geodesy.ellipsoid import Ellipsoid, find_ellipsoid
+from device.geodesy.transformations import BursaWolf, Helmert, Molodensky, Transformation
+from device.model.angles import ARCSECOND, DEGREE, GON
+from device.model.book import Book, Settings
+from device.model.errors import InputError
+from device.model.points import Point
+from device.model.units import LengthUnit, Units
+from drivers.files.atomic import write_file
+from drivers.files.cells import guarded, unguarded
+from drivers.files.sources import Source, read_points
+from drivers.files.table import read_table
+from drivers.files.text import Remark, read_text
+
+Method = Literal["helmert", "bursa-wolf", "molodensky", "molodensky-abridged"]
+UNITS = {
+    **dict.fromkeys(("te", "tn", "tx", "ty", "tz"), ("m", 1.0)),
+    **dict.fromkeys(("rx", "ry", "rz"), ("arcsec", ARCSECOND)),
+    "rotation": ("gon", GON),
+    "scale": ("ppm", 1e-6),
+}
+"""The unit that each parameter is written in, and its size."""
+_GEOCENTRIC, _GEOGRAPHIC = ("x", "y", "z"), ("lat_deg", "lon_deg", "h")
+_LARGEST = 1e8
+
+
+class Listed(Struct, frozen=True):
+    """Points with their plan or geocentric coordinates, one to a row. `points` keep names and codes."""
+
+    points: tuple[Point, ...]
+    coordinates: Array
+    lengths: LengthUnit = "m"
+    notes: tuple[Remark, ...] = ()
+
+
+class Side(Struct, frozen=True):
+    """What a list holds. `system` is a CRS for grid points, an ellipsoid for latitudes, or None."""
+
+    method: Method
+    system: str | None
+
+    @property
+    def crs(self) -> str | None:
+        """The system, if it is a CRS."""
+        return self.system if self.system and any(mark in self.system for mark in ":=[") else None
+
+    @property
+    def ellipsoid(self) -> Ellipsoid | None:
+        """The system's ellipsoid."""
+        if self.crs:
+            return projection(self.crs).ellipsoid
+        return find_ellipsoid(self.system) if self.system else None
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether the list has east and north."""
+        return self.method == "helmert" or self.crs is not None
+
+    def read(self, path: Path, columns: str | None, lengths: LengthUnit) -> Listed:
+        """The points that have the coordinates which the method needs; a note names the others."""
+        if not self.is_grid:
+            return self._read_table(path)
+        listed = read_points(path, columns, lengths=lengths)
+        rows = np.array([(point.e, point.n, point.h) for point in listed.points], dtype=np.float64)
+        if self.crs:
+            rows = projection(self.crs).ellipsoid.geocentric(*GridFrame(self.crs).to_geographic(rows))
+        coordinates = rows if self.crs else rows[:, :2]
+        whole = np.isfinite(coordinates).all(axis=1)
+        why = (
+            f"lacks a coordinate, or lies off the grid of {self.crs}" if self.crs else "has no plan position"
+        )
+        pairs = list(zip(listed.points, whole.tolist(), strict=True))
+        left = (Remark(f"{point.name} {why}, and is left out", str(path)) for point, has in pairs if not has)
+        kept = tuple(point for point, has in pairs if has)
+        return Listed(kept, coordinates[whole], listed.lengths, (*listed.notes, *left))
+
+    def _read_table(self, path: Path) -> Listed:
+        ellipsoid = self.ellipsoid
+        axes = _GEOGRAPHIC if ellipsoid else _GEOCENTRIC
+        table = read_table(path, ("name", *axes), ("code",))
+        points: dict[str, Point] = {}
+        rows = []
+        for row in table.rows:
+            name = unguarded(row["name"])
+            if not name or name in points:
+                raise row.error(f"{name} is listed twice" if name else "the point has no name")
+            points[name] = Point(name, code=unguarded(row["code"]))
+            rows.append([row.number(axis) for axis in axes])
+            for axis, value, limit in zip(
+                axes, rows[-1], (90, 360, 1e5) if ellipsoid else [_LARGEST] * 3, strict=True
+            ):
+                if abs(value) > limit:
+                    raise row.error(f"{axis} is {value:g}, beyond its limit of {limit:g}")
+        first, second, third = np.array(rows).T
+        coordinates = (
+            ellipsoid.geocentric(first * DEGREE, second * DEGREE, third) if ellipsoid else np.array(rows)
+        )
+        return Listed(tuple(points.values()), coordinates, notes=table.notes)
+
+    def spelt(self, listed: Listed) -> tuple[tuple[str, ...], Array]:
+        """The names of this side's three axes, and the points along them. A missing height is NaN."""
+        if self.method == "helmert":
+            heights = np.array([point.h for point in listed.points], dtype=np.float64)
+            return ("e", "n", "h"), np.column_stack([listed.coordinates, heights])
+        if (ellipsoid := self.ellipsoid) is None:
+            return _GEOCENTRIC, listed.coordinates
+        lat, lon, h = ellipsoid.geographic(listed.coordinates)
+        if self.crs is None:
+            return _GEOGRAPHIC, np.column_stack([lat / DEGREE, lon / DEGREE, h])
+        rows = GridFrame(self.crs).from_geographic(lat, lon, h)
+        if not (inside := np.isfinite(rows).all(axis=1)).all():
+            raise InputError(
+                f"{listed.points[int(np.argmin(inside))].name} comes to lie off the grid of {self.crs}"
+            )
+        return ("e", "n", "h"), rows
+
+    def write(self, listed: Listed, origin: Path, path: Path, *, force: bool) -> Sequence[str]:
+        """Write the points, and return the warnings that go with the file."""
+        axes, rows = self.spelt(listed)
+        pairs = list(zip(listed.points, rows.tolist(), strict=True))
+        if self.is_grid:
+            from drivers.files.exporting import export_source
+
+            points = {p.name: replace(p, e=e, n=n, h=None if p.h is None else h) for p, (e, n, h) in pairs}
+            book = Book(Settings(Units(lengths=listed.lengths), self.crs), points)
+            return export_source(Source(origin, "points", book), path, replace=force)[1]
+        if path.suffix.lower() not in (".csv", ".txt"):
+            raise InputError(f"points with {', '.join(axes)} are written as .csv", file=path)
+        if path.exists() and path.samefile(origin):
+            raise InputError("this is the list that is read, which is never replaced", file=path)
+        out = io.StringIO()
+        writer = csv.writer(out)
+        writer.writerow(("name", *axes, "code"))
+        for point, values in pairs:
+            writer.writerow((guarded(point.name), *map(written, axes, values), guarded(point.code)))
+        write_file(path, out.getvalue(), replace=force)
+        return ()
+
+
+def written(axis: str, value: float) -> str:
+    """A coordinate to a tenth of a millimetre."""
+    return f"{value:z.{9 if axis.endswith('_deg') else 4}f}"
+
+
+def blank_model(source: Side, target: Side) -> Transformation:
+    """The method between two sides, with all its parameters at zero."""
+    if source.method == "helmert":
+        if source.system or target.system:
+            raise InputError(
+                "a Helmert transformation works on east and north alone, with no CRS or ellipsoid"
+            )
+        return Helmert()
+    if source.method == "bursa-wolf":
+        return BursaWolf()
+    if source.ellipsoid is None or target.ellipsoid is None:
+        raise InputError("Molodensky needs both ellipsoids: give --from and --to, each an ellipsoid or a CRS")
+    return Molodensky(source.ellipsoid, target.ellipsoid, source.method == "molodensky-abridged")
+
+
+def keyed(model: Transformation, values: Array) -> dict[str, float]:
+    """Parameters, or their sigmas, each under a key that ends in its unit."""
+    pairs = zip(model.PARAMETERS, values.tolist(), strict=True)
+    return {f"{name}_{UNITS[name][0]}": value / UNITS[name][1] for name, value in pairs}
+
+
+class Saved(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """A transformation's file. `covariance` is in the units and order of `parameters`."""
+
+    method: Method
+    parameters: dict[str, Annotated[float, Meta(gt=-1e13, lt=1e13)]]
+    source: str | None = None
+    target: str | None = None
+    covariance: tuple[tuple[float, ...], ...] = ()
+    common_points: tuple[str, ...] = ()
+    verdict: str = ""
+
+    @property
+    def sides(self) -> tuple[Side, Side]:
+        """What the points are before, and after."""
+        return Side(self.method, self.source), Side(self.method, self.target)
+
+    def model(self) -> Transformation:
+        """The transformation itself."""
+        blank = blank_model(*self.sides)
+        units = keyed(blank, np.ones(len(blank.PARAMETERS)))
+        if units.keys() != self.parameters.keys():
+            raise InputError(f"the parameters of {self.method} are {', '.join(units)}")
+        if self.parameters.get("scale_ppm", 0.0) <= -1e6:
+            raise InputError("scale_ppm leaves no scale at all")
+        return blank.with_values(np.array([self.parameters[key] / unit for key, unit in units.items()]))
+
+
+def save_transformation(saved: Saved, path: Path, *, force: bool) -> None:
+    """Write the file, as JSON that a person can read."""
+    write_file(path, msgspec.json.format(msgspec.json.encode(saved)) + b"\n", replace=force)
+
+
+def load_transformation(path: Path) -> Saved:
+    """Read and check a file that was saved, or typed from published parameters."""
+    try:
+        saved = msgspec.json.decode(read_text(path).content, type=Saved)
+        saved.model()
+    except (msgspec.MsgspecError, RecursionError) as error:
+        raise InputError(f"this is not a saved transformation: {str(error)[:200]}", file=path) from None
+    except InputError as error:
+        raise error.at(path) from None
+    return saved
