@@ -74,6 +74,12 @@ class InstrumentProfile(Struct, frozen=True, forbid_unknown_fields=True):
     """With `angle_unit`, what is assumed where neither the reading nor the instrument names its units."""
     foot: Literal["ft", "usft"] = "ft"
     """Which foot an instrument means that says only "feet"."""
+    feet_decimals: Literal[2, 3, 4] | None = None
+    gon_decimals: Literal[3, 4, 5] | None = None
+    mil_decimals: Literal[2, 3, 4] | None = None
+    """Scales that no source gives for Sokkia or Nikon. Without one, such a reading is refused."""
+    out_of_level: Literal["refuse", "flag"] = "refuse"
+    """GeoCOM: what becomes of a reading that the compensator could not correct."""
     checksum: bool = False
     """GeoCOM: send and demand the CRC. Sokkia: demand the sum; one that comes is always checked."""
     terminator: Literal["crlf", "cr", "none"] = "crlf"

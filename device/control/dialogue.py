@@ -1,0 +1,156 @@
+"""Any total-station protocol made fit for a bad cable: safe retries, plausibility and reading twice."""
+
+import math
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from device.model.angles import MGON, signed, wrap
+from device.model.profiles import InstrumentProfile
+from device.model.readings import Fault, FaultKind, Reading
+from device.model.stations import (
+    Done,
+    Event,
+    FindPrism,
+    Measure,
+    Notice,
+    Pushed,
+    Request,
+    StationProtocol,
+    Turn,
+)
+
+ANGLE_AGREEMENT = 1 * MGON
+DISTANCE_AGREEMENT = 0.002
+"""How closely two readings of one pointing must agree to be believed."""
+
+_RETRIES = 3
+_MOST_READINGS = 5
+_PAUSES = {FaultKind.TIMEOUT: 0.0, FaultKind.GARBLED: 0.1, FaultKind.BUSY: 1.0}
+"""The faults that may pass by themselves, and the seconds that each is given to do so."""
+_REPEATABLE = (Measure, Turn, FindPrism)
+"""Doing one of these twice ends where doing it once does. A change of face does not."""
+_ROUNDING = 0.001
+_SHORTEST = 0.05
+
+
+def implausible(reading: Reading, profile: InstrumentProfile) -> Fault | None:
+    """Why no working instrument can have given this reading."""
+    angles = [angle for angle in (reading.hz, reading.zenith) if angle is not None]
+    if not all(-_ROUNDING <= angle <= math.tau + _ROUNDING for angle in angles):
+        return Fault(FaultKind.GARBLED, "An angle came that is not on the circle. Check the cable.")
+    if angles == [0, 0]:
+        return Fault(FaultKind.GARBLED, "The instrument sent zeros in place of angles.")
+    for length in (reading.slope, reading.horizontal if reading.slope is None else None):
+        if length is not None and not _SHORTEST <= length <= profile.longest_m:
+            return Fault(FaultKind.GARBLED, f"A distance of {length:.3f} m came, which cannot be measured.")
+    if reading.slope and reading.horizontal and reading.zenith is not None:
+        # The instrument may have reduced its horizontal distance to a grid.
+        slack = 0.005 + 0.002 * reading.slope
+        if abs(reading.slope * abs(math.sin(reading.zenith)) - reading.horizontal) > slack:
+            return Fault(
+                FaultKind.UNITS,
+                "The slope and horizontal distances do not fit the vertical angle. "
+                "Set the instrument to count V from the zenith.",
+            )
+    return None
+
+
+def _agree(one: Reading, other: Reading) -> bool:
+    for first, second in ((one.hz, other.hz), (one.zenith, other.zenith)):
+        if abs(signed((first or 0.0) - (second or 0.0))) > ANGLE_AGREEMENT:
+            return False
+    same_settings = (one.edm_constant, one.edm_ppm) == (other.edm_constant, other.edm_ppm)
+    return same_settings and abs((one.slope or 0.0) - (other.slope or 0.0)) <= DISTANCE_AGREEMENT + 1e-9
+
+
+def _on_the_circle(reading: Reading) -> Reading:
+    hz, zenith = (None if angle is None else wrap(angle) for angle in (reading.hz, reading.zenith))
+    return replace(reading, hz=hz, zenith=zenith)
+
+
+class Dialogue:
+    """A StationProtocol around another. However often it asks, each request ends in one `Done`."""
+
+    def __init__(self, protocol: StationProtocol, profile: InstrumentProfile) -> None:
+        self.twice = profile.read_twice
+        """Measure until two readings agree."""
+        self._protocol = protocol
+        self._profile = profile
+        self._request: Request | None = None
+        self._again_at: float | None = None
+        self._last_start = 0.0
+        self._retries = 0
+        self._readings: list[Reading] = []
+
+    @property
+    def deadline(self) -> float | None:
+        """When to call `expire`, unless bytes come first."""
+        return self._protocol.deadline if self._again_at is None else self._again_at
+
+    def begin(self, request: Request, now: float) -> Sequence[Event]:
+        """Start a request."""
+        self._request, self._again_at, self._readings = request, None, []
+        self._allow_retries(now)
+        return self._review(self._protocol.begin(request, now), now)
+
+    def receive(self, data: bytes, now: float) -> Sequence[Event]:
+        """Take any bytes."""
+        return self._review(self._protocol.receive(data, now), now)
+
+    def expire(self, now: float) -> Sequence[Event]:
+        """The deadline has come."""
+        if self._again_at is None or self._request is None:
+            return self._review(self._protocol.expire(now), now)
+        self._again_at = None
+        return self._review(self._protocol.begin(self._request, now), now)
+
+    def abandon(self, now: float) -> Sequence[Event]:
+        """Give up the open request."""
+        self._request = self._again_at = None
+        return self._protocol.abandon(now)
+
+    def _allow_retries(self, now: float) -> None:
+        """The crew holds still only so long, so no try starts much after a full wait for a distance."""
+        timeouts = self._profile.timeouts
+        self._retries, self._last_start = 0, now + timeouts.measure + 2 * timeouts.reply
+
+    def _review(self, events: Sequence[Event], now: float) -> list[Event]:
+        reviewed: list[Event] = []
+        for event in events:
+            if isinstance(event, Done):
+                reviewed += self._conclude(event, now)
+            elif isinstance(event, Pushed) and (fault := implausible(event.reading, self._profile)):
+                reviewed.append(Notice(f"The record from the REC key is not stored. {fault.message}"))
+            else:
+                reviewed.append(event)
+        return reviewed
+
+    def _conclude(self, done: Done, now: float) -> list[Event]:
+        answer = done.answer
+        if isinstance(answer, Reading):
+            answer = implausible(answer, self._profile) or _on_the_circle(answer)
+        if isinstance(answer, Reading) and self.twice:
+            return self._compare(answer, now)
+        if isinstance(answer, Fault) and self._may_retry(answer, now):
+            self._retries += 1
+            self._again_at = now + _PAUSES[answer.kind]
+            return [Notice(f"{answer.message} Trying again: hold still.")] if self._retries == 1 else []
+        return [Done(answer)]
+
+    def _may_retry(self, fault: Fault, now: float) -> bool:
+        safe = isinstance(self._request, _REPEATABLE) and fault.kind in _PAUSES
+        return safe and self._retries < _RETRIES and now <= self._last_start
+
+    def _compare(self, reading: Reading, now: float) -> list[Event]:
+        if any(_agree(earlier, reading) for earlier in self._readings):
+            return [Done(reading)]
+        self._readings.append(reading)
+        if len(self._readings) == _MOST_READINGS:
+            message = f"No two of {_MOST_READINGS} readings agree. Steady the pole, and check the cable."
+            return [Done(Fault(FaultKind.GARBLED, message))]
+        self._allow_retries(now)
+        self._again_at = now
+        return (
+            [Notice("Two readings disagree. Reading again: hold still.")] if len(self._readings) == 2 else []
+        )

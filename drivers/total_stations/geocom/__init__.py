@@ -1,0 +1,1 @@
+"""Leica GeoCOM, in ASCII."""

@@ -1,0 +1,1 @@
+"""Geodimeter and Trimble 5500 labels."""

@@ -1,0 +1,1 @@
+"""Leica GSI-8, GSI-16 and GSI Online."""

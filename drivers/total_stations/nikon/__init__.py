@@ -1,0 +1,1 @@
+"""Nikon DTM, NPL, NPR and Nivo."""

@@ -1,0 +1,51 @@
+"""What an instrument has said of one of its settings, and whether it is worth asking again."""
+
+from typing import Generic, TypeVar
+
+Value = TypeVar("Value")
+
+_LONGEST_REST = 32
+
+
+class Setting(Generic[Value]):
+    """A setting is asked for before every shot, because the crew can change it on the keyboard.
+
+    Most answers carry no checksum, so a value is `confirmed` only by matching the answer before it.
+    A query that stays unanswered `chances` times is left out of more and more shots.
+    """
+
+    def __init__(self, name: str, chances: int = 2) -> None:
+        self.name = name
+        self.value: Value | None = None
+        self.confirmed = False
+        self.answers = 0
+        self._chances = chances
+        self._misses = self._rest = 0
+
+    def hear(self, value: Value) -> None:
+        """An answer has come, in time or late."""
+        self.confirmed, self.value = value == self.value, value
+        self.answers += 1
+        self.forgive()
+
+    def miss(self) -> None:
+        """The query went unanswered."""
+        self._misses += 1
+        if self._misses >= self._chances:
+            self._rest = min(4 * 2 ** (self._misses - self._chances), _LONGEST_REST)
+
+    def forgive(self) -> None:
+        """Forget the misses: the line, and not the query, may have been at fault."""
+        self._misses = self._rest = 0
+
+    def take_turn(self) -> bool:
+        """Whether to ask this time."""
+        self.confirmed = False
+        resting, self._rest = self._rest > 0, max(self._rest - 1, 0)
+        return not resting
+
+
+def doubts(*settings: Setting[Value]) -> tuple[str, ...]:
+    """The flags for those of a reading's settings that date from an earlier shot."""
+    old = (setting for setting in settings if setting.value is not None and not setting.confirmed)
+    return tuple(f"{setting.name} as last read, not confirmed for this shot" for setting in old)

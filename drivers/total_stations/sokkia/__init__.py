@@ -1,0 +1,1 @@
+"""Sokkia SET two-way commands."""

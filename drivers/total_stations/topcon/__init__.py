@@ -1,0 +1,1 @@
+"""Topcon GTS and GPT: the ACK protocol."""

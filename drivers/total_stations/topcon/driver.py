@@ -1,0 +1,91 @@
+"""Measuring by Topcon's handshake: mode, ACK, `C`, ACK, the record, and our ACK."""
+
+from msgspec.structs import replace
+
+from device.model.profiles import InstrumentProfile
+from device.model.readings import Reading
+from device.model.stations import Identity
+from device.model.units import METRES_PER
+from drivers.total_stations import faults
+from drivers.total_stations.conversation import Talk
+from drivers.total_stations.faults import RefusalError
+from drivers.total_stations.framing import LINE_ENDS
+from drivers.total_stations.topcon.frames import ACK, ETX, NAK, decode_frame, encode_frame
+from drivers.total_stations.topcon.records import decode_record
+from drivers.total_stations.untagged import Untagged
+from drivers.total_stations.values import absolute_constant
+
+_SENDINGS = 3
+_TRACKING = b"D"
+_LENGTH_UNIT = slice(10, 12)
+
+
+class Driver(Untagged[bytes]):
+    """A record that comes before `C` is acknowledged belongs to an earlier shot."""
+
+    def __init__(self, profile: InstrumentProfile) -> None:
+        super().__init__(profile, ETX, sure_of_fence=True)
+        self._mode = profile.angle_mode.encode("ascii")
+        self._measuring = False
+
+    def decode(self, frame: bytes) -> bytes:
+        """The text of a frame. The instrument wants every record acknowledged within 0.3 s."""
+        text = decode_frame(frame)
+        if text not in (ACK, NAK):
+            self.send(self._framed(ACK))
+        return text
+
+    def is_reading(self, message: bytes) -> bool:
+        """Whether it is a record, other than a running distance."""
+        return message not in (ACK, NAK) and not message.startswith(_TRACKING)
+
+    def fence(self, seconds: float) -> Talk[object]:
+        """Choose the mode."""
+        return (yield from self.ask(self._framed(self._mode), lambda text: text == ACK, seconds))
+
+    def identify(self) -> Talk[Identity]:
+        """No command gives a Topcon's name, but some models answer a ping."""
+        if (yield from self.ask(self._framed(b"L"), lambda _: True, self.timeouts.query)) is None:
+            return self.anonymous()
+        self.responsive = self.unsettled = True  # what follows the ping's first frame is not known
+        return Identity()
+
+    def measure(self, distance: bool) -> Talk[Reading]:
+        """No error frame is known: with no target the instrument stays silent."""
+        self._mode = (self.profile.distance_mode if distance else self.profile.angle_mode).encode("ascii")
+        yield from self.settle()
+        yield from self._command(self._mode)
+        self._measuring = distance
+        record = yield from self.reading(
+            self._fetch(self.timeouts.measure if distance else self.timeouts.reply)
+        )
+        if record is None:
+            self.interrupt()
+            raise RefusalError(faults.NO_READING) if distance and not self.damaged else self.no_answer()
+        self._measuring = False
+        reading = decode_record(record.decode("latin-1"), METRES_PER[self.profile.foot])
+        if b"f" in record[_LENGTH_UNIT]:
+            self.tell_feet()
+        return replace(reading, edm_constant=absolute_constant(reading.edm_constant, self.profile))
+
+    def interrupt(self) -> None:
+        """An angle mode stops a measurement."""
+        if self._measuring:
+            self._measuring = False
+            self.send(self._framed(self.profile.angle_mode.encode("ascii")))
+
+    def _framed(self, text: bytes) -> bytes:
+        return encode_frame(text) + LINE_ENDS[self.profile.terminator]
+
+    def _fetch(self, seconds: float) -> Talk[bytes | None]:
+        yield from self._command(b"C")
+        return (yield from self.listen(self.is_reading, seconds))
+
+    def _command(self, text: bytes) -> Talk[None]:
+        for _ in range(_SENDINGS):
+            answer = yield from self.ask(self._framed(text), (ACK, NAK).__contains__, self.timeouts.reply)
+            if answer is None:
+                raise self.no_answer()
+            if answer == ACK:
+                return
+        raise RefusalError(faults.MISHEARD)

@@ -1,0 +1,90 @@
+"""Keeping late answers out of the protocols whose answers do not say which request they belong to.
+
+A line keeps order. So after any trouble a *fence* is sent, a request whose answer looks like no
+reading, and all that comes before that answer is thrown away. Where a reading is still owed even
+then, the next one is believed only once no further reading has followed it.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable
+
+from device.model.profiles import InstrumentProfile
+from device.model.stations import Identity
+from drivers.total_stations import faults
+from drivers.total_stations.conversation import Conversation, Message, Talk, Value
+from drivers.total_stations.faults import RefusalError
+from drivers.total_stations.settings import Setting
+
+_QUIET_SECONDS = 0.25
+_MOST_STRAGGLERS = 8
+
+
+class Untagged(Conversation[Message]):
+    """A conversation that is kept in step by fences."""
+
+    def __init__(self, profile: InstrumentProfile, frame_ends: bytes, *, sure_of_fence: bool) -> None:
+        super().__init__(profile, frame_ends)
+        self._sure_of_fence = sure_of_fence
+        self._owed = 0
+
+    @abstractmethod
+    def is_reading(self, message: Message) -> bool:
+        """Whether this can be the answer to a measurement, good or bad."""
+
+    @abstractmethod
+    def fence(self, seconds: float) -> Talk[object]:
+        """Ask something whose answer is not like a reading; None if none came."""
+
+    def overhear(self, message: Message) -> None:
+        """Drop a late or repeated reading."""
+        if self.is_reading(message):
+            self._owed = max(self._owed - 1, 0)
+
+    def settle(self) -> Talk[None]:
+        """Return once no old answer can be on its way."""
+        if not self.unsettled:
+            return
+        if self._sure_of_fence or self.responsive:
+            for _ in range(2):
+                if (yield from self.fence(self.timeouts.reply)) is not None:
+                    break
+            else:
+                raise self.no_answer()
+        else:
+            self._sure_of_fence = (yield from self.fence(self.timeouts.query)) is not None
+        for _ in range(_MOST_STRAGGLERS):
+            straggler = yield from self.listen(lambda _: True, _QUIET_SECONDS)
+            if straggler is None:
+                break
+            self.overhear(straggler)
+        self.unsettled = False
+
+    def prepare(self, setting: Setting[Value], query: Callable[[float], Talk[object]]) -> Talk[None]:
+        """Consult a setting for the shot in hand, and leave the line in step."""
+        yield from self.consult(setting, query)
+        yield from self.settle()
+
+    def reading(self, answer: Talk[Message | None]) -> Talk[Message | None]:
+        """The reading that `answer` waits for, or a later one if that proves to have been an old one."""
+        doubtful = self._owed > 0 or not self.heard
+        self._owed += 1
+        message = yield from answer
+        if message is None:
+            return None
+        for _ in range(min(self._owed, _MOST_STRAGGLERS) * doubtful):
+            later = yield from self.listen(self.is_reading, self.timeouts.reply)
+            if self.damaged:
+                return None
+            if later is None:
+                break
+            message = later
+        self._owed = 0
+        return message
+
+    def anonymous(self) -> Identity:
+        """The identity of an instrument that has just left every question unanswered."""
+        if self.responsive:
+            raise self.no_answer()
+        if not self.heard:
+            raise RefusalError(faults.UNPROVEN)
+        return Identity()
