@@ -8,7 +8,6 @@ from msgspec import Struct
 from msgspec.structs import asdict, replace
 
 from device.job.journal import append_steps
-from device.job.ledger import Ledger
 from device.job.transcript import transcribe
 from device.model import commands as verbs
 from device.model.book import Book, Settings, Shot
@@ -20,7 +19,7 @@ from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.settle import read_draft, settle
 from drivers.files.points import apart, filled, same_place
 from drivers.files.recognise import FIELD_BOOKS, Opened, open_file
-from drivers.files.sources import FilePath, point_record, read_ledger, read_points
+from drivers.files.sources import FilePath, ledger_of, point_record, read_ledger, read_points
 from drivers.files.text import Remark, condensed
 
 _OF_THE_JOB = (verbs.SetJob, verbs.SetGate, verbs.Sky, verbs.Calibrate)
@@ -80,14 +79,14 @@ class Import:
         for opened, work in self._files:
             file = opened.text.file
             records = self._records(opened, work, job, self._options.lengths or unit)
-            own = _book_of(records, file)
+            own = ledger_of(records, file).book
             if own.shots and set(map(_reading, own.shots)) <= set(map(_reading, job.shots)):
                 self.notes.append(Remark("the job has these shots already, so the file is passed over", file))
                 records = []
             self._compare(own, job, file, is_new=is_new)
             kept = [record for record in records if is_new or not isinstance(record, _OF_THE_JOB)]
             kept = self._without_clashes(kept, job, file, hold=self._options.as_control and not own.shots)
-            own = _book_of(kept, file)
+            own = ledger_of(kept, file).book
             self.added.append(_counted(own, opened))
             if kept:
                 batches.append((f"import {Path(file).name}", kept))
@@ -175,15 +174,6 @@ def _has_shots(work: Draft | Book | None) -> bool:
 
 def _lengths(work: Draft | Book | None) -> LengthUnit | None:
     return work.settings.units.lengths if isinstance(work, Book) else work and work.lengths
-
-
-def _book_of(records: Sequence[Record], file: str) -> Book:
-    ledger = Ledger()
-    try:
-        ledger.add(records)
-    except InputError as error:
-        raise error.at(file) from None
-    return ledger.book
 
 
 def _reading(shot: Shot) -> tuple[float | None, ...]:

@@ -39,7 +39,9 @@ def read_point_list(text: Text, columns: str | None = None, lengths: LengthUnit 
     if "\x00" in text.content:
         raise InputError("this is not a text file, nor any other that can be read", file=text.file)
     delimiter = max(DELIMITERS, key=lambda each: _fitness(text, each))
-    rows = list(split_rows(text, delimiter))
+    rows = list(islice(split_rows(text, delimiter), limits.JOB_RECORDS + 1))
+    if len(rows) > limits.JOB_RECORDS:
+        raise InputError(f"the list has more than {limits.JOB_RECORDS:,} rows", file=text.file)
     found = points_from(rows, text.file, columns, lengths, delimiter)
     return PointList(found.points, found.lengths, (*text.notes, *found.notes))
 
@@ -164,8 +166,6 @@ class _Reader:
         self.notes.append(Remark(text, self.file, line))
 
     def row(self, line: int, cells: list[str]) -> None:
-        if len(self.lines) + len(self.notes) >= limits.JOB_RECORDS:
-            raise InputError(f"the list has more than {limits.JOB_RECORDS} rows")
         if self._is_no_point(line, cells):
             return
         cells = self._aligned(cells)

@@ -74,7 +74,8 @@ def load_source(
 
         draft = read_draft(opened.text, opened.format)
         held = known(draft.lengths or "m")
-        ledger, remarks = _ledger_of(settle(draft, Book(points={p.name: p for p in held}))), draft.notes
+        records = settle(draft, Book(points={point.name: point for point in held}))
+        ledger, remarks = ledger_of(records, str(path)), draft.notes
     else:
         ledger, remarks = read_ledger(opened, columns, lengths or "m")
         held = known(ledger.book.settings.units.lengths)
@@ -124,7 +125,8 @@ def read_ledger(opened: Opened, columns: str | None, lengths: LengthUnit) -> tup
             raise InputError("the script has no commands", file=text.file)
         return ledger, list(text.notes)
     listed = _read_list(opened, columns, lengths)
-    return _ledger_of([SetJob(lengths=listed.lengths), *map(point_record, listed.points)]), list(listed.notes)
+    records = [SetJob(lengths=listed.lengths), *map(point_record, listed.points)]
+    return ledger_of(records, opened.text.file), list(listed.notes)
 
 
 def point_record(point: Point) -> SetPoint:
@@ -142,9 +144,13 @@ def _read_list(opened: Opened, columns: str | None, lengths: LengthUnit) -> Poin
     return read_point_list(opened.text, columns, lengths)
 
 
-def _ledger_of(records: Sequence[Record]) -> Ledger:
+def ledger_of(records: Sequence[Record], file: str) -> Ledger:
+    """The ledger of a file's records, taken as one step."""
     ledger = Ledger()
-    ledger.add(records)
+    try:
+        ledger.add(records)
+    except InputError as error:
+        raise error.at(file) from None
     return ledger
 
 

@@ -10,10 +10,11 @@ from msgspec import Struct
 
 from device.model.errors import InputError
 from device.model.units import parse_number
-from drivers.files.text import Remark, Text, folded, read_text
+from drivers.files.text import MOST_PARTS, Remark, Text, folded, read_text
 
 DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
 """One blank stands for any run of blanks and tabs, and two for a gap wider than that between words."""
+_MOST_CELLS = 3 * MOST_PARTS
 _WIDE_GAP = re.compile(r"[ \t]{2,}|\t")
 
 Cells = tuple[int, list[str]]
@@ -63,7 +64,7 @@ def split_rows(text: Text, delimiter: str) -> Iterator[Cells]:
         lines, delimiter = [_WIDE_GAP.sub("\t", line.strip()) for line in lines], "\t"
     # The empty line at the end comes back as a row of its own, unless an open quotation mark takes it in.
     reader = csv.reader((line + "\n" for line in (*lines, "")), delimiter=delimiter, skipinitialspace=True)
-    start = 1
+    start, size = 1, 0
     with suppress(csv.Error):
         for row in reader:
             if reader.line_num > len(lines):
@@ -71,6 +72,8 @@ def split_rows(text: Text, delimiter: str) -> Iterator[Cells]:
             cells = [cell.strip() for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
+            if (size := size + len(cells)) > _MOST_CELLS:
+                raise InputError(f"the table has more than {_MOST_CELLS:,} cells", file=text.file, line=start)
             if cells:
                 yield start, cells
             start = reader.line_num + 1

@@ -13,6 +13,9 @@ from msgspec import Struct
 from device.model import limits
 from device.model.errors import InputError
 
+MOST_PARTS = 4 * limits.JOB_RECORDS
+"""The most lines, fields or XML elements in one file, which bounds the memory that reading it takes."""
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,7 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_LINE_END = re.compile(r"(?<!\r)\r*\n|\r")
+_CRS_AND_LF = re.compile(r"\r(?<!\r\r)\r*+\n")
 _HIGH_LETTERS = re.compile(rb"[\xc0-\xff]+")
 _TWO_BYTE_LETTER = re.compile(rb"[\xc3-\xc5\xce-\xd1][\x80-\xbf]")
 _SAMPLE = 4096
@@ -44,7 +47,7 @@ def condensed(notes: Iterable[Remark]) -> tuple[Remark, ...]:
     kept: list[Remark] = []
     kinds: dict[tuple[str | None, str], list[Remark]] = {}
     for note in notes:
-        words = _PARTICULARS.sub("", note.text)
+        words = _PARTICULARS.sub("", note.text[:200])
         kind = kinds.setdefault((note.file, words), [])
         kind.append(note)
         if len(kind) <= _NOTES_OF_A_KIND or not note.line:
@@ -68,8 +71,14 @@ class Text(Struct, frozen=True):
     encoding: str = "utf-8"
     notes: tuple[Remark, ...] = ()
 
+    def original(self, part: str) -> bytes:
+        """Part of the content as the bytes that an instrument sent, for its checksum."""
+        return part.encode("utf-8" if self.encoding.startswith("utf") else self.encoding, "replace")
+
     def lines(self) -> list[tuple[int, str]]:
         """Each line with its number, counted from 1. An overlong line is an error."""
+        if self.content.count("\n") > MOST_PARTS:
+            raise InputError(f"the file has more than {MOST_PARTS:,} lines", file=self.file)
         lines = list(enumerate(self.content.removesuffix("\n").split("\n"), 1))
         for number, line in lines:
             if len(line) > limits.LINE_CHARACTERS:
@@ -119,9 +128,10 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> Text:
         except UnicodeDecodeError as error:
             encoding, name = _likeliest(data)
             content = data.decode(encoding, errors="replace")
-            line = len(_LINE_END.findall(data[: error.start].decode("latin-1"))) + 1
+            line = _line_at(data, error.start)
             notes = (Remark(f"the text is not valid Unicode, and was read as {name}", file, line),)
-    content = _LINE_END.sub("\n", content) if "\r" in content else content
+    content = _CRS_AND_LF.sub("\n", content) if "\r\r\n" in content else content.replace("\r\n", "\n")
+    content = content.replace("\r", "\n")
     # Joined files repeat the mark; DOS programs and loggers pad the end with Ctrl-Z or NUL.
     content = content.replace("\ufeff", "").rstrip("\x1a\x00")
     return Text(file, content, encoding, notes)
@@ -133,9 +143,13 @@ def _strictly(data: bytes, encoding: str, file: str) -> str:
     except LookupError:
         raise InputError(f"{encoding!r} is not an encoding; try utf-8 or cp1250", file=file) from None
     except UnicodeError as error:
-        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        line = _line_at(data, getattr(error, "start", 0))
         name = encoding.removesuffix("-sig").upper()
         raise InputError(f"the text is not valid {name}", file=file, line=line) from None
+
+
+def _line_at(data: bytes, offset: int) -> int:
+    return (data.count(b"\n", 0, offset) or data.count(b"\r", 0, offset)) + 1
 
 
 def _marked(data: bytes) -> str | None:
@@ -153,10 +167,11 @@ def _wide(data: bytes) -> str | None:
 
 def _likeliest(data: bytes) -> tuple[str, str]:
     """Cyrillic shows as whole words of high bytes, where Western text has an accent here and there."""
+    data = data[: 256 * _SAMPLE]
     mended = data.decode("utf-8", errors="replace")
     if len(_TWO_BYTE_LETTER.findall(data)) > mended.count("\ufffd"):
         return "utf-8", "UTF-8 with stray bytes"
-    runs = [len(run) for run in _HIGH_LETTERS.findall(data[: 256 * _SAMPLE])]
+    runs = [len(run) for run in _HIGH_LETTERS.findall(data)]
     in_words = sum(run for run in runs if run > 2)
     if in_words >= 4 and in_words * 3 > sum(runs) * 2:
         return "cp1251", "Windows-1251 (Cyrillic)"

@@ -1,14 +1,16 @@
 """XML as a small tree with line numbers, refusing entities and nesting that no survey file has."""
 
+from itertools import count
 from xml.parsers import expat
 
 from msgspec import Struct, field
 
 from device.model import limits
 from device.model.errors import InputError
+from drivers.files.text import MOST_PARTS
 
 
-class Element(Struct):
+class Element(Struct, gc=False):
     """An element without its namespace."""
 
     tag: str
@@ -32,18 +34,23 @@ class Element(Struct):
 def parse_xml(content: str | bytes, file: str) -> Element:
     """The root element of a document."""
     parser = expat.ParserCreate()
-    parser.buffer_text = True
+    parser.buffer_text, parser.buffer_size = True, 4 * limits.MEGABYTE
+    begun = count()
     open_elements = [Element("", 0, {})]
 
     def start(name: str, attributes: dict[str, str]) -> None:
         if len(open_elements) > limits.NESTING_DEPTH:
             raise InputError(f"the XML is nested more than {limits.NESTING_DEPTH} deep")
-        element = Element(name.rpartition(":")[2], parser.CurrentLineNumber, attributes)
+        if next(begun) > MOST_PARTS:
+            raise InputError(f"the XML has more than {MOST_PARTS:,} elements")
+        element = Element(
+            name.rpartition(":")[2] if ":" in name else name, parser.CurrentLineNumber, attributes
+        )
         open_elements[-1].children.append(element)
         open_elements.append(element)
 
     def characters(text: str) -> None:
-        if open_elements[-1].text or not text.isspace():
+        if not open_elements[-1].children and (open_elements[-1].text or not text.isspace()):
             open_elements[-1].text += text
 
     def refuse_entity(*_: object) -> None:

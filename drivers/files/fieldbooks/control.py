@@ -145,14 +145,18 @@ def _free_heights(draft: Draft, points: dict[str, Point], used: set[str]) -> Non
     """Do not hold a height that was typed as zero for want of one, or that the controller later changed."""
     held = [point for point in points.values() if point.control and point.name in used]
     last: dict[str, Station] = {station.name: station for station in draft.stations if station.place}
+    heights = {point.name: abs(point.h) for point in held if point.h}
+    all_high = min(heights.values(), default=0.0) > _FAR_FROM_ZERO
     for point in held:
-        others = [other.h for other in held if other.name != point.name and points[other.name].h]
+        others = len(heights) > (point.name in heights)
         station = last.get(point.name)
         place = station.place if station else None
         if station and place and same_place(replace(place, h=None), point) and not same_place(place, point):
             outcome = "the shots give its height" if others else "the later one is held"
             draft.note(f"the height of {point.name} was changed in the field; {outcome}", station.line)
             points[point.name] = replace(point, h=None if others else place.h)
-        elif point.h == 0 and others and min(abs(h or 0.0) for h in others) > _FAR_FROM_ZERO:
+            if others:
+                heights.pop(point.name, None)
+        elif point.h == 0 and others and all_high:
             draft.note(f"the height of {point.name} is zero, and is taken as unknown", 0)
             points[point.name] = replace(point, h=None)

@@ -20,6 +20,7 @@ SAME_READING = 0.05 * GON
 """Two readings that lie closer than this were taken on one setting of the circle."""
 
 _LARGEST = 1e9
+_MOST_REFUSED = 10_000
 _FRAMING = "".join(map(chr, range(9))) + "\x0b\x0c\x1a"
 
 
@@ -116,6 +117,7 @@ class Draft:
         self.hi: float | None = None
         self.ht: float | None = None
         self.scale = 1.0
+        self._sights = 0
         self._measured: set[str] = set()
         self._awaiting: Sight | None = None
 
@@ -139,8 +141,14 @@ class Draft:
         except InputError as error:
             self.refused += 1
             self.note(f"not read, as {error.cause}: {text.strip()[:60]}")
-        if len(self.notes) > limits.JOB_RECORDS:
-            raise InputError("too many records are not understood", file=self.file, line=line)
+        if self.refused > _MOST_REFUSED:
+            raise InputError(
+                f"more than {_MOST_REFUSED:,} records are not understood", file=self.file, line=line
+            )
+        if len(self.stations) + len(self.marks) + self._sights > limits.JOB_RECORDS:
+            raise InputError(
+                f"the file has more than {limits.JOB_RECORDS:,} records", file=self.file, line=line
+            )
 
     def note(self, text: str, line: int | None = None) -> None:
         """Tell the reader of the book something about the line in hand, or another."""
@@ -261,6 +269,7 @@ class Draft:
         if self.hi is not None and station.hi is not None:
             sight.up = self.hi - station.hi
         station.sights.append(sight)
+        self._sights += 1
         self._awaiting = sight if sight.ranged else None
         self._measured.update((station.name, sight.name) if sight.ranged else (station.name,))
         return sight

@@ -8,7 +8,7 @@ from device.model.errors import InputError
 from drivers.files.fieldbooks.draft import Draft, unknown
 from drivers.files.text import Text, read_text
 
-_PAIR = re.compile(r"\{(-?\d{1,4}) +(?:\{([^{}]*)\}|([^{}]*))\}")
+_PAIR = re.compile(r"\{(-?\d{1,4}) ++(?:\{([^{}]*)\}|([^{}]*))\}")
 
 
 def read(text: Text) -> Draft:

@@ -4,17 +4,22 @@ import math
 import re
 from contextlib import suppress
 
+from msgspec.structs import replace
+
 from device.model.errors import InputError
 from device.model.units import AngleUnit
 from drivers.files.fieldbooks.draft import Draft, Sight, Station
 from drivers.files.fieldbooks.stored import level_distance
 from drivers.files.text import Text
+from drivers.total_stations.faults import FrameError
 from drivers.total_stations.gsi.words import Word, parse_words
+from drivers.total_stations.values import credible_ppm
 
 _STATION_CODES = ("2", "21", "ST", "STN", "STAT", "STATION")
 _TARGET_HEIGHT_CODE = "3"
 _ANGLE_UNITS: dict[str, AngleUnit] = {"2": "gon", "3": "deg", "4": "dms", "5": "gon"}
-_FEET = ("1", "7")
+_WORD_START = re.compile(r" +(?=\d\d[\d.]{4}[+-])")
+_OF_TEXT = re.compile(r"(11|4\d|51|7\d)([\d.]{4})([+-])(.{0,64})")
 _COMPUTED = "4"
 _LEICA_ZERO = -0.0344
 """The absolute constant of the prism that Leica calls zero."""
@@ -30,6 +35,21 @@ def read(text: Text) -> Draft:
     return reader.draft
 
 
+def _words(line: str) -> dict[int, Word]:
+    """A name or code that an office has retyped may be of any width. A figure may not: it would be cut."""
+    with suppress(FrameError):
+        return parse_words(line)
+    words: dict[int, Word] = {}
+    for piece in _WORD_START.split(line.removeprefix("*")):
+        if text := _OF_TEXT.fullmatch(piece):
+            words[int(text[1])] = Word(int(text[1]), text[2], text[3], text[4])
+        else:
+            words |= parse_words("*" * line.startswith("*") + piece)
+    if _OF_TEXT.fullmatch(line.removeprefix("*")) and len(words) == 1:
+        raise FrameError("the line is cut short")
+    return words
+
+
 class _Reader:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
@@ -41,10 +61,10 @@ class _Reader:
         if line.strip() == "w" or line.startswith("!"):  # An instrument's end of record; an office's comment.
             return
         try:
-            self.words = parse_words(line.lstrip())
+            self.words = _words(line.strip())
             self._dispatch()
-        except ValueError as error:
-            raise InputError(str(error).rstrip(".")) from None
+        except FrameError as error:
+            raise InputError(str(error)) from None
 
     def _dispatch(self) -> None:
         words, draft = self.words, self.draft
@@ -82,8 +102,9 @@ class _Reader:
         word = self._given(index)
         if word is None:
             return None
-        self.draft.lengths = self.draft.lengths or ("ft" if word.info[-1] in _FEET else "m")
-        return word.length()
+        self.draft.lengths = self.draft.lengths or ("ft" if word.in_feet else "m")
+        # Where the unit digit is a dot, the value is in millimetres.
+        return (replace(word, info="0") if word.info.endswith(".") else word).length()
 
     def _angle(self, index: int) -> float | None:
         word = self._given(index)
@@ -150,7 +171,7 @@ class _Reader:
             resection.sights, resection.implied, resection.unnamed = sights, True, before.unnamed
             self.draft.stations.insert(-1, resection)
             if before.implied and not before.sights:
-                self.draft.stations.remove(before)
+                del self.draft.stations[-3]
 
     def _fits(self, sight: Sight, station: Station, turn: float) -> bool:
         """Whether a sight, taken from the new station, lands on its target."""
@@ -177,9 +198,10 @@ class _Reader:
         sight = draft.shoot(self._text(11), hz, v, sd=sd, hd=hd, dh=dh)
         sight.code = self._code()
         if sight.ranged and (word := self._given(51)):
-            with suppress(ValueError):  # Makers pack this word in their own ways, and the distance stands.
+            with suppress(FrameError):  # Makers pack this word in their own ways, and the distance stands.
                 ppm, constant = word.ppm_and_constant()
-                sight.edm_ppm, sight.edm_constant = ppm, constant + _LEICA_ZERO
+                if credible_ppm(ppm) is not None and abs(constant) < 0.2:
+                    sight.edm_ppm, sight.edm_constant = ppm, constant + _LEICA_ZERO
         if e is None or n is None:
             return
         if sight.ranged or e or n:

@@ -1,12 +1,16 @@
 """Topcon GTS-6: one stream of fields, each opened by `_` and a tag, which a serial capture cuts in blocks."""
 
+import math
 import re
 from bisect import bisect_right
+
+from msgspec.structs import replace
 
 from device.model.errors import InputError
 from device.model.readings import Reading
 from drivers.files.fieldbooks.draft import Draft, Sight, unknown
-from drivers.files.text import Text
+from drivers.files.text import MOST_PARTS, Text
+from drivers.total_stations.faults import FrameError, RefusalError
 from drivers.total_stations.topcon.frames import bcc
 from drivers.total_stations.topcon.records import decode_record
 
@@ -26,6 +30,8 @@ def read(text: Text) -> Draft:
     if (unit := _UNITS.search(stream)) and unit[1] == "f":
         reader.draft.length_unit = "ft"
         reader.draft.note("the file does not say which foot; the international foot is taken", 0)
+    if stream.count("_") > MOST_PARTS:
+        raise InputError(f"the file has more than {MOST_PARTS:,} fields", file=text.file)
     offset = 0
     for index, field in enumerate(_FIELD.split(stream)):
         if field.strip():
@@ -40,6 +46,8 @@ def _joined(text: Text, draft: Draft) -> tuple[str, list[int], list[int]]:
     content = text.content
     for word, character in _SPELT.items():
         content = content.replace(word, character)
+    if content.count("\n") + content.count("\x02") > MOST_PARTS:
+        raise InputError(f"the file has more than {MOST_PARTS:,} blocks", file=text.file)
     pieces, starts, lines = [], [], []
     size, line, last = 0, 1, 0
     for block in _BLOCK.finditer(content):
@@ -48,9 +56,7 @@ def _joined(text: Text, draft: Draft) -> tuple[str, list[int], list[int]]:
         if block[1] is not None:
             framed = block[1].replace("\n", "")
             piece = framed[:-4] if framed[-4:].isdigit() else framed[:_BLOCK_TEXT]
-            if bcc(
-                framed[:-3].encode(text.encoding if text.encoding[:2] == "cp" else "utf-8", "replace")
-            ) != framed[-3:].encode("utf-8", "replace"):
+            if bcc(text.original(framed[:-3])) != text.original(framed[-3:]):
                 draft.note("this block fails its check digits, so a figure in it may be wrong", line)
         pieces.append(piece)
         starts.append(size)
@@ -103,7 +109,7 @@ class _Reader:
     def _measurement(self, value: str) -> None:
         draft, self.sight = self.draft, None
         both = _WITH_COORDINATES.match(value)
-        reading = _polar(both[1]) if both else _decoded(value[:-3])
+        reading = _reading(_as_slope_record(both[1]) if both else value)
         if unit := _ANGLE_UNIT.search(value):
             draft.angles = draft.angles or ("dms" if unit[1] == "d" else "gon")
         draft.lengths = draft.lengths or draft.length_unit
@@ -111,14 +117,25 @@ class _Reader:
             self.name, reading.hz, reading.zenith, sd=reading.slope, hd=reading.horizontal
         )
         if both and self.sight.ranged:
-            n, e, h = (
-                (draft.length(text) or 0.0) / 10 ** (3 if len(text) < 11 else 4) for text in both.groups()[1:]
-            )
+            texts = both.groups()[1:]
+            n, e, h = ((draft.length(text) or 0.0) / (1000 if len(text) < 11 else 10_000) for text in texts)
             draft.point(self.name, e, n, h)
 
 
-def _decoded(record: str) -> Reading:
+def _as_slope_record(polar: str) -> str:
+    """The polar part of a `W` record, with the horizontal distance that it lacks set to zero."""
+    return f"?{polar}+{0:08d}" if polar[9].isalpha() else f"Q{polar}+{0:09d}"
+
+
+def _reading(record: str) -> Reading:
+    """An `R` record is laid out as a `?`, but holds a horizontal distance and a rise, which must agree."""
     try:
-        return decode_record(record)
-    except ValueError as error:
-        raise InputError(str(error).rstrip(".")) from None
+        reading = decode_record(record.replace("R", "?", 1) if record.startswith("R") else record)
+    except (FrameError, RefusalError):
+        raise InputError("the measurement is damaged, or of a kind or unit that is not known") from None
+    if not record.startswith("R") or reading.slope is None or reading.zenith is None:
+        return reading
+    rise = abs(reading.slope * math.cos(reading.zenith)) / max(abs(math.sin(reading.zenith)), 1e-9)
+    if abs(rise - (reading.horizontal or 0.0)) > 0.005 + 2e-4 * reading.slope:
+        raise InputError("its distances do not agree with its zenith angle")
+    return Reading(reading.hz, reading.zenith, horizontal=reading.slope)

@@ -12,23 +12,21 @@ _ANGLES = {"1": "deg", "2": "gon", "3": "mil"}
 _DERIVED = ("TP", "RS", "AJ", "TV")
 _NO_BEARING_ON_SHOTS = ("04", "05")
 """Collimation and atmosphere, which the instrument has applied already."""
+_LONGEST_SET = 400
 _END = re.compile(r"(?:\x03|<ETX>) *(\d{0,5})")
 
 
 def read(text: Text) -> Draft:
     """The book in an SDR file."""
     reader = _Reader(Draft(text), wide=max(map(len, text.content[:8192].split("\n"))) > 66)
-    lines = []
-    for number, line in text.lines():
-        lines.append((number, _END.sub("", line)))
-    reader.draft.read(lines, reader.record)
+    reader.draft.read(((number, _END.sub("", line)) for number, line in text.lines()), reader.record)
     if not reader.has_header:
         reader.draft.note("there is no header, so degrees, metres and north before east are assumed", 0)
     _check_sum(text, reader.draft)
     return reader.draft
 
 
-def checksum(data: bytes) -> int:
+def _byte_sum(data: bytes) -> int:
     """The sum of the bytes, without line ends, STX and ETX."""
     return sum(data.translate(None, b"\r\n\x02\x03")) % 65536
 
@@ -38,7 +36,7 @@ def _check_sum(text: Text, draft: Draft) -> None:
     if end is None or not int(end[1] or 0):
         return
     body = text.content[: end.start()].replace("<STX>", "\x02").rpartition("\x02")[2]
-    found = checksum(body.encode(text.encoding if text.encoding.startswith("cp") else "utf-8", "replace"))
+    found = _byte_sum(text.original(body))
     if found != int(end[1]):
         line = text.content.count("\n", 0, end.start()) + 1
         draft.note(f"the checksum is {end[1]}, but the records sum to {found}: was the file edited?", line)
@@ -167,7 +165,7 @@ class _Reader:
         if v is not None and self.from_horizon and not corrected:
             v = (math.pi / 2 - v) % math.tau
         draft.at(station)
-        mean = corrected and any(sight.name == name for sight in draft.station.sights)
+        mean = corrected and any(sight.name == name for sight in draft.station.sights[-_LONGEST_SET:])
         sight = draft.shoot(name, draft.reading_for(hz) if corrected and not mean else hz, v, sd=sd)
         sight.code = code
         if mean:

@@ -30,8 +30,6 @@ def read_draft(text: Text, format: str) -> Draft:
         detail = f"; this line was {first.text}" if first else ""
         amount = "most records are not understood" if understood else "no setup, shot or point is found"
         raise InputError(f"read as {format}, {amount}{detail}", file=text.file, line=first and first.line)
-    if understood > limits.JOB_RECORDS:
-        raise InputError(f"the file has more than {limits.JOB_RECORDS} records", file=text.file)
     _drop_impossible(draft)
     reconcile(draft)
     return draft

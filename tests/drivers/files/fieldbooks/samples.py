@@ -151,7 +151,7 @@ GEOEASY = """{5 1} {38 1000} {37 2000} {39 100}
 
 BOOKS = {
     "gsi8": gsi(*GSI_LINES),
-    "gsi16": gsi(*(line.replace("+0000+000", "+0+0000000") for line in GSI_LINES), width=16),
+    "gsi16": gsi(*(line.replace("+0000+000", "+000000000000+000") for line in GSI_LINES), width=16),
     "sdr33": sdr(*SDR_RECORDS),
     "sdr2x": sdr(*SDR_RECORDS, version="SDR20 V03-05"),
     "gts6": GTS6,

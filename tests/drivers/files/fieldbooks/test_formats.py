@@ -211,6 +211,17 @@ def test_gsi_station_in_a_code_block(tmp_path):
     assert (book.setups[0].station, book.setups[0].hi) == ("ST1", 1.538)
 
 
+def test_gsi_names_may_be_retyped_but_a_cut_figure_is_refused(tmp_path):
+    assert last(tmp_path, BOOKS["gsi8"].replace("+00000003", "+NEW PEG 12")).target == "NEW PEG 12"
+    assert "line 4: not read" in told(loaded(tmp_path, BOOKS["gsi8"].replace("+00050000", "+0005000")))
+
+
+def test_gts6_horizontal_mode_must_prove_itself(tmp_path):
+    level = samples.GTS6.replace("?+00050000", "R+00049961")
+    assert place(loaded(tmp_path, level.replace("d+00049961", "d+00001963"))) == POINT_3
+    assert "do not agree" in told(loaded(tmp_path, level))
+
+
 def test_gsi_free_station_takes_the_sights_booked_before_it(tmp_path):
     text = samples.gsi(
         "110001+A 81..10+1000000 82..10+2100000",
