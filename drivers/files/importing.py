@@ -75,7 +75,7 @@ class Import:
         """Each file's description and records. A new job takes its settings from the files."""
         batches = []
         stated = (_lengths(work) for _, work in reversed(self._files))
-        unit = next(filter(None, stated), "m") if is_new else job.settings.units.lengths
+        unit = (next(filter(None, stated), None) if is_new else None) or job.settings.units.lengths
         for opened, work in self._files:
             file = opened.text.file
             records = self._records(opened, work, job, self._options.lengths or unit)
@@ -173,7 +173,9 @@ def _has_shots(work: Draft | Book | None) -> bool:
 
 
 def _lengths(work: Draft | Book | None) -> LengthUnit | None:
-    return work.settings.units.lengths if isinstance(work, Book) else work and work.lengths
+    if isinstance(work, Book):
+        return work.settings.units.lengths
+    return work.lengths if work else None
 
 
 def _reading(shot: Shot) -> tuple[float | None, ...]:

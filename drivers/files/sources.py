@@ -125,7 +125,7 @@ def read_ledger(opened: Opened, columns: str | None, lengths: LengthUnit) -> tup
             raise InputError("the script has no commands", file=text.file)
         return ledger, list(text.notes)
     listed = _read_list(opened, columns, lengths)
-    records = [SetJob(lengths=listed.lengths), *map(point_record, listed.points)]
+    records: list[Record] = [SetJob(lengths=listed.lengths), *map(point_record, listed.points)]
     return ledger_of(records, opened.text.file), list(listed.notes)
 
 

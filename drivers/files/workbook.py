@@ -68,7 +68,7 @@ def _check_archive(data: bytes) -> None:
 
 def _rows(sheet: Any) -> list[Cells]:
     sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the sheet short.
-    rows = []
+    rows: list[Cells] = []
     for number, row in enumerate(sheet.iter_rows(max_col=_COLUMNS), 1):
         if number > _LAST_ROW or len(rows) > limits.JOB_RECORDS:
             raise InputError(f"the sheet has more than {limits.JOB_RECORDS} rows")

@@ -16,7 +16,7 @@ from device.model.units import METRES_PER
 from drivers.files.fieldbooks.draft import Draft, Station
 from drivers.files.points import apart, filled, same_place
 
-_ANOTHER_GRID = 1.0
+_ELSEWHERE = 1.0
 _FAR_FROM_ZERO = 20.0
 
 
@@ -91,17 +91,27 @@ def _orient_by_coordinates(draft: Draft) -> None:
 
 
 def _latest(draft: Draft, *, hold: bool) -> dict[str, Point]:
-    """The last coordinates of each name, except that a result never takes the place of what was given."""
+    """The last coordinates of each name, except that a result never takes the place of what was given.
+
+    A file without shots is a list, in which the first of a name is kept.
+    """
     points: dict[str, Point] = {}
     given: set[str] = set()
+    first_wins = not (hold or draft.supersedes)
     for mark in draft.marks:
         point, old = mark.point, points.get(mark.point.name)
         if point.name in given and not mark.given:
             continue
-        if old and point.name in given and not same_place(old, point):
-            draft.note(f"{point.name} is given again, {apart(old, point):.3f} m away; this holds", mark.line)
+        if old and (point.name in given or not hold) and not same_place(old, point):
+            kept = "the first is kept" if first_wins else "this one is kept"
+            draft.note(f"{point.name} is given again, {apart(old, point):.3f} m away; {kept}", mark.line)
+        elif old and apart(replace(old, h=None), point) > _ELSEWHERE:
+            draft.note(
+                f"the name {point.name} is used again for another place: one of them needs a new name",
+                mark.line,
+            )
         if old and (point.name in given) == mark.given:
-            point = filled(point, old)
+            point = filled(old, point) if first_wins else filled(point, old)
         points[point.name] = replace(point, control=hold and mark.given)
         if mark.given:
             given.add(point.name)
@@ -133,7 +143,7 @@ def _on_another_grid(draft: Draft, points: dict[str, Point], known: dict[str, Po
         if own[name].e is not None
     ]
     if gaps:
-        return min(gaps) > _ANOTHER_GRID
+        return min(gaps) > _ELSEWHERE
     first = next((s.place for s in draft.stations if s.sights and s.place), None)
     if first is None or len(known.keys() & used) < 2:
         return False

@@ -19,7 +19,7 @@ from drivers.files.text import Remark, Text
 SAME_READING = 0.05 * GON
 """Two readings that lie closer than this were taken on one setting of the circle."""
 
-_LARGEST = 1e9
+_LARGEST = 1e8
 _MOST_REFUSED = 10_000
 _FRAMING = "".join(map(chr, range(9))) + "\x0b\x0c\x1a"
 
@@ -108,6 +108,8 @@ class Draft:
         self.curvature: bool | None = None
         self.refraction: float | None = None
         self.axes_in_doubt = False
+        self.supersedes = False
+        """The format says that a name's latest coordinates win."""
         self.line = 0
         self.refused = 0
         self.angles: AngleUnit | None = None

@@ -51,7 +51,7 @@ class _Reader:
         self.sense = 1
         self.from_horizon = False
         draft.angle_unit = "deg"
-        draft.axes_in_doubt = True
+        draft.axes_in_doubt = draft.supersedes = True
         self.kinds: dict[str, Callable[[str], None]] = {
             "00": self._header,
             "01": self._instrument,

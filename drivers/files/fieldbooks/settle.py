@@ -29,7 +29,9 @@ def read_draft(text: Text, format: str) -> Draft:
         first = next((note for note in draft.notes if note.text.startswith("not read")), None)
         detail = f"; this line was {first.text}" if first else ""
         amount = "most records are not understood" if understood else "no setup, shot or point is found"
-        raise InputError(f"read as {format}, {amount}{detail}", file=text.file, line=first and first.line)
+        raise InputError(
+            f"read as {format}, {amount}{detail}", file=text.file, line=first.line if first else None
+        )
     _drop_impossible(draft)
     reconcile(draft)
     return draft
@@ -141,7 +143,7 @@ def _shot(sight: Sight, name: str, *, scaled: bool) -> Shoot | CheckShot:
         ht=sight.ht,
         code=sight.code[: limits.NAME_CHARACTERS],
         hz=sight.hz if 0 <= sight.hz <= math.tau else wrap(sight.hz),
-        v=sight.v,
+        v=sight.v and math.fmod(sight.v, 2 * math.tau),
         sd=sight.sd,
         hd=sight.hd,
         along=sight.along,

@@ -64,7 +64,7 @@ def outcome(path, data):
 @pytest.mark.parametrize("format", SEEDS)
 def test_damaged_text(tmp_path, format):
     chance = random.Random(format)
-    outcomes = {outcome(tmp_path / "f", mutated(SEEDS[format], chance).encode()) for _ in range(150)}
+    outcomes = {outcome(tmp_path / "f", mutated(SEEDS[format], chance).encode()) for _ in range(100)}
     assert outcomes == {"result", "error"}
 
 

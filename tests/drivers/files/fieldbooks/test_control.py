@@ -6,7 +6,7 @@ from pytest import approx
 
 from device.model.verdict import Verdict
 from device.survey.assessor import assess
-from tests.drivers.files.fieldbooks.samples import RW5, loaded, told
+from tests.drivers.files.fieldbooks.samples import RW5, gsi, loaded, sdr, told
 
 HEAD = "MO,AD0,UN1,SF1.0,EC1,EO0.0,AU0\nLS,HI1.5,HR1.5\n"
 SQUARE = HEAD + (
@@ -70,3 +70,10 @@ def test_coordinates_left_in_the_instrument_are_ignored(tmp_path):
     source = loaded(tmp_path, SQUARE.replace("N 1100,E 1000", "N 1000,E 1000"))
     assert source.book.setups[1].booked is None
     assert "2 has the coordinates of 1" in told(source)
+
+
+def test_a_repeated_name_keeps_its_first_place_unless_the_format_says_otherwise(tmp_path):
+    listed = loaded(tmp_path, gsi("110001+A 81..10+1000 82..10+0", "110002+A 81..10+2000 82..10+0"))
+    logged = loaded(tmp_path, sdr(("08KI", ">A", "0", "1"), ("08KI", ">A", "0", "2")))
+    assert (listed.book.points["A"].e, logged.book.points["A"].e) == (1, 2)
+    assert "A is given again, 1.000 m away" in told(listed)
