@@ -1,6 +1,5 @@
 """TOML files that people edit, read into records with errors that name the file and the key."""
 
-import codecs
 import re
 import tomllib
 from difflib import get_close_matches
@@ -11,7 +10,7 @@ import msgspec
 import msgspec.inspect
 
 from device.model.errors import InputError
-from device.model.limits import MEGABYTE, TEXT_FILE_BYTES
+from drivers.files.text import read_text
 
 Record = TypeVar("Record")
 
@@ -28,30 +27,16 @@ _WORDS = {
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The tables of a file, in any encoding that Notepad saves."""
+    text = read_text(path)
+    text.lines()  # refuses an overlong line
     try:
-        with path.open("rb") as file:
-            data = file.read(TEXT_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", file=path) from None
-    if len(data) > TEXT_FILE_BYTES:
-        raise InputError(f"is larger than {TEXT_FILE_BYTES // MEGABYTE} MB", file=path)
-    try:
-        return tomllib.loads(re.sub("\r\n?", "\n", _text(data)))
+        return tomllib.loads(text.content)
     except RecursionError:
         raise InputError("is not TOML: its lists or tables are nested too deeply", file=path) from None
     except ValueError as error:
         place = re.search(r" \(at line (\d+), column \d+\)", str(error))
         cause = str(error).replace(place[0], "") if place else str(error)
         raise InputError(f"is not TOML: {cause}", file=path, line=int(place[1]) if place else None) from None
-
-
-def _text(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252")
 
 
 def convert(table: object, kind: type[Record], place: str = "") -> Record:

@@ -12,17 +12,17 @@ from msgspec import Struct
 from device.model.readings import Fault, Reading
 
 
-class Identify(Struct, frozen=True):
+class Identify(Struct, frozen=True, tag=True):
     """Ask what the instrument is and how it is set. It changes nothing."""
 
 
-class Measure(Struct, frozen=True):
+class Measure(Struct, frozen=True, tag=True):
     """Read the angles and, with `distance`, a distance measured afresh."""
 
     distance: bool = True
 
 
-class Turn(Struct, frozen=True):
+class Turn(Struct, frozen=True, tag=True):
     """Turn by motor to these circle readings and, with `find`, centre on the prism there."""
 
     hz: float
@@ -30,15 +30,22 @@ class Turn(Struct, frozen=True):
     find: bool = False
 
 
-class ChangeFace(Struct, frozen=True):
+class ChangeFace(Struct, frozen=True, tag=True):
     """Turn by motor to the same target in the other face."""
 
 
-class FindPrism(Struct, frozen=True):
+class FindPrism(Struct, frozen=True, tag=True):
     """Search near the present direction and centre on the prism."""
 
 
 Request = Identify | Measure | Turn | ChangeFace | FindPrism
+
+
+class Asked(Struct, frozen=True, omit_defaults=True):
+    """A request as the journal keeps it, so that a driver can be replayed alone. None abandons one."""
+
+    request: Request | None = None
+    twice: bool = False
 
 
 class Identity(Struct, frozen=True, omit_defaults=True):

@@ -20,6 +20,7 @@ _WRITE_SECONDS = 2.0
 _TICK_SECONDS = 0.1
 """How long one read blocks on a port that `select` cannot watch. It returns at the first byte."""
 _SETTINGS = re.compile(r"(.+?),(\d{1,9})(?:,([0-9])([A-Za-z])([0-9]))?")
+_PSEUDO_TERMINAL = re.compile(r"/dev/(pts/|ttys)\d+")
 _SEVEN_BITS = bytes(value & 0x7F for value in range(256))
 
 
@@ -103,11 +104,9 @@ def split_port(name: str, line: LineSettings) -> tuple[str, LineSettings]:
         raise InputError(f"{name!r} does not end in line settings such as ,9600 or ,1200,7E1") from None
 
 
-def has_speed(device: str) -> bool:
-    """Whether line settings mean anything: not on a socket, nor on a pseudo-terminal."""
-    if device.lower().startswith("socket://"):
-        return False
-    return not re.fullmatch(r"/dev/(pts/|ttys)\d+", os.path.realpath(device))
+def is_socket(device: str) -> bool:
+    """Whether this is a network address, on which line settings mean nothing."""
+    return device.lower().startswith("socket://")
 
 
 def open_port(name: str, line: LineSettings) -> Port:
@@ -120,10 +119,10 @@ def open_port(name: str, line: LineSettings) -> Port:
 
 
 def _open(device: str, line: LineSettings) -> serial.SerialBase:
-    if device.lower().startswith("socket://"):
+    if is_socket(device):
         return _Socket(device, timeout=0, write_timeout=_WRITE_SECONDS)
-    if not has_speed(device):
-        line = LineSettings()  # a pseudo-terminal may refuse 7 bits and parity
+    if _PSEUDO_TERMINAL.fullmatch(os.path.realpath(device)):
+        line = LineSettings(line.baud)  # it may refuse 7 bits and parity
     timeout = 0 if os.name == "posix" else _TICK_SECONDS
     return serial.Serial(
         device,

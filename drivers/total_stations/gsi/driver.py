@@ -20,7 +20,7 @@ from drivers.total_stations.untagged import Untagged
 from drivers.total_stations.values import absolute_constant, credible_ppm
 
 _HZ_DIRECTION = 171
-_ANY_WORD = re.compile(r"\d[\d.]{4}[+-]\w{6}|@[EW]", re.ASCII)
+_ANY_WORD = re.compile(r"\d[\d.]{4}[+-][\w+-]{6}|@[EW]", re.ASCII)
 _RECORD = re.compile(r"\*?11[\d.]{4}[+-]", re.ASCII)
 _UNKNOWN_COMMAND = (114, 127)
 _ERRORS: dict[int, Fault] = {

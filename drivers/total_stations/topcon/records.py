@@ -23,14 +23,13 @@ def _angles(more: int) -> str:
 def _distance_layout(more: int, corrections: bool) -> re.Pattern[str]:
     slope, level = _field("slope", 8 + more), _field("level", 8 + more)
     tail = f"(?:...{_field('ppm', 2 + more)}{_field('constant', 2 + more)})?" if corrections else ""
-    return re.compile(
-        f".{slope}(?P<length>[A-z]){_angles(more)}(?P<angle>[A-z]){level}{tail}[ -~]*", re.ASCII
-    )
+    units = "(?P<length>[A-Za-z])", "(?P<angle>[A-Za-z])"
+    return re.compile(f".{slope}{units[0]}{_angles(more)}{units[1]}{level}{tail}[ -~]*", re.ASCII)
 
 
 def _angle_layout(more: int) -> re.Pattern[str]:
     tilt = rf"[\d*+ -]{{{5 + more}}}"
-    return re.compile(f".{_angles(more)}{tilt}(?P<angle>[A-z])[ -~]*", re.ASCII)
+    return re.compile(f".{_angles(more)}{tilt}(?P<angle>[A-Za-z])[ -~]*", re.ASCII)
 
 
 _LAYOUTS = {

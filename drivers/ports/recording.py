@@ -1,0 +1,148 @@
+"""A recording for a bug report: what passed on a job's lines, and what the drivers made of it.
+
+It holds no point, control or command of the job. Each line of the file is one event in JSON, with
+bytes as Latin-1 text, so that it can be read before it is sent.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from device.control.controller import Attachment
+from device.job.entries import INSTRUMENT, RECEIVER, Kind
+from device.job.journal import Journal
+from device.model.fixes import Fix
+from device.model.profiles import InstrumentProfile, ReceiverProfile
+from device.model.readings import Reading
+from device.model.stations import Asked
+from drivers.receivers.registry import protocol_for
+
+CONNECTIONS = 3
+STREAM_SECONDS = 20.0
+"""What a small recording keeps: the instrument's last connections, and the end of the receiver's stream."""
+
+
+class Event(Struct, frozen=True, tag_field="event", tag=str.lower, omit_defaults=True):
+    """`at` is in seconds since the line was opened."""
+
+    at: float
+
+
+class Instrument(Event):
+    """A total station's line has opened."""
+
+    profile: InstrumentProfile
+
+
+class Receiver(Event):
+    """A stretch of a receiver's stream begins, at this POSIX time."""
+
+    profile: ReceiverProfile
+    time: float
+
+
+class Request(Event):
+    """The controller has asked the driver for something."""
+
+    asked: Asked
+
+
+class Sent(Event):
+    """Bytes to the instrument."""
+
+    data: str
+
+
+class Received(Event):
+    """Bytes from the instrument or receiver."""
+
+    data: str
+
+
+class Read(Event):
+    """A reading that the driver gave."""
+
+    reading: Reading
+
+
+class Fixed(Event):
+    """A fix that the driver gave."""
+
+    quality: int
+    lat: float | None
+    lon: float | None
+    height: float | None
+
+    @classmethod
+    def of(cls, at: float, fix: Fix) -> "Fixed":
+        """What is kept of a fix."""
+        return cls(at, fix.quality, fix.lat, fix.lon, fix.height)
+
+
+AnyEvent = Instrument | Receiver | Request | Sent | Received | Read | Fixed
+
+
+def record(journal: Journal, *, whole: bool = False) -> list[AnyEvent]:
+    """The events of a job's lines: the last of them, or with `whole` all."""
+    connections = deque(_connections(journal), None if whole else CONNECTIONS)
+    return [*(event for events in connections for event in events), *_stream(journal, whole)]
+
+
+def encode(events: list[AnyEvent]) -> bytes:
+    """The file of a recording."""
+    return msgspec.json.Encoder().encode_lines(events)
+
+
+def decode(data: bytes) -> list[AnyEvent]:
+    """The events of a recording's file."""
+    events: list[AnyEvent] = msgspec.json.Decoder(AnyEvent).decode_lines(data)
+    return events
+
+
+def _profile(body: bytes) -> dict[str, Any] | None:
+    return msgspec.json.decode(body, type=Attachment).profile
+
+
+def _connections(journal: Journal) -> Iterator[list[AnyEvent]]:
+    """Each starts where the port opened, for a driver's answers depend on all that it has heard."""
+    events: list[AnyEvent] = []
+    profile, start = None, 0.0
+    for entry in journal.entries(Kind.ATTACH, Kind.UP, Kind.REQUEST, Kind.SENT, Kind.RECEIVED, Kind.READING):
+        if entry.channel != INSTRUMENT:
+            continue
+        at = round(entry.time - start, 6)
+        if entry.kind in (Kind.ATTACH, Kind.UP):
+            if events:
+                yield events
+            profile, start = _profile(entry.body) if entry.kind == Kind.ATTACH else profile, entry.time
+            opened = entry.kind == Kind.UP and profile
+            events = [Instrument(0.0, msgspec.convert(profile, InstrumentProfile))] if opened else []
+        elif events and entry.kind == Kind.REQUEST:
+            events.append(Request(at, msgspec.json.decode(entry.body, type=Asked)))
+        elif events and entry.kind == Kind.READING:
+            events.append(Read(at, msgspec.json.decode(entry.body, type=Reading)))
+        elif events:
+            events.append((Sent if entry.kind == Kind.SENT else Received)(at, entry.body.decode("latin-1")))
+    if events:
+        yield events
+
+
+def _stream(journal: Journal, whole: bool) -> Iterator[AnyEvent]:
+    attached = [_profile(entry.body) for entry in journal.entries(Kind.ATTACH) if entry.channel == RECEIVER]
+    pieces: deque[tuple[float, bytes]] = deque()
+    for piece in journal.receiver_bytes():
+        pieces.append(piece)
+        while not whole and pieces[0][0] < piece[0] - STREAM_SECONDS:
+            pieces.popleft()
+    if not pieces or not any(attached):
+        return
+    profile, start = msgspec.convert([*filter(None, attached)][-1], ReceiverProfile), pieces[0][0]
+    yield Receiver(0.0, profile, start)
+    protocol = protocol_for(profile)
+    for time, data in pieces:
+        at = round(time - start, 6)
+        yield Received(at, data.decode("latin-1"))
+        yield from (Fixed.of(at, fix) for fix in protocol.receive(data, start + at) if isinstance(fix, Fix))

@@ -1,0 +1,82 @@
+"""`tribrach ports`: the serial ports, and on request what answers on them."""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+from typing import Annotated
+
+import typer
+from msgspec import Struct
+
+from device.model.errors import InstrumentError
+from device.model.profiles import Catalogue
+from drivers.ports.listing import FoundPort, list_ports
+from drivers.ports.probe import Answer, probe
+from drivers.ports.remembered import recall
+from drivers.profiles import load_catalogue
+from tui.cli.output import JsonOption, print_json, print_table, say, warn
+
+
+class Row(Struct, frozen=True):
+    """A port and, where it was probed, its answer or why there is none."""
+
+    port: str
+    description: str
+    answer: Answer | None = None
+    error: str | None = None
+
+
+def command(
+    named: Annotated[list[str] | None, typer.Argument(metavar="[PORT]...", help="Ports to probe.")] = None,
+    scan: Annotated[
+        bool, typer.Option("--scan", "--probe", help="Probe every port, if none is named.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """List the serial ports. Name one, or say --scan, to find its protocol and speed."""
+    listed = list_ports()
+    described = {port.device: port for port in listed}
+    ports = [described.get(name, FoundPort(name)) for name in dict.fromkeys(named)] if named else listed
+    rows = _probe_all(ports) if named or scan else [Row(port.device, port.description) for port in ports]
+    if as_json:
+        print_json({"ports": rows, "last": recall()})
+    else:
+        _print(rows, probed=bool(named or scan))
+    if named and (errors := [row.error for row in rows if row.error]):
+        raise InstrumentError(" ".join(errors))
+
+
+def _probe_all(ports: list[FoundPort]) -> list[Row]:
+    catalogue, stop = load_catalogue(), Event()
+    with ThreadPoolExecutor(max(len(ports), 1)) as pool:
+        try:
+            return list(pool.map(lambda port: _probe(port, catalogue, stop), ports))
+        finally:
+            stop.set()
+
+
+def _probe(port: FoundPort, catalogue: Catalogue, stop: Event) -> Row:
+    try:
+        answer = probe(port.device, catalogue, warn if sys.stderr.isatty() else lambda _: None, stop)
+    except InstrumentError as error:
+        return Row(port.device, port.description, error=str(error))
+    silence = f"Nothing answers on {port.device}: switch the instrument on, and enable its interface."
+    return Row(port.device, port.description, answer, None if answer else silence)
+
+
+def _print(rows: list[Row], *, probed: bool) -> None:
+    if not rows:
+        say("There is no serial port. Plug in the cable, or pair the instrument by Bluetooth.")
+    elif probed:
+        found = (
+            (row.port, row.answer.detail, f"--{row.answer.role} {row.answer.connection}")
+            if row.answer
+            else (row.port, row.error or "", "")
+            for row in rows
+        )
+        print_table(("port", "answer", "connect with"), found, left=3)
+    else:
+        print_table(("port", "description"), ((row.port, row.description) for row in rows), left=2)
+        say("Nothing was sent. `tribrach ports PORT` finds what answers on one, and --scan on all.")
+    for role, connection in recall().items():
+        say(f"Last {role}: {connection}")

@@ -1,0 +1,55 @@
+"""`tribrach wire`: the bytes that a job exchanged, to read or to send with a bug report."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from device.job.entries import INSTRUMENT, RECEIVER
+from device.job.journal import Journal
+from device.model.errors import InputError
+from drivers.files.atomic import write_file
+from drivers.ports import recording
+from drivers.ports.wire import legible
+from tui.cli.output import JsonOption, iso_time, print_json, say
+
+
+def command(
+    job: Annotated[Path, typer.Argument(help="The job, which may be open in another window.")],
+    out: Annotated[Path | None, typer.Option(help="Write a small recording to this .jsonl file.")] = None,
+    whole: Annotated[bool, typer.Option("--all", help="Record everything, not only the last.")] = False,
+    receiver: Annotated[bool, typer.Option("--receiver", help="Show the receiver's line.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Show the bytes that a job exchanged, or export them as a recording for a bug report."""
+    with Journal(job) as journal:
+        if out is None:
+            _show(journal, RECEIVER if receiver else INSTRUMENT, as_json)
+            return
+        events = recording.record(journal, whole=whole)
+    if not events:
+        raise InputError(
+            "no instrument or receiver was ever connected, so there is nothing to record", file=job
+        )
+    write_file(out, recording.encode(events), replace=force)
+    if as_json:
+        print_json({"file": str(out), "events": len(events)})
+    else:
+        say(
+            f"Wrote {len(events)} events to {out}. It holds readings and a receiver's positions, but no control."
+        )
+
+
+def _show(journal: Journal, channel: str, as_json: bool) -> None:
+    traffic = journal.wire(channel)
+    if as_json:
+        pieces = [{"time": iso_time(time), "sent": sent, "hex": data.hex()} for time, sent, data in traffic]
+        print_json({"channel": channel, "traffic": pieces})
+        return
+    silent = True
+    for time, sent, data in traffic:
+        silent = False
+        say(f"{iso_time(time)} {'>' if sent else '<'} {legible(data)}")
+    if silent:
+        say(f"No bytes passed on the {channel}'s line.")
