@@ -1,0 +1,145 @@
+"""A crew at the screen: the real app on a real session, pressed key by key and read back as text."""
+
+import asyncio
+import contextlib
+import functools
+import re
+from contextlib import ExitStack, asynccontextmanager
+
+from textual import events
+from textual.keys import _character_to_key
+
+from device.control.machine import State
+from drivers.profiles import load_catalogue
+from drivers.sessions import open_session
+from simulator.field.devices import virtual_device
+from simulator.field.scenario import load_scenario
+from simulator.server import Server
+from tui.app import FieldApp
+
+PATIENCE = 60
+"""Seconds after which a test that waits for the screen gives up."""
+
+
+def on_screen(test):
+    """Run an `async def` test."""
+
+    @functools.wraps(test)
+    def run(*arguments, **fixtures):
+        asyncio.run(test(*arguments, **fixtures))
+
+    return run
+
+
+class Desk:
+    """`keys("f4", "=S1", "enter")`: a word is a key, and what follows = is typed."""
+
+    def __init__(self, app, session):
+        self.app, self.session = app, session
+        self.world, self.servers = None, {}
+        self.bells = 0
+
+    @property
+    def book(self):
+        return self.session.view.book
+
+    @property
+    def text(self):
+        strips = self.app.screen._compositor.render_strips()
+        return "\n".join(strip.text.rstrip() for strip in strips) + "\n"
+
+    @property
+    def words(self):
+        """The screen's words in one line, so that a folded sentence can be looked for."""
+        return re.sub(r"[\s│┃]+", " ", self.text)
+
+    def press(self, *keys):
+        """Send keys all at once, as a fast typist on a slow laptop does."""
+        for key in keys:
+            pairs = [(_character_to_key(each), each) for each in key[1:]] if key[0] == "=" else [(key, None)]
+            for name, character in pairs:
+                self.app.post_message(events.Key("space" if name == " " else name, character))
+
+    async def keys(self, *keys):
+        self.press(*keys)
+        await self.settle()
+
+    async def do(self, *lines):
+        """Carry out lines behind the screen's back."""
+        for line in lines:
+            outcome = await asyncio.wrap_future(self.session.submit(line))
+            assert outcome.ok, f"{line}: {outcome.error}"
+        await self.settle()
+
+    async def drawn(self):
+        """Wait until every widget has done what it has been told."""
+        for node in (self.app, *self.app.screen.walk_children(with_self=True)):
+            done = asyncio.Event()
+            if node.call_later(done.set):
+                with contextlib.suppress(TimeoutError):
+                    await asyncio.wait_for(done.wait(), PATIENCE if node is self.app else 0.5)
+        self.app.screen._on_timer_update()
+        await asyncio.sleep(0.002)
+
+    async def settle(self):
+        """Wait until the controller, the judge and the screen are all at rest."""
+        before, calm = None, 0
+        async with asyncio.timeout(PATIENCE):
+            while calm < 2:
+                await self.drawn()
+                view = self.session.view
+                resting = (
+                    view.state is State.IDLE and view.current and self.app.crew.view.judged is view.judged
+                )
+                resting = resting and not any(not worker.is_finished for worker in self.app.workers)
+                now = self.text
+                calm = calm + 1 if resting and (now == before or view.receiver) else 0
+                before = now
+                if not resting:
+                    await asyncio.sleep(0.02)
+
+    async def until(self, words):
+        """Wait for words to show."""
+        try:
+            async with asyncio.timeout(PATIENCE):
+                while words not in self.words:
+                    await asyncio.sleep(0.03)
+        except TimeoutError:
+            raise AssertionError(f"{words!r} never showed:\n{self.text}") from None
+
+    def aim(self, name, ht=None, face=1):
+        with self.servers["instrument"].lock:
+            self.world.aim(name, ht, face)
+
+    def connection(self, role, profile):
+        return f"{profile}@{self.servers[role].port}"
+
+
+@asynccontextmanager
+async def desk(
+    folder, *lines, instrument=None, receiver=None, connect=True, size=(80, 24), clock=None, **options
+):
+    """The screen on a job that holds `lines`, with simulated instruments in the default scenario's site."""
+    with ExitStack() as stack:
+        session = stack.enter_context(open_session(folder / "river-road.trb", clock))
+        for line in lines:
+            outcome = session.submit(line).result()
+            assert outcome.ok, f"{line}: {outcome.error}"
+        app = FieldApp(session, **options)
+        crew = Desk(app, session)
+        crew.world = load_scenario().world() if instrument or receiver else None
+        for role, name in (("instrument", instrument), ("receiver", receiver)):
+            if name:
+                device = virtual_device(getattr(load_catalogue(), role)(name), crew.world)
+                device.distance_seconds = 0.0
+                crew.servers[role] = stack.enter_context(Server(device).start())
+                if connect:
+                    assert session.submit(f"connect {role}={crew.connection(role, name)}").result().ok
+
+        def ring():
+            crew.bells += 1
+
+        app.bell = ring
+        async with app.run_test(size=size) as crew.pilot:
+            await crew.settle()
+            yield crew

@@ -1,0 +1,156 @@
+"""The field controller's screen. It draws a session's view, and its keys and forms issue crew lines."""
+
+import asyncio
+import time
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from typing import ClassVar
+
+from textual import events
+from textual.app import App
+from textual.binding import Binding, BindingType
+from textual.message import Message
+from textual.worker import WorkerFailed
+
+from device.control.view import Controls
+from device.model.book import Book
+from device.model.verdict import Check, Verdict
+from tui.screens.base import CrewScreen
+from tui.screens.crew import Autopilot, Crew
+from tui.screens.page import TITLES, Page
+from tui.screens.preferences import prefer, preferences
+from tui.screens.themes import SHADE, SUNLIGHT
+
+_CAPTION_SECONDS = 0.25
+_ONLOOKERS_KEYS = {"f1", "f7", "f8", "ctrl+pageup", "ctrl+pagedown", "ctrl+t", "ctrl+r", "ctrl+q"}
+"""The keys that leave an autopilot running."""
+
+
+class ViewChanged(Message):
+    """The session has a new view."""
+
+
+class FieldApp(App[None]):
+    """With an `autopilot`, a demo or replay works the session until the crew presses a key."""
+
+    CSS_PATH = "screens/field.tcss"
+    TITLE = "Tribrach"
+    DEFAULT_MODE = TITLES[0]
+    ENABLE_COMMAND_PALETTE = False
+    ALLOW_SELECT = False
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+q", "quit", "Quit", priority=True, tooltip="Quit at once; everything is stored already")
+    ]
+
+    def __init__(
+        self, session: Controls, *, autopilot: Autopilot | None = None, read_only: bool = False
+    ) -> None:
+        super().__init__()
+        self.crew = Crew(self, session, autopilot, read_only=read_only, redraw=self._redraw)
+        self.crash: Exception | None = None
+        """An error of ours that ended the screen. It is not printed: its locals may hold a password."""
+        self.animation_level = "none"
+        self._view_is_on_its_way = False
+        self._rung: Check | None = None
+        self._storage_error: str | None = None
+        for theme in (SHADE, SUNLIGHT):
+            self.register_theme(theme)
+        self.theme = SUNLIGHT.name if preferences().sunlight else SHADE.name
+        for title in TITLES:
+            self.add_mode(title, partial(self._page, title))
+
+    def _page(self, title: str) -> Page:
+        page: Page = import_module(f"tui.screens.pages.{title.lower()}").PAGE(self.crew)
+        return page
+
+    async def on_mount(self) -> None:
+        crew = self.crew
+        crew.session.subscribe(self._view_changed)
+        crew.look()
+        self._tick()
+        if crew.autopilot:
+            self.set_interval(_CAPTION_SECONDS, self._redraw)
+        elif not crew.read_only and _is_new(crew.book):
+            from tui.screens.new_job import begin_job
+
+            await begin_job(crew)
+
+    def _tick(self) -> None:
+        self._redraw()
+        self.set_timer(60 - time.time() % 60, self._tick)
+
+    def _view_changed(self) -> None:
+        """Called on the session's threads. Views that come faster than they are drawn are skipped."""
+        if not self._view_is_on_its_way:
+            self._view_is_on_its_way = True
+            with suppress(RuntimeError):  # the screen's loop has ended
+                self.post_message(ViewChanged())
+
+    def on_view_changed(self) -> None:
+        self._view_is_on_its_way = False
+        self.crew.look()
+
+    def _redraw(self) -> None:
+        view = self.crew.view
+        if view.stopped:
+            self.exit()
+            return
+        for screen in self.screen_stack:
+            if isinstance(screen, CrewScreen) and screen.is_mounted:
+                screen.show(view)
+        if view.current:
+            headline = view.assessment.headline
+            if headline.verdict is Verdict.FAIL and headline != self._rung:
+                self.bell()
+            self._rung = headline
+        if view.storage_error and not self._storage_error:
+            from tui.screens.files import MoveForm
+
+            self.push_screen(MoveForm(self.crew))
+        self._storage_error = view.storage_error
+
+    async def on_event(self, event: events.Event) -> None:
+        """Take keys strictly in turn.
+
+        Left to itself, Textual runs a binding only once its key has bubbled back from the focused field,
+        so on a slow laptop a name typed after Tab could land in the field before it.
+        """
+        if not isinstance(event, events.Key | events.Paste) or event.is_forwarded:
+            await super().on_event(event)
+            return
+        if isinstance(event, events.Key):
+            if event.key not in _ONLOOKERS_KEYS and isinstance(self.screen, Page):
+                self.crew.take_over()
+            if active := self.active_bindings.get(event.key):
+                await self.run_action(active.binding.action, active.node)
+                return
+        field = self.focused
+        await super().on_event(event)
+        typed = asyncio.Event()
+        if field is not None and field.call_later(typed.set):
+            with suppress(TimeoutError):
+                await asyncio.wait_for(typed.wait(), 1.0)
+
+    def _handle_exception(self, error: Exception) -> None:
+        cause = error.error if isinstance(error, WorkerFailed) else error
+        self.crash = self.crash or (cause if isinstance(cause, Exception) else error)
+        super()._handle_exception(error)
+
+    def _print_error_renderables(self) -> None:
+        """`crash` stands in their place."""
+
+    def on_unmount(self) -> None:
+        if self.crew.ntrip:
+            self.crew.ntrip.stop()
+
+    def action_toggle_sunlight(self) -> None:
+        self.theme = SHADE.name if self.theme == SUNLIGHT.name else SUNLIGHT.name
+        prefer(sunlight=self.theme == SUNLIGHT.name)
+
+
+def _is_new(book: Book) -> bool:
+    return (
+        not (book.points or book.setups or book.occupations or book.baselines)
+        and book.settings == Book().settings
+    )

@@ -1,0 +1,87 @@
+"""The questions that several forms and entry lines ask."""
+
+from device.control.view import View
+from device.model.book import Book
+from device.model.profiles import Catalogue
+from device.model.units import Units
+from device.survey.linework import LINE_CODES, without_line_codes
+from tui.widgets.field import Ask
+
+YES_OR_NO = ("yes", "no")
+_ANGLE_UNITS = {"gon": "gon", "deg": "degrees", "dms": "DDD.MMSS or 12-34-56"}
+
+
+def length(key: str, label: str, units: Units, metres: float | None = None, hint: str = "") -> Ask:
+    """A length in the job's unit."""
+    return Ask(key, label, "" if metres is None else units.length(metres), units.lengths, hint)
+
+
+def angle(key: str, label: str, units: Units, radians: float | None = None, hint: str = "") -> Ask:
+    """An angle in the job's unit."""
+    return Ask(key, label, "" if radians is None else units.angle(radians), _ANGLE_UNITS[units.angles], hint)
+
+
+def choice(
+    key: str, label: str, value: str, options: tuple[str, ...] | dict[str, str], hint: str = ""
+) -> Ask:
+    """One of a few words."""
+    return Ask(key, label, value, hint=hint, options=options, completion="chosen")
+
+
+def point_names(view: View) -> list[str]:
+    """Every point that has coordinates, the control first."""
+    points = view.assessment.points
+    return sorted(points, key=lambda name: not points[name].control)
+
+
+def point(key: str, label: str, view: View, value: str = "", hint: str = "") -> Ask:
+    """A point's name. It is not completed, since 1 and 12 are both likely."""
+    return Ask(key, label, value, hint=hint, options=point_names(view))
+
+
+def code(book: Book, value: str | None = None) -> Ask:
+    """A code, which completes from the code list, and then to a line code."""
+    codes = [*book.codes, *(f"{each} {step}" for each in book.codes for step in LINE_CODES)]
+    value = without_line_codes(book.ready.code) if value is None else value
+    hint = "KERB start, KERB, then KERB end or KERB close draws a line."
+    return Ask("code", "Code", value, hint=hint, options=codes, completion="completed")
+
+
+def prism(catalogue: Catalogue, name: str | None) -> Ask:
+    """A prism by name, or its absolute constant."""
+    prisms = {key: f"{each.title}: {each.constant_mm:+.1f} mm" for key, each in catalogue.prisms.items()}
+    options = {"none": "The distance stands as the instrument gives it", **prisms}
+    return Ask("prism", "Prism", name or "none", options=options, completion="completed")
+
+
+def bodies() -> list[str]:
+    """The Sun and the stars that have names."""
+    from device.astro.names import HIP_BY_NAME
+
+    return ["Sun", *HIP_BY_NAME]
+
+
+def reading(units: Units, *, distance: bool) -> list[Ask]:
+    """The readings of a typed shot."""
+    asks = [angle("hz", "Horizontal", units), angle("v", "Zenith", units, hint="It tells the face.")]
+    if distance:
+        asks += [
+            length("sd", "Slope distance", units),
+            length("hd", "or horizontal", units, hint="Leave it empty where there is a slope distance."),
+        ]
+    return asks
+
+
+def offsets(units: Units, along: float = 0.0, across: float = 0.0, up: float = 0.0) -> list[Ask]:
+    """The way from the prism to the point."""
+    return [
+        length("along", "Offset along", units, along, "Away from the instrument; negative towards it."),
+        length(
+            "across",
+            "Offset across",
+            units,
+            across,
+            "To the right as seen from the instrument; negative left.",
+        ),
+        length("up", "Offset up", units, up, "Negative down."),
+    ]

@@ -1,0 +1,111 @@
+"""What pages and dialogues share: the crew, the view, and work that must not hold up the keys."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterable
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.screen import ModalScreen, Screen
+from textual.widget import Widget
+
+from device.control.view import View
+from device.model.errors import InputError, TribrachError
+from tui.screens.crew import Crew
+from tui.widgets.ink import ink, sentence
+from tui.widgets.key_bar import KeyBar
+
+_PATIENCE = 0.3
+"""Seconds for which keys typed ahead wait on the work that the key before them began."""
+
+
+class CrewScreen(Screen[None]):
+    """A page or a dialogue."""
+
+    def __init__(self, crew: Crew) -> None:
+        super().__init__()
+        self.crew = crew
+
+    def show(self, view: View) -> None:
+        """Draw a new view."""
+
+    def refuse(self, error: TribrachError) -> None:
+        """Tell the crew why something could not be done."""
+        self.crew.say(sentence(str(error)), alarm=True)
+
+    async def work(self, task: Awaitable[object]) -> None:
+        """Run `task` beside the screen. It outlives this page or dialogue; its error goes to `refuse`."""
+
+        async def guarded() -> None:
+            try:
+                await task
+            except TribrachError as error:
+                if isinstance(error, InputError) and error.field == "filter":
+                    await self.action_open("filter")
+                else:
+                    self.refuse(error)
+            finally:
+                ended.set()
+
+        ended = asyncio.Event()
+        self.crew.app.run_worker(guarded())
+        try:
+            await asyncio.wait_for(ended.wait(), _PATIENCE)
+        except TimeoutError:
+            return
+
+    async def action_issue(self, line: str) -> None:
+        await self.work(self.crew.issue(line))
+
+    async def action_open(self, task: str) -> None:
+        from tui.screens.menu import TASKS
+
+        await TASKS[task].begin(self)
+
+    async def open(self, make: Callable[[], "Dialogue"]) -> None:
+        """Open a dialogue, or say why it cannot be made."""
+        try:
+            await self.crew.app.push_screen(make())
+        except TribrachError as error:
+            self.refuse(error)
+
+
+class Dialogue(CrewScreen, ModalScreen[None]):
+    """A framed window over the page, which Esc closes."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "back", "Back"),
+        Binding("ctrl+q", "app.quit", "Quit"),
+    ]
+
+    def __init__(self, crew: Crew, title: str) -> None:
+        super().__init__(crew)
+        self.heading = title
+        self.afterwards: Callable[[], Awaitable[None]] | None = None
+        """What follows when it closes, whether it was answered or not."""
+
+    def body(self) -> Iterable[Widget]:
+        """What the frame holds."""
+        return ()
+
+    def compose(self) -> ComposeResult:
+        frame = Vertical(*self.body(), classes="dialogue")
+        frame.border_title = ink(self.heading)
+        yield frame
+        yield KeyBar()
+
+    @property
+    def on_top(self) -> bool:
+        """Whether it is open, with nothing over it."""
+        return self.is_attached and self.app.screen is self
+
+    async def close(self) -> None:
+        """Close it, unless it is closed already."""
+        if self.on_top:
+            self.app.pop_screen()
+            if self.afterwards:
+                await self.afterwards()
+
+    async def action_back(self) -> None:
+        await self.close()

@@ -1,0 +1,204 @@
+"""The crew's side of a session: the one way in for lines, and what has been typed or said but not stored."""
+
+import asyncio
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Future
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol
+
+from msgspec import Struct
+from textual.app import App
+
+from device.control.keys import keys_of
+from device.control.language import VERBS
+from device.control.view import Controls, Outcome, View
+from device.control.words import quote, split_words
+from device.model.book import Book
+from device.model.commands import Record
+from device.model.errors import InputError
+from device.model.profiles import Catalogue
+from device.model.units import Units
+from drivers.profiles import load_catalogue
+
+if TYPE_CHECKING:
+    from drivers.ntrip.client import NtripClient
+
+_MOST_SAID = 3
+
+
+class Autopilot(Protocol):
+    """A demo or a replay that works the session by itself."""
+
+    @property
+    def caption(self) -> str:
+        """What it is doing, for the onlooker."""
+
+    @property
+    def running(self) -> bool:
+        """Whether it has the controls."""
+
+    def pause(self) -> None:
+        """Leave the controls to the crew."""
+
+    def resume(self) -> None:
+        """Take them back."""
+
+
+class Said(Struct, frozen=True):
+    """A sentence on the message line."""
+
+    text: str
+    alarm: bool = False
+
+
+def crew_line(verb: str, values: Mapping[str, str]) -> str:
+    """The line that gives `verb` these typed values. A blank one is left out, and a list is split."""
+    keys = keys_of(VERBS[verb])
+    words = [verb]
+    for name, typed in values.items():
+        key, text = keys[name], typed.strip()
+        parts = (
+            [word.text for word in split_words(text.replace(",", " "))]
+            if key.many
+            else [text]
+            if text
+            else []
+        )
+        words += [f"{name}={part if key.clearable and part == 'none' else quote(part)}" for part in parts]
+    return " ".join(words)
+
+
+def _stored(old: Book, new: Book) -> str | None:
+    if len(new.shots) == len(old.shots) + 1:
+        return f"Shot {new.shots[-1].id} to {new.shots[-1].target} is stored."
+    if len(new.occupations) == len(old.occupations) + 1:
+        return f"{new.occupations[-1].name} is stored as {new.occupations[-1].id}."
+    if len(new.sightings) == len(old.sightings) + 1:
+        return f"{new.sightings[-1].star.body} is timed as {new.sightings[-1].id}."
+    if len(new.changes) > len(old.changes):
+        return " ".join(f"{change.text}." for change in new.changes[len(old.changes) :][-2:])
+    return None
+
+
+class Crew:
+    """Shared by every page and dialogue, and used only on the screen's thread."""
+
+    def __init__(
+        self,
+        app: App[None],
+        session: Controls,
+        autopilot: Autopilot | None,
+        *,
+        read_only: bool,
+        redraw: Callable[[], None],
+    ) -> None:
+        self.app = app
+        self.session = session
+        self.autopilot = autopilot
+        self.read_only = read_only
+        self.view: View = session.view
+        self.typed: dict[str, str] = {}
+        """What has been typed over the entry line's own values, by key."""
+        self.said: tuple[Said, ...] = ()
+        self.history: list[str] = []
+        """The lines typed on the command line."""
+        self.same_marks: set[tuple[int, str]] = set()
+        """The names that the crew has said are the mark they were, each with the setup it was said at."""
+        self.ntrip: NtripClient | None = None
+        """The client that the screen has started."""
+        self._redraw = redraw
+        self._looked = asyncio.Event()
+        self._heard = 0
+        self._pending = 0
+
+    @property
+    def book(self) -> Book:
+        """The book as last shown."""
+        return self.view.book
+
+    @property
+    def units(self) -> Units:
+        """The job's units."""
+        return self.view.book.settings.units
+
+    @property
+    def folder(self) -> Path:
+        """Where the job lies."""
+        return self.view.path.absolute().parent
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        """The profiles, prisms and tolerance classes."""
+        return load_catalogue()
+
+    @property
+    def busy(self) -> bool:
+        """Whether a line from the screen is still being carried out."""
+        return self._pending > 0
+
+    def look(self) -> None:
+        """Take the session's latest view, and draw it."""
+        old, self.view = self.view, self.session.view
+        if stored := _stored(old.book, self.book):
+            self.said = (*(self.said if self.busy else ()), Said(stored))
+        if (
+            len(self.book.shots) > len(old.book.shots)
+            and not self.busy
+            and self.typed.keys() & {"ht", "prism"}
+        ):
+            self._add(
+                Said("The entry line's height or prism was not used: Enter sets it for the REC key.", True)
+            )
+        for message in self.view.messages:
+            if message.number > self._heard:
+                self._heard = message.number
+                self._add(Said(message.text, message.alarm))
+        self._looked.set()
+        self._redraw()
+
+    def say(self, text: str, *, alarm: bool = False) -> None:
+        """Put a sentence on the message line. An alarm rings the bell."""
+        self._add(Said(text, alarm))
+        self._redraw()
+
+    def _add(self, said: Said) -> None:
+        self.said = (*(each for each in self.said if each != said), said)[-_MOST_SAID:]
+        if said.alarm:
+            self.app.bell()
+
+    def take_over(self) -> None:
+        """Pause the autopilot, if one has the controls."""
+        if self.autopilot and self.autopilot.running:
+            self.autopilot.pause()
+            self._redraw()
+
+    async def judged(self) -> View:
+        """The view, once its assessment is of its book."""
+        while not (self.session.view.current or self.session.view.stopped):
+            self._looked.clear()
+            await self._looked.wait()
+        return self.session.view
+
+    async def issue(self, *lines: str) -> Outcome:
+        """Have crew lines carried out. A refusal or a failure raises InputError, with the key at fault."""
+        return await self._await(lambda: self.session.submit(*lines))
+
+    async def add(self, records: Iterable[Record], description: str) -> Outcome:
+        """Store the records of a file, all or none."""
+        return await self._await(lambda: self.session.add(list(records), description))
+
+    async def _await(self, submit: Callable[[], Future[Outcome]]) -> Outcome:
+        if self.read_only:
+            raise InputError("This is a replay: the job cannot be changed.")
+        self.take_over()
+        self.said = ()
+        self._pending += 1
+        try:
+            outcome = await asyncio.wrap_future(submit())
+            self.look()
+        finally:
+            self._pending -= 1
+        if outcome.error is not None:
+            raise InputError(outcome.error, field=outcome.field)
+        return outcome

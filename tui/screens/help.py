@@ -1,0 +1,83 @@
+"""The help, generated from the key bindings and from the crew language's own tables."""
+
+import inspect
+from collections.abc import Iterable, Sequence
+
+from textual.binding import Binding
+from textual.dom import DOMNode
+
+from device.control.keys import keys_of
+from device.control.language import VERBS, usage
+from device.control.view import View
+from tui.screens.crew import Crew
+from tui.screens.page import Page
+from tui.screens.reader import Reader
+from tui.widgets.ink import FAINT, KEY, Text, fit, ink, wrapped
+from tui.widgets.key_bar import key_name
+from tui.widgets.verdicts import MEANINGS
+
+_KEY_COLUMN = 16
+
+
+def bindings_of(node: type[DOMNode]) -> list[Binding]:
+    """The bindings that our own classes give a page or a widget, its own before those it inherits."""
+    ours = (each for each in node.__mro__ if each.__module__.startswith("tui."))
+    return [binding for each in ours for binding in vars(each).get("BINDINGS", ())]
+
+
+def _key_lines(bindings: Iterable[Binding], width: int) -> list[Text]:
+    lines: list[Text] = []
+    for binding in dict.fromkeys(bindings):
+        keys = " ".join(key_name(binding.with_key(key)) for key in binding.key.split(","))
+        lines += wrapped(
+            ink(fit(f" {keys}", _KEY_COLUMN), KEY), binding.tooltip or binding.description, width
+        )
+    return lines
+
+
+def verb_summary(verb: str) -> str:
+    """What a verb of the crew language does."""
+    return (inspect.getdoc(VERBS[verb]) or "").split("\n")[0]
+
+
+def _verb_lines(width: int) -> list[Text]:
+    lines: list[Text] = []
+    for name, verb in VERBS.items():
+        keys = " ".join(
+            f"{key}="
+            for key, each in keys_of(verb).items()
+            if not each.required and key not in verb.positional
+        )
+        lines += wrapped(ink(f" {usage(verb)} ", KEY), ink(keys, FAINT), width)
+        lines += wrapped("    ", verb_summary(name), width)
+    return lines
+
+
+def help_reader(crew: Crew) -> Reader:
+    """The keys of the page in sight, what the verdicts mean, and the crew language."""
+    page = next(screen for screen in crew.app.screen_stack if isinstance(screen, Page))
+    nodes: list[DOMNode] = [page, *page.query(), crew.app]
+    bindings = [
+        binding
+        for node in nodes
+        if getattr(node, "can_focus", True) or node.children
+        for binding in bindings_of(type(node))
+    ]
+
+    def lines(view: View, width: int) -> Sequence[Text]:
+        meanings = (
+            wrapped(fit(ink(f" {each.upper()}", "bold"), _KEY_COLUMN), text, width)
+            for each, text in MEANINGS.items()
+        )
+        return [
+            *wrapped("", (inspect.getdoc(type(page)) or "").replace("\n", " "), width),
+            *_key_lines(bindings, width),
+            "",
+            ink("Verdicts", "bold"),
+            *(line for meaning in meanings for line in meaning),
+            "",
+            ink("The crew language, on the command line (^L). ^ means Ctrl.", "bold"),
+            *_verb_lines(width),
+        ]
+
+    return Reader(crew, f"Help: {page.TAB}", lines)

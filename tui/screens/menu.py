@@ -1,0 +1,103 @@
+"""Everything that the screen can do, in one table. A dialogue's module is imported when it is opened."""
+
+from importlib import import_module
+
+from msgspec import Struct
+
+from tui.screens.base import CrewScreen, Dialogue
+from tui.screens.crew import Crew
+from tui.screens.picker import Picker, Question
+
+
+class Task(Struct, frozen=True):
+    """One row of the menu. It `opens` MODULE:NAME in this package, or `does` an action of the screen."""
+
+    title: str
+    about: str
+    opens: str = ""
+    does: str = ""
+
+    async def begin(self, screen: CrewScreen) -> None:
+        """Do it from `screen`."""
+        if self.does:
+            await screen.run_action(self.does)
+        else:
+            module, name = self.opens.split(":")
+            await screen.open(lambda: getattr(import_module(f"tui.screens.{module}"), name)(screen.crew))
+
+
+# fmt: off
+TASKS = {
+    "connect":    Task("Connect", "a total station or a GNSS receiver", "connect:ConnectForm"),
+    "point":      Task("Enter points", "control, or points to stake", "setting_up:PointForm"),
+    "import":     Task("Import", "a control list or a field book", "files:import_picker"),
+    "export":     Task("Export", "CSV, DXF, LandXML, GeoJSON, GSI, SDR", "files:ExportForm"),
+    "report":     Task("Report", "the HTML report", "files:ReportForm"),
+    "calc":       Task("Calculate", "inverse, intersections, area, conversions", "calc:calc_picker"),
+    "diagnosis":  Task("Diagnosis", "^D  every check, suspect and advice", "corrections:Diagnosis"),
+    "rounds":     Task("Rounds", "sets in two faces", "sights:RoundsForm"),
+    "offset":     Task("Offset shot", "^O  along, across or up from the prism", "sights:offset_form"),
+    "angle":      Task("Angle offset", "the last distance in a new direction", "sights:angle_offset_form"),
+    "remote":     Task("Remote height", "plumb above the last shot", "sights:remote_form"),
+    "weather":    Task("Weather", "temperature, pressure, humidity: ppm", "setting_up:weather_form"),
+    "job":        Task("Job settings", "units, CRS, tolerances, heights, geoid", "setting_up:job_form"),
+    "precision":  Task("Precision", "standard deviations of one reading", "setting_up:precision_form"),
+    "edm":        Task("Instrument settings", "its prism constant and ppm; read twice", "setting_up:edm_form"),
+    "codes":      Task("Code list", "codes that complete as you type", "setting_up:codes_form"),
+    "setup":      Task("Setup", "F4  a known point or a free station", "setting_up:SetupForm"),
+    "check":      Task("Check", "F5  on the backsight or a known point", "sights:check_form"),
+    "typed":      Task("Typed shot", "a reading off the instrument's display", "sights:typed_form"),
+    "edit":       Task("Edit shots", "names, codes, heights, prism", "corrections:edit_form"),
+    "drop":       Task("Drop shots", "leave them out", "corrections:drop_form"),
+    "restore":    Task("Restore shots", "take dropped ones back", "corrections:restore_form"),
+    "same":       Task("Same mark", "two names for one point", "corrections:same_form"),
+    "turn":       Task("Turn to a point", "by motor, or readings to set by hand", "sights:turn_form"),
+    "face":       Task("Change face", "by motor", does="issue('face')"),
+    "find":       Task("Find the prism", "by motor", does="issue('find')"),
+    "gate":       Task("GNSS gate", "fix type, PDOP, satellites, sigma, age", "receiving:gate_form"),
+    "ntrip":      Task("NTRIP", "GNSS corrections from a caster", "receiving:NtripForm"),
+    "planning":   Task("Plan satellites", "visibility and DOP ahead of time", "planning:PlanningForm"),
+    "calibrate":  Task("Site calibration", "tie GNSS to local control", "receiving:calibration_form"),
+    "filter":     Task("Solar filter", "say whether one is fitted", "menu:filter_question"),
+    "note":       Task("Remark", "write in the book", "setting_up:note_form"),
+    "messages":   Task("Messages", "what the controller has said", "reader:messages"),
+    "wire":       Task("Wire monitor", "the bytes on the serial lines", "wire:WireMonitor"),
+    "move":       Task("Go on in another place", "when the disk is full or gone", "files:MoveForm"),
+    "command":    Task("Command line", "^L  the crew language", "command_line:CommandLine"),
+    "theme":      Task("Sunlight theme", "^T  black on white, on or off", does="app.toggle_sunlight"),
+    "help":       Task("Help", "F1  keys, verdicts and the crew language", "help:help_reader"),
+    "menu":       Task("", "", "menu:menu"),
+}
+# fmt: on
+
+
+def menu(crew: Crew) -> Dialogue:
+    """The tasks, the commonest first."""
+    page = crew.app.screen
+    assert isinstance(page, CrewScreen)
+    tasks = {task.title: task for task in TASKS.values() if task.title}
+    return Picker(
+        crew,
+        "Menu",
+        {title: task.about for title, task in tasks.items()},
+        lambda title: tasks[title].begin(page),
+    )
+
+
+def filter_question(crew: Crew) -> Dialogue:
+    """Asked before any sighting of the Sun. The answer that Enter gives is no."""
+
+    async def answer(fitted: str, words: str) -> None:
+        await crew.issue(f"filter {fitted}")
+        crew.say(words)
+
+    answers = {
+        "No": lambda: answer("off", "No filter: the Sun is neither timed nor turned to."),
+        "Yes, a solar filter is on the objective": lambda: answer(
+            "on", "Filter on: now press the key again."
+        ),
+    }
+    warning = (
+        "The Sun through a telescope blinds at once, and burns the instrument. Is a solar filter fitted?"
+    )
+    return Question(crew, "The Sun", warning, answers)

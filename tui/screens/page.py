@@ -1,0 +1,178 @@
+"""A page: the status and the tabs above it; the verdict, the messages, its entry line and the keys below."""
+
+import time
+from collections.abc import Iterable, Sequence
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.content import Content
+from textual.widget import Widget
+
+from device.control.machine import State
+from device.control.view import View
+from device.model.errors import InputError, TribrachError
+from tui.screens.base import CrewScreen
+from tui.screens.crew import Crew
+from tui.widgets.entry_line import EntryLine
+from tui.widgets.field import Ask, Field
+from tui.widgets.ink import BAD, KEY, Text, ink, join, stack, wrapped
+from tui.widgets.key_bar import KeyBar
+from tui.widgets.panel import Panel
+from tui.widgets.status_bar import status_bar
+from tui.widgets.tab_bar import TabBar
+from tui.widgets.verdicts import job_banner, proposal
+
+TITLES = ("Station", "Traverse", "Map", "GNSS", "Stake", "Stars", "Book")
+
+
+def time_of_day() -> str:
+    """The computer's local time, to the minute."""
+    return time.strftime("%H:%M")
+
+
+class Page(CrewScreen):
+    """A page is made when it is first turned to, and is drawn again only when what it shows has changed."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f1", "open('help')", "Help"),
+        Binding("f6", "correct", "Fix", tooltip="Apply the correction that the diagnosis proposes"),
+        Binding("f6", "open('edit')", "Edit", tooltip="Correct the last shot, where no fix is proposed"),
+        Binding("f7,ctrl+pageup", "turn(-1)", "Page before", show=False),
+        Binding("f8,ctrl+pagedown", "turn(1)", "Next page", show=False),
+        Binding("f9,ctrl+z", "issue('undo')", "Undo", tooltip="Take back the last change to the job"),
+        Binding("f10,ctrl+p", "open('menu')", "Menu", tooltip="Everything else; type to find it"),
+        Binding("ctrl+l", "open('command')", "Command line for the crew language", show=False),
+        Binding("ctrl+d", "open('diagnosis')", "Every check, suspect and advice", show=False, priority=True),
+        Binding("ctrl+t", "app.toggle_sunlight", "Sunlight theme on or off", show=False),
+        Binding("ctrl+r", "hand_back", "Hand the keys back to a demo or replay", show=False),
+        Binding("escape", "stop", "Stop a measurement, or clear what was typed", show=False),
+    ]
+    TAB: ClassVar[str]
+
+    def __init__(self, crew: Crew) -> None:
+        super().__init__(crew)
+        self.entry = EntryLine(self.asks(crew.view), crew.typed)
+        self._status, self._tabs = Panel(id="status"), TabBar(TITLES, self.TAB)
+        self._verdict, self._messages = Panel(id="verdict"), Panel(id="messages")
+        self._drawn: Sequence[object] = ()
+        self._offered = False
+
+    def body(self) -> Iterable[Widget]:
+        """The page's own widgets, side by side."""
+        return ()
+
+    def asks(self, view: View) -> Sequence[Ask]:
+        """The fields of the entry line, as the job would fill them."""
+        return ()
+
+    def watched(self, view: View) -> Sequence[object]:
+        """What the page is drawn from."""
+        return view.book, view.assessment, view.judged
+
+    def draw(self, view: View) -> None:
+        """Draw the page's own widgets."""
+
+    def verdict(self, view: View, width: int) -> Sequence[Content]:
+        """The lines of the verdict."""
+        return job_banner(view, width)
+
+    def prompt(self, view: View) -> Text:
+        """What to do next, shown while nothing is being measured."""
+        return ""
+
+    def compose(self) -> ComposeResult:
+        yield self._status
+        yield self._tabs
+        yield Horizontal(*self.body(), id="body")
+        yield self._verdict
+        yield self._messages
+        yield self.entry
+        yield KeyBar()
+
+    def on_mount(self) -> None:
+        self.set_focus(self.query_one(self.AUTO_FOCUS or "Field"))
+        self.show(self.crew.view)
+
+    def on_screen_resume(self) -> None:
+        self.entry.follow(self.asks(self.crew.view))
+        self.show(self.crew.view)
+
+    def on_input_changed(self) -> None:
+        self.show(self.crew.view)
+
+    def on_descendant_focus(self) -> None:
+        self.show(self.crew.view)
+
+    def show(self, view: View) -> None:
+        watched = self.watched(view)
+        if len(watched) != len(self._drawn) or any(
+            new is not old for new, old in zip(watched, self._drawn, strict=True)
+        ):
+            self._drawn = watched
+            self.entry.follow(self.asks(view))
+            self._tabs.draw(view)
+            self.draw(view)
+        if self._offered != bool(proposal(view)):
+            self._offered = not self._offered
+            self.refresh_bindings()
+        self._status.paint(lambda width, _: status_bar(view, time_of_day(), width))
+        self._verdict.paint(lambda width, _: stack(self.verdict(view, width)))
+        self._messages.paint(lambda width, _: stack(self._message_lines(view, width)))
+
+    def _message_lines(self, view: View, width: int) -> list[Content]:
+        lines = []
+        if pilot := self.crew.autopilot:
+            state = "▶ " if pilot.running else join(ink("‖ ^R", KEY), " goes on. ")
+            lines += wrapped(" ", join(state, ink(pilot.caption, "$secondary")), width)
+        if view.storage_error:
+            alarm = "NOTHING IS BEING STORED. F10, then Go on in another place."
+            lines += wrapped(" ", ink(alarm, BAD), width)
+        said = [ink(each.text, BAD if each.alarm else "") for each in self.crew.said]
+        doing = join(ink(f"{view.doing}…", KEY), " Esc stops it.") if view.doing else self.prompt(view)
+        return lines + wrapped(" ", join(*said, doing, gap=" "), width)
+
+    def redraw(self) -> None:
+        """Draw everything again, because the page's own state has changed."""
+        self._drawn = ()
+        self.show(self.crew.view)
+
+    def refuse(self, error: TribrachError) -> None:
+        if isinstance(error, InputError) and error.field in self.entry.fields:
+            self.entry.blame(error.field)
+            cause = error.cause.removeprefix(f"{error.field}: ").removeprefix(f"{error.field} ")
+            error = InputError(f"{self.entry.fields[error.field].ask.label}: {cause}")
+        super().refuse(error)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "hand_back":
+            return self.crew.autopilot is not None
+        return bool(proposal(self.crew.view)) if action == "correct" else True
+
+    async def action_turn(self, by: int) -> None:
+        await self.app.switch_mode(TITLES[(TITLES.index(self.TAB) + by) % len(TITLES)])
+
+    async def action_correct(self) -> None:
+        from tui.screens.corrections import apply_remedy
+
+        if suspect := proposal(self.crew.view):
+            await self.work(apply_remedy(self.crew, suspect))
+            self.redraw()
+
+    def action_hand_back(self) -> None:
+        if self.crew.autopilot:
+            self.crew.typed.clear()
+            self.crew.autopilot.resume()
+            self.redraw()
+
+    async def action_stop(self) -> None:
+        view = self.crew.view
+        if view.state is not State.IDLE or view.rounds:
+            await self.action_issue("cancel")
+        elif isinstance(self.focused, Field):
+            self.entry.read()
+            self.crew.typed.pop(self.focused.ask.key, None)
+            self.focused.remove_class("at-fault")
+            self.crew.said = ()
+            self.redraw()

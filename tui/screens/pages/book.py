@@ -1,0 +1,118 @@
+"""The Book page: every record, point and change, to scroll, search and correct."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.widget import Widget
+
+from device.control.view import View
+from device.model.book import Change, Setup
+from device.survey.assessment import Position
+from tui.screens.corrections import edit_form
+from tui.screens.crew import Crew
+from tui.screens.page import Page
+from tui.screens.picker import LIST_KEYS
+from tui.screens.setting_up import PointForm
+from tui.widgets.book_lists import LISTINGS, Booked
+from tui.widgets.field import Ask
+from tui.widgets.ink import FAINT, KEY, Text, ink, join, stack
+from tui.widgets.panel import Panel
+from tui.widgets.rows import Rows
+
+
+class BookPage(Page):
+    """Typing searches: each word must begin a name, a code, #number or @station."""
+
+    TAB = "Book"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f3", "next_list", "List", tooltip="Shots, points or changes"),
+        Binding("f5", "drop", "Drop/restore", tooltip="Leave the chosen record out, or take it back"),
+        Binding("enter", "edit", "Edit", tooltip="Correct the chosen record or point", priority=True),
+        *LIST_KEYS,
+    ]
+
+    def __init__(self, crew: Crew) -> None:
+        super().__init__(crew)
+        self.rows = Rows(heading=True, follow=True, classes="choosing")
+        self.rows.can_focus = False
+        self._details = Panel(id="details")
+        self._frame = Vertical(self.rows, self._details, classes="frame")
+        self._listing = LISTINGS[0]
+        self._found: Sequence[Any] = ()
+        self._searched = ""
+
+    def body(self) -> Iterable[Widget]:
+        return (self._frame,)
+
+    def asks(self, view: View) -> Sequence[Ask]:
+        return [Ask("search", "Search")]
+
+    def prompt(self, view: View) -> Text:
+        return (
+            ""
+            if self.crew.said
+            else ink("Search by name, code, #number, @station or dropped. * marks a change.", FAINT)
+        )
+
+    def show(self, view: View) -> None:
+        search = self.entry.read()["search"]
+        if search != self._searched:
+            self._searched = search
+            self.draw(view)
+        super().show(view)
+
+    def draw(self, view: View) -> None:
+        listing = self._listing
+        found = everything = listing.items(view)
+        if words := [f" {word}" for word in self._searched.casefold().split()]:
+            texts = ((item, f" {listing.words(item)}".casefold()) for item in everything)
+            found = [item for item, text in texts if all(word in text for word in words)]
+        self._found = found
+        titles = (ink(each.title, KEY if each is listing else f"not bold {FAINT}") for each in LISTINGS)
+        self._frame.border_title = join(*titles, gap=" · ")
+        self._frame.border_subtitle = ink(f"{len(found):,} found" if words else "")
+        self.rows.show(
+            len(found), lambda index, width: listing.row(view, found[index] if index >= 0 else None, width)
+        )
+        self.on_rows_moved()
+
+    @property
+    def chosen(self) -> Booked | Setup | Position | Change | None:
+        """The item under the cursor."""
+        return self._found[self.rows.cursor] if self._found else None
+
+    def on_rows_moved(self) -> None:
+        lines = self._listing.details(self.crew.view, self.chosen) if self.chosen else []
+        self._details.show(stack(filter(None, lines)))
+
+    async def action_rows(self, action: str) -> None:
+        self.show(self.crew.view)
+        await self.rows.run_action(action)
+
+    def action_next_list(self) -> None:
+        self._listing = LISTINGS[(LISTINGS.index(self._listing) + 1) % len(LISTINGS)]
+        self.redraw()
+        self.rows.choose(self.rows.count - 1)
+
+    async def action_drop(self) -> None:
+        self.show(self.crew.view)
+        if isinstance(record := self.chosen, Booked):
+            await self.action_issue(f"{'restore' if record.dropped else 'drop'} {record.id}")
+
+    async def action_open(self, task: str) -> None:
+        await (self.action_edit() if task == "edit" else super().action_open(task))
+
+    async def action_edit(self) -> None:
+        self.show(self.crew.view)
+        item = self.chosen
+        if isinstance(item, Setup):
+            item = next((shot for shot in self.crew.book.shots if shot.setup == item.index), None)
+        if isinstance(item, Position):
+            await self.app.push_screen(PointForm(self.crew, item))
+        elif isinstance(item, Booked):
+            await self.open(lambda: edit_form(self.crew, item))
+
+
+PAGE = BookPage

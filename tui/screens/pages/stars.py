@@ -1,0 +1,249 @@
+"""The Stars page: the night's programme, the key that times a star, and what the sightings come to."""
+
+from collections.abc import Iterable, Sequence
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from device.astro.book import StarWork, star_work
+from device.astro.catalogue import is_sun
+from device.astro.programme import TRADITIONAL_ZENITH, Crossing, Wishes, programme
+from device.astro.stations import site_of
+from device.control.view import View
+from device.geodesy.geographic import format_latitude, format_longitude
+from device.model.angles import ARCSECOND, DEGREE
+from device.model.errors import InputError
+from tui.cli.output import iso_time
+from tui.screens import asks
+from tui.screens.crew import Crew, crew_line
+from tui.screens.form import Form, Values, changes_form
+from tui.screens.shooting import MeasuringPage
+from tui.widgets.aside import aside
+from tui.widgets.book_lists import clock_time
+from tui.widgets.field import Ask
+from tui.widgets.ink import DOUBTFUL, FAINT, KEY, Text, columns, ink, join, sentence, wrapped
+from tui.widgets.rows import Prose, Rows
+from tui.widgets.verdicts import check_lines, current_word
+
+_USES = {"azimuth": "for the azimuth of a mark", "altitude": "on the horizontal hair, for position"}
+_LIMBS = ("centre", "left", "right", "upper", "lower")
+_LATE = 20.0
+"""Seconds after its time for which a crossing is still the one that is due."""
+
+
+def _results(view: View, work: StarWork, width: int) -> list[Text]:
+    units = view.book.settings.units
+    lines: list[Text] = []
+    for station, position in work.positions.items():
+        lines += [
+            join(ink(f"Position of {station}", "bold"), current_word(view, position.verdict), gap="  "),
+            join(
+                f" {format_latitude(position.site.lat)}",
+                ink(f' ±{position.sigma.lat / ARCSECOND:.2f}"', FAINT),
+            ),
+            join(
+                f" {format_longitude(position.site.lon)}",
+                ink(f' ±{position.sigma.lon / ARCSECOND:.2f}"', FAINT),
+            ),
+            *(
+                ink(f' {night.count} stars, ρ {night.rho / ARCSECOND:+.1f}"', FAINT)
+                for night in position.nights
+            ),
+        ]
+    for found in work.azimuths:
+        for mark in found.result.marks:
+            sigma = ink(f" ±{units.fine_angle(mark.sigma)} {units.fine_angle_unit}", FAINT)
+            title = ink(f"Azimuth {found.station} → {mark.mark}", "bold")
+            lines += [
+                join(title, current_word(view, mark.verdict), gap="  "),
+                join(f" {units.direction(mark.azimuth)}", sigma),
+            ]
+    for point in work.laplace_points:
+        xi, eta = point.deflection.xi / ARCSECOND, point.deflection.eta / ARCSECOND
+        lines += [ink(f"Deflection at {point.plumb.station}", "bold"), f' ξ {xi:+.1f}"  η {eta:+.1f}"']
+    return lines + check_lines(view, work.checks, width)
+
+
+def sky_form(crew: Crew) -> Form:
+    """The rough position, the zenith distance of the night, the clock and the Earth's orientation."""
+    sky = crew.book.settings.sky
+
+    def figure(value: float | None, unit: float = 1.0) -> str:
+        return "" if value is None else f"{value / unit:.8g}"
+
+    questions = [
+        Ask(
+            "lat", "Rough latitude", figure(sky.lat, DEGREE), "degrees", "Not needed where the job has a CRS."
+        ),
+        Ask("lon", "Rough longitude", figure(sky.lon, DEGREE), "degrees, east positive"),
+        asks.angle("zenith", "Zenith distance", crew.units, sky.zenith, "For equal altitudes; 30° is usual."),
+        Ask(
+            "clock_sigma",
+            "Clock's uncertainty",
+            figure(sky.clock_sigma),
+            "seconds",
+            "Of the computer's, where no receiver gives the time.",
+        ),
+        Ask(
+            "dut1",
+            "UT1 - UTC",
+            figure(sky.dut1),
+            "seconds",
+            "Only for a date past the Earth-orientation table.",
+        ),
+        Ask("xp", "Pole x", figure(sky.xp), "seconds of arc"),
+        Ask("yp", "Pole y", figure(sky.yp), "seconds of arc"),
+        Ask("iers", "or an IERS file", sky.iers or "", path="file"),
+    ]
+    return changes_form(crew, "Star work", "sky", questions)
+
+
+class StarsPage(MeasuringPage):
+    """Press F2 at the instant that the star is on the hair: the key press is the time."""
+
+    TAB = "Stars"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f2", "time", "Time", tooltip="Time the star now, and read the circles"),
+        Binding("f3", "turn_to", "Turn", tooltip="Turn to the star, or say where to aim"),
+        Binding("f4", "open('setup')", "Setup", tooltip="Stand the instrument on a point, or anywhere"),
+        Binding("f5", "sky", "Sky", tooltip="Rough position, zenith distance, clock and Earth orientation"),
+        Binding("ctrl+n", "next_star", "Take the next star of the programme", show=False),
+    ]
+
+    def __init__(self, crew: Crew) -> None:
+        super().__init__(crew)
+        self._list = Rows(heading=True, classes="frame choosing")
+        self._text = Prose(classes="frame")
+        self._list.can_focus = False
+        self._list.border_title, self._text.border_title = ink("Programme · local time"), ink("Results")
+        self._crossings: list[Crossing] = []
+        self._planned: object = None
+
+    def body(self) -> Iterable[Widget]:
+        return self._list, self._text
+
+    def asks(self, view: View) -> Sequence[Ask]:
+        last = view.book.sightings[-1].star if view.book.sightings else None
+        use = last.use if last else "azimuth" if view.book.settings.sky.zenith is None else "altitude"
+        return [
+            Ask("body", "Star", last.body if last else "", options=asks.bodies(), completion="completed"),
+            asks.choice("use", "For", use, _USES),
+            asks.choice("limb", "Limb", last.limb if last else "centre", _LIMBS),
+        ]
+
+    def prompt(self, view: View) -> Text:
+        if view.book.setup is None:
+            return join(ink("F4", KEY), " sets the instrument up.")
+        clock = (
+            ink("Time is the receiver's.", FAINT)
+            if view.gnss.clock
+            else ink("Time is the computer's.", DOUBTFUL)
+        )
+        return join(clock, join(ink("^N", KEY), " takes the next star.") if self._crossings else "", gap=" ")
+
+    def draw(self, view: View) -> None:
+        self.run_worker(self._reduce(view), group="stars", exclusive=True)
+
+    async def _reduce(self, view: View) -> None:
+        book, points = view.book, view.assessment.points
+        work = await aside(star_work, book, points)
+        idle = ink("No star is timed yet. For an azimuth, also shoot the mark from the Station page.", FAINT)
+        self._text.write(lambda width: _results(view, work, width) or wrapped("", idle, width))
+        site = await aside(site_of, book, book.setup.station if book.setup else "", points)
+        planned = (site and (round(site.lat, 4), round(site.lon, 4)), book.settings.sky, book.standing)
+        if planned == self._planned:
+            self._show_programme()
+            return
+        try:
+            if site is None:
+                raise InputError("F5 gives the rough position")
+            wishes = Wishes(zenith=book.settings.sky.zenith or TRADITIONAL_ZENITH)
+            self._crossings = await aside(programme, site, self.crew.session.now(), wishes, book.settings.sky)
+            self._show_programme()
+            self._list.choose(self._due())
+            self._planned = planned
+        except InputError as error:
+            self._crossings, self._planned = [], None
+            why = sentence(str(error))
+            self._list.show(0, lambda index, width: why)
+
+    def _show_programme(self) -> None:
+        crossings, units = self._crossings, self.crew.units
+        timed = [each.star.utc or 0.0 for each in self.crew.book.sightings if not each.dropped]
+
+        def row(index: int, width: int) -> Text:
+            widths = (8, max(width - 24, 6), -11, 2)
+            if index < 0:
+                return columns(("when", "star", "azimuth", ""), widths)
+            crossing = crossings[index]
+            done = any(abs(time - crossing.time) < _LATE for time in timed)
+            mark = "✓" if done else "↑" if crossing.rising else "↓"
+            return columns(
+                (clock_time(crossing.time), crossing.body.name, units.direction(crossing.azimuth), mark),
+                widths,
+            )
+
+        self._list.show(len(crossings), row)
+
+    def _due(self) -> int:
+        now = self.crew.session.now()
+        return sum(crossing.time < now for crossing in self._crossings)
+
+    def _take(self, index: int) -> None:
+        for crossing in self._crossings[index : index + 1]:
+            self._list.choose(index)
+            self.crew.typed |= {"body": crossing.body.name, "use": "altitude", "limb": "centre"}
+            self.redraw()
+
+    def action_next_star(self) -> None:
+        chosen = (
+            self._crossings and self.crew.typed.get("body") == self._crossings[self._list.cursor].body.name
+        )
+        self._take(max(self._due(), self._list.cursor + bool(chosen)))
+
+    def on_rows_clicked(self) -> None:
+        self._take(self._list.cursor)
+
+    async def _time(self) -> None:
+        crew, values = self.crew, self.entry.read()
+        self.check_ready()
+        line = crew_line("star", values)
+        if crew.view.instrument or (values["use"] == "altitude" and crew.book.settings.sky.zenith):
+            await crew.issue(line)
+            self.entry.spend(values)
+            if values["use"] == "altitude":
+                self._take(self._due() + (self._due() == self._list.cursor))
+            return
+        await self.app.push_screen(self._typed_form(values))
+
+    def _typed_form(self, values: Values) -> Form:
+        """With no instrument, the key's time is kept while the circles are typed."""
+        crew = self.crew
+        if is_sun(values["body"]) and not crew.view.solar_filter:
+            raise InputError("the Sun needs a filter", field="filter")
+        pressed = iso_time(crew.session.now())
+
+        async def accept(reading: Values) -> None:
+            await crew.issue(crew_line("star", values | reading))
+
+        questions = [*asks.reading(crew.units, distance=False), Ask("utc", "Time, UTC", pressed)]
+        return Form(
+            crew,
+            f"Reading to {values['body']}",
+            questions,
+            accept,
+            intro="No instrument is connected, so the circles are typed.",
+        )
+
+    async def action_time(self) -> None:
+        await self.work(self._time())
+
+    async def action_turn_to(self) -> None:
+        await self.action_issue(crew_line("turn", {"star": self.entry.read()["body"]}))
+
+    async def action_sky(self) -> None:
+        await self.open(lambda: sky_form(self.crew))
+
+
+PAGE = StarsPage

@@ -1,0 +1,73 @@
+"""The Traverse page: each loop and link found in the shots, closed against its limits, and every setup."""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from device.control.view import View
+from device.survey.assessment import TraverseResult
+from tui.screens.crew import Crew
+from tui.screens.shooting import ShootingPage
+from tui.widgets.ink import FAINT, Text, fit, ink, join, wrapped
+from tui.widgets.plan_view import PlanView
+from tui.widgets.rows import Prose
+from tui.widgets.verdicts import check_lines, current_word
+
+_NONE_YET = (
+    "No traverse yet. Shoot the next station, set up on it with F4, and sight back. "
+    "A loop or a link closes by itself when a shot reaches a point that is known."
+)
+
+
+def _traverse(view: View, traverse: TraverseResult, width: int) -> list[Text]:
+    units = view.book.settings.units
+    route = ink(" → ".join(traverse.route), "bold")
+    figures = [f"{units.length(traverse.length, 1)} {units.lengths} in {len(traverse.route) - 1} legs"]
+    if traverse.ratio:
+        figures.append(f"1:{traverse.ratio:,.0f}")
+    return [
+        *wrapped(current_word(view, traverse.verdict) + " ", route, width),
+        ink(f"  {', '.join(figures)}", FAINT),
+        *check_lines(view, traverse.checks, width, "  "),
+        "",
+    ]
+
+
+def _lines(view: View, width: int) -> list[Text]:
+    lines = [line for each in reversed(view.assessment.traverses) for line in _traverse(view, each, width)]
+    lines = lines or [*wrapped("", ink(_NONE_YET, FAINT), width), ""]
+    for setup in reversed(view.assessment.setups):
+        kind = ink("free station" if setup.free else "known point", FAINT)
+        lines.append(join(fit(setup.station, 14), fit(current_word(view, setup.verdict), 10), kind, gap=" "))
+    return lines
+
+
+class TraversePage(ShootingPage):
+    """The latest traverse and the latest setup come first."""
+
+    TAB = "Traverse"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("pageup", "leaf(-1)", "Scroll up", show=False, priority=True),
+        Binding("pagedown", "leaf(1)", "Scroll down", show=False, priority=True),
+    ]
+
+    def __init__(self, crew: Crew) -> None:
+        super().__init__(crew)
+        self._text, self._plan = Prose(classes="frame main"), PlanView()
+        self._text.can_focus = False
+
+    def body(self) -> Iterable[Widget]:
+        return self._text, self._plan
+
+    def draw(self, view: View) -> None:
+        self._plan.follow(view)
+        self._text.border_title = ink(f"Traverses and setups · class {view.book.settings.tolerance}")
+        self._text.write(lambda width: _lines(view, width))
+
+    def action_leaf(self, pages: int) -> None:
+        self._text.scroll_relative(y=pages * (self._text.size.height - 1), animate=False, immediate=True)
+
+
+PAGE = TraversePage

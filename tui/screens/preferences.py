@@ -1,0 +1,39 @@
+"""What the screen remembers from one day to the next, in the configuration folder."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from device.model.errors import StorageError
+from drivers.files.atomic import write_file
+from drivers.folders import config_folder
+
+
+class Preferences(msgspec.Struct, frozen=True):
+    """`ntrip` holds the NTRIP form's fields, but never its password."""
+
+    sunlight: bool = False
+    ntrip: dict[str, str] = {}
+
+
+def _file() -> Path:
+    return config_folder() / "screen.json"
+
+
+def preferences() -> Preferences:
+    """A missing or damaged file remembers nothing."""
+    try:
+        return msgspec.json.decode(_file().read_bytes(), type=Preferences)
+    except (OSError, ValueError, msgspec.DecodeError):
+        return Preferences()
+
+
+def prefer(**changes: Any) -> None:
+    """Remember these. A folder that cannot be written never stops the work."""
+    with suppress(OSError, StorageError):
+        _file().parent.mkdir(parents=True, exist_ok=True)
+        write_file(
+            _file(), msgspec.json.encode(msgspec.structs.replace(preferences(), **changes)), replace=True
+        )

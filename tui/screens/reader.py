@@ -1,0 +1,72 @@
+"""A dialogue that is only read: the help, the messages, what an import did."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from device.control.view import View
+from tui.screens.base import Dialogue
+from tui.screens.crew import Crew
+from tui.widgets.book_lists import clock_time
+from tui.widgets.ink import BAD, FAINT, Text, ink, wrapped
+from tui.widgets.rows import Prose
+
+Writer = Callable[[View, int], Sequence[Text]]
+"""The lines to show of a view, in so many columns."""
+
+
+class Reader(Dialogue):
+    """It follows the job while it is open."""
+
+    DEFAULT_CLASSES = "large"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "back", "Close", show=False),
+        Binding("down", "scroll(1)", "Scroll", key_display="↑↓", priority=True),
+        Binding("up", "scroll(-1)", "Scroll", show=False, priority=True),
+    ]
+
+    def __init__(self, crew: Crew, title: str, writer: Writer) -> None:
+        super().__init__(crew, title)
+        self.text = Prose()
+        self._writer = writer
+        self._drawn: Sequence[object] | None = None
+
+    def body(self) -> Iterable[Widget]:
+        return (self.text,)
+
+    def on_mount(self) -> None:
+        self.set_focus(self.text)
+        self.show(self.crew.view)
+
+    def show(self, view: View) -> None:
+        watched = (id(view.book), id(view.assessment), view.current, view.messages[-1:])
+        if watched != self._drawn:
+            self._drawn = watched
+            self.text.write(lambda width: self._writer(view, width))
+
+    def action_scroll(self, lines: int) -> None:
+        self.text.scroll_relative(y=lines, animate=False, immediate=True)
+
+
+def paragraphs(crew: Crew, title: str, texts: Sequence[Text]) -> Reader:
+    """A reader of fixed text."""
+    return Reader(
+        crew, title, lambda view, width: [line for text in texts for line in wrapped("", text, width)]
+    )
+
+
+def messages(crew: Crew) -> Reader:
+    """What the controller has said, the latest first."""
+
+    def lines(view: View, width: int) -> Sequence[Text]:
+        return [
+            line
+            for each in reversed(view.messages)
+            for line in wrapped(
+                ink(f"{clock_time(each.time)}  ", FAINT), ink(each.text, BAD * each.alarm), width
+            )
+        ] or ["The controller has had nothing to say."]
+
+    return Reader(crew, "Messages", lines)

@@ -1,0 +1,147 @@
+"""Forms of GNSS work: the gate, corrections from a caster, and the site calibration."""
+
+import math
+from typing import ClassVar
+from urllib.parse import quote
+
+from textual.binding import Binding, BindingType
+
+from device.control.session import Session
+from device.model.errors import InputError
+from device.model.fixes import FIX_WORDS
+from drivers.ntrip.caster import PASSWORD_VARIABLE, Caster, parse_caster
+from drivers.ntrip.client import source_table
+from drivers.ntrip.protocol import Mountpoint
+from drivers.ntrip.relay import relay_corrections
+from tui.screens import asks
+from tui.screens.crew import Crew, crew_line
+from tui.screens.form import Form, Values, changes_form
+from tui.screens.picker import Picker
+from tui.screens.preferences import prefer, preferences
+from tui.widgets.aside import aside
+from tui.widgets.field import Ask
+
+
+def gate_form(crew: Crew) -> Form:
+    """What an epoch must meet to be used."""
+    gate = crew.book.settings.gate
+    questions = [
+        asks.choice("fix", "Fix at least", gate.fix, {str(key): words for key, words in FIX_WORDS.items()}),
+        Ask("pdop", "PDOP at most", f"{gate.pdop:g}"),
+        Ask("satellites", "Satellites at least", str(gate.satellites)),
+        asks.length("sigma", "Sigma at most", crew.units, gate.sigma),
+        Ask("age", "Corrections' age", f"{gate.age:g}", "seconds at most"),
+    ]
+    return changes_form(
+        crew, "GNSS gate", "gate", questions, intro="An occupation averages only the epochs that pass."
+    )
+
+
+def calibration_form(crew: Crew) -> Form:
+    """Tie GNSS to local control."""
+    book = crew.book
+    occupied = dict.fromkeys(book.mark(each.name) for each in book.occupations if not each.dropped)
+    common = [name for name in occupied if name in book.points and book.points[name].control]
+
+    async def accept(values: Values) -> None:
+        wanted = values["use"] == "yes"
+        await crew.issue(crew_line("calibrate", {"names": values["names"]} if wanted else {"off": "yes"}))
+        crew.say("The calibration is on: ^D shows how it fits." if wanted else "The calibration is off.")
+
+    questions = [
+        asks.choice("use", "Calibrate", "yes", asks.YES_OR_NO),
+        Ask(
+            "names", "Common points", " ".join(book.settings.calibration or ()), hint="Empty for all of them."
+        ),
+    ]
+    intro = f"Occupy control points under their own names. Occupied so far: {', '.join(common) or 'none'}."
+    return Form(crew, "Site calibration", questions, accept, intro=intro)
+
+
+class NtripForm(Form):
+    """The password goes to the caster and nowhere else: no crew line is issued."""
+
+    DEFAULT_CLASSES = "long"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f4", "table", "Mountpoints"),
+        Binding("f5", "stop", "Stop"),
+    ]
+
+    def __init__(self, crew: Crew) -> None:
+        if not isinstance(crew.session, Session):
+            raise InputError("a demo or a replay takes no corrections")
+        self._session = crew.session
+        last = preferences().ntrip
+        questions = [
+            Ask("ntrip", "Caster", last.get("ntrip", ""), hint="HOST:PORT, or ntrips://HOST:PORT for TLS."),
+            Ask(
+                "mountpoint",
+                "Mountpoint",
+                last.get("mountpoint", ""),
+                hint="F4 asks the caster for its list.",
+            ),
+            Ask("user", "User", last.get("user", "")),
+            Ask(
+                "password",
+                "Password",
+                secret=True,
+                hint=f"It is never stored. Empty takes {PASSWORD_VARIABLE}.",
+            ),
+        ]
+        super().__init__(crew, "NTRIP corrections", questions)
+
+    def _caster(self) -> Caster:
+        values = self.values
+        if "@" in values["ntrip"]:
+            raise InputError("put the user and password in their own fields", field="ntrip")
+        scheme, mark, place = values["ntrip"].rpartition("://")
+        user = values["user"] and f"{quote(values['user'], safe='')}@"
+        mountpoint = values["mountpoint"] and f"/{values['mountpoint']}"
+        place = place.split("/")[0] + mountpoint if mountpoint else place
+        try:
+            return parse_caster(f"{scheme}{mark}{user}{place}", values["password"] or None)
+        except InputError:
+            raise InputError("it should read HOST:PORT", field="ntrip") from None
+
+    async def accept(self, values: Values) -> None:
+        caster = self._caster()
+        if not caster.mountpoint:
+            raise InputError("name one, or press F4", field="mountpoint")
+        if self.crew.view.receiver is None:
+            raise InputError("connect a receiver first, to pass the corrections to")
+        await self._stop()
+        self.crew.ntrip = relay_corrections(self._session, caster)
+        prefer(ntrip={key: values[key] for key in ("ntrip", "mountpoint", "user")})
+
+    async def _stop(self) -> None:
+        client, self.crew.ntrip = self.crew.ntrip, None
+        if client:
+            await aside(client.stop)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return self.crew.ntrip is not None if action == "stop" else super().check_action(action, parameters)
+
+    async def action_stop(self) -> None:
+        await self._stop()
+        self.crew.say("The corrections are stopped.")
+        await self.close()
+
+    def _remoteness(self, stream: Mountpoint) -> float:
+        fix = self.crew.view.gnss.fix
+        if fix is None or fix.lat is None or fix.lon is None or stream.lat is None or stream.lon is None:
+            return math.inf
+        return math.hypot(stream.lat - fix.lat, (stream.lon - fix.lon) * math.cos(fix.lat))
+
+    async def action_table(self) -> None:
+        async def take(name: str) -> None:
+            self.fields["mountpoint"].put(name)
+
+        async def fetch() -> None:
+            self.report("Asking the caster…")
+            streams = sorted(await aside(source_table, self._caster()), key=self._remoteness)
+            if self.on_top:
+                self.report("")
+                options = {each.name: f"{each.place}  {each.format}  {each.systems}" for each in streams}
+                await self.app.push_screen(Picker(self.crew, "Mountpoints, the nearest first", options, take))
+
+        await self.work(fetch())

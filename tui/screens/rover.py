@@ -1,0 +1,104 @@
+"""What the GNSS and Stake pages share: the pole's live place in the job's grid, and an occupation."""
+
+from typing import TYPE_CHECKING
+
+from msgspec import Struct
+
+from device.control.view import View
+from device.model.book import Book
+from device.model.errors import InputError
+from device.model.fixes import Fix
+from device.survey.assessment import Position
+from tui.screens import asks
+from tui.screens.crew import Crew, crew_line
+from tui.screens.form import Form, Values
+from tui.screens.shooting import MeasuringPage, Stored
+from tui.widgets.aside import aside
+from tui.widgets.field import Ask
+
+if TYPE_CHECKING:
+    from device.survey.gnss_tie import Locator
+
+
+def _locator(book: Book, fix: Fix) -> "Locator":
+    from device.survey.gnss_tie import locator
+
+    locate = locator(book)
+    locate(fix, 0.0)  # only the first call is slow
+    return locate
+
+
+class Rover(Struct, frozen=True):
+    """The foot of the pole; or why the job cannot place it."""
+
+    position: Position | None = None
+    problem: str = ""
+
+
+class RoverPage(MeasuringPage):
+    """A page that is drawn at every epoch."""
+
+    def __init__(self, crew: Crew) -> None:
+        super().__init__(crew)
+        self._tied: Book | None = None
+        self._locate: Locator | None = None
+        self._epoch: tuple[object, ...] = ()
+
+    def draw_rover(self, view: View, rover: Rover) -> None:
+        """Draw what depends on the receiver."""
+
+    def draw(self, view: View) -> None:
+        self._epoch = ()
+
+    def show(self, view: View) -> None:
+        super().show(view)
+        fix = view.gnss.fix
+        if fix and fix.type and view.book is not self._tied:
+            self._tied, self._locate = view.book, None
+            self.run_worker(self._tie(view.book, fix), group="tie", exclusive=True)
+        epoch = (view.gnss, view.receiver, self.crew.typed.get("antenna"), self._locate)
+        if epoch != self._epoch:
+            self._epoch = epoch
+            self.draw_rover(view, self._rover(view))
+
+    async def _tie(self, book: Book, fix: Fix) -> None:
+        self._locate = await aside(_locator, book, fix)
+        self.show(self.crew.view)
+
+    def _rover(self, view: View) -> Rover:
+        fix = view.gnss.fix
+        if fix is None or fix.type is None or view.gnss.stale or self._locate is None:
+            return Rover()
+        try:
+            typed = self.crew.typed.get("antenna")
+            antenna = self.crew.units.parse_length(typed) if typed else view.book.ready.antenna or 0.0
+        except InputError as error:
+            return Rover(problem=f"Antenna: {error}")
+        if place := self._locate(fix, antenna):
+            return Rover(Position("rover", *place))
+        return Rover(problem="Not in the job's grid: it needs a CRS or a site calibration (F10).")
+
+    async def occupy(self, values: Values, stored: Stored) -> None:
+        """Occupy a point; or, with no receiver, ask for its position."""
+        crew = self.crew
+        if "antenna" not in values and crew.book.ready.antenna is None:
+            raise InputError("type its height over the mark first", field="antenna")
+
+        async def issue(position: Values) -> None:
+            await crew.issue(crew_line("occupy", values | position))
+            stored()
+            self.redraw()
+
+        if crew.view.receiver:
+            await issue({})
+            return
+        values.pop("epochs", None)
+        questions = [
+            Ask("lat", "Latitude", unit="degrees, or 48-46-30.1N"),
+            Ask("lon", "Longitude", unit="degrees, or 9-11-24.5E"),
+            asks.length("height", "Ellipsoidal height", crew.units, hint="Of the antenna."),
+        ]
+        intro = "No receiver is connected, so the position is typed."
+        await self.app.push_screen(
+            Form(crew, f"Position of {values.get('name', '')}", questions, issue, intro=intro)
+        )

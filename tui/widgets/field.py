@@ -1,0 +1,122 @@
+"""A one-line field that completes from a list, and what a form asks with it."""
+
+from collections.abc import Collection, Mapping
+from itertools import islice
+from typing import ClassVar, Literal
+
+from msgspec import Struct
+from rich.highlighter import Highlighter
+from rich.text import Text as RichText
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.widgets import Input
+from textual.widgets.input import Selection
+
+from device.model.text import printable
+from tui.widgets.ink import FAINT, KEY, ink, join
+
+Completion = Literal["listed", "completed", "chosen"]
+"""How options serve: they are only listed; typing completes to one; or the value can only be one of them."""
+
+
+class Ask(Struct, frozen=True):
+    """One question. `key` is the crew line's key; options in a mapping each come with a description."""
+
+    key: str
+    label: str
+    value: str = ""
+    unit: str = ""
+    hint: str = ""
+    options: Collection[str] = ()
+    completion: Completion = "listed"
+    secret: bool = False
+    path: Literal["file", "folder"] | None = None
+    """What the field's list browses for."""
+
+
+class _Harmless(Highlighter):
+    """Draws each control character as a mark of the same length, and leaves the value as it is."""
+
+    def __call__(self, text: str | RichText) -> RichText:
+        plain = "".join(each if printable(each) == each else "\ufffd" for each in str(text))
+        return RichText(plain, no_wrap=True, overflow="ignore", end="")
+
+    def highlight(self, text: RichText) -> None:
+        """Nothing is styled."""
+
+
+class Field(Input):
+    """What it shows is what is stored: a completion is written into the value, and Backspace takes it out."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("pageup", "step(-1)", "Previous in the field's list", show=False),
+        Binding("pagedown", "step(1)", "Next in the field's list", show=False),
+    ]
+
+    def __init__(self, ask: Ask) -> None:
+        super().__init__(ask.value, password=ask.secret, compact=True, highlighter=_Harmless(), id=ask.key)
+        self.cursor_blink = False  # a blink would repaint twice a second all day
+        self.ask = ask
+        self.options = ask.options
+        self._typed = ""
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return action != "submit"  # Enter belongs to the form
+
+    def put(self, value: str) -> None:
+        """Set the value, so that typing replaces it."""
+        self._typed = ""
+        self.value = value
+        self.selection = Selection(0, len(value))
+
+    def matches(self) -> list[str]:
+        """The options that begin with what has been typed."""
+        typed = self._typed.casefold() if self.value.casefold().startswith(self._typed.casefold()) else ""
+        return [option for option in self.options if option.casefold().startswith(typed)]
+
+    def replace(self, text: str, start: int, end: int) -> None:
+        before = self.value
+        super().replace(text, start, end)
+        self._typed = self.value
+        if self.ask.completion == "listed" or (self.ask.completion == "completed" and not text):
+            return
+        found = self.matches() if self.cursor_at_end and text else []
+        if found:
+            exact = [option for option in found if option.casefold() == self._typed.casefold()]
+            self.value = self._typed if self._typed in found else (exact or found)[0]
+            self.selection = Selection(len(self._typed), len(self.value))
+        elif self.ask.completion == "chosen":
+            self.put(before)
+            if text == " ":
+                self.action_step(1)
+
+    def action_step(self, by: int) -> None:
+        """Take the next or the previous option."""
+        found = list(self.options) if self.ask.completion == "chosen" else self.matches()
+        if found:
+            place = found.index(self.value) + by if self.value in found else min(by, 0)
+            self.value = found[place % len(found)]
+            self.selection = Selection(0, len(self.value))
+
+    def action_cursor_left(self, select: bool = False) -> None:
+        if self.ask.completion == "chosen":
+            self.action_step(-1)
+        else:
+            super().action_cursor_left(select)
+
+    def action_cursor_right(self, select: bool = False) -> None:
+        if self.ask.completion == "chosen":
+            self.action_step(1)
+        else:
+            super().action_cursor_right(select)
+
+    @property
+    def description(self) -> str:
+        """What the present value stands for, where the options say."""
+        return self.options.get(self.value, "") if isinstance(self.options, Mapping) else ""
+
+    def listing(self, most: int) -> Content:
+        """The first options that match, with the present one marked."""
+        found = self.options if self.ask.completion == "chosen" else self.matches()
+        shown = (ink(each, KEY if each == self.value else FAINT) for each in islice(found, most))
+        return join(*shown, gap="  ")

@@ -1,0 +1,78 @@
+"""Styled text for the screen. Every word passes through here, so users' text is never markup or an escape."""
+
+from collections.abc import Iterable, Sequence
+
+from textual.content import Content
+
+from device.model.text import printable
+from device.model.verdict import Verdict
+
+FAINT = "$faint"
+KEY = "bold $primary"
+GOOD = "$success"
+DOUBTFUL = "bold $warning"
+BAD = "bold $error"
+
+_STYLES = {Verdict.UNCHECKED: FAINT, Verdict.PASS: GOOD, Verdict.WARN: DOUBTFUL, Verdict.FAIL: BAD}
+_BADGES = {Verdict.UNCHECKED: FAINT, Verdict.PASS: GOOD, Verdict.WARN: "$warning", Verdict.FAIL: "$error"}
+
+Text = str | Content
+"""Plain text, or text that has been styled here."""
+
+
+def ink(text: Text, style: str = "") -> Content:
+    """`text` on one line, in `style`."""
+    content = Content(printable(text)) if isinstance(text, str) else text
+    return content.stylize_before(style) if style else content
+
+
+def join(*parts: Text, gap: str = "") -> Content:
+    """The parts that are not empty, side by side."""
+    return Content(gap).join([ink(part) for part in parts if part])
+
+
+def stack(lines: Iterable[Text]) -> Content:
+    """The lines, one under another."""
+    return Content("\n").join([ink(line) for line in lines])
+
+
+def verdict_style(verdict: Verdict) -> str:
+    """The colour that goes with a verdict's word."""
+    return _STYLES[verdict]
+
+
+def word(verdict: Verdict) -> Content:
+    """A verdict as a coloured word."""
+    return ink(verdict.upper(), _STYLES[verdict])
+
+
+def badge(text: str, verdict: Verdict) -> Content:
+    """`text` on a block of the verdict's colour."""
+    return ink(f" {text} ", f"bold $background on {_BADGES[verdict]}")
+
+
+def fit(text: Text, width: int) -> Content:
+    """`text` in exactly `width` cells, set to the left, with an ellipsis where it is cut."""
+    return ink(text).truncate(max(width, 0), ellipsis=True, pad=True)
+
+
+def columns(cells: Sequence[Text], widths: Sequence[int]) -> Content:
+    """A table's row. A negative width sets a figure to the right; it overflows rather than lose a digit."""
+    placed = []
+    for cell, width in zip(map(ink, cells), widths, strict=True):
+        placed.append(fit(cell, width) if width >= 0 else cell.pad_left(max(0, -width - cell.cell_length)))
+    return Content(" ").join(placed)
+
+
+def wrapped(lead: Text, text: Text, width: int) -> list[Content]:
+    """`text` folded to `width`, hanging beside `lead`."""
+    first = ink(lead)
+    lines = ink(text).wrap(max(width - first.cell_length, 8)) or [Content()]
+    return [first + lines[0].rstrip(), *(line.rstrip().pad_left(first.cell_length) for line in lines[1:])]
+
+
+def sentence(text: str) -> str:
+    """An error's words as a sentence, with a capital unless they begin with a name or a path."""
+    first = text.split(" ", 1)[0]
+    text = text[0].upper() + text[1:] if first.isalpha() and first.islower() else text
+    return text if text.endswith((".", "?", "!")) else f"{text}."

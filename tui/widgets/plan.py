@@ -1,0 +1,180 @@
+"""The plan: control, stations, sights, traverses, linework and error ellipses, to scale and north up."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from msgspec import Struct
+from textual.content import Content
+
+from device.model.book import Book
+from device.model.units import Units
+from device.model.verdict import Verdict
+from device.survey.assessment import Assessment, Position
+from device.survey.linework import lines_of
+from tui.widgets.canvas import Canvas, Dot
+from tui.widgets.ink import BAD, DOUBTFUL, FAINT, KEY, verdict_style
+
+Place = tuple[float, float]
+"""East and north."""
+
+LEGEND = "△ control  ◉ instrument  ○ station  • point  ✗ failed  ◇ stake"
+_SMALLEST_SPAN = 2.0
+_CELLS_PER_NAME = 25
+"""With fewer cells than this to a point, detail is drawn as bare dots."""
+
+
+class Viewport(Struct, frozen=True):
+    """The place in the middle, and the metres that one dot covers."""
+
+    e: float
+    n: float
+    scale: float
+
+    @classmethod
+    def around(cls, places: Sequence[Place], columns: int, rows: int) -> "Viewport":
+        """The closest view of all the places that leaves room for their names and the scale bar."""
+        easts, norths = zip(*places, strict=True) if places else ((0.0,), (0.0,))
+        wide, high = max(easts) - min(easts), max(norths) - min(norths)
+        across, down = max(2 * columns - 14, 2), max(4 * rows - 9, 2)
+        scale = max(wide / across, high / down, _SMALLEST_SPAN / down)
+        return cls(min(easts) + wide / 2, min(norths) + high / 2 - 2 * scale, scale)
+
+    def dot(self, place: Place, canvas: Canvas) -> Dot:
+        """Where a place falls on the canvas."""
+        east, north = (place[0] - self.e) / self.scale, (place[1] - self.n) / self.scale
+        return canvas.width / 2 + east, canvas.height / 2 - north
+
+
+class Mark(Struct, frozen=True):
+    """A symbol with its name."""
+
+    place: Place
+    symbol: str
+    name: str
+    style: str = ""
+
+
+class Drawing(Struct, frozen=True):
+    """What the plan shows. Marks come in order of importance, and before any detail point."""
+
+    marks: Sequence[Mark] = ()
+    detail: Sequence[Mark] = ()
+    lines: Sequence[tuple[Sequence[Place], str]] = ()
+    sights: Sequence[tuple[Place, Place]] = ()
+    ellipses: Sequence[Position] = ()
+
+    @property
+    def places(self) -> list[Place]:
+        """Where its points are."""
+        return [mark.place for mark in (*self.marks, *self.detail)]
+
+
+def place_of(position: Position | None) -> Place | None:
+    """A point's place in plan, if it has one."""
+    if position is None or position.e is None or position.n is None:
+        return None
+    return position.e, position.n
+
+
+def _mark(position: Position, place: Place, standing: str | None, stations: set[str]) -> Mark:
+    name = position.name
+    if position.verdict is Verdict.FAIL:
+        return Mark(place, "✗", name, BAD)
+    style = DOUBTFUL if position.verdict is Verdict.WARN else ""
+    if name == standing:
+        return Mark(place, "◉", name, style or KEY)
+    if position.control:
+        return Mark(place, "△", name, style or "bold")
+    return Mark(place, "○" if name in stations else "•", name, style)
+
+
+def drawing(book: Book, assessment: Assessment) -> Drawing:
+    """The job as a drawing."""
+    standing = book.setup and book.mark(book.setup.station)
+    stations = {book.mark(setup.station) for setup in book.setups}
+    places = {name: place for name, each in assessment.points.items() if (place := place_of(each))}
+    marks, detail = [], []
+    for name, place in places.items():
+        position = assessment.points[name]
+        mark = _mark(position, place, standing, stations)
+        (marks if position.control or name in stations else detail).append(mark)
+    marks.sort(key=lambda mark: mark.name != standing)
+    runs = [(line.names + line.names[: line.closed], "$secondary") for line in lines_of(book)]
+    runs += [(traverse.route, verdict_style(traverse.verdict)) for traverse in assessment.traverses]
+    lines = [
+        ([places[name] for name in map(book.mark, names) if name in places], style) for names, style in runs
+    ]
+    sights = []
+    if book.setup and standing in places:
+        checked = (
+            shot for setup in assessment.setups if setup.index == book.setup.index for shot in setup.shots
+        )
+        targets = {
+            book.mark(book.shots[shot.id - 1].target) for shot in checked if shot.id <= len(book.shots)
+        }
+        sights = [(places[standing], places[name]) for name in sorted(targets) if name in places]
+    ellipses = [each for name in sorted(stations) if (each := assessment.points.get(name)) and each.ellipse]
+    return Drawing(marks, detail[::-1], lines, sights, ellipses)
+
+
+def _round_figure(at_most: float) -> float:
+    power = 10.0 ** math.floor(math.log10(at_most))
+    return max(step * power for step in (1, 2, 5) if step * power <= at_most * (1 + 1e-9))
+
+
+def _scale_bar(canvas: Canvas, view: Viewport, units: Units) -> None:
+    length = _round_figure(view.scale * max(canvas.width / 4, 12) / units.metres)
+    cells = round(length * units.metres / view.scale / 2)
+    text = f"{length:g} {units.lengths} ├{'─' * (cells - 1)}┤"
+    canvas.write(canvas.columns - len(text), canvas.rows - 1, text, FAINT)
+
+
+def _ellipses(canvas: Canvas, view: Viewport, positions: Sequence[Position]) -> None:
+    """Draw the ellipses in sight, all enlarged alike, and say by how much."""
+    seen = [
+        (view.dot(place, canvas), each.ellipse)
+        for each in positions
+        if (place := place_of(each))
+        and each.ellipse
+        and each.ellipse.a > 0
+        and canvas.holds(view.dot(place, canvas))
+    ]
+    if seen:
+        times = _round_figure(canvas.height / 7 * view.scale / max(ellipse.a for _, ellipse in seen))
+        for at, ellipse in seen:
+            a, b = (axis * times / view.scale for axis in (ellipse.a, ellipse.b))
+            canvas.ellipse(at, a, b, ellipse.bearing, "$warning")
+        canvas.write(0, canvas.rows - 1, f"ellipses ×{times:,g}", FAINT)
+
+
+def draw(
+    picture: Drawing, view: Viewport | None, units: Units, columns: int, rows: int, *, ellipses: bool = False
+) -> Content:
+    """The drawing as seen through `view`, or the whole of it."""
+    canvas = Canvas(columns, rows)
+    if not picture.marks and not picture.detail:
+        canvas.write(max(0, columns // 2 - 7), rows // 2, "No points yet", FAINT)
+        return canvas.content()
+    view = view or Viewport.around(picture.places, columns, rows)
+    for start, end in picture.sights:
+        canvas.line(view.dot(start, canvas), view.dot(end, canvas), FAINT, every=2)
+    for places, style in picture.lines:
+        for first, second in pairwise(view.dot(place, canvas) for place in places):
+            canvas.line(first, second, style)
+    if ellipses:
+        _ellipses(canvas, view, picture.ellipses)
+    marks = [(view.dot(mark.place, canvas), mark) for mark in picture.marks]
+    detail = [(at, mark) for mark in picture.detail if canvas.holds(at := view.dot(mark.place, canvas))]
+    marks = [(at, mark) for at, mark in marks if canvas.mark(at, mark.symbol, mark.style)]
+    _scale_bar(canvas, view, units)
+    for at, mark in marks:
+        canvas.label(at, mark.name, mark.style)
+    crowded = len(detail) * _CELLS_PER_NAME > columns * rows
+    for at, mark in detail:
+        canvas.dot(at, mark.style)
+        if not crowded or mark.style == BAD:
+            canvas.mark(at, mark.symbol, mark.style)
+    for at, mark in detail[: 1 if crowded else None]:
+        canvas.label(at, mark.name, mark.style or FAINT)
+    return canvas.content()

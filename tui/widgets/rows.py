@@ -1,0 +1,129 @@
+"""A list that draws only the rows in sight, so that ten thousand scroll as fast as ten."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar
+
+from textual import events
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.geometry import Size
+from textual.message import Message
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+from textual.visual import Visual
+
+from tui.widgets.ink import FAINT, Text, fit, ink
+
+RowPainter = Callable[[int, int], Text]
+"""The row of this index, in so many columns. Index -1 is the heading."""
+
+
+class Rows(ScrollView):
+    """Rows under an optional heading, one of them chosen. It stays on the last row as rows are added."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("up", "move(-1)", "Row above", show=False),
+        Binding("down", "move(1)", "Row below", show=False),
+        Binding("pageup", "leaf(-1)", "Page up", show=False),
+        Binding("pagedown", "leaf(1)", "Page down", show=False),
+        Binding("home", "jump(0)", "First row", show=False),
+        Binding("end", "jump(-1)", "Last row", show=False),
+    ]
+
+    class Clicked(Message):
+        """A row was clicked, and is now the chosen one."""
+
+    class Moved(Message):
+        """Another row is the chosen one."""
+
+    def __init__(
+        self, *, heading: bool = False, follow: bool = False, id: str | None = None, classes: str = ""
+    ) -> None:
+        super().__init__(id=id, classes=classes)
+        self.count = 0
+        self.cursor = 0
+        self._top = int(heading)
+        self._follow = follow
+        self._row: RowPainter = lambda index, width: ""
+
+    def show(self, count: int, row: RowPainter) -> None:
+        """Show `count` rows."""
+        at_end = self._follow and self.cursor >= self.count - 1
+        self.count, self._row = count, row
+        self.virtual_size = Size(0, count + self._top)
+        self.choose(count - 1 if at_end else self.cursor)
+
+    def show_lines(self, lines: Sequence[Text]) -> None:
+        """Show rows that are drawn already."""
+        self.show(len(lines), lambda index, width: lines[index])
+
+    def choose(self, index: int) -> None:
+        """Make a row the chosen one, and bring it into sight."""
+        index = max(0, min(index, self.count - 1))
+        if index != self.cursor:
+            self.cursor = index
+            self.post_message(self.Moved())
+        self.on_resize()
+
+    def on_resize(self) -> None:
+        if self._page > 0:
+            top = min(max(self.scroll_offset.y, self.cursor - self._page + 1), self.cursor)
+            self.scroll_to(y=top, animate=False, force=True)
+        self.refresh()
+
+    @property
+    def _page(self) -> int:
+        return self.size.height - self._top
+
+    def action_move(self, rows: int) -> None:
+        self.choose(self.cursor + rows)
+
+    def action_leaf(self, pages: int) -> None:
+        self.choose(self.cursor + pages * self._page)
+
+    def action_jump(self, index: int) -> None:
+        self.choose(index % max(self.count, 1))
+
+    def on_click(self, event: events.Click) -> None:
+        if (at := event.get_content_offset(self)) and at.y >= self._top:
+            index = self.scroll_offset.y + at.y - self._top
+            if index < self.count:
+                self.choose(index)
+                self.post_message(self.Clicked())
+
+    def render_line(self, y: int) -> Strip:
+        width = self.scrollable_content_region.width
+        index = -1 if y < self._top else self.scroll_offset.y + y - self._top
+        line = fit(self._row(index, width) if index < self.count else "", width)
+        if index < 0:
+            line = ink(line, FAINT)
+        elif index == self.cursor < self.count and (self.has_focus or self.has_class("choosing")):
+            line = Content(line.plain).stylize("bold $background on $primary")
+        strips = Visual.to_strips(self, line, width, 1, self.visual_style, pad=True)
+        return strips[0] if strips else Strip.blank(width)
+
+
+class Prose(ScrollView):
+    """Lines to read, folded for the window's width, that scroll when they are too many."""
+
+    def __init__(self, *, id: str | None = None, classes: str = "") -> None:
+        super().__init__(id=id, classes=classes)
+        self._writer: Callable[[int], Sequence[Text]] = lambda width: ()
+        self._lines: Sequence[Text] = ()
+
+    def write(self, writer: Callable[[int], Sequence[Text]]) -> None:
+        """Show the lines that `writer` makes for a width, now and at every new size."""
+        self._writer = writer
+        self.on_resize()
+
+    def on_resize(self) -> None:
+        if self.size.width:
+            self._lines = self._writer(self.size.width - 1)  # the scroll bar's column
+            self.virtual_size = Size(0, len(self._lines))
+            self.refresh()
+
+    def render_line(self, y: int) -> Strip:
+        width, index = self.scrollable_content_region.width, self.scroll_offset.y + y
+        line = fit(self._lines[index] if index < len(self._lines) else "", width)
+        strips = Visual.to_strips(self, line, width, 1, self.visual_style, pad=True)
+        return strips[0] if strips else Strip.blank(width)
