@@ -9,10 +9,14 @@ from numpy.typing import NDArray
 
 from device.gnss.atmosphere import Klobuchar
 from device.gnss.observations import Floats
+from device.model.errors import InputError
 
 GALILEO_INAV = 0b10_0000_0001
 GALILEO_FNAV = 0b01_0000_0010
 """RINEX's data sources: the message, and the pair of frequencies that its clock belongs to."""
+
+MOST_PER_SATELLITE = 5000
+"""A month of Galileo's ephemerides, which change the most often."""
 
 _REACH = {"G": 7201.0, "J": 7201.0, "E": 14_400.0, "C": 21_600.0, "R": 1800.0}
 """How many seconds from its reference time an ephemeris may be used."""
@@ -103,7 +107,7 @@ class Glonass(msgspec.Struct, frozen=True, kw_only=True):
         """Whether this could be a navigation satellite at all."""
         return (
             2.4e7 < math.hypot(*self.position) < 2.7e7
-            and math.hypot(*self.velocity) < 6000
+            and 1000 < math.hypot(*self.velocity) < 6000
             and math.hypot(*self.acceleration, self.clock_bias, self.clock_drift) < 0.1
             and -7 <= self.channel <= 13
         )
@@ -152,6 +156,8 @@ class Ephemerides:
             records[record.toe] = record
         if self._keep and len(records) > self._keep:
             del records[next(iter(records))]
+        if len(records) > MOST_PER_SATELLITE:
+            raise InputError(f"there are more than {MOST_PER_SATELLITE:,} ephemerides of {record.satellite}")
         return True
 
     def of(self, satellite: str) -> list[Ephemeris]:

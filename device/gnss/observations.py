@@ -9,9 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from device.gnss.signals import frequency
+from device.model.errors import InputError
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.void]
+
+MOST_EPOCHS = 1_000_000
+MOST_MEASUREMENTS = 15_000_000
+"""What fits well within a gigabyte: a day at 10 Hz, or a day at 1 Hz with 170 signals in view."""
 
 LOST_LOCK = 1
 HALF_CYCLE = 2
@@ -140,6 +145,7 @@ class Collector:
         self._times: list[float] = []
         self._waiting: dict[str, list[tuple[float, ...]]] = {}
         self._parts: dict[str, list[Rows]] = {}
+        self._measurements = 0
 
     def __len__(self) -> int:
         return len(self._times)
@@ -158,14 +164,26 @@ class Collector:
         for signal, rows in tracks:
             if len(rows):
                 rows["epoch"] += len(self._times)
-                self._parts.setdefault(signal, []).append(rows)
+                self._store(signal, rows)
         self._times.extend(times)
+        self._check_size()
+
+    def _store(self, signal: str, rows: Rows) -> None:
+        self._parts.setdefault(signal, []).append(rows)
+        self._measurements += len(rows)
+
+    def _check_size(self) -> None:
+        if len(self._times) > MOST_EPOCHS or self._measurements > MOST_MEASUREMENTS:
+            raise InputError(
+                f"it holds more than {MOST_EPOCHS:,} epochs or {MOST_MEASUREMENTS:,} measurements: split it"
+            )
 
     def _pack(self) -> None:
         for signal, waiting in self._waiting.items():
             with np.errstate(over="ignore"):
-                self._parts.setdefault(signal, []).append(np.array(waiting, ROW))
+                self._store(signal, np.array(waiting, ROW))
         self._waiting.clear()
+        self._check_size()
 
     def finish(self, channels: Mapping[str, int], station: Station) -> Observations:
         """All that was gathered, in the order of time. Epochs with the same time become one."""

@@ -1,5 +1,6 @@
 """Satellite positions and clocks from broadcast ephemerides, as arrays of epochs by satellites."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from operator import attrgetter
@@ -114,6 +115,39 @@ def lines_of_sight(satellites: Floats, receiver: Floats) -> tuple[Floats, Floats
     distance = np.sqrt(np.einsum("...i,...i", offset, offset))
     swept = satellites[..., 0] * receiver[..., 1] - satellites[..., 1] * receiver[..., 0]
     return distance + EARTH_RATE / LIGHT * swept, offset / distance[..., None]
+
+
+def as_almanac(record: Glonass) -> Kepler:
+    """Mean elements from a GLONASS state vector: good to kilometres, but for weeks rather than minutes."""
+    gravity, place = _GRAVITY["R"], np.array(record.position)
+    speed = np.array(record.velocity) + np.cross([0, 0, _CGCS_AND_PZ90_RATE], place)
+    radius, momentum = math.hypot(*place), np.cross(place, speed)
+    pole = momentum / np.linalg.norm(momentum)
+    node = math.atan2(pole[0], -pole[1])
+    ascending = np.array([math.cos(node), math.sin(node), 0.0])
+    plane = np.array([ascending, np.cross(pole, ascending)])
+    shape = complex(*plane @ (np.cross(speed, momentum) / gravity - place / radius))
+    perigee, argument = cmath.phase(shape), cmath.phase(complex(*plane @ place))
+
+    # The Earth's flattening (Kozai 1959): its swing is taken out of the energy, and its drift put in.
+    flattening, cosine = 1.5 * _PZ90_J2 * (_PZ90_RADIUS / radius) ** 2, float(pole[2])
+    swing = flattening / radius * ((place[2] / radius) ** 2 - (1 - cosine**2) / 2)
+    axis = 1 / max(float(2 / radius - speed @ speed / gravity - 2 * swing), 1e-9)
+    drift = flattening * math.sqrt(gravity / axis**3)
+    return Kepler(
+        satellite=record.satellite,
+        toe=record.toe,
+        toc=record.toe,
+        sqrt_a=math.sqrt(axis),
+        eccentricity=abs(shape),
+        inclination=math.atan2(math.hypot(*pole[:2]), cosine),
+        node=node + EARTH_RATE * (record.toe % WEEK),
+        perigee=perigee,
+        mean_anomaly=argument - perigee - 2 * abs(shape) * math.sin(argument - perigee),
+        node_rate=-drift * cosine,
+        motion_difference=drift * (4 * cosine**2 - 1),
+        health=record.health,
+    )
 
 
 def _group_delays(record: Kepler) -> tuple[float, float]:

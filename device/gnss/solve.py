@@ -7,7 +7,6 @@ enough are left to test the rest. An epoch that still fails gives no position.
 import math
 from collections.abc import Callable, Iterator
 from enum import IntEnum
-from itertools import compress
 from typing import Any
 
 import msgspec
@@ -19,7 +18,7 @@ from device.gnss.ephemerides import Ephemerides
 from device.gnss.observations import Collector, Epoch, Floats, Observations, Station
 from device.gnss.orbits import states_at_transmission
 from device.gnss.signals import L1, LIGHT, PREFERRED, SYSTEMS, frequency
-from device.gnss.solve_fit import Fit, Indices, Mask, Ranges, fit
+from device.gnss.solve_fit import Fit, Indices, Mask, Ranges, fit, signal_variance
 
 DEFAULT_MASK = math.radians(15)
 DEFAULT_SYSTEMS = "".join(SYSTEMS)
@@ -29,6 +28,8 @@ _BATCH = 1000
 _W_LIMIT = 3.29
 _NORMAL_LIMIT = 3.09
 """The normal distribution's two-sided and one-sided limits for a chance of 0.1 %."""
+_TIE = 2.0
+"""Satellites whose w² is this close to the worst explain a misfit about as well, and go with it."""
 _MOST_EXCLUSIONS = 6
 _LARGEST_SIGMA = 300.0
 
@@ -101,10 +102,10 @@ def solve_epoch(epoch: Epoch, ephemerides: Ephemerides, mask: float = DEFAULT_MA
 def _choose_signals(
     observations: Observations, ephemerides: Ephemerides, systems: str
 ) -> dict[str, list[str]]:
-    """Each satellite's signals, best first. A system keeps to one band, since a receiver delays each its own."""
+    """Each satellite's signals, best first. A system keeps to one band: each has its own delay."""
     known = set(ephemerides.satellites)
     counts = {name: held for name, held in observations.counts().items() if name in known}
-    signals = {}
+    signals: dict[str, list[str]] = {}
     for system in (system for system in SYSTEMS if system in systems):
         own = {name: held for name, held in counts.items() if name[0] == system}
         bands = [band.split() for band in PREFERRED[system]]
@@ -122,16 +123,17 @@ def _solve_batch(
     dop = dops(result.azimuth, result.elevation, result.used)
     sigma = np.sqrt(np.abs(np.diagonal(result.covariance, axis1=1, axis2=2)))
     strong = (dop[:, 0] <= LARGEST_GDOP) & (sigma.max(axis=1) < _LARGEST_SIGMA)
+    passes = _passes(result)
     outcomes = np.select(
-        [result.redundancy < 0, ~strong, ~_passes(result)],
-        [Outcome.TOO_FEW, Outcome.WEAK_GEOMETRY, Outcome.INCONSISTENT],
+        [excluded.any(axis=1) & ~passes, result.redundancy < 0, ~strong, ~passes],
+        [Outcome.INCONSISTENT, Outcome.TOO_FEW, Outcome.WEAK_GEOMETRY, Outcome.INCONSISTENT],
     ).astype(np.int8)
     solved = outcomes == Outcome.SOLVED
 
     def by_satellite(places: Mask) -> Mask:
-        table = np.zeros((len(places), len(signals)), bool)
+        table: Mask = np.zeros((len(places), len(signals)), bool)
         table[np.nonzero(places)[0], columns[places]] = True
-        return table[solved]
+        return table.compress(solved, axis=0)
 
     clock = result.clock[solved] / LIGHT
     return Solution(
@@ -149,15 +151,15 @@ def _solve_batch(
     )
 
 
-def _codes(observations: Observations, signals: dict[str, list[str]]) -> Floats:
-    """Epochs by satellites: the best pseudorange that each has at each epoch."""
-    code = np.full((len(observations.times), len(signals)), np.nan)
+def _codes(observations: Observations, signals: dict[str, list[str]]) -> tuple[Floats, Floats]:
+    """Epochs by satellites: the best pseudorange that each has at each epoch, and its strength."""
+    code, strength = np.full((2, len(observations.times), len(signals)), np.nan)
     for rank in range(max(map(len, signals.values()), default=0)):
-        table = observations.table(
-            {name: codes[min(rank, len(codes) - 1)] for name, codes in signals.items()}
-        )
-        code = np.where(np.isnan(code) & (table.code > 0), table.code, code)
-    return code
+        chosen = {name: codes[min(rank, len(codes) - 1)] for name, codes in signals.items()}
+        table = observations.table(chosen)
+        wanted = np.isnan(code) & (table.code > 0)
+        code[wanted], strength[wanted] = table.code[wanted], table.strength[wanted]
+    return code, strength
 
 
 def _band_factors(signals: dict[str, list[str]], channels: dict[str, int]) -> Iterator[tuple[float, ...]]:
@@ -176,7 +178,8 @@ def _ranges(
     observations: Observations, ephemerides: Ephemerides, signals: dict[str, list[str]]
 ) -> tuple[Ranges, Indices, frozenset[str]]:
     """Each epoch's usable satellites packed to the left, the column of each place, and the unhealthy."""
-    names, times, code = list(signals), observations.times, _codes(observations, signals)
+    names, times = list(signals), observations.times
+    code, strength = _codes(observations, signals)
     states = states_at_transmission(ephemerides, names, times, code)
     factors = np.array(list(_band_factors(signals, ephemerides.channels))).reshape(-1, 3)
     metres = code + LIGHT * (states.clock - (states.group_delay * factors[:, 1:]).sum(axis=-1))
@@ -191,17 +194,19 @@ def _ranges(
         table[epochs, places] = values
         return table
 
-    systems = list(dict.fromkeys(name[0] for name in names))
+    # QZSS keeps GPS time and sends GPS's signals, so a receiver has one clock term for both.
+    keepers = [DEFAULT_SYSTEMS.index(name[0].replace("J", "G")) for name in names]
+    clocks = np.unique(keepers, return_inverse=True)[1]
     ranges = Ranges(
         times,
         present=packed(usable[usable], False),
         metres=packed(metres[usable], 0.0),
         satellite=packed(states.position[usable], 1e8),
-        clock=packed(np.array([systems.index(name[0]) for name in names], np.intp)[satellites], 0),
+        clock=packed(clocks[satellites], 0),
         dispersion=packed(factors[satellites, 0], 1.0),
-        accuracy=packed(states.accuracy[usable], 1.0),
+        variance=packed(signal_variance(states.accuracy[usable], strength[usable]), 1.0),
     )
-    unhealthy = frozenset(compress(names, states.unhealthy.any(axis=0)))
+    unhealthy = frozenset(names[column] for column in np.nonzero(states.unhealthy)[1].tolist())
     return ranges, packed(satellites, 0), unhealthy
 
 
@@ -220,11 +225,11 @@ def _fit_without_faults(ranges: Ranges, mask: float, ephemerides: Ephemerides) -
         failed = np.flatnonzero(~_passes(result) & (result.redundancy >= 2))
         if not len(failed):
             break
-        # Of a system's only two satellites either may be at fault: they tie, and both go.
         w = result.w[failed]
-        present[failed] &= ~((w > 0) & (w >= w.max(axis=1, keepdims=True) * (1 - 1e-6)))
+        present[failed] &= ~((w > 0) & (w**2 >= w.max(axis=1, keepdims=True) ** 2 - _TIE))
         fewer = msgspec.structs.replace(ranges.at(failed), present=present[failed])
         result.replace_epochs(failed, fit(fewer, mask, ephemerides.klobuchar))
     excluded = ranges.present & ~present
-    result.converged[excluded.any(axis=1) & (result.redundancy < 1)] = False
+    # Any few satellites agree by chance, so each one left out asks for more of the others as witnesses.
+    result.converged[result.redundancy < 2 * excluded.sum(axis=1) - 1] = False
     return result, excluded

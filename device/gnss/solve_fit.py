@@ -19,6 +19,8 @@ _FINAL_STEP = 0.1
 _LOWEST, _HIGHEST = -10_000.0, 100_000.0
 """Heights between which a receiver can be."""
 _CODE_SIGMA = 0.4
+_NOISE_AT_40_DBHZ = 2.0
+"""Square metres, for a low-cost antenna."""
 _ORBIT_SIGMA = 2.0
 """The least that is assumed of orbit and clock, whatever a satellite says."""
 _IONOSPHERE_LEFT = 0.5
@@ -38,7 +40,8 @@ class Ranges(msgspec.Struct, frozen=True):
     """Which of the receiver's clock terms belongs to the satellite's system."""
     dispersion: Floats
     """The ionospheric delay on the signal, as a multiple of L1's."""
-    accuracy: Floats
+    variance: Floats
+    """See `signal_variance`."""
 
     def at(self, epochs: Indices) -> "Ranges":
         """Only these epochs."""
@@ -69,6 +72,13 @@ class Fit(msgspec.Struct, frozen=True):
             mine[epochs] = theirs
 
 
+def signal_variance(accuracy: Floats, strength: Floats) -> Floats:
+    """The part of a range's variance that comes from the orbit, and from noise at a `strength` in dB-Hz."""
+    # Old RINEX files hold strengths in the receiver's own units, which say nothing.
+    noise = np.where(strength > 15, _NOISE_AT_40_DBHZ * 10 ** (4 - np.clip(strength, 15, 60) / 10), 0.0)
+    return np.asarray(np.maximum(accuracy, _ORBIT_SIGMA) ** 2 + noise)
+
+
 def fit(ranges: Ranges, mask: float, klobuchar: Klobuchar | None) -> Fit:
     """Position and a clock term per system, from the satellites at or above the elevation `mask`."""
     result = _step(ranges, _rough_position(ranges), mask, klobuchar)
@@ -84,11 +94,12 @@ def _rough_position(ranges: Ranges) -> Floats:
     """Within some tens of metres, with one clock and no atmosphere, from a start beneath the satellites."""
     middle = np.einsum("ns,nsi->ni", ranges.present, ranges.satellite) + 1.0
     position: Floats = WGS84.a * middle / np.linalg.norm(middle, axis=-1, keepdims=True)
+    weight = ranges.present.astype(np.float64)
     moving = np.flatnonzero(ranges.present.sum(axis=1) >= 4)
     for _ in range(_ITERATIONS):
         distance, sight = lines_of_sight(ranges.satellite[moving], position[moving, None])
         design = np.concatenate([-sight, np.ones_like(sight[..., :1])], axis=-1)
-        change, _ = _least_squares(design, ranges.metres[moving] - distance, ranges.present[moving] * 1.0)
+        change, _ = _least_squares(design, ranges.metres[moving] - distance, weight[moving])
         position[moving] += np.clip(change[:, :3], -WGS84.a, WGS84.a)
         moving = moving[np.abs(change[:, :3]).max(axis=1) > _ROUGH_STEP]
         if not len(moving):
@@ -109,7 +120,7 @@ def _step(ranges: Ranges, position: Floats, mask: float, klobuchar: Klobuchar | 
     )
     air = troposphere(latitude, height, elevation)
     variance = (
-        np.maximum(ranges.accuracy, _ORBIT_SIGMA) ** 2
+        ranges.variance
         + _CODE_SIGMA**2 * (1 + 1 / np.maximum(local[..., 2], 0.05))
         + (_IONOSPHERE_LEFT * ions) ** 2
         + (_TROPOSPHERE_LEFT * air) ** 2
@@ -148,5 +159,5 @@ def _step(ranges: Ranges, position: Floats, mask: float, klobuchar: Klobuchar | 
 def _least_squares(design: Floats, misfit: Floats, weight: Floats) -> tuple[Floats, Floats]:
     """Estimates and cofactors. A slight ridge lets an epoch with too few satellites pass, with huge ones."""
     weighted = (design * weight[..., None]).swapaxes(1, 2)
-    cofactors = np.linalg.inv(weighted @ design + 1e-11 * np.eye(design.shape[-1]))
+    cofactors = np.asarray(np.linalg.inv(weighted @ design + 1e-11 * np.eye(design.shape[-1])))
     return (cofactors @ (weighted @ misfit[..., None]))[..., 0], cofactors

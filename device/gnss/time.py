@@ -12,6 +12,8 @@ BEIDOU_LAG = 14
 """Seconds by which BeiDou time is behind GPS time."""
 BEIDOU_FIRST_WEEK = 1356
 GALILEO_FIRST_WEEK = 1024
+GLONASS_INTERVAL = 900
+"""The reference times of GLONASS's ephemerides are whole quarters of an hour."""
 MOSCOW_LEAD = 3 * 3600
 """Seconds by which GLONASS's broadcast time of day is ahead of UTC."""
 

@@ -31,10 +31,14 @@ from drivers.receivers.weeks import ERA
 ALL_SYSTEMS = "GRECJSI"
 
 _SLICE = 1 << 16
-_VOTERS = 5
+_VOTERS = 12
 _SPELL_GAP = 3600
 _RELEASE = datetime.date(2026, 1, 1)
 """No clock that shows an earlier day is believed."""
+
+
+class UnknownFormatError(InputError):
+    """The file is of no kind that holds raw GNSS data."""
 
 
 class Recording(msgspec.Struct, frozen=True):
@@ -67,7 +71,7 @@ def load(
         try:
             loader.read(path, gnss_bytes.pieces(path, loader.notes, partial(report, done)))
         except InputError as error:
-            raise error.at(path) from None
+            raise (error if error.file else error.at(path)) from None
     return Recording(loader.observations, loader.ephemerides, loader.damaged, tuple(loader.notes))
 
 
@@ -98,7 +102,7 @@ class _Loader:
             collector = Collector()
             self._keep_log(path, collector, self._decode(path, chain([head], pieces), collector, self._noon))
         else:
-            raise InputError("this is not RINEX, a job, or a receiver's log with UBX or RTCM 3 in it")
+            raise UnknownFormatError("this is not RINEX, a job, or a log of UBX or RTCM 3", file=path)
 
     def _read_rinex(self, path: Path, text: Iterator[bytes]) -> None:
         head = next(text, b"")
@@ -141,12 +145,13 @@ class _Loader:
         if near is None and len(self.ephemerides):
             near = median_low(record.toe for record in self.ephemerides)
         skimmed = _skim(head, _latest_era() if near is None else near)
-        dated = skimmed.calendar.near
+        dated = skimmed.calendar.start
         if self._noon is not None and skimmed.calendar.dated and abs(dated - self._noon) > 2 * DAY:
             cause = f"the log dates itself {utc_text(dated)[:10]}, and that was taken rather than --date"
             self.notes.append(Remark(cause, str(path)))
         decoder, lexer = RawDecoder(dated, self.ephemerides, certain=True), Lexer()
         decoder.channels |= skimmed.channels
+        decoder.calendar.from_receiver = skimmed.calendar.from_receiver
         for epoch in _epochs(decoder, _frames(lexer, chain([head], pieces))):
             if near is None and not skimmed.calendar.dated and not decoder.calendar.from_receiver:
                 raise InputError(

@@ -2,11 +2,12 @@
 
 import math
 import re
+from contextlib import suppress
 
 from msgspec.structs import replace
 
 from device.gnss.observations import Station
-from device.gnss.time import BEIDOU_LAG, from_utc
+from device.gnss.time import BEIDOU_LAG, from_calendar, from_utc
 
 _VERSION_LINE = re.compile(rb"\s*(\d(?:\.\d+)?) +([A-Za-z]).*RINEX VERSION / TYPE")
 _CHANNEL = re.compile(r"R([ \d]\d) +(-?\d+)")
@@ -28,6 +29,17 @@ def version_and_kind(line: bytes) -> tuple[float, str] | None:
     return (float(found[1]), found[2].decode().upper()) if found else None
 
 
+def calendar_time(stamp: bytes) -> float:
+    """Seconds since 1980-01-06, from year, month, day, hour, minute and second set apart by blanks."""
+    *whole, seconds = stamp.split()
+    year, month, day, hour, minute = map(int, whole)
+    if year < 100:
+        year += 2000 if year < 80 else 1900
+    if not (1980 <= year < 2200 and 0 <= hour <= 24 and 0 <= minute <= 60 and 0 <= float(seconds) < 62):
+        raise ValueError("no such time")
+    return from_calendar(year, month, day, hour * 3600 + minute * 60 + float(seconds))
+
+
 class Header:
     """What is needed to read the epochs. A record that cannot be read is a ValueError."""
 
@@ -37,6 +49,7 @@ class Header:
         self.channels: dict[str, int] = {}
         self.types: dict[str, list[str]] = {}
         """Each system's observation types. Version 2 has one list for all, under a blank."""
+        self.last_time: float | None = None
         self.half_cycle_bands = ""
         """Version 2: the GPS bands that a squaring receiver tracked."""
         self._time_system = {b"R": "GLO", b"C": "BDT"}.get(first_line[40:41], "GPS")
@@ -66,6 +79,9 @@ class Header:
         elif line.endswith("TIME OF FIRST OBS"):
             named = re.search("GPS|GLO|GAL|QZS|BD[TS]|IRN|UTC", line[40:60])
             self._time_system = named[0] if named else self._time_system
+        elif line.endswith("TIME OF LAST OBS"):
+            with suppress(ValueError, OverflowError):
+                self.last_time = self.gps_time(calendar_time(record[:43]))
         elif line.endswith("GLONASS SLOT / FRQ #"):
             self.channels |= {f"R{int(slot):02d}": int(k) for slot, k in _CHANNEL.findall(line[:60])}
         else:
@@ -80,8 +96,10 @@ class Header:
         elif line.endswith("ANT # / TYPE"):
             self.station = replace(self.station, antenna=line[20:40].strip())
         elif line.endswith("APPROX POSITION XYZ"):
-            position = _triple(line)
-            self.station = replace(self.station, position=position if math.hypot(*position) > 6e6 else None)
+            with suppress(ValueError):  # it is only a hint, and is often filled with anything
+                position = _triple(line)
+                if 6e6 < math.hypot(*position) < 7e6:
+                    self.station = replace(self.station, position=position)
         elif line.endswith("ANTENNA: DELTA H/E/N"):
             up, east, north = _triple(line)
             self.station = replace(self.station, antenna_offset=(east, north, up))

@@ -8,9 +8,10 @@ from typing import Any
 
 from device.gnss.atmosphere import Klobuchar
 from device.gnss.ephemerides import Ephemerides, Ephemeris, Glonass, Kepler
-from device.gnss.time import BEIDOU_LAG, WEEK, from_calendar, from_utc, nearest
+from device.gnss.time import BEIDOU_LAG, GLONASS_INTERVAL, WEEK, from_utc, nearest
 from device.model.errors import InputError
 from drivers.files.gnss_bytes import PIECE
+from drivers.files.rinex_header import calendar_time
 from drivers.files.text import Remark
 
 KEPLER_ORDER = (
@@ -25,11 +26,13 @@ OLD_SYSTEMS = {"N": "G", "G": "R", "H": "S", "L": "E", "E": "E", "J": "J", "C": 
 
 _NEXT_RECORD = re.compile(rb"\n(?=[A-Z]|[ \d]\d )")
 _NEXT_MESSAGE = re.compile(rb"\n(?=>)")
-_HEAD = re.compile(rb"([A-Z]?)([ \d]\d) +(\d{1,4}) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?(?:\.\d)?)")
+_HEAD = re.compile(rb"([A-Z]?)([ \d]\d)( +\d{1,4}(?: +\d\d?){5}(?:\.\d)?)")
 _LEGACY_MESSAGES = (b"LNAV", b"INAV", b"FNAV", b"D1", b"D2", b"FDMA")
 _COEFFICIENT = re.compile(rb"[-+]?\d*\.\d+(?:[DdEe][-+]?\d\d?)?")
 _EXPONENTS = bytes.maketrans(b"Dd", b"EE")
 _WIDTH = 19
+_WHOLE_LINE = (0, 3, 4)
+"""What a line holds beside whole numbers: nothing, or the indent of version 2 or of version 3."""
 
 
 class NavigationFile:
@@ -50,6 +53,8 @@ class NavigationFile:
         line, first_damage = header.count(b"\n") + 1, None
         for record, last in self._records(rest, text, _NEXT_MESSAGE if version >= 4 else _NEXT_RECORD):
             try:
+                if last and len(record.rpartition(b"\n")[2].rstrip()) % _WIDTH not in _WHOLE_LINE:
+                    raise ValueError("a number cut short still looks like a number")
                 self._read_record(record, OLD_SYSTEMS[kind])
             except (ValueError, OverflowError):
                 if last:
@@ -96,7 +101,7 @@ class NavigationFile:
                 self._keep_ionosphere(_numbers(record, 23, 8))
             if kind != b"EPH" or message not in _LEGACY_MESSAGES:
                 return
-        if not record.strip() or b"END OF HEADER" in record[:2000].partition(b"\n")[0]:
+        if not record.strip():
             return
         if not (head := _HEAD.match(record)):
             raise ValueError("not a record")
@@ -106,10 +111,7 @@ class NavigationFile:
 
 
 def _ephemeris(system: str, head: re.Match[bytes], record: bytes) -> Ephemeris:
-    number, year, month, day, hour, minute = map(int, head.groups()[1:7])
-    if year < 100:
-        year += 2000 if year < 80 else 1900
-    time = from_calendar(year, month, day, hour * 3600 + minute * 60 + float(head[8]))
+    number, time = int(head[2]), calendar_time(head[3])
     satellite, start = f"{system}{number:02d}", 23 if head[1] else 22
     if system == "R":
         return _glonass(satellite, time, _numbers(record, start, 15))
@@ -122,9 +124,6 @@ def _numbers(record: bytes, start: int, count: int) -> list[float]:
     if len(others) < count // 4:
         raise ValueError("lines are missing")
     end, others = start + 3 * _WIDTH, others[: count // 4]
-    if (len(others[-1].rstrip()[:end]) - start) % _WIDTH and not record.endswith(b"\n"):
-        if record.endswith(others[-1][-3:]) and record.count(b"\n") == count // 4:
-            raise ValueError("the last number is cut short")
     text = first[start:end].ljust(3 * _WIDTH) + b"".join(
         [line[start - _WIDTH : end].ljust(4 * _WIDTH) for line in others]
     )
@@ -160,7 +159,7 @@ def _glonass(satellite: str, utc: float, numbers: list[float]) -> Glonass:
     health, channel, age = map(int, numbers[6::4])
     return Glonass(
         satellite=satellite,
-        toe=from_utc(utc),
+        toe=from_utc(nearest(0, GLONASS_INTERVAL, utc)),
         position=position,
         velocity=velocity,
         acceleration=acceleration,

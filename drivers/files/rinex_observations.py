@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from device.gnss.observations import HALF_CYCLE, LOST_LOCK, ROW, Collector, Floats, Rows, Station
-from device.gnss.time import from_calendar
+from device.gnss.time import utc_text
 from device.model.errors import InputError
 from drivers.files.gnss_bytes import PIECE
-from drivers.files.rinex_header import Header
+from drivers.files.rinex_header import Header, calendar_time
 from drivers.files.text import Remark
 
 _Characters = NDArray[np.uint8]
@@ -31,6 +31,7 @@ _NAME = 3
 _BLANK, _ZERO = ord(" "), ord("0")
 _POWER_FAILURE = 1
 _EVENTS = {2: "the antenna starts to move here", 3: "a new site begins here"}
+_LONGEST_INTERVAL = 300
 _BATCH_CHARACTERS = 1 << 22
 
 
@@ -44,6 +45,7 @@ class ObservationFile:
         self._path, self._collector, self._notes, self._systems = path, collector, notes, systems
         self._first_damage: int | None = None
         self._line = 1
+        self._latest = 0.0
         self._events: set[int] = set()
         self._times: list[float] = []
         self._epochs: list[tuple[int, int, int]] = []
@@ -105,6 +107,9 @@ class ObservationFile:
         if cut_line or not whole:
             cause = "the file is cut short in its last epoch; the whole ones were read"
             self._notes.append(Remark(cause, str(self._path), self._line - 1 + bool(cut_line)))
+        elif (promised := self._header.last_time) and 0 < self._latest < promised - _LONGEST_INTERVAL:
+            cause = f"the file may be cut short: it ends at {utc_text(self._latest)}, before its header says"
+            self._notes.append(Remark(cause, str(self._path)))
 
     def _read_block(self, lines: list[bytes], *, last: bool = False) -> bool:
         """Take an epoch's line and all up to the next. False if the epoch is not whole."""
@@ -125,7 +130,9 @@ class ObservationFile:
     def _read_epoch(self, lines: list[bytes], line: int, last: bool) -> list[bytes]:
         """Returns the lines that are left over."""
         old, head = self._header.version < 3, lines[0]
-        stamp, status = (head[:26], head[26:32]) if old else (head[1:29], head[29:35])
+        point = head.find(b".", 0, 30)  # not every program gives the seconds their seven decimals
+        end = head.find(b" ", point + 1) if point > 0 and not old else 26 if old else 29
+        stamp, status = head[1:end], head[end : end + 6]
         flag, count = int(status[:3].strip() or 0), int(status[3:].strip() or 0)
         if 2 <= flag <= 5:
             self._note_event(flag, line)
@@ -139,7 +146,8 @@ class ObservationFile:
         if len(records) != count or not 0 <= flag <= 6:
             raise ValueError("the epoch is not whole")
         if flag <= _POWER_FAILURE:  # flag 6 repeats an epoch, with cycle slips in place of measurements
-            self._times.append(self._header.gps_time(_time(stamp)))
+            self._times.append(self._header.gps_time(calendar_time(stamp)))
+            self._latest = self._times[-1]
             self._epochs.append((count, flag, line))
             self._records += records
             if len(self._records) * self._width() > _BATCH_CHARACTERS or len(self._times) > 10_000:
@@ -219,16 +227,6 @@ class ObservationFile:
                 squared = signal[0] == "G" and signal[1] in self._header.half_cycle_bands
                 rows["flags"] |= indicator ^ (HALF_CYCLE if squared else 0)
         return rows[~(np.isnan(rows["code"]) & np.isnan(rows["phase"]))], bad
-
-
-def _time(stamp: bytes) -> float:
-    *whole, seconds = stamp.split()
-    year, month, day, hour, minute = map(int, whole)
-    if year < 100:
-        year += 2000 if year < 80 else 1900
-    if not (1980 <= year < 2200 and 0 <= hour <= 24 and 0 <= minute <= 60 and 0 <= float(seconds) < 62):
-        raise ValueError("no such time")
-    return from_calendar(year, month, day, hour * 3600 + minute * 60 + float(seconds))
 
 
 def _numbers(columns: _Characters) -> tuple[Floats, NDArray[np.bool_]]:

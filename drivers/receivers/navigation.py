@@ -7,7 +7,14 @@ import math
 from typing import Any
 
 from device.gnss.ephemerides import GALILEO_FNAV, GALILEO_INAV, Glonass, Kepler
-from device.gnss.time import BEIDOU_FIRST_WEEK, BEIDOU_LAG, GALILEO_FIRST_WEEK, WEEK, nearest
+from device.gnss.time import (
+    BEIDOU_FIRST_WEEK,
+    BEIDOU_LAG,
+    GALILEO_FIRST_WEEK,
+    GLONASS_INTERVAL,
+    WEEK,
+    nearest,
+)
 from drivers.receivers.weeks import Calendar
 
 Fields = dict[str, float]
@@ -17,7 +24,6 @@ _SEMICIRCLES = (
     *("perigee", "mean_anomaly", "motion_difference"),
 )
 _URA_METRES = (2.0, 2.8, 4.0, 5.7, 8.0, 11.3, *(2.0**power for power in range(4, 14)))
-_GLONASS_INTERVAL = 900
 
 
 def gps_ephemeris(satellite: str, fields: Fields, calendar: Calendar) -> Kepler:
@@ -62,7 +68,7 @@ def glonass_ephemeris(satellite: str, fields: Fields, calendar: Calendar) -> Glo
 
     return Glonass(
         satellite=satellite,
-        toe=calendar.from_moscow(fields["tb"] * _GLONASS_INTERVAL),
+        toe=calendar.from_moscow(fields["tb"] * GLONASS_INTERVAL),
         position=metres(""),
         velocity=metres("v"),
         acceleration=metres("a"),

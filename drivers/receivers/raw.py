@@ -72,7 +72,8 @@ class RawDecoder:
         bits = Bits.of(payload)
         message = bits.take(12)
         if message in rtcm_observations.SYSTEM_OF:
-            return self._observations(bits, message)
+            # Beside RAWX these are the same measurements again, or those of a base somewhere else.
+            return [] if self.calendar.from_receiver else self._observations(bits, message)
         if message in rtcm_ephemerides.MESSAGES:
             self._keep(rtcm_ephemerides.read_ephemeris(bits, message, self.calendar))
         elif message in (1005, 1006):

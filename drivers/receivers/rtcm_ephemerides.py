@@ -1,7 +1,9 @@
 """RTCM 3 ephemerides: 1019 GPS, 1020 GLONASS, 1042 BeiDou, 1044 QZSS, 1045 and 1046 Galileo."""
 
+from collections.abc import Callable
+
 from device.gnss.ephemerides import Ephemeris
-from device.gnss.time import DAY, from_calendar
+from device.gnss.time import DAY, GLONASS_INTERVAL, MOSCOW_LEAD, from_calendar
 from drivers.receivers import navigation
 from drivers.receivers.bits import Bits, Layout
 from drivers.receivers.weeks import Calendar
@@ -44,7 +46,7 @@ _GLONASS = Layout(
     "malfunction u1, tau m22 -30, _ u5, age u5, _ u5, day u11, _ u2, has_year u1, _ u43, leap_year u5"
 )
 
-MESSAGES = {
+MESSAGES: dict[int, tuple[str, Layout, Callable[[str, navigation.Fields, Calendar], Ephemeris]]] = {
     1019: ("G", _GPS, navigation.gps_ephemeris),
     1020: ("R", _GLONASS, navigation.glonass_ephemeris),
     1042: ("C", _BEIDOU, navigation.beidou_ephemeris),
@@ -62,6 +64,5 @@ def read_ephemeris(bits: Bits, message: int, calendar: Calendar) -> Ephemeris | 
         return None
     if system == "R" and fields["has_year"] and fields["day"] and fields["leap_year"]:
         start = from_calendar(1992 + 4 * int(fields["leap_year"]), 1, 1)
-        calendar.state_day(start + (fields["day"] - 1) * DAY + fields["tb"] * 900 - 3 * 3600)
-    ephemeris: Ephemeris = build(f"{system}{int(fields['number']):02d}", fields, calendar)
-    return ephemeris
+        calendar.state_day(start + (fields["day"] - 1) * DAY + fields["tb"] * GLONASS_INTERVAL - MOSCOW_LEAD)
+    return build(f"{system}{int(fields['number']):02d}", fields, calendar)

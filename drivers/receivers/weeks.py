@@ -22,6 +22,7 @@ class Calendar:
         self.from_receiver = False
         """Whether the receiver has told the whole time."""
         self._time_of_week: float | None = None
+        self._first_time_of_week: float | None = None
         self._votes: dict[str, float] = {}
         self._stated_day: float | None = None
 
@@ -29,6 +30,12 @@ class Calendar:
     def dated(self) -> bool:
         """Whether the stream itself has told its date."""
         return self.certain or bool(self._votes) or self._stated_day is not None
+
+    @property
+    def start(self) -> float:
+        """About when the stream began, as far as is known by now."""
+        first = self._first_time_of_week
+        return self.near if first is None else nearest(first, WEEK, self.near)
 
     def fix(self, time: float) -> None:
         """Take a whole time from the receiver."""
@@ -42,6 +49,8 @@ class Calendar:
     def observed(self, milliseconds_of_week: int) -> float:
         """The time of an observation, from GPS's time of week."""
         self._time_of_week = milliseconds_of_week / 1000
+        if self._first_time_of_week is None:
+            self._first_time_of_week = self._time_of_week
         self._settle()
         return self.near
 

@@ -50,7 +50,7 @@ def system_letters(text: str) -> str:
 def read(paths: Sequence[Path], day: str | None = None, systems: str = ALL_SYSTEMS) -> Recording:
     """Load logs, RINEX files or a job, and print what there is to say about them."""
     with progress("reading") as report:
-        recording = load(paths, _day(day), report, systems)
+        recording = load(paths, parse_day(day), report, systems)
     for note in recording.notes:
         warn(f"note: {note}")
     return recording
@@ -67,7 +67,8 @@ def require_observations(recording: Recording, path: Path) -> None:
         raise InputError(f"there are no observations (pseudoranges) in it, {advice}", file=path)
 
 
-def _day(text: str | None) -> date | None:
+def parse_day(text: str | None) -> date | None:
+    """`--date` as a day."""
     if text is None:
         return None
     try:

@@ -1,0 +1,173 @@
+"""Which satellites a site will see, and when their geometry is poor. Times here are POSIX seconds UTC."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from itertools import compress, groupby
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from device.geodesy.ellipsoid import WGS84, local_axes
+from device.gnss.dop import dops
+from device.gnss.ephemerides import Ephemerides, Ephemeris, Glonass
+from device.gnss.observations import Floats
+from device.gnss.orbits import as_almanac, states
+from device.gnss.signals import SYSTEMS
+from device.gnss.time import DAY, from_posix
+from device.model.errors import InputError
+
+LARGEST_PDOP = 3.0
+LARGEST_GDOP = 4.0
+OLDEST_ALMANAC_DAYS = 60
+MOST_STEPS = 10_000
+
+_DEGREES = r"\s*(\d{1,3}(?:\.\d*)?)\s*"
+_OBSTRUCTION = re.compile(f"{_DEGREES}[-,:]{_DEGREES}[:,]{_DEGREES}", re.ASCII)
+
+
+class Obstruction(msgspec.Struct, frozen=True):
+    """It hides the sky up to `elevation`, clockwise from azimuth `start` to `end`."""
+
+    start: float
+    end: float
+    elevation: float
+
+    @property
+    def width(self) -> float:
+        """The angle that it spans. One that ends where it starts goes all round."""
+        return (self.end - self.start) % math.tau or math.tau
+
+    @classmethod
+    def parse(cls, text: str) -> "Obstruction":
+        """From `FROM-TO:ELEVATION` in degrees, such as `300-45:40`."""
+        found = _OBSTRUCTION.fullmatch(text)
+        start, end, elevation = map(float, found.groups()) if found else (0.0, 0.0, math.inf)
+        if max(start, end) > 360 or elevation > 90:
+            raise InputError(
+                f"{text[:64]!r} is not an obstruction: give FROM-TO:ELEVATION in degrees, such as 120-180:40"
+            )
+        return cls(math.radians(start), math.radians(end), math.radians(elevation))
+
+
+class Site(msgspec.Struct, frozen=True):
+    """Where the antenna will stand, and what it cannot see."""
+
+    lat: float
+    lon: float
+    height: float = 0.0
+    mask: float = math.radians(15)
+    obstructions: tuple[Obstruction, ...] = ()
+
+    def skyline(self, azimuth: Floats) -> Floats:
+        """The lowest elevation that can be used at each azimuth."""
+        lowest = np.full(azimuth.shape, self.mask)
+        for each in self.obstructions:
+            behind = (azimuth - each.start) % math.tau <= each.width
+            lowest[behind] = np.maximum(lowest[behind], each.elevation)
+        return lowest
+
+
+class Period(msgspec.Struct, frozen=True):
+    """From the first to the last of a run of unfavourable steps."""
+
+    start: float
+    end: float
+    worst_pdop: float
+    """Infinite where the satellites fix no position."""
+    fewest_satellites: int
+
+
+class Plan(msgspec.Struct, frozen=True):
+    """The sky over a site. Arrays are steps by healthy satellites."""
+
+    site: Site
+    times: Floats
+    satellites: tuple[str, ...]
+    position: Floats
+    azimuth: Floats
+    elevation: Floats
+    visible: NDArray[np.bool_]
+    dop: Floats
+    """Steps by GDOP, PDOP, HDOP, VDOP and TDOP; NaN where there is no position."""
+    unfavourable: NDArray[np.bool_]
+    """One for each step."""
+    periods: tuple[Period, ...]
+    unhealthy: tuple[str, ...]
+    age_days: float
+    """Of the orbits, at the plan's start; negative where they are of a later day."""
+    warnings: tuple[str, ...]
+
+
+def plan(
+    orbits: Iterable[Ephemeris],
+    site: Site,
+    start: float,
+    duration: float,
+    step: float,
+    systems: str = "".join(SYSTEMS),
+) -> Plan:
+    """The plan from almanacs or ephemerides, at every `step` seconds from `start` through `duration`."""
+    if not (step > 0 and 0 <= duration / step <= MOST_STEPS):
+        raise InputError(f"a plan has a positive step, and from 0 to {MOST_STEPS:,} of them")
+    store = _long_lived(orbits, systems)
+    times = start + step * np.arange(int(duration / step + 1e-9) + 1)
+    gps_times, names = np.array([from_posix(time) for time in times.tolist()]), store.satellites
+    found = states(store, names, np.repeat(gps_times[:, None], len(names), axis=1), reach=1e12)
+    sick_steps = found.unhealthy.sum(axis=0)
+    healthy = sick_steps < len(times)
+    position = found.position[:, healthy]
+
+    offset = (position - WGS84.geocentric(site.lat, site.lon, site.height)) @ local_axes(site.lat, site.lon).T
+    east, north, up = np.moveaxis(offset, -1, 0)
+    azimuth, elevation = np.arctan2(east, north) % math.tau, np.arctan2(up, np.hypot(east, north))
+    visible = elevation >= site.skyline(azimuth)
+    dop = dops(azimuth, elevation, visible)
+    unfavourable = ~((dop[:, 0] <= LARGEST_GDOP) & (dop[:, 1] <= LARGEST_PDOP))
+    ages = {name: min((gps_times[0] - each.toe for each in store.of(name)), key=abs) / DAY for name in names}
+    age = float(np.median(list(ages.values())))
+    return Plan(
+        site,
+        times,
+        tuple(compress(names, healthy)),
+        position,
+        azimuth,
+        elevation,
+        visible,
+        dop,
+        unfavourable,
+        _periods(times, unfavourable, np.nan_to_num(dop[:, 1], nan=np.inf), visible.sum(axis=1)),
+        tuple(compress(names, sick_steps)),
+        age,
+        _age_warnings(age, [name for name, days in ages.items() if abs(days) > OLDEST_ALMANAC_DAYS]),
+    )
+
+
+def _long_lived(orbits: Iterable[Ephemeris], systems: str) -> Ephemerides:
+    store = Ephemerides()
+    for record in orbits:
+        if record.satellite[0] in systems:
+            store.add(as_almanac(record) if isinstance(record, Glonass) else record)
+    if not len(store):
+        raise InputError(f"there are no orbits of {' or '.join(SYSTEMS[letter] for letter in systems)}")
+    return store
+
+
+def _periods(
+    times: Floats, unfavourable: NDArray[np.bool_], pdop: Floats, counts: NDArray[np.intp]
+) -> tuple[Period, ...]:
+    runs = (list(run) for poor, run in groupby(range(len(times)), unfavourable.tolist().__getitem__) if poor)
+    return tuple(
+        Period(float(times[run[0]]), float(times[run[-1]]), float(pdop[run].max()), int(counts[run].min()))
+        for run in runs
+    )
+
+
+def _age_warnings(age: float, stale: Sequence[str]) -> tuple[str, ...]:
+    advice = f"over the limit of {OLDEST_ALMANAC_DAYS} days: fetch a current one"
+    if age > OLDEST_ALMANAC_DAYS:
+        return (f"the almanac is {math.ceil(age)} days old, {advice}",)
+    if age < -OLDEST_ALMANAC_DAYS:
+        return (f"the almanac is of {math.ceil(-age)} days after the plan, {advice}",)
+    return (f"the almanac of {', '.join(stale)} is old, {advice}",) if stale else ()

@@ -1,0 +1,195 @@
+"""`tribrach gnss plan`."""
+
+import math
+import time
+from datetime import UTC, datetime, timedelta, tzinfo
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from device.geodesy.geographic import parse_latitude, parse_longitude, split_coordinates
+from device.gnss.plan import LARGEST_GDOP, LARGEST_PDOP, Obstruction, Plan, Site, plan
+from device.gnss.solve import DEFAULT_SYSTEMS
+from device.model.errors import InputError
+from drivers.files.almanac import load_orbits
+from tui.cli.gnss import inputs
+from tui.cli.output import JsonOption, iso_time, print_json, say, warn
+
+_DOPS = ("gdop", "pdop", "hdop", "vdop", "tdop")
+_CHART_COLUMNS = 72
+_CURVE_COLUMNS = 32
+_COLUMNS_PER_DOP = 4
+_SKY_COLUMNS, _SKY_ROWS = 54, 27
+
+
+def command(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="ORBITS...", help="YUMA or SEM almanacs, RINEX navigation files, logs or jobs."
+        ),
+    ],
+    at: Annotated[str, typer.Option(metavar="LAT,LON[,H]", help="The site, in degrees and metres.")],
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="As 2024-05-03T08:00, UTC unless it ends as +02:00. Default: now."),
+    ] = None,
+    hours: Annotated[float, typer.Option(help="How long the plan runs.")] = 12.0,
+    step: Annotated[float, typer.Option(help="Minutes between its lines.")] = 10.0,
+    mask: inputs.MaskOption = 15.0,
+    obstruction: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FROM-TO:ELEVATION", help="Hidden sky, clockwise in degrees. May be repeated."),
+    ] = None,
+    systems: inputs.SystemsOption = DEFAULT_SYSTEMS,
+    as_json: JsonOption = False,
+) -> None:
+    """Show satellite visibility, DOP and the unfavourable periods ahead of time."""
+    site = Site(*_place(at), inputs.mask_angle(mask), tuple(map(Obstruction.parse, obstruction or ())))
+    begins = _moment(start)
+    if not (0 <= hours <= 24 * 31 and 0 < step <= 24 * 60):
+        raise InputError("--hours lies between 0 and a month, and --step between 0 and a day")
+    orbits, notes = load_orbits(files, begins.timestamp())
+    result = plan(orbits, site, begins.timestamp(), hours * 3600, step * 60, inputs.system_letters(systems))
+    if as_json:
+        print_json(_document(result))
+    else:
+        _print_curves(result, begins.tzinfo)
+        _print_visibility(result, begins.tzinfo)
+        _print_sky(result)
+        _print_periods(result, begins.tzinfo)
+    for note in notes:
+        warn(f"note: {note}")
+    for warning in result.warnings:
+        warn(f"warning: {warning}")
+
+
+def _place(text: str) -> tuple[float, float, float]:
+    parts = split_coordinates(text)
+    try:
+        lat, lon, height = parts if len(parts) == 3 else (*parts, "0")
+        metres = float(height.replace(",", "."))
+    except ValueError:
+        metres = math.nan
+    if not -1000 < metres < 100_000:
+        raise InputError(
+            f"--at {text[:64]!r} is not a site: give LAT,LON or LAT,LON,H, such as 36.85,10.32,40"
+        )
+    return parse_latitude(lat), parse_longitude(lon), metres
+
+
+def _moment(text: str | None) -> datetime:
+    if text is None:
+        return datetime.fromtimestamp(time.time() // 60 * 60, UTC)
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"--start {text[:64]!r} is not a time such as 2024-05-03T08:00") from None
+    if not 1980 < moment.year < 2100:
+        raise InputError(f"--start {text} is not between 1981 and 2099")
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def _document(result: Plan) -> dict[str, Any]:
+    azimuth, elevation = np.degrees(result.azimuth).round(3), np.degrees(result.elevation).round(3)
+    epochs = []
+    for row, moment in enumerate(result.times.tolist()):
+        sky = {
+            result.satellites[column]: {
+                "azimuth_deg": azimuth[row, column],
+                "elevation_deg": elevation[row, column],
+                **dict(zip("xyz", result.position[row, column].round(1).tolist(), strict=True)),
+            }
+            for column in np.flatnonzero(result.visible[row]).tolist()
+        }
+        dop = dict(zip(_DOPS, result.dop[row].round(4).tolist(), strict=True))
+        poor = result.unfavourable[row]
+        epochs.append(
+            {"time": iso_time(moment), "satellites": len(sky), **dop, "unfavourable": poor, "sky": sky}
+        )
+    periods = [
+        {
+            "start": iso_time(period.start),
+            "end": iso_time(period.end),
+            "worst_pdop": period.worst_pdop,
+            "fewest_satellites": period.fewest_satellites,
+        }
+        for period in result.periods
+    ]
+    return {
+        "epochs": epochs,
+        "unfavourable": periods,
+        "unhealthy": result.unhealthy,
+        "almanac_age_days": round(result.age_days, 2),
+        "warnings": result.warnings,
+    }
+
+
+def _clock(moment: float, zone: tzinfo | None, form: str = "%m-%d %H:%M") -> str:
+    return (datetime.fromtimestamp(moment, zone) + timedelta(seconds=30)).strftime(form)
+
+
+def _print_curves(result: Plan, zone: tzinfo | None) -> None:
+    begins = _clock(result.times[0], zone, "%Y-%m-%d %H:%M %Z")
+    say(f"From {begins}, mask {math.degrees(result.site.mask):g} deg")
+    say(f"Curves: # PDOP, = on to GDOP, | at PDOP {LARGEST_PDOP:g}, ! unfavourable")
+    say("time         sats   GDOP   PDOP   HDOP   VDOP")
+    limit = round(LARGEST_PDOP * _COLUMNS_PER_DOP)
+    for moment, seen, dop, poor in zip(
+        result.times, result.visible, result.dop, result.unfavourable, strict=True
+    ):
+        if np.isnan(dop[0]):
+            figures, curve = f"{'-':>7}" * 4, "no position"
+        else:
+            figures = "".join(f"{min(value, 999):7.2f}" for value in dop[:4])
+            gdop, pdop = (min(round(value * _COLUMNS_PER_DOP), _CURVE_COLUMNS - 1) for value in dop[:2])
+            curve = ("#" * pdop).ljust(gdop, "=").ljust(limit)
+            curve = f"{curve[:limit]}|{curve[limit:]}"
+        say(f"{_clock(moment, zone)}  {seen.sum():4d}{figures} {'!' if poor else ' '}{curve}")
+
+
+def _print_visibility(result: Plan, zone: tzinfo | None) -> None:
+    rows = np.linspace(0, len(result.times) - 1, _CHART_COLUMNS).round().astype(int)
+    say()
+    say("Visibility")
+    say(
+        "    "
+        + "".join(f"|{_clock(float(result.times[row]), zone, '%H:%M'):11}" for row in rows[::12]).rstrip()
+    )
+    for name, seen in zip(result.satellites, result.visible.T, strict=True):
+        if seen.any():
+            say(f"{name} " + "".join("#" if visible else "." for visible in seen[rows]))
+
+
+def _print_sky(result: Plan) -> None:
+    from tui.widgets.sky_plot import Body, sky_plot  # It brings the screen's library, which is slow to load.
+
+    directions = np.stack([result.azimuth, result.elevation], axis=-1)
+    tracks = [directions[:, column][seen].tolist() for column, seen in enumerate(result.visible.T)]
+    bodies = [Body(name, *track[0]) for name, track in zip(result.satellites, tracks, strict=True) if track]
+    bodies += [Body("", *direction) for track in tracks for direction in track]
+    around = np.radians(np.arange(0.0, 360.0))
+    skyline = zip(around.tolist(), result.site.skyline(around).tolist(), strict=True)
+    bodies += [Body("", azimuth, elevation) for azimuth, elevation in skyline]
+    say()
+    say("Sky plot: the skyline, and each track named where it starts")
+    for line in sky_plot(bodies, _SKY_COLUMNS, _SKY_ROWS).plain.splitlines():
+        say(line.rstrip())
+
+
+def _print_periods(result: Plan, zone: tzinfo | None) -> None:
+    limits = f"PDOP over {LARGEST_PDOP:g} or GDOP over {LARGEST_GDOP:g}"
+    say()
+    say(f"Unfavourable periods ({limits}):{'' if result.periods else ' none'}")
+    for period in result.periods:
+        worst = (
+            f"PDOP up to {period.worst_pdop:.1f}"
+            if math.isfinite(period.worst_pdop)
+            else "no position at times"
+        )
+        span = f"{_clock(period.start, zone)} to {_clock(period.end, zone)}"
+        say(f"  {span}  {worst}, as few as {period.fewest_satellites} satellites")
+    if result.unhealthy:
+        say(f"Unhealthy, left out: {' '.join(result.unhealthy)}")

@@ -1,0 +1,156 @@
+"""`tribrach gnss solve`."""
+
+import math
+import sys
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Annotated, Any
+
+import msgspec
+import numpy as np
+import typer
+
+from device.geodesy.ellipsoid import WGS84, local_axes
+from device.gnss.signals import SYSTEMS
+from device.gnss.solve import DEFAULT_SYSTEMS, LARGEST_GDOP, Outcome, Solution, solve
+from device.gnss.time import to_posix, utc_text
+from device.model.errors import InputError
+from drivers.files.gnss import Recording
+from tui.cli.gnss import inputs
+from tui.cli.output import JsonOption, iso_time, say, warn
+
+_BLOCK = 2000
+_REASONS = {
+    Outcome.TOO_FEW: "too few satellites with a healthy orbit above the mask",
+    Outcome.WEAK_GEOMETRY: f"a geometry too weak (GDOP over {LARGEST_GDOP:g})",
+    Outcome.INCONSISTENT: "pseudoranges that disagree, with too few to tell which is wrong",
+}
+_COLUMNS = (
+    *("x", "y", "z", "lat_deg", "lon_deg", "height_m", "sigma_e", "sigma_n", "sigma_h"),
+    *("gdop", "pdop", "hdop", "vdop", "tdop", "clock_s"),
+)
+_DECIMALS = (4, 4, 4, 9, 9, 4, 3, 3, 3, 4, 4, 4, 4, 4, 10)
+_HEADING = f"{'time (UTC)':30}latitude      longitude     height  sats   GDOP   PDOP   HDOP   VDOP  verdict"
+_LINE = (
+    "{time:24}  {lat_deg:12.8f}  {lon_deg:13.8f}  {height_m:9.3f}  {satellites:4d}"
+    "  {gdop:5.2f}  {pdop:5.2f}  {hdop:5.2f}  {vdop:5.2f}  {verdict}"
+)
+
+
+def command(
+    obs: Annotated[
+        Path, typer.Argument(metavar="OBS", help="RINEX observations, a UBX or RTCM 3 log, or a job.")
+    ],
+    nav: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[NAV]...", help="RINEX navigation files, or logs with orbits."),
+    ] = None,
+    mask: inputs.MaskOption = 15.0,
+    systems: inputs.SystemsOption = DEFAULT_SYSTEMS,
+    date: inputs.DateOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Compute the receiver's position and DOP at each epoch from its pseudoranges."""
+    lowest, systems = inputs.mask_angle(mask), inputs.system_letters(systems)
+    recording = inputs.read([obs, *(nav or ())], date, systems)
+    inputs.require_observations(recording, obs)
+    _require_orbits(recording, systems, obs)
+    with inputs.progress("solving") as report:
+        solution = solve(recording.observations, recording.ephemerides, lowest, systems, report)
+    counts = {outcome: int((solution.outcomes == outcome).sum()) for outcome in _REASONS}
+    unsolved = "; ".join(f"{count} had {_REASONS[outcome]}" for outcome, count in counts.items() if count)
+    if not len(solution.times):
+        raise InputError(f"none of its epochs has a position: {unsolved}", file=obs)
+    excluded = {
+        n: c for n, c in zip(solution.satellites, solution.excluded.sum(axis=0).tolist(), strict=True) if c
+    }
+    if as_json:
+        summary = {
+            "observed_epochs": len(solution.outcomes),
+            "unsolved": {outcome.name.lower(): count for outcome, count in counts.items()},
+            "excluded": excluded,
+            "unhealthy": sorted(solution.unhealthy),
+            "ionosphere": "broadcast" if recording.ephemerides.klobuchar else "default",
+            "damaged": recording.damaged,
+            "notes": [str(note) for note in recording.notes],
+        }
+        _print_json(summary, _epochs(solution))
+    else:
+        _print_text(solution, broadcast=recording.ephemerides.klobuchar is not None)
+    if unsolved:
+        warn(f"note: of {len(solution.outcomes)} epochs, {unsolved}")
+    if excluded:
+        warn(
+            "note: excluded as faulty: " + ", ".join(f"{name} in {n} epochs" for name, n in excluded.items())
+        )
+
+
+def _require_orbits(recording: Recording, systems: str, path: Path) -> None:
+    """Say what is missing where the measurements and the orbits cannot meet."""
+    times, orbits = recording.observations.times, recording.ephemerides
+    wanted = " or ".join(SYSTEMS[letter] for letter in systems)
+    measured = [name for name in recording.observations.counts() if name[0] in systems]
+    if not measured:
+        raise InputError(f"there are no observations of {wanted} in it", file=path)
+    toes = [record.toe for name in measured for record in orbits.of(name)]
+    if not toes:
+        cause = (
+            f"there are no orbits (ephemerides) for its satellites of {wanted}: name a navigation file too"
+        )
+        raise InputError(cause, file=path)
+    if not any((orbits.choose(name, times)[1] >= 0).any() for name in measured):
+        raise InputError(
+            f"the observations ({utc_text(times[0])} to {utc_text(times[-1])}) and the orbits "
+            f"({utc_text(min(toes))} to {utc_text(max(toes))}) do not overlap in time",
+            file=path,
+        )
+
+
+def _epochs(solution: Solution) -> Iterator[dict[str, Any]]:
+    for start in range(0, len(solution.times), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        lat, lon, height = WGS84.geographic(solution.position[block])
+        place = solution.position[block], np.degrees(lat), np.degrees(lon), height
+        table = np.column_stack([*place, solution.sigma[block], solution.dop[block], solution.clock[block]])
+        scale = 10.0 ** np.array(_DECIMALS)
+        for index, values in enumerate((np.rint(table * scale) / scale).tolist(), start):
+            used = solution.names(solution.used[index])
+            yield {
+                "time": iso_time(to_posix(float(solution.times[index]))),
+                **dict(zip(_COLUMNS, values, strict=True)),
+                "satellites": len(used),
+                "used": used,
+                "excluded": solution.names(solution.excluded[index]),
+                "verdict": "pass" if solution.redundancy[index] else "unchecked",
+            }
+
+
+def _print_json(summary: dict[str, Any], epochs: Iterator[dict[str, Any]]) -> None:
+    """One object, written a block of epochs at a time: a day at 10 Hz would not fit in memory at once."""
+    out, separator = sys.stdout.buffer, b""
+    out.write(b'{"epochs":[')
+    while block := list(islice(epochs, _BLOCK)):
+        out.write(separator + msgspec.json.encode(block)[1:-1])
+        separator = b","
+    out.write(b"]," + msgspec.json.encode(summary)[1:] + b"\n")
+    out.flush()
+
+
+def _print_text(solution: Solution, *, broadcast: bool) -> None:
+    say(_HEADING)
+    for epoch in _epochs(solution):
+        without = f" without {' '.join(epoch['excluded'])}" if epoch["excluded"] else ""
+        say(_LINE.format_map(epoch) + without)
+    mean = solution.position.mean(axis=0)
+    lat, lon, height = map(float, WGS84.geographic(mean))
+    east, north, up = ((solution.position - mean) @ local_axes(lat, lon).T).std(axis=0)
+    say()
+    say(f"{len(solution.times)} of {len(solution.outcomes)} epochs solved")
+    say(f"Mean antenna position  {math.degrees(lat):.8f}  {math.degrees(lon):.8f}")
+    say(f"Ellipsoidal height     {height:.3f} m")
+    say(f"Geocentric             {mean[0]:.3f}  {mean[1]:.3f}  {mean[2]:.3f}")
+    say(f"Scatter                e {east:.2f}  n {north:.2f}  h {up:.2f} m")
+    say(f"Ionosphere             Klobuchar, {'broadcast' if broadcast else 'default'} coefficients")
+    if solution.unhealthy:
+        say(f"Unhealthy, not used    {' '.join(sorted(solution.unhealthy))}")
