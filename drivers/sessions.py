@@ -7,6 +7,7 @@ from device.control.session import Session
 from device.control.view import Connection
 from device.model.equipment import Equipment
 from drivers.crashes import log_crash
+from drivers.own_position import OwnPositioner
 from drivers.ports.port import open_port
 from drivers.ports.remembered import Role, remember
 from drivers.profiles import load_catalogue
@@ -22,6 +23,13 @@ def equipment() -> Equipment:
 def open_session(path: str | Path, clock: Clock | None = None) -> Session:
     """Make or resume the job at `path`, for writing. Close it, or use it in a `with`."""
     return Session(Path(path), equipment(), clock or SystemClock(), log_crash)
+
+
+def solve_own_position(session: Session) -> None:
+    """Have the session show our own position whenever the receiver sends raw measurements."""
+    positioner = OwnPositioner(session.solved)
+    session.listeners.append(positioner.take)
+    session.subscribe(lambda: positioner.stop() if session.view.stopped else None)
 
 
 def remember_connections(session: Session) -> None:

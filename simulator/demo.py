@@ -68,6 +68,10 @@ class Demo(Pilot):
         """The latest bytes sent and received."""
         return self._session.wire
 
+    def now(self) -> float:
+        """The scenario's time."""
+        return self._clock.now()
+
     def subscribe(self, callback: Callable[[], object]) -> None:
         """Have `callback` called after each change of `view`."""
         self._session.subscribe(callback)

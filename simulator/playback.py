@@ -1,5 +1,6 @@
 """A replay on the screen, at any speed."""
 
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
@@ -29,7 +30,7 @@ class Playback(Pilot):
 
     def __init__(self, path: Path, speed: float) -> None:
         super().__init__()
-        self._speed = speed
+        self._speed, self._time = speed, time.time()
         self._journal = Journal(path)
         self._display = Display(path, Book())
         self._judge = Judge(self._judged, log_crash)
@@ -45,6 +46,10 @@ class Playback(Pilot):
     def wire(self) -> Sequence[Entry]:
         """The latest bytes sent and received."""
         return self._wire.copy()
+
+    def now(self) -> float:
+        """The time that the replay has come to."""
+        return self._time
 
     def subscribe(self, callback: Callable[[], object]) -> None:
         """Have `callback` called after each change of `view`."""
@@ -77,7 +82,7 @@ class Playback(Pilot):
             if not self._rest(min(max(entry.time - (last or entry.time), 0.0), _LONGEST_PAUSE) / self._speed):
                 return
             replay.play(entry)
-            last = entry.time
+            last = self._time = entry.time or self._time
             self.caption = (
                 f"Replay at {self._speed:g}x: {datetime.fromtimestamp(last, UTC):%Y-%m-%d %H:%M:%S} UTC"
             )

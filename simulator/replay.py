@@ -26,7 +26,7 @@ from device.survey.assessment import Assessment
 from device.survey.assessor import Assessor
 from drivers.sessions import equipment
 
-_OUTPUTS = {Kind.SENT, Kind.READING, Kind.FIXES, Kind.STEP, Kind.LOST, Kind.OUTCOME}
+_OUTPUTS = {Kind.REQUEST, Kind.SENT, Kind.READING, Kind.FIXES, Kind.STEP, Kind.LOST, Kind.OUTCOME}
 _WORDING = {"error", "flags"}
 """Keys that hold sentences, which a later version may word otherwise."""
 _BOOKS_KEPT = 64

@@ -21,8 +21,8 @@ def _conflicts(sight: AnySight, *, constant_assumed: bool) -> set[str]:
         prism = f"prism {sight.prism or 'in use'} is {_mm(sight.constant)}"
         if constant_assumed:
             found.add(
-                f"The instrument does not report its prism constant: {_mm(sight.edm_constant)} is assumed, and "
-                f"{prism}. If it is set otherwise, say so with edm constant=."
+                f"The instrument does not report its prism constant: {_mm(sight.edm_constant)} is assumed, "
+                f"and {prism}. If it is set otherwise, say so with edm constant=."
             )
         elif abs(sight.constant - sight.edm_constant) > _SAME_CONSTANT:
             found.add(

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from device.geodesy.air import atmospheric_ppm
 from device.model import commands as verbs
+from device.model.book import Book
 from device.model.commands import Command
 from device.model.errors import InputError
 from device.model.profiles import Catalogue, InstrumentProfile
@@ -54,12 +55,32 @@ def _absolute(path: str) -> str:
 def _job(job: verbs.SetJob, catalogue: Catalogue) -> verbs.SetJob:
     if job.tolerance is not None:
         job = replace(job, limits=catalogue.tolerance(job.tolerance))
+    if job.crs:
+        from device.geodesy.crs import projection
+
+        projection(job.crs)
+    if job.datum:
+        from device.survey.gnss_datum import receiver_datum
+
+        receiver_datum(job.datum)
     if job.geoid:
         from device.geodesy.geoid import open_geoid
 
         job = replace(job, geoid=_absolute(job.geoid))
         open_geoid(str(job.geoid))
     return job
+
+
+def check_star(star: verbs.Star, book: Book) -> None:
+    """Refuse a sighting of an unknown body, or of one below the horizon where the book knows its place."""
+    from device.astro.pointing import check_body
+    from device.astro.stations import site_of
+
+    check_body(star.body, star.limb, star.utc, site_of(book, book.setup.station) if book.setup else None)
+    if star.use == "azimuth" and star.hz is None:
+        raise InputError(
+            "an azimuth needs the circle reading: type hz=, or connect an instrument", field="hz"
+        )
 
 
 def looked_up(command: Command, catalogue: Catalogue, profile: InstrumentProfile | None = None) -> Command:
@@ -71,10 +92,6 @@ def looked_up(command: Command, catalogue: Catalogue, profile: InstrumentProfile
             return _weather(command, profile or _ANY_INSTRUMENT)
         case verbs.SetJob():
             return _job(command, catalogue)
-        case verbs.Star():
-            from device.astro.pointing import check_body
-
-            check_body(command.body, command.limb, command.utc)
         case verbs.Sky():
             from device.astro.earth_orientation import check_sky
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from device.control import stars
 from device.control.desk import Desk, FaultError, Task
+from device.geodesy.frames import Located
 from device.model import commands as verbs
 from device.model.errors import InputError
 from device.model.readings import FaultKind
 from device.model.stations import ChangeFace, FindPrism, Request, Turn
-from device.survey.stakeout import Located
 
 
 def aim_at_place(desk: Desk, place: Located) -> tuple[float, float]:

@@ -74,7 +74,7 @@ def _check_values(command: Command) -> None:
         if isinstance(value, str) and name in _NAMES:
             if not value.strip() or len(value) > NAME_CHARACTERS:
                 raise InputError(f"a name has 1 to {NAME_CHARACTERS} characters", field=name)
-        elif isinstance(value, int | float) and name not in as_recorded:
+        elif isinstance(value, int | float) and key.kind is not bool and name not in as_recorded:
             span = ranges.get(name, _ANY_LENGTH if key.kind is Kind.LENGTH else None)
             if span and not span[0] <= value <= span[1]:
                 raise InputError(f"{name} must be {span[2]}", field=name)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import cast
 
 from device.control.language import parse, spell, verb_of
-from device.control.lookup import looked_up
+from device.control.lookup import check_star, looked_up
 from device.job.ledger import Ledger
 from device.job.transcript import transcribe
 from device.model import commands as verbs
@@ -25,6 +25,8 @@ def read_script(lines: Iterable[tuple[int, str]], catalogue: Catalogue, file: st
                 raise InputError(
                     f"{verb_of(command)} works an instrument: run the script with field --script"
                 )
+            if isinstance(command, verbs.Star):
+                check_star(command, ledger.book)
             ledger.add([cast(verbs.Record, looked_up(command, catalogue))], line.strip())
         except InputError as error:
             raise error.at(file, number) from None

@@ -82,6 +82,10 @@ class Session:
         """The latest bytes sent and received."""
         return self.connections.wire.copy()
 
+    def now(self) -> float:
+        """The time."""
+        return self.clock.now()
+
     def raise_crash(self) -> None:
         """Raise the error of ours that stopped the controller, if one did."""
         if self._crash:

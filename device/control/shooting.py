@@ -59,8 +59,10 @@ def _store(desk: Desk, sight: verbs.Sight, step: RoundsStep | None, line: str) -
         sight = replace(sight, set=None)
         desk.tell(f"That was the other face. It is kept, but the rounds still need {step}.", alarm=True)
     desk.store([cast(verbs.Record, sight)], line)
-    for flag in sight.flags:
-        desk.tell(f"Shot {len(desk.ledger.draft.shots)}: {flag}")
+    *_, shot = shots = desk.ledger.draft.shots[-2:]
+    for flag in shot.flags:
+        if len(shots) == 1 or flag not in shots[0].flags:
+            desk.tell(f"Shot {shot.id}: {flag}")
 
 
 def _in_rounds(desk: Desk, sight: AnySight) -> tuple[AnySight, RoundsStep | None]:

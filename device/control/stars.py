@@ -5,6 +5,7 @@ import math
 from msgspec.structs import replace
 
 from device.control.desk import Desk, FaultError, Task
+from device.control.lookup import check_star
 from device.model import commands as verbs
 from device.model.angles import DEGREE
 from device.model.errors import InputError
@@ -59,16 +60,6 @@ def _time(desk: Desk) -> tuple[float, str, float]:
     return desk.now, "computer", COMPUTER_SIGMA if stated is None else stated
 
 
-def _check(desk: Desk, star: verbs.Star) -> None:
-    from device.astro.pointing import check_body, rough_site
-
-    check_body(star.body, star.limb, star.utc, rough_site(desk.settings.sky))
-    if star.use == "azimuth" and star.hz is None:
-        raise InputError(
-            "an azimuth needs the circle reading: type hz=, or connect an instrument", field="hz"
-        )
-
-
 def sight_star(desk: Desk, star: verbs.Star, line: str) -> Task:
     """Take the time of the key press, then read the circles, and store the sighting."""
     desk.ledger.draft.setup()
@@ -86,5 +77,5 @@ def sight_star(desk: Desk, star: verbs.Star, line: str) -> Task:
                 if not timed_only:
                     raise
                 desk.tell(f"The time is kept without the circles: {fault}")
-    _check(desk, star)
+    check_star(star, desk.ledger.book)
     desk.store([star], line)

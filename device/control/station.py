@@ -12,6 +12,7 @@ from device.job.entries import INSTRUMENT, Kind
 from device.model.profiles import InstrumentProfile
 from device.model.readings import Fault, FaultKind, Reading
 from device.model.stations import (
+    Asked,
     Done,
     Event,
     Identify,
@@ -87,6 +88,7 @@ class StationLine:
         assert self._dialogue is not None
         self._request = request
         self._dialogue.twice = self.profile.read_twice if twice is None else twice
+        self._emit(Kind.REQUEST, INSTRUMENT, msgspec.json.encode(Asked(request, self._dialogue.twice)))
         return self._pass_on(self._dialogue.begin(request, now), now)
 
     def receive(self, data: bytes, now: float) -> list[Heard]:
@@ -102,7 +104,10 @@ class StationLine:
     def abandon(self, now: float) -> list[Heard]:
         """Give up whatever is open."""
         request, self._request, self._identify_at = self._request, None, now + IDENTIFY_EVERY
-        return self._pass_on(self._dialogue.abandon(now), now) if self._dialogue and request else []
+        if self._dialogue is None or request is None:
+            return []
+        self._emit(Kind.REQUEST, INSTRUMENT, msgspec.json.encode(Asked()))
+        return self._pass_on(self._dialogue.abandon(now), now)
 
     def _pass_on(self, events: Sequence[Event], now: float) -> list[Heard]:
         heard: list[Heard] = []

@@ -127,6 +127,9 @@ class Controls(Protocol):
     def wire(self) -> Sequence[Entry]:
         """The latest bytes sent and received."""
 
+    def now(self) -> float:
+        """The time of the job, which in a demo or a replay is not the laptop's."""
+
     def subscribe(self, callback: Callable[[], object]) -> None:
         """Have `callback` called after each change of `view`, on another thread."""
 

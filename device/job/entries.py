@@ -30,6 +30,7 @@ class Kind(StrEnum):
     STREAM = "stream"
     CORRECTIONS = "corrections"
 
+    REQUEST = "request"
     SENT = "sent"
     READING = "reading"
     FIXES = "fixes"

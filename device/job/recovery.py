@@ -69,7 +69,7 @@ def _mended(path: Path, ledger: Ledger, recovery: Recovery) -> Iterator[Entry]:
             yield Entry(entry.time, Kind.CLOSE, body=b"gap")
         expected_entry = number + 1
         if entry.kind != Kind.STEP:
-            # After a gap the bytes are kept for post-processing, but no run begins that a replay would follow.
+            # After a gap the bytes are kept, but no run begins that a replay would follow.
             if whole or entry.kind != Kind.OPEN:
                 yield entry
             continue

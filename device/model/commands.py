@@ -43,7 +43,7 @@ class Command(Struct, frozen=True, omit_defaults=True, tag_field="verb"):
     """The fields that are written without their key, in order."""
 
 
-class SetJob(Command, tag="job"):
+class SetJob(Command, tag="job", frozen=True):
     """Set units, coordinate system and tolerances for the whole job."""
 
     angles: AngleUnit | None = None
@@ -60,7 +60,7 @@ class SetJob(Command, tag="job"):
     limits: Annotated[ToleranceClass, Kind.RESOLVED] | None = None
 
 
-class SetPrecision(Command, tag="precision"):
+class SetPrecision(Command, tag="precision", frozen=True):
     """State the standard deviations of one reading."""
 
     hz: Angle | None = None
@@ -72,7 +72,7 @@ class SetPrecision(Command, tag="precision"):
     all: bool = False
 
 
-class SetGate(Command, tag="gate"):
+class SetGate(Command, tag="gate", frozen=True):
     """Set what a GNSS epoch must meet to be used."""
 
     fix: FixType | None = None
@@ -82,7 +82,7 @@ class SetGate(Command, tag="gate"):
     age: float | None = None
 
 
-class Weather(Command, tag="weather"):
+class Weather(Command, tag="weather", frozen=True):
     """Give temperature (°C), pressure (hPa) and humidity (%), or their ppm, for the shots that follow."""
 
     temperature: float | None = None
@@ -91,7 +91,7 @@ class Weather(Command, tag="weather"):
     ppm: float | UnsetType | None = UNSET
 
 
-class SetEdm(Command, tag="edm"):
+class SetEdm(Command, tag="edm", frozen=True):
     """State the prism constant and ppm set in an instrument that cannot report them, or read twice."""
 
     constant: Length | UnsetType | None = UNSET
@@ -99,21 +99,21 @@ class SetEdm(Command, tag="edm"):
     twice: bool | None = None
 
 
-class Codes(Command, tag="codes"):
+class Codes(Command, tag="codes", frozen=True):
     """Add to the code list."""
 
     positional = ("codes",)
     codes: tuple[str, ...]
 
 
-class Note(Command, tag="note"):
+class Note(Command, tag="note", frozen=True):
     """Write a remark in the book."""
 
     positional = ("words",)
     words: tuple[str, ...]
 
 
-class SetPoint(Command, tag="point"):
+class SetPoint(Command, tag="point", frozen=True):
     """Enter a control point or, with control=no, a point that is only stored."""
 
     positional = ("name",)
@@ -125,7 +125,7 @@ class SetPoint(Command, tag="point"):
     control: bool = True
 
 
-class Hold(Command, tag="hold"):
+class Hold(Command, tag="hold", frozen=True):
     """Hold a grid bearing or distance between two points or, with a sigma, observe it."""
 
     positional = ("start", "end")
@@ -137,7 +137,7 @@ class Hold(Command, tag="hold"):
     sigma_distance: Length | None = None
 
 
-class SetUp(Command, tag="setup"):
+class SetUp(Command, tag="setup", frozen=True):
     """Stand the instrument on a point: a free station when it has no coordinates yet."""
 
     positional = ("name",)
@@ -152,7 +152,7 @@ class SetUp(Command, tag="setup"):
     implied: bool = False
 
 
-class Pole(Command, tag="pole"):
+class Pole(Command, tag="pole", frozen=True):
     """Set the target height, prism or antenna height for what follows, without measuring."""
 
     ht: Length | None = None
@@ -161,7 +161,7 @@ class Pole(Command, tag="pole"):
     antenna: Length | None = None
 
 
-class Sight(Command):
+class Sight(Command, frozen=True):
     """What every pointing of the telescope can hold. With `hz` it is typed, and nothing is measured."""
 
     positional = ("name",)
@@ -186,31 +186,31 @@ class Sight(Command):
     implied: bool = False
 
 
-class Shoot(Sight, tag="shot"):
+class Shoot(Sight, tag="shot", frozen=True):
     """Measure and store a shot, or type one."""
 
 
-class Angles(Sight, tag="angles"):
+class Angles(Sight, tag="angles", frozen=True):
     """Store a shot with no distance."""
 
 
-class CheckShot(Sight, tag="check"):
+class CheckShot(Sight, tag="check", frozen=True):
     """Store a shot that is compared with its point but not adjusted."""
 
 
-class AngleOffset(Sight, tag="offset"):
+class AngleOffset(Sight, tag="offset", frozen=True):
     """Store a point at the last shot's distance, in the direction aimed at now."""
 
 
-class RemoteHeight(Sight, tag="remote"):
+class RemoteHeight(Sight, tag="remote", frozen=True):
     """Store a point plumb above or below the last shot, at the zenith angle aimed at now."""
 
 
-class Staked(Sight, tag="staked"):
+class Staked(Sight, tag="staked", frozen=True):
     """Measure the stake, and store it with its deviations."""
 
 
-class Edit(Command, tag="edit"):
+class Edit(Command, tag="edit", frozen=True):
     """Correct what was typed for one shot or a range (4, 4-9, G2). The reading is never altered."""
 
     positional = ("ids",)
@@ -229,7 +229,7 @@ class Edit(Command, tag="edit"):
     up: Length | None = None
 
 
-class Split(Command, tag="split"):
+class Split(Command, tag="split", frozen=True):
     """Begin a new setup on the same mark at this shot, because the tripod has turned."""
 
     positional = ("shot",)
@@ -237,32 +237,32 @@ class Split(Command, tag="split"):
     station: str | None = None
 
 
-class Release(Command, tag="release"):
+class Release(Command, tag="release", frozen=True):
     """Stop holding a control point, so that the shots give it its place."""
 
     positional = ("name",)
     name: str
 
 
-class Drop(Command, tag="drop"):
+class Drop(Command, tag="drop", frozen=True):
     """Leave shots out of every computation. They stay in the book."""
 
     positional = ("ids",)
     ids: str
 
 
-class Restore(Command, tag="restore"):
+class Restore(Command, tag="restore", frozen=True):
     """Take dropped shots back."""
 
     positional = ("ids",)
     ids: str
 
 
-class Undo(Command, tag="undo"):
+class Undo(Command, tag="undo", frozen=True):
     """Take back the last line that changed the job."""
 
 
-class Same(Command, tag="same"):
+class Same(Command, tag="same", frozen=True):
     """Say that two names are one mark."""
 
     positional = ("name", "other")
@@ -270,7 +270,7 @@ class Same(Command, tag="same"):
     other: str
 
 
-class Occupy(Command, tag="occupy"):
+class Occupy(Command, tag="occupy", frozen=True):
     """Average a GNSS point over epochs that pass the gate. With lat, lon and height it is typed."""
 
     positional = ("name",)
@@ -292,7 +292,7 @@ class Occupy(Command, tag="occupy"):
     refused: int = 0
 
 
-class SetBaseline(Command, tag="baseline"):
+class SetBaseline(Command, tag="baseline", frozen=True):
     """Enter a geocentric vector between two antennas, with its covariance xx,xy,xz,yy,yz,zz in m²."""
 
     positional = ("start", "end")
@@ -307,7 +307,7 @@ class SetBaseline(Command, tag="baseline"):
     fixed: bool = True
 
 
-class Calibrate(Command, tag="calibrate"):
+class Calibrate(Command, tag="calibrate", frozen=True):
     """Tie GNSS to local control through the occupied control points, all or those named."""
 
     positional = ("names",)
@@ -315,7 +315,7 @@ class Calibrate(Command, tag="calibrate"):
     off: bool = False
 
 
-class Stake(Command, tag="stake"):
+class Stake(Command, tag="stake", frozen=True):
     """Choose what to set out: a point, or a chainage and offset on a line or arc from it."""
 
     positional = ("name",)
@@ -332,11 +332,11 @@ class Stake(Command, tag="stake"):
     h: Length | None = None
 
 
-class Guide(Sight, tag="guide"):
+class Guide(Sight, tag="guide", frozen=True):
     """Measure to the pole and say how to move it. Nothing is stored."""
 
 
-class Rounds(Command, tag="rounds"):
+class Rounds(Command, tag="rounds", frozen=True):
     """Observe sets in two faces to these targets, by motor or guided by hand."""
 
     positional = ("targets",)
@@ -346,7 +346,7 @@ class Rounds(Command, tag="rounds"):
     motor: bool = True
 
 
-class TurnTo(Command, tag="turn"):
+class TurnTo(Command, tag="turn", frozen=True):
     """Turn the motor to a point, a star, or circle readings."""
 
     positional = ("name",)
@@ -356,19 +356,19 @@ class TurnTo(Command, tag="turn"):
     v: Angle | None = None
 
 
-class Face(Command, tag="face"):
+class Face(Command, tag="face", frozen=True):
     """Change face by motor."""
 
 
-class Find(Command, tag="find"):
+class Find(Command, tag="find", frozen=True):
     """Find the prism by motor."""
 
 
-class Cancel(Command, tag="cancel"):
+class Cancel(Command, tag="cancel", frozen=True):
     """Stop the measurement, occupation or rounds in hand."""
 
 
-class Sky(Command, tag="sky"):
+class Sky(Command, tag="sky", frozen=True):
     """Set up star work: the rough position, the zenith distance to time, and Earth orientation."""
 
     lat: Degrees | None = None
@@ -381,14 +381,14 @@ class Sky(Command, tag="sky"):
     iers: str | None = None
 
 
-class SolarFilter(Command, tag="filter"):
+class SolarFilter(Command, tag="filter", frozen=True):
     """Say whether a solar filter is on the objective."""
 
     positional = ("fitted",)
     fitted: bool
 
 
-class Star(Command, tag="star"):
+class Star(Command, tag="star", frozen=True):
     """Time a star or the Sun on the cross-hair, now. With utc it is typed."""
 
     positional = ("body",)
@@ -402,7 +402,7 @@ class Star(Command, tag="star"):
     clock_sigma: float | None = None
 
 
-class Plumb(Command, tag="plumb"):
+class Plumb(Command, tag="plumb", frozen=True):
     """Enter a point's astronomic latitude and longitude, with their sigma as an arc in seconds."""
 
     positional = ("name",)
@@ -412,7 +412,7 @@ class Plumb(Command, tag="plumb"):
     sigma: float = 0.5
 
 
-class AstroAzimuth(Command, tag="azimuth"):
+class AstroAzimuth(Command, tag="azimuth", frozen=True):
     """Enter an astronomic azimuth from one point to another."""
 
     positional = ("start", "end")
@@ -422,21 +422,21 @@ class AstroAzimuth(Command, tag="azimuth"):
     sigma: Angle
 
 
-class Connect(Command, tag="connect"):
+class Connect(Command, tag="connect", frozen=True):
     """Connect an instrument or receiver as PROFILE@PORT, or part from it with none."""
 
     instrument: str | UnsetType | None = UNSET
     receiver: str | UnsetType | None = UNSET
 
 
-class Move(Command, tag="move"):
+class Move(Command, tag="move", frozen=True):
     """Go on in a new file, as when the disk is full. The old file is left as it is."""
 
     positional = ("path",)
     path: str
 
 
-class Defaults(Command, tag="defaults"):
+class Defaults(Command, tag="defaults", frozen=True):
     """An instrument profile's precisions, which hold where `precision` has stated none. Not a verb."""
 
     precision: Precision

@@ -29,6 +29,8 @@ class InputError(TribrachError):
 
     def at(self, file: str | PathLike[str] | None, line: int | None = None) -> "InputError":
         """The same error, placed in a file unless it has a place already."""
+        if line and file and self.file not in (None, fspath(file)):  # that line names another file
+            return InputError(str(self), file=file, line=line, field=self.field)
         return InputError(self.cause, file=self.file or file, line=self.line or line, field=self.field)
 
 

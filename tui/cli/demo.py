@@ -10,7 +10,7 @@ import typer
 from device.control.clock import SteppedClock
 from device.model.errors import InputError
 from drivers.profiles import load_catalogue
-from drivers.sessions import open_session
+from drivers.sessions import open_session, solve_own_position
 from simulator.demo import Demo, work_headless
 from simulator.field.scenario import Scenario, load_scenario
 from simulator.rig import Rig, ScenarioClock
@@ -37,6 +37,7 @@ def command(
             return
         clock = ScenarioClock(day.start.timestamp())
         with open_session(path, clock) as session, Demo(day, rig, session, clock) as demo:
+            solve_own_position(session)
             run_screen(demo, demo)
 
 

@@ -19,7 +19,7 @@ from device.model.profiles import split_connection
 from device.model.units import Units
 from drivers.files.text import decode, read_text
 from drivers.profiles import load_catalogue
-from drivers.sessions import open_session, remember_connections
+from drivers.sessions import open_session, remember_connections, solve_own_position
 from tui.cli.output import JsonOption, exit_on_failure, warn
 from tui.cli.screen import need_terminal, run_screen
 from tui.cli.transcript import Transcript
@@ -66,6 +66,7 @@ def command(
 
             stack.callback(relay_corrections(session, caster).stop)
         if lines is None:
+            solve_own_position(session)
             run_screen(session)
         else:
             _work(session, lines, _STANDARD_INPUT if script == "-" else str(script), as_json=as_json)

@@ -44,9 +44,7 @@ def _verify(job: Path, *, as_json: bool) -> None:
             {"same": result.difference is None, "difference": result.difference, "time": when, **counts}
         )
     elif result.difference is None:
-        say(
-            f"{job} replays alike: {result.shots} shots, {result.outputs} outputs, {result.verdicts} verdicts."
-        )
+        say(f"{job} replays alike: {result.shots} shots, {result.verdicts} verdicts.")
     else:
         say(f"{job} replays differently after shot {result.shots}, at {when}: {result.difference}")
     if result.difference is not None:

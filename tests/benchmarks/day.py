@@ -1,0 +1,115 @@
+"""A long day's work: verdicts in a job of 10,000 shots, and how scripts and checks grow with the job."""
+
+import math
+import random
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+from device.job.entries import Kind
+from device.job.journal import JournalWriter, step_entry
+from device.model.angles import GON
+from drivers.profiles import load_catalogue
+from drivers.sessions import open_session
+from simulator.field.scenario import Scenario
+from simulator.field.world import Site
+from simulator.rig import Rig
+from tests.benchmarks.measure import TRIBRACH, figure, seconds
+from tests.crew import ledger_of
+
+CRS = "EPSG:25832"
+HI, HT = 1.55, 1.7
+
+
+def loop(stations, details):
+    """A ring of stations about 150 m apart, a backsight K outside it, and detail round each station."""
+    chance, radius, points = random.Random(stations), 24 * max(stations, 8), {}
+    for index in range(stations):
+        turn = math.tau * index / stations
+        e, n, h = (
+            514_000 + radius * math.sin(turn),
+            5_403_000 + radius * math.cos(turn),
+            300 + 4 * math.sin(turn),
+        )
+        points[f"T{index}"] = (e, n, h)
+        for number in range(details):
+            reach, way = chance.uniform(5, 70), chance.uniform(0, math.tau)
+            points[f"D{index}-{number}"] = (
+                e + reach * math.sin(way),
+                n + reach * math.cos(way),
+                h + chance.gauss(0, 1),
+            )
+    points["K"] = (514_100.0, 5_403_300.0 + radius, 305.0)
+    return Scenario("A long day", Site(CRS), points, instrument="ts16")
+
+
+def day(scenario, world, stations, details):
+    """The crew's lines, with true readings, up to the last station's closing sight."""
+
+    def shot(name):
+        world.aim(name, HT)
+        (hz, zenith), slope = world.angles(0.0), world.distance(0.0, 0.0)
+        return f"shot {name} ht={HT} hz={hz / GON:.5f} v={zenith / GON:.5f} sd={slope:.4f}"
+
+    yield f"job crs={CRS}"
+    for name in ("T0", "K"):
+        yield "point {} e={:.4f} n={:.4f} h={:.4f}".format(name, *scenario.points[name])
+    for index in range(stations):
+        world.stand(f"T{index}", HI)
+        yield f"setup T{index} hi={HI}"
+        yield from map(shot, [f"T{index - 1}"] if index else ["K", f"T{stations - 1}"])
+        yield from (shot(f"D{index}-{number}") for number in range(details))
+        if index + 1 < stations:
+            yield shot(f"T{index + 1}")
+
+
+def last_byte_to_verdict(session, rig, name, target=None):
+    with rig.still():
+        rig.world.aim(target or name, HT)
+    assert session.submit(f"shot {name}").result().ok
+    view = session.judged()
+    done = session.now()
+    assert view.assessment.verdict != "fail"
+    return (done - max(entry.time for entry in session.wire if entry.kind == Kind.RECEIVED)) * 1000, view
+
+
+def live(folder):
+    scenario = loop(20, 500)
+    with Rig(scenario, load_catalogue()) as rig:
+        with JournalWriter(folder / "long.trb") as journal:
+            steps = ledger_of("\n".join(day(scenario, rig.world, 20, 500))).steps
+            journal.append([step_entry(step) for step in steps])
+        rig.devices["instrument"].distance_seconds = 0.01
+        rig.serve(time.time)
+        with open_session(folder / "long.trb") as session:
+            assert session.submit(*rig.lines).result().ok
+            session.judged()
+            times = [last_byte_to_verdict(session, rig, f"N{n}", f"D19-{n}")[0] for n in range(200)]
+            closing, view = last_byte_to_verdict(session, rig, "T0")
+    assert any(len(each.route) > 20 and each.angular is not None for each in view.assessment.traverses)
+    figure("shots in the job", len(view.book.shots))
+    figure("last byte to verdict, 95th percentile", statistics.quantiles(times, n=20)[-1], "ms", at_most=50)
+    figure("the shot that closes a 20-station traverse", closing, "ms", at_most=250)
+
+
+def scripted(folder, shots):
+    """Seconds for a script of so many shots, a hundred to a station, and for `check` on its job."""
+    stations = shots // 100
+    scenario, script, job = loop(stations, 98), folder / f"{shots}.crew", folder / f"{shots}.trb"
+    script.write_text("\n".join(day(scenario, scenario.world(), stations, 98)), encoding="utf-8")
+    times = []
+    for _ in range(2):
+        job.unlink(missing_ok=True)
+        times.append(seconds([*TRIBRACH, "field", job, "--script", script, "--json"], repeats=1))
+    return min(times), seconds([*TRIBRACH, "check", job, "--json"])
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        live(Path(folder))
+        short, long = (scripted(Path(folder), shots) for shots in (500, 5000))
+    figure("a script of 5,000 shots", long[0], "s")
+    figure("against one of 500", long[0] / short[0], "times", at_most=12)
+    figure("check on its job", long[1], "s")
+    figure("against check on 500", long[1] / short[1], "times", at_most=4)
