@@ -54,6 +54,8 @@ class Epochs:
         self._epoch = _Epoch(-1.0, 0.0)
         self._before: _Epoch | None = None
         self._sky = Sky()
+        self._elapsed = 0.0
+        """Seconds by the receiver's epochs, by which the sky ages."""
         self._clock: float | None = None
         self._clock_from_rmc = False
         self._last_measured: float | None = None
@@ -95,7 +97,7 @@ class Epochs:
         fix = sentences.gga(sentence)
         if fix.of_day is None:
             self._give()
-            self._ready.append(replace(fix, sky=self._sky.view((), now)[0], received=now))
+            self._ready.append(replace(fix, sky=self._sky.view((), self._elapsed)[0], received=now))
             return
         epoch = self._epoch
         if fix.lat is not None:
@@ -128,8 +130,8 @@ class Epochs:
         if len(self._epoch.gsa) < _MOST_GSA:
             self._epoch.gsa.append(sentences.gsa(sentence))
 
-    def _take_gsv(self, sentence: bytes, now: float) -> None:
-        self._sky.add(*sentences.gsv(sentence), now)
+    def _take_gsv(self, sentence: bytes, _: float) -> None:
+        self._sky.add(*sentences.gsv(sentence), self._elapsed)
 
     def _take_rmc(self, sentence: bytes, now: float) -> None:
         of_day, midnight = sentences.rmc(sentence)
@@ -153,6 +155,7 @@ class Epochs:
     def _open(self, of_day: float, now: float) -> _Epoch:
         self._give()
         closed = self._epoch
+        self._elapsed += abs(_since(of_day, closed.of_day)) if closed.of_day >= 0 else 0.0
         if closed.gga or closed.gns:
             self._before = closed
         if closed.gsa:
@@ -194,7 +197,7 @@ class Epochs:
         gsa = listed[0] if listed else _NO_GSA
         if listed and gsa.pdop is None:
             gsa = next((each for each in listed if each.pdop), gsa)
-        sky, used = self._sky.view(tuple([each.used for each in listed]), epoch.received)
+        sky, used = self._sky.view(tuple([each.used for each in listed]), self._elapsed)
         satellites = (epoch.gns and epoch.gns.counted) or fix.counted
         if satellites is None or (satellites == 12 and used > 12):
             satellites = used or None

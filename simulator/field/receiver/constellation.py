@@ -42,7 +42,7 @@ def gps_time(posix: float) -> float:
 
 
 class Orbit(Struct, frozen=True):
-    """One satellite. `node` is a longitude at `ORIGIN`; the ripples go with twice the argument of latitude."""
+    """One satellite. `node` is a longitude at `ORIGIN`; ripples come twice in a revolution."""
 
     system: str
     number: int

@@ -63,6 +63,11 @@ def _number(each: Seen) -> str:
     return f"{each.number + 64 * (each.system == 'R'):02d}"
 
 
+def _listed(each: Seen) -> str:
+    direction = f"{math.degrees(each.elevation):02.0f},{round(math.degrees(each.azimuth)) % 360:03d}"
+    return f"{_number(each)},{direction},{round(each.strength) or ''}"
+
+
 def position(
     time: float,
     antenna: Antenna,
@@ -108,12 +113,7 @@ def in_view(sky: Sequence[Seen]) -> bytes:
     """The GSVs of every system."""
     sentences = []
     for system, (talker, _) in _TALKERS.items():
-        listed = [
-            f"{_number(each)},{math.degrees(each.elevation):02.0f},{round(math.degrees(each.azimuth)) % 360:03d},"
-            + (f"{each.strength:.0f}" if each.strength else "")
-            for each in sky
-            if each.system == system
-        ]
+        listed = [_listed(each) for each in sky if each.system == system]
         parts = [listed[start : start + 4] for start in range(0, len(listed), 4)]
         for index, part in enumerate(parts, 1):
             sentences.append(_sentence(f"{talker}GSV", len(parts), index, f"{len(listed):02d}", *part, 1))

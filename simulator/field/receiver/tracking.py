@@ -1,4 +1,4 @@
-"""Pseudoranges and carrier phases from true geometry, with the errors of the air, the site and the receiver."""
+"""Pseudoranges and carrier phases from true geometry, with the errors of air, site and receiver."""
 
 import math
 from collections.abc import Iterator, Mapping

@@ -49,7 +49,10 @@ def test_the_password_comes_from_the_form_then_the_url_then_the_environment(monk
     assert [caster.login.header().split()[-1] for caster in casters] == [b"dTph", b"dTpi", b"dTpj"]
 
 
-@given(st.sampled_from(["ntrip://u:hunter2", "ftp://u:hunter2@h", "u:hunter2@h:99999", "u:hunter2@h/a b"]), st.text())
+@given(
+    st.sampled_from(["ntrip://u:hunter2", "ftp://u:hunter2@h", "u:hunter2@h:99999", "u:hunter2@h/a b"]),
+    st.text(),
+)
 def test_no_error_quotes_the_address(start, end):
     with pytest.raises(InputError) as raised:
         parse_caster(start + end.replace("@", ""))

@@ -1,0 +1,1 @@
+"""The vector between two static receivers, from their differenced code and carrier phase."""

@@ -1,0 +1,93 @@
+"""`tribrach gnss fixes`: the positions that a receiver reported."""
+
+import math
+from collections import Counter
+from datetime import UTC, datetime, time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from device.model.fixes import Dop, Fix
+from drivers.files.nmea_log import read_fixes
+from tui.cli.gnss.inputs import parse_day, progress
+from tui.cli.output import JsonOption, iso_time, print_json, print_table, say, warn
+
+_HEADERS = (
+    "UTC",
+    "fix",
+    "latitude",
+    "longitude",
+    "ellipsoidal h",
+    "sv",
+    "PDOP",
+    "own",
+    "HDOP",
+    "VDOP",
+    "age",
+)
+
+
+def _time(fix: Fix) -> str:
+    """Only the time of day where the log holds no date."""
+    return iso_time(fix.of_day or 0.0).partition("T")[2] if fix.time is None else iso_time(fix.time)
+
+
+def _document(fix: Fix, own: Dop | None) -> dict[str, object]:
+    return {
+        "time": _time(fix),
+        "lat_deg": math.degrees(fix.lat or 0.0),
+        "lon_deg": math.degrees(fix.lon or 0.0),
+        "height_m": fix.height,
+        "quality": fix.quality,
+        "satellites": fix.counted,
+        "pdop": fix.pdop,
+        "hdop": fix.hdop,
+        "vdop": fix.vdop,
+        "fix": fix.words,
+        "satellites_used": fix.satellites,
+        "altitude_m": fix.altitude,
+        "sigma_e_m": fix.sigma_e,
+        "sigma_n_m": fix.sigma_n,
+        "sigma_h_m": fix.sigma_h,
+        "age_s": fix.age,
+        "own_dop": own,
+    }
+
+
+def _row(fix: Fix, own: Dop | None) -> list[str]:
+    place = (math.degrees(fix.lat or 0.0), 9), (math.degrees(fix.lon or 0.0), 9), (fix.height, 3)
+    dops = (fix.pdop, 1), (own.pdop if own else None, 1), (fix.hdop, 1), (fix.vdop, 1)
+    figures = (*place, (fix.satellites, 0), *dops, (fix.age, 1))
+    return [_time(fix), fix.words, *("-" if value is None else f"{value:.{n}f}" for value, n in figures)]
+
+
+def command(
+    log: Annotated[Path, typer.Argument(help="A receiver's log with NMEA in it, or a job.")],
+    day: Annotated[
+        str | None, typer.Option("--date", metavar="DAY", help="The first day, UTC, of a log without dates.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List the measured positions in a receiver's NMEA."""
+    first_day = parse_day(day)
+    noon = datetime.combine(first_day, time(12), UTC).timestamp() if first_day else None
+    with progress("reading") as report:
+        found = read_fixes(log, report, noon)
+    notes = [str(note) for note in found.notes]
+    if found.damaged:
+        notes.append(f"{log}: {found.damaged} damaged frame{'s' * (found.damaged > 1)} skipped")
+    if not found.fixes:
+        notes.append(f"{log}: no GGA sentence in it has a measured position")
+    elif found.fixes[0].time is None:
+        notes.append(f"{log}: the log holds no date; --date gives it one")
+    for note in notes:
+        warn(f"note: {note}")
+    if as_json:
+        epochs = list(map(_document, found.fixes, found.own_dops))
+        print_json({"epochs": epochs, "without_fix": found.unmeasured, "damaged": found.damaged})
+        return
+    if found.fixes:
+        print_table(_HEADERS, map(_row, found.fixes, found.own_dops), left=2)
+    kinds = [f"{count} {words}" for words, count in Counter(fix.words for fix in found.fixes).most_common()]
+    say(f"Epochs: {', '.join([*kinds, f'{found.unmeasured} without a fix'])}.")

@@ -1,0 +1,57 @@
+"""`tribrach gnss mountpoints`: what an NTRIP caster offers."""
+
+import math
+from typing import Annotated
+
+import typer
+
+from device.geodesy.ellipsoid import WGS84
+from device.geodesy.geodesics import geodesic_between
+from device.geodesy.geographic import parse_position
+from drivers.ntrip.caster import parse_caster
+from drivers.ntrip.protocol import Mountpoint
+from tui.cli.output import JsonOption, print_json, print_table
+
+
+def _distance(here: tuple[float, float] | None, stream: Mountpoint) -> float | None:
+    if here is None or stream.lat is None or stream.lon is None or abs(stream.lat) > math.pi / 2:
+        return None
+    return geodesic_between(WGS84, here, (stream.lat, stream.lon))[0]
+
+
+def _document(stream: Mountpoint, distance: float | None) -> dict[str, object]:
+    return {
+        "name": stream.name,
+        "place": stream.place,
+        "format": stream.format,
+        "systems": stream.systems,
+        "lat_deg": stream.lat and math.degrees(stream.lat),
+        "lon_deg": stream.lon and math.degrees(stream.lon),
+        "needs_position": stream.needs_position,
+        "distance_m": distance,
+    }
+
+
+def command(
+    url: Annotated[str, typer.Argument(help="The caster: ntrip://HOST:PORT, or ntrips://HOST:PORT for TLS.")],
+    near: Annotated[str | None, typer.Option(metavar="LAT,LON", help="List the nearest first.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List an NTRIP caster's streams."""
+    from drivers.ntrip.client import source_table
+
+    here = None if near is None else parse_position(near)
+    streams = [(stream, _distance(here, stream)) for stream in source_table(parse_caster(url))]
+    streams.sort(key=lambda each: math.inf if each[1] is None else each[1])
+    if as_json:
+        print_json({"mountpoints": [_document(*each) for each in streams]})
+        return
+    rows = [
+        (
+            *(stream.name, stream.place, stream.format, stream.systems),
+            "yes" if stream.needs_position else "no",
+            "-" if distance is None else f"{distance / 1000:.1f}",
+        )
+        for stream, distance in streams
+    ]
+    print_table(("mountpoint", "place", "format", "systems", "needs GGA", "km"), rows, left=5)
