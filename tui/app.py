@@ -122,8 +122,8 @@ class FieldApp(App[None]):
         if isinstance(event, events.Key):
             if event.key not in _ONLOOKERS_KEYS and isinstance(self.screen, Page):
                 self.crew.take_over()
-            if active := self.active_bindings.get(event.key):
-                await self.run_action(active.binding.action, active.node)
+            active = self.active_bindings.get(event.key)
+            if active and await self.run_action(active.binding.action, active.node):
                 return
         field = self.focused
         await super().on_event(event)

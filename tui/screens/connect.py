@@ -127,6 +127,16 @@ class ConnectForm(Form):
         if answer is None or self._stop.is_set():
             return f"Nothing answers on {port}."
         model, _, where = answer.connection.partition("@")
+        chosen = self.values[answer.role]
+        if (
+            chosen in (profiles := getattr(self.crew.catalogue, f"{answer.role}s"))
+            and profiles[chosen].protocol == model
+        ):
+            # The crew's own model knows its precision; the line that was found is then always spelt out.
+            model, where = (
+                chosen,
+                where if "," in where or "://" in where else f"{where},{profiles[model].line}",
+            )
         for role in _ROLES:  # the port may have been typed on the other line
             if self.values[f"{role}_port"].split(",")[0] == port:
                 self.fields[role].put("none")

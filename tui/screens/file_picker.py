@@ -60,9 +60,9 @@ class FilePicker(Picker):
         self.folder, self._files, self._take_path = folder, files, take
         self.search.placeholder = "Type to narrow the list, or type a path such as E:\\ or /media"
 
-    async def on_mount(self) -> None:
+    def on_mount(self) -> None:
         self.rows.styles.height = "1fr"
-        await self._enter(self.folder)
+        self.run_worker(self._enter(self.folder))
 
     async def _enter(self, folder: Path) -> None:
         try:

@@ -149,7 +149,11 @@ class SaveForm(Form):
         self.crew.said = ()
         self.crew.say(f"{path} is written.")
         if warnings:
-            texts = [f"{path} is written.", "", *(ink(sentence(each), DOUBTFUL) for each in warnings)]
+            texts: list[Text] = [
+                f"{path} is written.",
+                "",
+                *(ink(sentence(each), DOUBTFUL) for each in warnings),
+            ]
             self.afterwards = lambda: self.open(
                 lambda: paragraphs(self.crew, "Written, with warnings", texts)
             )

@@ -42,7 +42,7 @@ TASKS = {
     "weather":    Task("Weather", "temperature, pressure, humidity: ppm", "setting_up:weather_form"),
     "job":        Task("Job settings", "units, CRS, tolerances, heights, geoid", "setting_up:job_form"),
     "precision":  Task("Precision", "standard deviations of one reading", "setting_up:precision_form"),
-    "edm":        Task("Instrument settings", "its prism constant and ppm; read twice", "setting_up:edm_form"),
+    "edm":        Task("Instrument settings", "prism constant and ppm; read twice", "setting_up:edm_form"),
     "codes":      Task("Code list", "codes that complete as you type", "setting_up:codes_form"),
     "setup":      Task("Setup", "F4  a known point or a free station", "setting_up:SetupForm"),
     "check":      Task("Check", "F5  on the backsight or a known point", "sights:check_form"),

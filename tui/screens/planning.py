@@ -53,7 +53,7 @@ def _curves(result: Plan, columns: int) -> list[Text]:
 def _lines(result: Plan, notes: Sequence[str], width: int) -> list[Text]:
     columns = width - _MARGIN
     steps = np.linspace(0, len(result.times) - 1, columns).round().astype(int)
-    ticks = "".join(f"|{clock_time(result.times[step], '%H:%M'):11}" for step in steps[::12])
+    ticks = "".join(f"|{clock_time(float(result.times[step]), '%H:%M'):11}" for step in steps[::12])
     axis = ink(" " * _MARGIN + ticks[:columns], FAINT)
     counts = "".join(f"{count:<3}" for count in result.visible[steps[::3]].sum(axis=1))
     lines: list[Text] = [line for note in notes for line in wrapped("", ink(sentence(note), DOUBTFUL), width)]

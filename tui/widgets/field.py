@@ -54,14 +54,18 @@ class Field(Input):
     ]
 
     def __init__(self, ask: Ask) -> None:
-        super().__init__(ask.value, password=ask.secret, compact=True, highlighter=_Harmless(), id=ask.key)
+        super().__init__(password=ask.secret, compact=True, highlighter=_Harmless(), id=ask.key)
         self.cursor_blink = False  # a blink would repaint twice a second all day
         self.ask = ask
         self.options = ask.options
         self._typed = ""
 
+    def on_mount(self) -> None:
+        self.put(self.ask.value)  # Input cannot take a value while there is no screen yet
+
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        return action != "submit"  # Enter belongs to the form
+        # Enter and the keys that would scroll belong to the form or the page.
+        return action != "submit" and not action.startswith(("scroll_", "page_"))
 
     def put(self, value: str) -> None:
         """Set the value, so that typing replaces it."""

@@ -26,14 +26,17 @@ _NAMES = {
 def key_name(binding: Binding) -> str:
     """A key as the screen writes it: F2, ^Q, Esc."""
     key = binding.key.split(",")[0]
-    return binding.key_display or _NAMES.get(key) or key.title().replace("Ctrl+", "^").replace("+", "-")
+    modifier, _, key = key.rpartition("+")
+    return binding.key_display or {"": "", "ctrl": "^"}.get(modifier, f"{modifier.title()}-") + _NAMES.get(
+        key, key.title()
+    )
 
 
 def _order(binding: Binding) -> tuple[int, int]:
-    """Function keys by their number, then the others as they were bound, then Quit."""
+    """Function keys by their number, then the others as they were bound, then Esc and Quit."""
     if binding.key[0] == "f" and binding.key[1:].isdigit():
         return 0, int(binding.key[1:])
-    return 1, binding.key == "ctrl+q"
+    return 1, {"escape": 1, "ctrl+q": 2}.get(binding.key, 0)
 
 
 class KeyBar(Panel):

@@ -91,10 +91,11 @@ def _mark(position: Position, place: Place, standing: str | None, stations: set[
 
 def drawing(book: Book, assessment: Assessment) -> Drawing:
     """The job as a drawing."""
-    standing = book.setup and book.mark(book.setup.station)
+    standing = book.mark(book.setup.station) if book.setup else None
     stations = {book.mark(setup.station) for setup in book.setups}
     places = {name: place for name, each in assessment.points.items() if (place := place_of(each))}
-    marks, detail = [], []
+    marks: list[Mark] = []
+    detail: list[Mark] = []
     for name, place in places.items():
         position = assessment.points[name]
         mark = _mark(position, place, standing, stations)

@@ -52,7 +52,7 @@ class PlanView(Panel):
         self._wanted = True
         if self.size.width and not self._drawing:
             self._drawing = True
-            self.run_worker(self._draw_while_wanted)
+            self.run_worker(self._draw_while_wanted())
 
     async def _draw_while_wanted(self) -> None:
         while self._wanted:

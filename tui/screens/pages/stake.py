@@ -100,7 +100,7 @@ class StakePage(RoverPage):
                 stake.name if stake else "",
                 options=sorted(book.points, key=lambda name: book.points[name].control),
             ),
-            asks.length("chainage", "Chainage", units, stake and stake.chainage),
+            asks.length("chainage", "Chainage", units, stake.chainage if stake else None),
             asks.length("ht", "Height", units, book.ready.ht or 0.0),
             asks.prism(self.crew.catalogue, book.ready.prism),
             asks.length("antenna", "Antenna", units, book.ready.antenna),
@@ -184,7 +184,7 @@ class StakePage(RoverPage):
 
     def _target_asks(self, view: View) -> list[Ask]:
         stake = view.book.ready.stake
-        chainage = asks.length("chainage", "", view.book.settings.units, stake and stake.chainage)
+        chainage = asks.length("chainage", "", view.book.settings.units, stake.chainage if stake else None)
         return [Ask("point", "", stake.name if stake else ""), chainage]
 
     async def _take_up(self) -> None:

@@ -84,7 +84,7 @@ def _unchecked(shot: Shot, units: Units) -> str:
     role = "" if shot.role == "shot" else shot.role
     parts = (
         "dropped" if shot.dropped else role,
-        distance and f"{units.length(distance)} {units.lengths}",
+        f"{units.length(distance)} {units.lengths}" if distance else "",
         shot.code,
     )
     return "  ".join(filter(None, parts)) or "angles only"
