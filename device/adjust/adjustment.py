@@ -10,7 +10,7 @@ from device.adjust.matrices import Array, Mask
 from device.adjust.network import Kind, Network
 from device.adjust.result import Adjustment
 from device.adjust.solution import Solution
-from device.adjust.solver import DENSE_UNKNOWNS, ConvergenceError, Problem
+from device.adjust.solver import ConvergenceError, Problem
 from device.adjust.starts import find_starts
 from device.adjust.weights import Block, Weights
 
@@ -41,7 +41,7 @@ def _meaningful(columns: Columns) -> Mask:
     kind = columns.kind
     apart = OF_ONE_POINT[kind] | ((columns.start != columns.end) & (columns.start != columns.back))
     apart &= ~columns.where(Kind.ANGLE) | (columns.end != columns.back)
-    return apart & columns.usable(~columns.barred) & (columns.frame.geocentric | ~PLUMB[kind])
+    return np.asarray(apart & columns.usable(~columns.barred) & (columns.frame.geocentric | ~PLUMB[kind]))
 
 
 def _weights(equations: Equations) -> Weights:
@@ -69,9 +69,9 @@ def _vague(equations: Equations, solution: Solution, coordinates: Array) -> Mask
 def _attempt(equations: Equations, iterate: bool) -> tuple[Solution | None, Mask]:
     """A solution and the heights that float in it, or else the parts of points to be set aside."""
     columns = equations.columns
-    places = equations.places if len(equations.unknowns) > DENSE_UNKNOWNS / 4 else None
-    problem = Problem(equations.linearise, equations.start, _weights(equations), places)
-    freedom = problem.freedom(None if isinstance(columns.frame, FlatFrame) else equations.skeleton())
+    problem = Problem(equations.linearise, equations.start, _weights(equations), equations.places)
+    skeleton = None if isinstance(columns.frame, FlatFrame) else equations.skeleton()
+    freedom = problem.freedom(skeleton, equations.unweighted)
     datum = unknowns_of(equations, columns.datum & has_parts(columns.given))
     floating = np.zeros_like(columns.datum)
     if freedom.motions.size:

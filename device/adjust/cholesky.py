@@ -148,7 +148,7 @@ class SparseFactor:
         for front, start, (root, coupling) in reversed(steps):
             own = slice(start, start + front.own)
             values[own] = root.T @ (values[own] - coupling @ values[front.unknowns[front.own :]])
-        return values[self._tree.rank]
+        return np.take(values, self._tree.rank, axis=0)
 
     def entries(self, rows: Indices, columns: Indices) -> Array:
         tree = self._tree

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from msgspec import Struct
 
-from device.adjust.columns import ANGULAR, AROUND, HEIGHT, LENGTHS, OF_ONE_POINT, PLAN, Columns
+from device.adjust.columns import ANGULAR, AROUND, CODES, HEIGHT, LENGTHS, OF_ONE_POINT, PLAN, Columns, kinds
 from device.adjust.equations import Equations
 from device.adjust.matrices import Array, Indices, Mask
 from device.adjust.network import Kind
@@ -15,6 +15,8 @@ VAGUE_SHARE = 0.01
 VAGUE_GAIN = 100.0
 """A point is indeterminate when its sigma passes that share of its longest sight, and is that many
 times what its worst observation alone would give."""
+_ZENITH, _SLOPE = CODES[Kind.ZENITH], CODES[Kind.SLOPE]
+_BEARINGS = kinds(Kind.BEARING, Kind.ASTRO_AZIMUTH)
 
 
 class Undetermined(Struct, frozen=True):
@@ -101,7 +103,7 @@ def vague_points(equations: Equations, coordinates: Array, sigmas: Array) -> Mas
             np.maximum.at(worst, points, spreads)
     # A loose datum, or a loose bearing, blurs every point without any fault of the geometry.
     observed = np.where(OF_ONE_POINT[kind] & ~ANGULAR[kind], columns.sigma[used], 0.0).max(initial=0.0)
-    turning = np.where(np.isin(kind, _BEARINGS), columns.sigma[used], 0.0).max(initial=0.0)
+    turning = np.where(_BEARINGS[kind], columns.sigma[used], 0.0).max(initial=0.0)
     blur = max(
         observed, turning * float(np.ptp(coordinates[longest > 0, :2], axis=0).max()) if turning else 0.0
     )
@@ -110,12 +112,9 @@ def vague_points(equations: Equations, coordinates: Array, sigmas: Array) -> Mas
     )
 
 
-_ZENITH = list(Kind).index(Kind.ZENITH)
-_BEARINGS = [list(Kind).index(kind) for kind in (Kind.BEARING, Kind.ASTRO_AZIMUTH)]
-
-
-def _plan_lack(columns: Columns, rows: Indices, point: int, placed: Mask) -> tuple[str, bool]:
+def _plan_lack(columns: Columns, rows: Indices, point: int, present: Mask) -> tuple[str, bool]:
     kind, start, end, back = columns.kind[rows], columns.start[rows], columns.end[rows], columns.back[rows]
+    placed = present[:, PLAN]
     other = np.where(start == point, end, start)
     own = AROUND[kind] & (start == point)
     targets = {int(target) for target in (*end[own], *back[own]) if placed[target]}
@@ -123,6 +122,8 @@ def _plan_lack(columns: Columns, rows: Indices, point: int, placed: Mask) -> tup
     measured = {int(one) for one in other[LENGTHS[kind]] if placed[one]}
     if not placed.any():
         return "a known point in the network, or a free datum", False
+    if _SLOPE in kind and _ZENITH not in kind and not present[point, HEIGHT]:
+        return "a zenith angle to reduce its slope distance", False
     if len(targets) > 2 and not measured and not seen_from:
         return "a distance, or a target off the danger circle through those sighted", True
     if both := seen_from & measured:
@@ -167,5 +168,5 @@ def explain(columns: Columns, lost: Mask, present: Mask, ambiguous: set[int]) ->
                 Undetermined(name, "plan", "one more observation, to choose between two places that fit")
             )
         else:
-            found.append(Undetermined(name, "plan", *_plan_lack(columns, rows, point, present[:, PLAN])))
+            found.append(Undetermined(name, "plan", *_plan_lack(columns, rows, point, present)))
     return tuple(found)

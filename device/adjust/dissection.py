@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from device.adjust.matrices import Array, Indices, Mask, Sparse, sum_at
 
-LEAF_UNKNOWNS = 80
+LEAF_UNKNOWNS = 64
 
 
 class Front(Struct, frozen=True):

@@ -1,8 +1,8 @@
 """The observation equations of a terrestrial network, each written once against the frame.
 
 The *parameters* are every point's (e, n, h), every setup's orientation, every point's tilt of the plumb
-line, the errors between the faces, and every mount's offset from its mark. Those that are adjusted are the *unknowns*. An observation
-is one *leg* from a station to a target; an angle is one leg less another.
+line, the errors between the faces, and every mount's offset from its mark. Those that are adjusted are
+the *unknowns*. An observation is one *leg* from a station to a target; an angle is one leg less another.
 """
 
 import math
@@ -73,7 +73,7 @@ def _plumb(kind: Kind, axes: Array, geocentric: bool) -> tuple[Array, Array]:
 
 
 class Parameters(NamedTuple, Generic[_Entry]):
-    """The parameters by sort. A last setup, face error and mount, always nought, serve where there is none."""
+    """The parameters by sort. A last setup, face error and mount, always zero, stand for none."""
 
     points: NDArray[_Entry]
     setups: NDArray[_Entry]
@@ -148,6 +148,8 @@ class Equations:
         self.column_of = np.where(free, np.cumsum(free) - 1, -1)
         """Each parameter's place among the unknowns, or -1."""
         self._small = np.flatnonzero(free & (priors > 0))
+        self.unweighted = np.flatnonzero(priors[free] == 0)
+        """The unknowns that only the observations can determine."""
         self.sigmas = np.concatenate([columns.sigma[self.used], priors[self._small]])
 
     def _lay_pattern(self) -> None:

@@ -100,9 +100,11 @@ def crossing(loci: Sequence[Locus], *, strict: bool) -> tuple[complex, ...]:
 
     While `strict`, a place that needs an observation outvoted is given only if it wins clearly.
     """
+    # Angles between three targets always agree somewhere, so one counts for less than a distance.
+    weighed = [(locus, 0.6 if isinstance(locus, Arc) else 1.0) for locus in loci]
 
     def cost(place: complex) -> float:
-        return sum(min(locus.misfit(place), GROSS) for locus in loci)
+        return sum(min(locus.misfit(place), GROSS) * weight for locus, weight in weighed)
 
     scored = []
     for place in _candidates(loci):
@@ -114,13 +116,14 @@ def crossing(loci: Sequence[Locus], *, strict: bool) -> tuple[complex, ...]:
         scored += [(cost(locus.crown()), locus.crown()) for locus in loci if isinstance(locus, Arc)]
         return (min(scored, key=lambda pair: pair[0])[1],)
     least, best = min(scored, key=lambda pair: pair[0], default=(math.inf, 0j))
-    if least >= (len(loci) - 1) * GROSS or (len(loci) == 2 and least >= GROSS):
+    misfits = sorted(locus.misfit(best) for locus in loci)
+    if not scored or misfits[1] >= GROSS:
         return ()
     reach = min(abs(best - locus.origin) for locus in loci)
-    margin = (3 * least + AGREES / 10) if least < GROSS else (least + GROSS / 2 if strict else 0.0)
+    margin = 3 * least + AGREES / 10 if misfits[-1] < GROSS else math.inf if strict else 0.0
     rivals = [
         place
         for score, place in scored
-        if score < min(margin, least + GROSS / 2) and abs(place - best) > reach / 10
+        if score < min(margin, least + GROSS / 3) and abs(place - best) > reach / 10
     ]
     return (best, *rivals[:1])

@@ -81,15 +81,20 @@ def column_lengths(matrix: Design) -> Array:
     return np.sqrt(np.where(squares > 0, squares, 1.0))
 
 
+def take_columns(matrix: Design, columns: Indices) -> Design:
+    """Some distinct columns."""
+    if not isinstance(matrix, Sparse):
+        return matrix[:, columns]
+    place = np.full(matrix.shape[1], -1)
+    place[columns] = np.arange(len(columns))
+    kept = np.flatnonzero(place[matrix.columns] >= 0)
+    shape = (matrix.shape[0], len(columns))
+    return Sparse(matrix.rows[kept], place[matrix.columns[kept]], matrix.values[kept], shape)
+
+
 def take_rows(matrix: Design, rows: Indices) -> Array:
     """Some distinct rows, dense."""
-    if not isinstance(matrix, Sparse):
-        return matrix[rows]
-    place = np.full(matrix.shape[0], -1)
-    place[rows] = np.arange(len(rows))
-    kept = place[matrix.rows] >= 0
-    shape = (len(rows), matrix.shape[1])
-    return dense(Sparse(place[matrix.rows[kept]], matrix.columns[kept], matrix.values[kept], shape))
+    return dense(take_columns(matrix.T, rows).T)
 
 
 def unit_columns(size: int, places: Indices) -> Array:

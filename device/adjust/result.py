@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import deepcopy
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +12,10 @@ from device.adjust.columns import HEIGHT, PLAN
 from device.adjust.determinacy import Undetermined
 from device.adjust.equations import Equations
 from device.adjust.frame import convergence
-from device.adjust.matrices import Array, Design, Indices, Mask, scale_columns
+from device.adjust.matrices import Array, Design, Indices, Mask, dense, scale_columns, take_columns
 from device.adjust.network import Kind
 from device.adjust.solution import Solution
+from device.adjust.solver import Problem
 from device.adjust.statistics import Hypothesis, ellipse
 from device.model.points import Ellipse
 
@@ -132,7 +134,11 @@ class Adjustment:
     @cached_property
     def _without_offsets(self) -> Design:
         kept = np.arange(len(self.solution.estimates)) < self._equations.first_offset
-        return self.solution.design if kept.all() else scale_columns(self.solution.design, kept * 1.0)
+        return (
+            self.solution.design
+            if kept.all()
+            else scale_columns(self.solution.design, np.where(kept, 1.0, 0.0))
+        )
 
     @cached_property
     def residuals(self) -> Array:
@@ -187,16 +193,21 @@ class Adjustment:
         return self._entries(unknowns[:, None], unknowns)
 
     @cached_property
+    def stations(self) -> dict[int, str]:
+        """By setup that has an orientation: where it stands."""
+        columns = self._equations.columns
+        standing = dict(zip(columns.setup.tolist(), columns.start.tolist(), strict=True))
+        return {key: columns.points[standing[columns.setups[key]]].name for key in self.orientations}
+
+    @cached_property
     def setup_covariances(self) -> dict[int, Array]:
         """By setup: the covariance of its station's e, n and h and its orientation."""
-        columns = self._equations.columns
-        stations = np.zeros(len(self._unknowns.setups), dtype=np.intp)
-        stations[columns.setup] = columns.start
-        numbers = [columns.setups[key] for key in self.orientations]
-        unknowns = np.column_stack([self._unknowns.points[stations[numbers]], self._unknowns.setups[numbers]])
-        return dict(
-            zip(self.orientations, self._entries(unknowns[:, :, None], unknowns[:, None]), strict=True)
+        count = len(self.stations)
+        points, setups = np.split(
+            self.unknowns(list(self.stations.values()), list(self.stations)), [3 * count]
         )
+        unknowns = np.column_stack([points.reshape(count, 3), setups])
+        return dict(zip(self.stations, self._entries(unknowns[:, :, None], unknowns[:, None]), strict=True))
 
     @cached_property
     def face_errors(self) -> dict[tuple[int, Kind], float]:
@@ -204,6 +215,31 @@ class Adjustment:
         return {
             key: float(self._estimates.faces[i]) for key, i in self._equations.columns.face_errors.items()
         }
+
+    @cached_property
+    def _with_points_held(self) -> Solution:
+        """The problem whose only unknowns are plumb lines, face errors and mounts."""
+        first = 1 + int(max(self._unknowns.points.max(initial=-1), self._unknowns.setups.max()))
+        design = take_columns(self.solution.design, np.arange(first, len(self.solution.estimates)))
+        zeros = np.zeros(design.shape[0])
+        problem = Problem(
+            lambda _: (design, zeros), np.zeros(design.shape[1]), deepcopy(self.solution.weights)
+        )
+        return problem.solve(problem.freedom(), iterate=False)
+
+    def covariance_with_rest_held(self, unknowns: Indices) -> Array | None:
+        """The inverse of some `unknowns`' block of the normal matrix; None if nothing else holds them."""
+        free = np.flatnonzero(unknowns >= 0)
+        columns = dense(take_columns(self.solution.design, unknowns[free]))
+        _, sizes, axes = np.linalg.svd(columns[self.solution.weights.conditions])
+        allowed = axes[int((sizes > 1e-12).sum()) :].T
+        normal = allowed.T @ self._with_points_held.hypothesis(columns).normal @ allowed
+        scale = np.sqrt(normal.diagonal())
+        if np.linalg.eigvalsh(normal / np.outer(scale, scale)).min(initial=1.0) < 1e-12:
+            return None
+        covariance = np.zeros((len(unknowns), len(unknowns)))
+        covariance[np.ix_(free, free)] = allowed @ np.linalg.inv(normal) @ allowed.T
+        return covariance
 
     def relative_ellipse(self, start: str, end: str) -> Ellipse:
         """The standard ellipse of the line between two points."""

@@ -83,7 +83,7 @@ class Solution:
     def sigmas(self) -> Array:
         """The standard deviation of each estimate."""
         every = np.arange(len(self.estimates))
-        return np.sqrt(self.cofactors.entries(every, every).clip(min=0.0))
+        return np.asarray(np.sqrt(self.cofactors.entries(every, every).clip(min=0.0)))
 
     def covariance(self, unknowns: Indices | None = None) -> Array:
         """The covariance of some estimates; of all, which is for small fits, where none are named."""
@@ -108,7 +108,7 @@ class Solution:
     def _blunder_sigmas(self) -> Array:
         """The sigma with which a blunder in each observation is estimated: 1/√(P·Qvv·P)ᵢᵢ."""
         weight = self.weights.diagonal()
-        if self.weights.correlated:
+        if self.weights.covariances:
             seen = weight - self.cofactors.row_forms(self._weighted_design, self._weighted_design)
             seen[self.weights.conditions] = 0.0
         else:

@@ -22,6 +22,7 @@ from device.adjust.matrices import (
     dense,
     scale_columns,
     scale_rows,
+    take_columns,
     take_rows,
     unit_columns,
 )
@@ -32,10 +33,10 @@ from device.model.errors import TribrachError
 Linearise: TypeAlias = Callable[[Array], tuple[Design, Array]]
 """From the unknowns to the design matrix and the misclosures, observed minus computed."""
 
-ITERATIONS = 60
+ITERATIONS = 30
 SETTLED = 0.01
 """The last step moves no function of the unknowns by more than this share of its sigma."""
-DENSE_UNKNOWNS = 300
+DENSE_UNKNOWNS = 170
 DENSE_ENTRIES = 400_000
 _SINGULAR = 1e-8
 _BOLD_ITERATIONS = 5
@@ -119,22 +120,33 @@ class Problem:
                 column_lengths((take_rows(self._first[0], weights.conditions) / lengths).T)
             )
 
-    def freedom(self, design: Design | None = None) -> Freedom:
-        """The null space at the starting values, of the problem's own design or of a simpler stand-in."""
-        whitened = self._weights.whiten_design(self._first[0] if design is None else self._stored(design))
+    def freedom(self, design: Design | None = None, among: Indices | None = None) -> Freedom:
+        """The null space at the starting values, of the problem's own design or of a simpler stand-in.
+
+        It is sought `among` some unknowns, where each of the others is known to be observed by itself.
+        """
+        design = self._first[0] if design is None else design
+        among = np.arange(len(self._start)) if among is None else among
+        if len(among) < len(self._start):
+            design = take_columns(design, among)
+        whitened = self._weights.whiten_design(self._stored(design))
         # Rows of equal length, so that a very tight sigma does not pass for a defect elsewhere.
         even = scale_rows(
             whitened, 1 / column_lengths(scale_columns(whitened, 1 / column_lengths(whitened)).T)
         )
-        scale = 1 / column_lengths(even)
-        even = scale_columns(even, scale)
-        factor = self._factor(even, None)
+        scale = np.ones(len(self._start))
+        scale[among] = 1 / column_lengths(even)
+        even = scale_columns(even, scale[among])
+        factor = self._factor(even, None, among)
         if not len(factor.pins):
             return Freedom(np.empty((len(scale), 0)), scale)
         # A small pivot only makes a suspect. The design tells a defect twice as many digits apart.
-        suspects = np.linalg.qr(factor.solve(unit_columns(len(scale), factor.pins))).Q
+        suspects = np.linalg.qr(factor.solve(unit_columns(len(among), factor.pins))).Q
         _, sizes, axes = np.linalg.svd(np.linalg.qr(even @ suspects, mode="r"))
-        return Freedom(suspects @ axes[int((sizes > _SINGULAR).sum()) :].T, scale)
+        null = axes[int((sizes > _SINGULAR).sum()) :]
+        motions = np.zeros((len(scale), len(null)))
+        motions[among] = suspects @ null.T
+        return Freedom(motions, scale)
 
     def solve(self, freedom: Freedom, datum: Mask | None = None, *, iterate: bool = True) -> Solution:
         """The solution whose `datum` unknowns lie nearest their starting values; or only its first step."""
@@ -160,7 +172,9 @@ class Problem:
     def _stored(self, design: Design) -> Design:
         rows, unknowns = design.shape
         small = unknowns <= DENSE_UNKNOWNS and rows * unknowns <= DENSE_ENTRIES
-        return dense(design) if small else design
+        # Large correlated blocks fill the weighted design anyway.
+        filled = self._weights.covariances > rows * unknowns / 8
+        return dense(design) if small or filled else design
 
     def _linearise(self, estimates: Array) -> tuple[Design, Array]:
         with np.errstate(all="ignore"):
@@ -175,11 +189,11 @@ class Problem:
             cost = float(whitened @ whitened)
         return cost if sound and np.isfinite(cost) else np.inf
 
-    def _factor(self, design: Design, pins: Indices | None) -> Factor:
+    def _factor(self, design: Design, pins: Indices | None, among: Indices | slice = slice(None)) -> Factor:
         if not isinstance(design, Sparse):
             return DenseFactor(design, pins)
         if self._dissection is None or not self._dissection.fits(design):
-            self._dissection = Dissection(design, self._places)
+            self._dissection = Dissection(design, None if self._places is None else self._places[among])
         return SparseFactor(design, pins, self._dissection)
 
     def _step(self, equations: tuple[Design, Array], estimates: Array, pins: Indices, datum: Mask) -> _Step:
@@ -201,7 +215,7 @@ class Problem:
             unmet = float(np.abs(conditions @ change).max())
         if len(pins):
             motions = scale[:, None] * cofactors.factor.solve(unit_columns(len(scale), pins))
-            measure = np.linalg.pinv(motions * datum[:, None])
+            measure = np.asarray(np.linalg.pinv(motions * datum[:, None]), dtype=np.float64)
             drift = motions @ (measure @ (estimates - self._start))
             change = change - motions @ (measure @ change) - drift
             # The S-transformation: Q becomes (I − motions·measure)·Q·(I − motions·measure)ᵀ.
@@ -217,14 +231,14 @@ class Problem:
     ) -> tuple[Array, tuple[Design, Array]]:
         """The step, shortened until it earns a fair part of the fall in vᵀPv that it promises."""
         share = 1.0
-        while share > 1e-6:
+        while share > 1e-3:
             trial = estimates + share * step.change
             equations = self._linearise(trial)
             reached = self._cost(equations)
             rounding = step.size < 1 and reached < np.inf
             if rounding or reached < max(ceiling, cost) - 0.25 * share * step.size**2:
                 return trial, equations
-            share /= 2
+            share /= 3
         raise ConvergenceError
 
     def _solution(

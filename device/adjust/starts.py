@@ -144,6 +144,40 @@ def _level(ground: _Ground, coordinates: Array, otherwise: float) -> None:
     coordinates[list(heights), 2] = list(heights.values())
 
 
+def _from_spheres(centres: Array, radii: Array) -> Array | None:
+    """The place at given distances from four or more points, unless its mirror image fits as well."""
+    middle = centres.mean(axis=0)
+    spread = centres - middle
+    _, sizes, axes = np.linalg.svd(spread, full_matrices=False)
+    if sizes[1] < 1e-3 * sizes[0] or not sizes[0]:
+        return None
+    powers = ((spread**2).sum(axis=1) - radii**2) / 2
+    place = np.linalg.lstsq(spread, powers - powers.mean(), rcond=1e-9)[0]
+    foot = place - axes[2] * (place @ axes[2])
+    off = math.sqrt(max(-2 * powers.mean() - foot @ foot, 0.0))
+    sides = [foot + axes[2] * off, foot - axes[2] * off]
+    misfits = [float(np.abs(np.linalg.norm(spread - side, axis=1) - radii).max()) for side in sides]
+    return middle + sides[int(np.argmin(misfits))] if max(misfits) > 5 * min(misfits) + 0.02 else None
+
+
+def _trilaterate(ground: _Ground, coordinates: Array) -> None:
+    """Place in space the points that have slope distances and no zenith angle."""
+    sighted = {point for pair in ground.seen[Kind.ZENITH] for point in pair}
+    spheres: dict[int, dict[int, tuple[float, float]]] = defaultdict(dict)
+    for (start, end), (slope, lift) in ground.usual(Kind.SLOPE).items():
+        spheres[end][start], spheres[start][end] = (slope, lift), (slope, -lift)
+    queue = deque(point for point in spheres if point not in sighted)
+    while queue:
+        point = queue.popleft()
+        known = [other for other in spheres[point] if np.isfinite(coordinates[other]).all()]
+        if len(known) > 3 and not np.isfinite(coordinates[point]).all():
+            radii, lifts = np.array([spheres[point][other] for other in known]).T
+            place = _from_spheres(coordinates[known] + np.outer(lifts, (0, 0, 1)), radii)
+            if place is not None:
+                coordinates[point] = np.where(np.isnan(coordinates[point]), place, coordinates[point])
+                queue.extend(other for other in spheres[point] if other not in sighted)
+
+
 def find_starts(columns: Columns, used: Mask) -> Starts:
     """Starting values for every part of a point that the `used` observations need."""
     coordinates = columns.given.copy()
@@ -155,6 +189,7 @@ def find_starts(columns: Columns, used: Mask) -> Starts:
     if not missing.any():
         return Starts(coordinates, ambiguous)
     ground = _Ground(columns, used, coordinates)
+    _trilaterate(ground, coordinates)
     if missing[:, PLAN].any():
         known = {i: complex(n, e) for i, (e, n, _) in enumerate(coordinates.tolist()) if math.isfinite(e + n)}
         sketch = _sketch(columns, used, ground, coordinates[:, 2].tolist())

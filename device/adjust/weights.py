@@ -36,13 +36,10 @@ class Weights:
             self.sigmas[rows] = np.sqrt(np.einsum("bii->bi", covariances))
         if not (np.isfinite(self.sigmas) & (self.sigmas >= 0)).all():
             raise InputError("a standard deviation is negative or not a number")
+        self.covariances = sum(roots.size for _, roots in self._roots)
+        """How many entries the correlated blocks have."""
         self.conditions = np.flatnonzero(self.sigmas == 0)
         self._inverse = 1 / np.where(self.sigmas > 0, self.sigmas, np.inf)
-
-    @property
-    def correlated(self) -> bool:
-        """Whether P has entries off its diagonal."""
-        return bool(self._roots)
 
     def weigh_conditions(self, sigmas: Array) -> None:
         """Give the conditions the stand-in sigmas with which they enter the normal equations."""

@@ -50,7 +50,7 @@ class Projection:
         self.ellipsoid = Ellipsoid(
             shape.semi_major_metre, 1 - shape.semi_minor_metre / shape.semi_major_metre, shape.name
         )
-        self._meridian = meridian.longitude * meridian.unit_conversion_factor
+        self._meridian = meridian.longitude * float(meridian.unit_conversion_factor)
         # pyproj takes the angles of a geographic CRS in that CRS's own unit and order.
         self._radians = base.axis_info[0].unit_conversion_factor
         self._latitude_first = base.axis_info[0].direction == "north"
@@ -153,7 +153,7 @@ class GridFrame(Struct, frozen=True):
             # The plumb line is square to the geoid, so that sights give differences of height above it.
             slopes = (geoid[:, [1, 3]] - geoid[:, [2, 4]]) / (2 * _STEP)
             level = tangents @ axes[:, :2].mT
-            axes = lean(axes, -turn(np.linalg.inv(level), slopes))
+            axes = lean(axes, -turn(np.asarray(np.linalg.inv(level), dtype=np.float64), slopes))
         stretch = axes @ np.concatenate([tangents, true[:, 2:]], axis=1).mT
         return Placed(around[:, 0], axes, stretch, 1 / (grid.ellipsoid.mean_radius(lat) + points[:, 2]))
 

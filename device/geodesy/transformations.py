@@ -61,7 +61,7 @@ class Helmert(_Model, frozen=True):
     @property
     def matrix(self) -> Array:
         cos, sin = math.cos(self.rotation), math.sin(self.rotation)
-        return (1 + self.scale) * np.array([[cos, sin], [-sin, cos]])
+        return np.multiply([[cos, sin], [-sin, cos]], 1 + self.scale)
 
     def gradients(self, points: Array) -> Array:
         gradients, turned = super().gradients(points), points @ self.matrix.T
@@ -85,7 +85,7 @@ class BursaWolf(_Model, frozen=True):
     @property
     def matrix(self) -> Array:
         rows = [[1.0, self.rz, -self.ry], [-self.rz, 1.0, self.rx], [self.ry, -self.rx, 1.0]]
-        return (1 + self.scale) * np.array(rows)
+        return np.multiply(rows, 1 + self.scale)
 
     def gradients(self, points: Array) -> Array:
         gradients = super().gradients(points)

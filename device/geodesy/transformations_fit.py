@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Sequence
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 import numpy as np
 from msgspec import Struct
@@ -13,11 +13,11 @@ from device.adjust.matrices import Array, Indices, unit_columns
 from device.adjust.solution import Solution
 from device.adjust.solver import SingularError, solve
 from device.adjust.statistics import GlobalTest, chi_square_probability
-from device.geodesy.transformations import BursaWolf, Helmert, Molodensky
+from device.geodesy.transformations import Helmert, Transformation
 from device.model.errors import InputError
 from device.model.verdict import FAIL_LEVEL, WARN_LEVEL, Check, Verdict, by_probability
 
-Model = TypeVar("Model", Helmert, BursaWolf, Molodensky)
+Model = TypeVar("Model", bound=Transformation)
 ROUNDING = 0.0005
 """The least scatter, in metres, that the other points are credited with when one is judged by them."""
 _MOST_SUSPECTS = 30
@@ -65,7 +65,9 @@ class _Common(Struct, Generic[Model], frozen=True):
     def adjust(self, kept: Indices) -> tuple[Model, Array, Solution]:
         """The fit to some of the points, and its parameters' covariance."""
         source, target, sigmas = self.source[kept], self.target[kept], self.sigmas[kept]
-        start = _similarity(source, target, sigmas) if isinstance(self.model, Helmert) else self.model
+        start = self.model
+        if isinstance(start, Helmert):
+            start = cast(Model, _similarity(source, target, sigmas))
         # The unknown shifts are those of the centroid, which the rotations and the scale leave alone.
         axes, turning = start.AXES, np.eye(len(start.PARAMETERS))
         turning[:axes, axes:] = -start.gradients(source).mean(axis=0)[:, axes:]
@@ -77,7 +79,7 @@ class _Common(Struct, Generic[Model], frozen=True):
             ).ravel()
 
         solution = solve(linearise, np.zeros(len(turning)), sigmas.ravel())
-        fitted = start.with_values(start.values + turning @ solution.estimates)
+        fitted = cast(Model, start.with_values(start.values + turning @ solution.estimates))
         return fitted, turning @ solution.covariance() @ turning.T, solution
 
     def worst(self, solution: Solution, kept: Indices) -> tuple[int, float, float]:

@@ -11,16 +11,22 @@ from msgspec.structs import replace
 from device.adjust.network import Kind, Network, NetworkPoint, Observation
 from device.adjust.weights import Block
 from device.model import limits
-from device.model.angles import ARCSECOND, GON
 from device.model.errors import InputError
+from drivers.files.gkf_values import (
+    LARGEST_NUMBER,
+    MM,
+    angle,
+    attribute,
+    choice,
+    covariances,
+    fault,
+    number,
+    optional,
+    parse,
+    positive,
+)
 from drivers.files.text import Remark, decode
 from drivers.files.xml_tree import Element, parse_xml
-
-CC = GON / 10_000
-MM = 1e-3
-LARGEST_COV_MAT = 3000
-"""The most rows that covariances may tie together."""
-LARGEST_NUMBER = 1e12
 
 SIGHTS = {
     "direction": (Kind.DIRECTION, "direction-stdev"),
@@ -39,7 +45,6 @@ _MEMBERS = {
 _COMPASS = {"e": (0, 1.0), "w": (0, -1.0), "n": (1, 1.0), "s": (1, -1.0)}
 _AXES = ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")
 _ROLE = re.compile("(xy|XY)?([zZ])?")
-_DMS = re.compile(r"\s*([+-]?)\s*(\d{1,6})-(\d{1,2})-(\d{1,2}(?:\.\d*)?)\s*", re.ASCII)
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w.-]+)["']""", re.IGNORECASE)
 
 _Row = tuple[Observation, float]
@@ -55,87 +60,6 @@ class GamaNetwork(Struct, frozen=True):
     notes: tuple[Remark, ...] = ()
 
 
-def _fault(element: Element, cause: str) -> InputError:
-    return InputError(f"<{element.tag[:40]}> {cause}", line=element.line)
-
-
-def _attribute(element: Element, key: str) -> str:
-    if key not in element.attributes:
-        raise _fault(element, f"lacks the attribute {key}")
-    return element.attributes[key]
-
-
-def _parse(element: Element, key: str, text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not abs(value) < LARGEST_NUMBER or "_" in text:
-        raise _fault(element, f"has {text.strip()[:40]!r} for {key}, which is not a number that can be used")
-    return value
-
-
-def _number(element: Element, key: str) -> float:
-    return _parse(element, key, _attribute(element, key))
-
-
-def _optional(element: Element, key: str, default: float) -> float:
-    return _number(element, key) if key in element.attributes else default
-
-
-def _positive(element: Element, key: str) -> float:
-    if (value := _number(element, key)) < 1 / LARGEST_NUMBER:
-        raise _fault(element, f"needs a {key} above zero")
-    return value
-
-
-def _choice(element: Element, key: str, choices: tuple[str, ...], default: str) -> str:
-    if (text := element.attributes.get(key, default).strip()) not in choices:
-        raise _fault(element, f"has {text[:40]!r} for {key}, which is none of {', '.join(choices)}")
-    return text
-
-
-def _angle(element: Element) -> tuple[float, float]:
-    """The value, and the unit of its stdev."""
-    text = _attribute(element, "val")
-    if "-" not in text or not (found := _DMS.fullmatch(text)):
-        return _parse(element, "val", text) * GON, CC
-    if int(found[3]) > 60 or float(found[4]) > 60:
-        raise _fault(element, f"has {text.strip()!r} for val, but minutes and seconds stop at 60")
-    seconds = int(found[2]) * 3600 + int(found[3]) * 60 + float(found[4])
-    return (-seconds if found[1] == "-" else seconds) * ARCSECOND, ARCSECOND
-
-
-def _covariances(element: Element, size: int) -> Iterator[tuple[int, np.ndarray]]:
-    """The matrix as the blocks on its diagonal, each with its first row."""
-    dim, band = _number(element, "dim"), _number(element, "band")
-    if dim != size or band < 0 or band % 1:
-        raise _fault(element, f"needs dim={size}, for the observations before it, and a whole band from 0")
-    widths = np.minimum(min(int(band), size) + 1, size - np.arange(size))
-    words = element.text.split()
-    if len(words) != widths.sum():
-        raise _fault(element, f"holds {len(words)} numbers, but its dim and band call for {widths.sum()}")
-    values = np.array([_parse(element, "a covariance", word) for word in words])
-    rows = np.repeat(np.arange(size), widths)
-    columns = rows + np.arange(len(rows)) - (np.cumsum(widths) - widths)[rows]
-    rows, columns, values = (part[values != 0] for part in (rows, columns, values))
-    reach = np.arange(size)
-    np.maximum.at(reach, rows, columns)
-    first = 0
-    for last in np.flatnonzero(np.maximum.accumulate(reach) == np.arange(size)).tolist():
-        if last - first >= LARGEST_COV_MAT:
-            raise _fault(element, f"ties more than {LARGEST_COV_MAT} observations together")
-        block, inside = np.zeros((last + 1 - first,) * 2), slice(*np.searchsorted(rows, (first, last + 1)))
-        down, across = rows[inside] - first, columns[inside] - first
-        block[down, across] = block[across, down] = values[inside]
-        try:
-            np.linalg.cholesky(block)
-        except np.linalg.LinAlgError:
-            raise _fault(element, f"is not positive definite, from its row {first + 1}") from None
-        yield first, block
-        first = last + 1
-
-
 class _Reader:
     """Gathers the points and observations of one <network>."""
 
@@ -146,8 +70,8 @@ class _Reader:
         self.lines: dict[str, int] = {}
         """Where each point is first named."""
         self._names: dict[str, str] = {}
-        self._axes = (*(_COMPASS[letter] for letter in _choice(network, "axes-xy", _AXES, "ne")), (2, 1.0))
-        hand = _choice(network, "angles", ("left-handed", "right-handed"), "left-handed")
+        self._axes = (*(_COMPASS[letter] for letter in choice(network, "axes-xy", _AXES, "ne")), (2, 1.0))
+        hand = choice(network, "angles", ("left-handed", "right-handed"), "left-handed")
         self._clockwise = 1.0 if hand == "left-handed" else -1.0
         self._stdevs: dict[str, list[float]] = {}
         self._setup = 0
@@ -155,21 +79,19 @@ class _Reader:
         for child in network.children:
             if child.tag == "parameters":
                 self._sigma_apr = (
-                    _positive(child, "sigma-apr") if "sigma-apr" in child.attributes else self._sigma_apr
+                    positive(child, "sigma-apr") if "sigma-apr" in child.attributes else self._sigma_apr
                 )
                 before = "aposteriori" if self.aposteriori else "apriori"
-                self.aposteriori = (
-                    _choice(child, "sigma-act", ("apriori", "aposteriori"), before) != "apriori"
-                )
+                self.aposteriori = choice(child, "sigma-act", ("apriori", "aposteriori"), before) != "apriori"
             elif child.tag not in ("description", "points-observations"):
-                raise _fault(child, "does not belong in <network>")
+                raise fault(child, "does not belong in <network>")
         for child in network.children:
             if child.tag == "points-observations":
                 self._section(child)
 
     def _section(self, section: Element) -> None:
         self._stdevs = {
-            key: [_parse(section, key, word) for word in text.split()]
+            key: [parse(section, key, word) for word in text.split()]
             for key, text in section.attributes.items()
             if key.endswith("-stdev") and text.strip()
         }
@@ -179,15 +101,15 @@ class _Reader:
             elif child.tag in _MEMBERS:
                 self._group(child)
             else:
-                raise _fault(child, "does not belong in <points-observations>")
+                raise fault(child, "does not belong in <points-observations>")
 
     def _name(self, element: Element, key: str, group: Element | None = None) -> str:
         inherited = group is not None and key not in element.attributes and key in group.attributes
-        text = _attribute(group if group and inherited else element, key)
+        text = attribute(group if group and inherited else element, key)
         if text not in self._names:
             name = self._names[text] = " ".join(text.split())
             if not 0 < len(name) <= limits.NAME_CHARACTERS:
-                raise _fault(element, f"needs a name of 1 to {limits.NAME_CHARACTERS} characters for {key}")
+                raise fault(element, f"needs a name of 1 to {limits.NAME_CHARACTERS} characters for {key}")
             self.lines.setdefault(name, element.line)
         return self._names[text]
 
@@ -195,7 +117,7 @@ class _Reader:
         """The axis (e, n or h), value and sign of each of x, y and z that the element has."""
         pairs = zip(keys, self._axes, strict=True)
         return [
-            (axis, sign * _number(element, key), sign)
+            (axis, sign * number(element, key), sign)
             for key, (axis, sign) in pairs
             if key in element.attributes
         ]
@@ -204,7 +126,7 @@ class _Reader:
         name = self._name(element, "id")
         point = self.points.get(name) or NetworkPoint(name, wants_plan=False, wants_height=False)
         if ("x" in element.attributes) != ("y" in element.attributes):
-            raise _fault(element, "needs both x and y, or neither")
+            raise fault(element, "needs both x and y, or neither")
         held = (point.fixed_plan, point.fixed_plan, point.fixed_height)
         changes: dict[str, float | bool] = {
             "enh"[axis]: value
@@ -214,7 +136,7 @@ class _Reader:
         for key in ("adj", "fix"):
             text = element.attributes.get(key, "").strip()
             if not (role := _ROLE.fullmatch(text.lower() if key == "fix" else text)):
-                raise _fault(element, f"has {text[:40]!r} for {key}, which is none of xy, z, xyz")
+                raise fault(element, f"has {text[:40]!r} for {key}, which is none of xy, z, xyz")
             for part, letters in zip(("plan", "height"), role.groups(), strict=True):
                 if letters:
                     changes[f"fixed_{part}"], changes[f"wants_{part}"] = key == "fix", key == "adj"
@@ -226,11 +148,11 @@ class _Reader:
         members = group.children
         matrix = members[-1] if members and members[-1].tag == "cov-mat" else None
         if matrix is None and group.tag in ("vectors", "coordinates") and members:
-            raise _fault(group, "must end with a <cov-mat>")
+            raise fault(group, "must end with a <cov-mat>")
         rows: list[_Row] = []
         for member in members[:-1] if matrix else members:
             if member.tag not in _MEMBERS[group.tag]:
-                raise _fault(
+                raise fault(
                     member,
                     "must come last" if member.tag == "cov-mat" else f"does not belong in <{group.tag}>",
                 )
@@ -244,7 +166,7 @@ class _Reader:
             self.observations += [observation for observation, _ in rows]
             return
         units = np.array([unit for _, unit in rows])
-        for first, block in _covariances(matrix, len(rows)):
+        for first, block in covariances(matrix, len(rows)):
             inside = slice(first, first + len(block))
             covariance, at = block * np.outer(units[inside], units[inside]), len(self.observations)
             sigmas = np.sqrt(covariance.diagonal()).tolist()
@@ -257,20 +179,20 @@ class _Reader:
     def _ends(self, element: Element, group: Element | None, key: str = "to") -> tuple[str, str]:
         start, end = self._name(element, "from", group), self._name(element, key)
         if start == end:
-            raise _fault(element, f"runs from {start} to itself")
+            raise fault(element, f"runs from {start} to itself")
         return start, end
 
     def _stdev(self, element: Element, default: str, kilometres: float | None) -> float:
         if "stdev" in element.attributes:
-            return _positive(element, "stdev")
+            return positive(element, "stdev")
         terms = self._stdevs.get(default)
         if terms is None:
-            raise _fault(element, f"has no stdev, and <points-observations> has no {default}")
+            raise fault(element, f"has no stdev, and <points-observations> has no {default}")
         stdev = terms[0]
         if kilometres is not None and len(terms) > 1:
             stdev += terms[1] * kilometres ** (min(max(terms[2], -9), 9) if len(terms) > 2 else 1)
         if stdev < 1 / LARGEST_NUMBER:
-            raise _fault(element, f"has no stdev, and {default} gives none above zero")
+            raise fault(element, f"has no stdev, and {default} gives none above zero")
         return stdev
 
     def _sight(self, element: Element, group: Element, weighed: bool) -> _Row:
@@ -279,48 +201,50 @@ class _Reader:
         back = self._ends(element, group, "bs")[1] if kind is Kind.ANGLE else None
         hi, ht, kilometres = 0.0, 0.0, None
         if default == "distance-stdev":
-            value, unit = _positive(element, "val"), MM
+            value, unit = positive(element, "val"), MM
             kilometres = value / 1000
         else:
-            value, unit = _angle(element)
+            value, unit = angle(element)
             if kind is not Kind.ZENITH:
                 value, unit = value * self._clockwise, unit * self._clockwise
             elif not 0 <= value <= math.tau:
-                raise _fault(element, "has a val outside 0 to 400 gon")
+                raise fault(element, "has a val outside 0 to 400 gon")
             elif value > math.pi:
                 value, unit = math.tau - value, -unit
         if kind is Kind.ZENITH or kind is Kind.SLOPE:
-            hi = _optional(element, "from_dh", _optional(group, "from_dh", 0.0))
-            ht = _optional(element, "to_dh", 0.0)
+            hi = optional(element, "from_dh", optional(group, "from_dh", 0.0))
+            ht = optional(element, "to_dh", 0.0)
         elif kind is Kind.DIRECTION and "from" in element.attributes and start != self._name(group, "from"):
-            raise _fault(element, "must start at the station of its <obs>")
+            raise fault(element, "must start at the station of its <obs>")
         sigma = abs(unit) * self._stdev(element, default, kilometres) if weighed else 0.0
         return Observation(kind, start, end, value, sigma, hi, ht, self._setup, back, tag=element.line), unit
 
     def _levelled(self, element: Element, weighed: bool) -> list[_Row]:
         stdev = 0.0
         if weighed and "stdev" in element.attributes:
-            stdev = _positive(element, "stdev")
+            stdev = positive(element, "stdev")
         elif weighed and "dist" in element.attributes:
-            stdev = self._sigma_apr * math.sqrt(_positive(element, "dist"))
+            stdev = self._sigma_apr * math.sqrt(positive(element, "dist"))
         elif weighed:
-            raise _fault(element, "needs a stdev or a dist")
-        ends, value = self._ends(element, None), _number(element, "val")
+            raise fault(element, "needs a stdev or a dist")
+        ends, value = self._ends(element, None), number(element, "val")
         return [(Observation(Kind.HEIGHT_DIFFERENCE, *ends, value, stdev * MM, tag=element.line), MM)]
 
     def _located(self, element: Element) -> list[_Row]:
         """A vector's three components, or a point's observed coordinates."""
-        ends: tuple[str, str | None]
+        end: str | None
         if element.tag == "vec":
-            keys, kinds, ends = ("dx", "dy", "dz"), (Kind.DX, Kind.DY, Kind.DZ), self._ends(element, None)
+            keys, kinds = ("dx", "dy", "dz"), (Kind.DX, Kind.DY, Kind.DZ)
+            start, end = self._ends(element, None)
             for key in keys:
-                _attribute(element, key)
+                attribute(element, key)
         else:
-            keys, kinds, ends = ("x", "y", "z"), (Kind.E, Kind.N, Kind.H), (self._name(element, "id"), None)
+            keys, kinds = ("x", "y", "z"), (Kind.E, Kind.N, Kind.H)
+            start, end = self._name(element, "id"), None
             self._point(element, observed=True)
         parts = self._components(element, keys)
         return [
-            (Observation(kinds[axis], *ends, value, 0.0, tag=element.line), sign * MM)
+            (Observation(kinds[axis], start, end, value, 0.0, tag=element.line), sign * MM)
             for axis, value, sign in parts
         ]
 
@@ -347,7 +271,7 @@ def read_gkf(data: bytes, file: str) -> GamaNetwork:
         if root.tag not in ("gama-local", "gama-xml") or [child.tag for child in root.children] != [
             "network"
         ]:
-            raise _fault(root, "is not a <gama-local> that holds one <network>")
+            raise fault(root, "is not a <gama-local> that holds one <network>")
         network = root.children[0]
         reader = _Reader(network)
     except InputError as error:

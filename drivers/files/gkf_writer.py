@@ -10,7 +10,8 @@ from device.adjust.flatten import flatten
 from device.adjust.network import Kind, Network, NetworkPoint, Observation
 from device.model.angles import GON
 from device.model.text import printable
-from drivers.files.gkf import CC, MM, SIGHTS
+from drivers.files.gkf import SIGHTS
+from drivers.files.gkf_values import CC, MM
 
 HELD = 0.001
 """The stdev, in mm or cc, that stands in for a condition."""

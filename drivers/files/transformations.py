@@ -83,7 +83,7 @@ class Side(Struct, frozen=True):
         why = (
             f"lacks a coordinate, or lies off the grid of {self.crs}" if self.crs else "has no plan position"
         )
-        pairs = list(zip(listed.points, whole.tolist(), strict=True))
+        pairs = list(zip(listed.points, np.ravel(whole), strict=True))
         left = (Remark(f"{point.name} {why}, and is left out", str(path)) for point, has in pairs if not has)
         kept = tuple(point for point, has in pairs if has)
         return Listed(kept, coordinates[whole], listed.lengths, (*listed.notes, *left))

@@ -54,7 +54,7 @@ def fit(
     names, before, after = _common(old, new, omit or [])
     units = Units(lengths=new.lengths)
     stated = ASSUMED_SIGMA if sigma is None else units.parse_length(sigma)
-    fitted: Fit[Any] = fit_transformation(model, names, before, after, stated)  # type: ignore[type-var]
+    fitted: Fit[Any] = fit_transformation(model, names, before, after, stated)
     # With no sigma stated, the residuals say how well the parameters are known.
     covariance = fitted.covariance * (
         1.0 if sigma is not None or not fitted.test.dof else fitted.test.chi_square / fitted.test.dof

@@ -1,0 +1,182 @@
+"""Structure analysis after Dufour: the scale, orientation and ovalisation of segments and triangles.
+
+Around a figure's centre, with x east and y north, its points move by
+dx = dx₀ + (H + P)·x + (Q + G)·y and dy = dy₀ + (Q − G)·x + (H − P)·y.
+A segment shows dx₀, dy₀, H and G, and a triangle P and Q as well. G turns clockwise.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from msgspec import Struct
+
+from device.adjust.matrices import Array
+from device.adjust.result import Adjustment
+from device.adjust.solver import SingularError, solve_linear
+from device.adjust.statistics import chi_square_probability, ellipse
+from device.model.errors import InputError
+from device.model.points import Ellipse
+from device.model.verdict import WARN_LEVEL
+
+_SHIFT, _SCALE, _ORIENTATION, _OVAL = slice(0, 2), slice(2, 3), slice(3, 4), slice(4, 6)
+
+
+class Survey(Struct, frozen=True):
+    """One set of coordinates, with the adjustment behind it or else one `sigma` for every coordinate."""
+
+    places: Mapping[str, tuple[float, float]]
+    adjustment: Adjustment | None = None
+    variance_factor: float = 1.0
+    sigma: float | None = None
+
+
+class Precision(Struct, frozen=True):
+    """How well one survey knows a figure. `covariance` is that of dx₀, dy₀, H, G and any P and Q."""
+
+    covariance: Array
+    corners: dict[str, Ellipse]
+    orientations: tuple[tuple[str, float], ...]
+    """The station and the sigma of each setup that stands on a corner."""
+
+    @property
+    def centre(self) -> Ellipse:
+        """The ellipse of the midpoint or centroid."""
+        return _ellipse(self.covariance)
+
+
+class Element(Struct, frozen=True):
+    """One element of a change. `probability` is that of noise alone giving as much; None if unknown."""
+
+    value: float
+    sigma: float | None
+    probability: float | None
+
+    @property
+    def significant(self) -> bool | None:
+        """Whether noise is rejected at 1 %."""
+        return None if self.probability is None else self.probability < WARN_LEVEL
+
+
+class Change(Struct, frozen=True):
+    """What a figure did between two surveys. `probability` tests H, G, P and Q together."""
+
+    elements: Array
+    """dx₀, dy₀, H, G and any P and Q."""
+    shift: Element
+    scale: Element
+    orientation: Element
+    ovalisation: Element | None
+    probability: float | None
+
+    @property
+    def significant(self) -> bool | None:
+        """Whether the figure has changed in size, bearing or shape, at 1 %."""
+        return None if self.probability is None else self.probability < WARN_LEVEL
+
+    @property
+    def stretch_bearing(self) -> float | None:
+        """The bearing in [0, π) along which a triangle has grown most."""
+        if self.ovalisation is None:
+            return None
+        return (math.pi - math.atan2(self.elements[5], self.elements[4])) / 2 % math.pi
+
+
+class Figure(Struct, frozen=True):
+    """A segment or triangle. `absolute` and `relative` hold one entry a survey, None where unknown."""
+
+    names: tuple[str, ...]
+    centre: tuple[float, float]
+    absolute: tuple[Precision | None, ...]
+    relative: tuple[Precision | None, ...]
+    """With the rest of the network held."""
+    change: Change | None
+
+
+def _ellipse(covariance: Array) -> Ellipse:
+    return ellipse(float(covariance[0, 0]), float(covariance[1, 1]), float(covariance[0, 1]))
+
+
+def _strain_map(names: Sequence[str], places: Array) -> Array:
+    """The matrix from the corners' displacements to the elements."""
+    rows = []
+    for x, y in places - places.mean(axis=0):
+        rows += [(1, 0, x, y, x, y), (0, 1, y, -x, -y, x)]
+    design: Array = np.array(rows)[:, : len(rows)]
+    try:
+        return solve_linear(design, np.zeros(len(rows)), np.ones(len(rows))).cofactors @ design.T
+    except SingularError:
+        where = "at one place" if len(names) == 2 else "in one line"
+        raise InputError(f"{', '.join(names)} lie {where}, and make no figure") from None
+
+
+def _precisions(
+    survey: Survey, names: Sequence[str], strain: Array
+) -> tuple[Precision | None, Precision | None]:
+    """Absolute, from the figure's block of N⁻¹, and relative, from the inverse of its block of N."""
+    size, adjustment = len(strain), survey.adjustment
+    standing = (
+        {} if adjustment is None else {key: at for key, at in adjustment.stations.items() if at in names}
+    )
+
+    def precision(covariance: Array | None) -> Precision | None:
+        if covariance is None:
+            return None
+        scaled = covariance * survey.variance_factor
+        corners = {name: _ellipse(scaled[2 * i :, 2 * i :]) for i, name in enumerate(names)}
+        sigmas = np.sqrt(scaled.diagonal()[size:].clip(min=0.0)).tolist()
+        return Precision(
+            strain @ scaled[:size, :size] @ strain.T,
+            corners,
+            tuple(zip(standing.values(), sigmas, strict=True)),
+        )
+
+    if adjustment is None:
+        return precision(None if survey.sigma is None else survey.sigma**2 * np.eye(size)), None
+    heights = np.arange(2, 3 * len(names), 3)
+    whole = adjustment.covariance(names, list(standing))
+    unknowns = np.delete(adjustment.unknowns(names, list(standing)), heights)
+    absolute = np.delete(np.delete(whole, heights, axis=0), heights, axis=1)
+    return precision(absolute), precision(adjustment.covariance_with_rest_held(unknowns))
+
+
+def _probability(values: Array, covariance: Array | None, floor: float) -> float | None:
+    """The χ² test of some elements, along the axes in which their variance is above `floor`."""
+    if covariance is None:
+        return None
+    variances, axes = np.linalg.eigh(covariance)
+    free = variances > max(floor, 1e-10 * variances.max())
+    chi_square = float(((values @ axes)[free] ** 2 / variances[free]).sum())
+    return chi_square_probability(chi_square, int(free.sum())) if free.any() else None
+
+
+def _change(elements: Array, covariance: Array | None, reach: float) -> Change:
+    """`reach` is the figure's size. What is held to a micrometre over it cannot be tested."""
+
+    def element(part: slice, floor: float) -> Element:
+        values, block = elements[part], None if covariance is None else covariance[part, part]
+        value = float(values[0] if len(values) == 1 else np.hypot(*values))
+        sigma = None if block is None else math.sqrt(max(float(block.diagonal().mean()), 0.0))
+        return Element(value, sigma, _probability(values, block, floor))
+
+    floor = (1e-6 / reach) ** 2
+    together = _probability(elements[2:], None if covariance is None else covariance[2:, 2:], floor)
+    oval = element(_OVAL, floor) if len(elements) > 4 else None
+    return Change(
+        elements, element(_SHIFT, 1e-12), element(_SCALE, floor), element(_ORIENTATION, floor), oval, together
+    )
+
+
+def analyse(names: Sequence[str], surveys: Sequence[Survey]) -> Figure:
+    """A segment or triangle in one survey, or its change between two that are independent."""
+    places = [np.array([survey.places[name] for name in names]) for survey in surveys]
+    strain = _strain_map(names, places[0])
+    absolute, relative = zip(*(_precisions(survey, names, strain) for survey in surveys), strict=True)
+    change = None
+    if len(surveys) == 2:
+        covariance = absolute[0].covariance + absolute[1].covariance if all(absolute) else None
+        change = _change(
+            strain @ (places[1] - places[0]).ravel(), covariance, float(np.ptp(places[0], axis=0).max())
+        )
+    e, n = places[0].mean(axis=0).tolist()
+    return Figure(tuple(names), (e, n), absolute, relative, change)

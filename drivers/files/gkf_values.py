@@ -1,0 +1,107 @@
+"""The numbers, angles and covariance matrices of gama-local XML. Each fault names its line."""
+
+import math
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from device.adjust.matrices import Array
+from device.model.angles import ARCSECOND, GON
+from device.model.errors import InputError
+from drivers.files.xml_tree import Element
+
+CC = GON / 10_000
+MM = 1e-3
+LARGEST_COV_MAT = 3000
+"""The most rows that covariances may tie together."""
+LARGEST_NUMBER = 1e12
+_DMS = re.compile(r"\s*([+-]?)\s*(\d{1,6})-(\d{1,2})-(\d{1,2}(?:\.\d*)?)\s*", re.ASCII)
+
+
+def fault(element: Element, cause: str) -> InputError:
+    """An error at the line of an element."""
+    return InputError(f"<{element.tag[:40]}> {cause}", line=element.line)
+
+
+def attribute(element: Element, key: str) -> str:
+    """The text of an attribute that must be there."""
+    if key not in element.attributes:
+        raise fault(element, f"lacks the attribute {key}")
+    return element.attributes[key]
+
+
+def parse(element: Element, key: str, text: str) -> float:
+    """A number from the text of `key`."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not abs(value) < LARGEST_NUMBER or "_" in text:
+        raise fault(element, f"has {text.strip()[:40]!r} for {key}, which is not a number that can be used")
+    return value
+
+
+def number(element: Element, key: str) -> float:
+    """An attribute that must be a number."""
+    return parse(element, key, attribute(element, key))
+
+
+def optional(element: Element, key: str, default: float) -> float:
+    """An attribute that is a number if it is there."""
+    return number(element, key) if key in element.attributes else default
+
+
+def positive(element: Element, key: str) -> float:
+    """An attribute that must be a number above zero."""
+    if (value := number(element, key)) < 1 / LARGEST_NUMBER:
+        raise fault(element, f"needs a {key} above zero")
+    return value
+
+
+def choice(element: Element, key: str, choices: tuple[str, ...], default: str) -> str:
+    """An attribute that must be one of a few words."""
+    if (text := element.attributes.get(key, default).strip()) not in choices:
+        raise fault(element, f"has {text[:40]!r} for {key}, which is none of {', '.join(choices)}")
+    return text
+
+
+def angle(element: Element) -> tuple[float, float]:
+    """The value, and the unit of its stdev."""
+    text = attribute(element, "val")
+    if "-" not in text or not (found := _DMS.fullmatch(text)):
+        return parse(element, "val", text) * GON, CC
+    if int(found[3]) > 60 or float(found[4]) > 60:
+        raise fault(element, f"has {text.strip()!r} for val, but minutes and seconds stop at 60")
+    seconds = int(found[2]) * 3600 + int(found[3]) * 60 + float(found[4])
+    return (-seconds if found[1] == "-" else seconds) * ARCSECOND, ARCSECOND
+
+
+def covariances(element: Element, size: int) -> Iterator[tuple[int, Array]]:
+    """The matrix as the blocks on its diagonal, each with its first row."""
+    dim, band = number(element, "dim"), number(element, "band")
+    if dim != size or band < 0 or band % 1:
+        raise fault(element, f"needs dim={size}, for the observations before it, and a whole band from 0")
+    widths = np.minimum(min(int(band), size) + 1, size - np.arange(size))
+    words = element.text.split()
+    if len(words) != widths.sum():
+        raise fault(element, f"holds {len(words)} numbers, but its dim and band call for {widths.sum()}")
+    values = np.array([parse(element, "a covariance", word) for word in words])
+    rows = np.repeat(np.arange(size), widths)
+    columns = rows + np.arange(len(rows)) - (np.cumsum(widths) - widths)[rows]
+    rows, columns, values = (part[values != 0] for part in (rows, columns, values))
+    reach = np.arange(size)
+    np.maximum.at(reach, rows, columns)
+    first = 0
+    for last in np.flatnonzero(np.maximum.accumulate(reach) == np.arange(size)).tolist():
+        if last - first >= LARGEST_COV_MAT:
+            raise fault(element, f"ties more than {LARGEST_COV_MAT} observations together")
+        block, inside = np.zeros((last + 1 - first,) * 2), slice(*np.searchsorted(rows, (first, last + 1)))
+        down, across = rows[inside] - first, columns[inside] - first
+        block[down, across] = block[across, down] = values[inside]
+        try:
+            np.linalg.cholesky(block)
+        except np.linalg.LinAlgError:
+            raise fault(element, f"is not positive definite, from its row {first + 1}") from None
+        yield first, block
+        first = last + 1
