@@ -103,8 +103,6 @@ def _observations(book: Book) -> Iterator[Record]:
                 yield replace(verbs.Occupy(**_shared(item, verbs.Occupy)), stake=item.stake is not None)
             case _:
                 yield item.star if isinstance(item, Sighting) else item.vector
-        if item.dropped:
-            yield verbs.Drop(str(item.id))
     yield from map(_setup, book.setups[begun:])
 
 
@@ -115,6 +113,7 @@ def transcribe(book: Book) -> Iterator[Record]:
         yield verbs.Codes(book.codes)
     yield from (verbs.SetPoint(**asdict(point)) for point in book.points.values())
     yield from _observations(book)
+    yield from (verbs.Drop(str(item.id)) for item in _in_order(book) if item.dropped)
     yield from (verbs.Same(name, mark) for name, mark in book.aliases.items())
     yield from book.holds
     yield from book.plumbs

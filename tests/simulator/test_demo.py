@@ -18,13 +18,15 @@ import serial, subprocess, asyncio, typer  # these choose their own back ends by
 for name in "fcntl termios tty pty pwd grp resource syslog posix_ipc".split():
     sys.modules[name] = None
 import os, signal
-for module, names in ((os, "fork openpty getuid geteuid setsid killpg pread"), (signal, "SIGKILL SIGALRM SIGHUP alarm")):
+absent = {os: "fork openpty getuid geteuid setsid killpg pread", signal: "SIGKILL SIGALRM SIGHUP alarm"}
+for module, names in absent.items():
     for name in names.split():
         if hasattr(module, name):
             delattr(module, name)
 from tui.cli.main import run
 job, page = sys.argv[1:]
-commands = (["demo", "--headless", "--job", job], ["check", job], ["replay", job, "--verify"], ["report", job, page])
+demo = ["demo", "--headless", "--job", job]
+commands = (demo, ["check", job], ["replay", job, "--verify"], ["report", job, page])
 sys.exit(max(run(command) for command in commands))
 """
 
