@@ -8,7 +8,7 @@ from msgspec import Struct
 from device.astro.catalogue import SUN, Body, stars_brighter_than
 from device.astro.earth_orientation import DAY, earth_orientation
 from device.astro.places import ROTATION, Site, check_time, refraction, seen_from, terrestrial_places
-from device.model.angles import DEGREE, signed
+from device.model.angles import DEGREE, signed, wrap
 from device.model.commands import Sky
 from device.model.errors import InputError
 
@@ -98,7 +98,9 @@ def programme(site: Site, after: float, wishes: Wishes, sky: Sky) -> list[Crossi
     chosen: list[Crossing] = []
 
     def merit(crossing: Crossing) -> float:
-        room = min((abs(signed(crossing.azimuth - other.azimuth)) for other in chosen), default=0.0)
+        # The star that most lessens the sum of the squared gaps in azimuth.
+        turns = [wrap(crossing.azimuth - other.azimuth) for other in chosen] or [0.0]
+        room = math.sqrt(min(turns) * (math.tau - max(turns)))
         return room - _BRIGHTNESS_WORTH * crossing.body.magnitude
 
     while left and len(chosen) < wishes.count:

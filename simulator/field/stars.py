@@ -52,7 +52,8 @@ def _apparent(hip: int | None, mjd: float) -> tuple[float, float, float]:
     else:
         ra, dec, annual, east, north = _star(hip)
         years, mas = erfa.epj(erfa.DJM0, mjd) - 1991.25, _SECOND / 1000
-        ray = erfa.s2c(ra + east * mas * years / math.cos(dec), dec + north * mas * years)
+        ray = erfa.s2pv(ra, dec, 1.0, east * mas / math.cos(dec), north * mas, 0.0)
+        ray = ray["p"] + ray["v"] * years
         ray, parallax = ray - annual * mas * barycentric["p"], 0.0
     ray = ray / np.linalg.norm(ray) + barycentric["v"] / erfa.DC
     ra, dec = erfa.c2s(erfa.pnm06a(erfa.DJM0, mjd) @ ray)
@@ -65,6 +66,7 @@ def true_direction(hip: int | None, time: float, lat: float, lon: float) -> tupl
 
     mjd = time / 86400 + 40587
     today, tomorrow = np.array(_earth_on(int(mjd))), np.array(_earth_on(int(mjd) + 1))
+    tomorrow[0] -= round(tomorrow[0] - today[0])  # a leap second
     dut1, x, y = today + (tomorrow - today) * (mjd % 1)
     terrestrial = mjd + _TT_MINUS_UTC / 86400
     ra, dec, parallax = _apparent(hip, terrestrial)
@@ -75,7 +77,7 @@ def true_direction(hip: int | None, time: float, lat: float, lon: float) -> tupl
     azimuth, altitude = (float(angle) for angle in erfa.hd2ae(hour_angle, dec, lat_now))
 
     eastward = _DIURNAL_ABERRATION * math.cos(lat)
-    zenith = math.pi / 2 - altitude + parallax * math.cos(altitude)
+    zenith = math.pi / 2 - altitude + parallax * (1 - math.sin(lat) ** 2 / 298) * math.cos(altitude)
     zenith += eastward * math.sin(azimuth) * math.sin(altitude)
     azimuth += eastward * math.cos(azimuth) / math.cos(altitude) - swing / math.cos(lat)
     return azimuth % math.tau, zenith

@@ -1,0 +1,179 @@
+import math
+import struct
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from device.model.errors import InputError
+from device.model.units import Units
+from device.model.verdict import Verdict
+from device.survey.assessment import Position
+from tui.sums.givens import Desk
+from tui.sums.table import SUMS
+
+TUNIS = "40.9193gon 11.9656gon"
+VINCENTY = "-37-57-03.72030 144-25-29.52440"
+
+WORKED = [
+    ("inverse 100,200,10 130,240,22", {"bearing_gon": 40.96655, "distance_m": 50, "slope_m": 51.41984}, 1e-5),
+    ("inverse -5,-5 -8,-9 --lengths usft", {"distance_m": 5 * 1200 / 3937, "bearing_gon": 240.96655}, 1e-5),
+    ("inverse 0,5;0,5 3,5;4,5", {"distance_m": 5}, 1e-9),
+    ("polar 0,0,5 90.0000 10 --offset 2 --rise -1 --angles dms", {"e": 10, "n": -2, "h": 4}, 1e-9),
+    ("bearings 0,0 50 10,0 350", {"e": 5, "n": 5, "from_first_m": 50**0.5, "cut_gon": 100}, 1e-6),
+    ("lines 0,0 1,1 10,0 11,-1", {"e": 5, "n": 5, "from_second_m": -(50**0.5)}, 1e-9),
+    ("distances 0,0 3 5,0 4", {"right_e": 1.8, "right_n": -2.4, "left_n": 2.4}, 1e-9),
+    ("bearing-distance 0,0 100 10,3 5", {"first_e": 6, "second_e": 14, "second_n": 0}, 1e-9),
+    ("offset 0,0 0,10 -3,4", {"chainage_m": 4, "offset_m": -3, "foot_n": 4}, 1e-9),
+    ("offset 0,0 10,10 4,8 --radius 10", {"chainage_m": 10 * math.atan2(8, 6), "offset_m": 0}, 1e-9),
+    ("area 500000,5e6 500040,5e6 500040,5000030 500000,5e6", {"area_m2": 600, "perimeter_m": 120}, 1e-9),
+    # Flinders Peak to Buninyong, from the Geocentric Datum of Australia's technical manual.
+    (
+        f"geodesic-inverse {VINCENTY} -37-39-10.15610 143-55-35.38390 --ellipsoid grs80",
+        {"distance_m": 54972.271, "azimuth_gon": 306.868158 / 0.9, "back_azimuth_gon": 127.173631 / 0.9},
+        5e-4,
+    ),
+    (
+        f"geodesic-direct {VINCENTY} 306-52-05.37 54972.271",
+        {"lat_deg": -37.65282114, "lon_deg": 143.92649553},
+        3e-8,
+    ),
+    # The example of EPSG's Guidance Note 7-2.
+    (
+        "to-geocentric 53-48-33.820N 2-07-46.380E 73",
+        {"x": 3771793.968, "y": 140253.342, "z": 5124304.349},
+        1e-3,
+    ),
+    ("from-geocentric 3771793.968 140253.342 5124304.349", {"lat_deg": 53.8093944, "height_m": 73}, 1e-3),
+    (f"to-grid {TUNIS} --crs EPSG:22332", {"e": 657770.34, "n": 4076891.20}, 5e-3),
+    (f"to-grid {TUNIS} --crs EPSG:22391", {"e": 577510.130, "n": 392121.672}, 5e-4),
+    (f"to-grid {TUNIS} --crs EPSG:22391", {"scale": 0.99972968}, 5e-9),
+    (f"to-grid {TUNIS} --crs EPSG:22391", {"convergence_gon": 0.567565}, 5e-7),
+    ("from-grid 577510.130,392121.672 --crs EPSG:22391", {"lat_deg": 36.82737, "lon_deg": 10.76904}, 1e-8),
+    # Flinders Peak to Buninyong again, on the Map Grid of Australia, zone 55.
+    (
+        "grid-line 273741.297,5796489.777 228854.052,5828259.038 --crs EPSG:28355",
+        {"ellipsoid_distance_m": 54972.271, "grid_distance_m": 54992.279},
+        1e-3,
+    ),
+    (
+        "grid-line 273741.297,5796489.777 228854.052,5828259.038 --crs EPSG:28355",
+        {"arc_to_chord_arcsec": 31769.261 * (2 * 226258.703 + 271145.948) / (6 * 6370.3e3**2) * 206264.8},
+        0.03,  # the classical formula's next term
+    ),
+    (
+        "reduce 20130.858 235.07 507.75 --scale 0.999850371",
+        {"chord_m": 20127.839, "arc_m": 20127.847, "grid_m": 20124.836},
+        5e-4,
+    ),
+    (
+        "reduce 16483.873 1319.79 1025.34 --scale 0.99986",
+        {"chord_m": 16478.213, "arc_m": 16478.218, "grid_m": 16475.911},
+        5e-4,
+    ),
+    ("reduce 100km 0 0 --refraction 0.125", {"straight_m": 1e5 - 1e15 / 24 / (8 * 6378e3) ** 2}, 1e-6),
+    ("excess 1.5707963268 1.5707963268 1.5707963268 --radius 1", {"sum_of_angles_gon": 300}, 1e-6),
+    ("excess 30km 40km 50km", {"excess_arcsec": 6e8 / 6378e3**2 * 206264.8}, 1e-4),
+    ("heights 980.6294 45", {"dynamic_m": 1000, "normal_m": 1000.157, "normal_gravity_gal": 980.6294}, 1e-3),
+    ("heights 1000 45 --gravity 980400", {"orthometric_m": 1019.947}, 1e-3),
+    (
+        "levelling 44-59.5 1000 45-00.5 1000",
+        {"orthometric_correction_m": -0.0053 * 1000 * math.pi / 10800},
+        1e-9,
+    ),
+    (
+        "levelling 0 0 0 1000 --gravity 978",
+        {"dynamic_correction_m": -2.6813, "normal_correction_m": 0.1067},
+        1e-4,
+    ),
+    ("deflection 60-00-05 10-00-08W 60 10W", {"xi_arcsec": 5, "eta_arcsec": -4}, 1e-6),
+    ("laplace 100 45 3 10", {"correction_arcsec": -10, "zenith_gon": 100 + 10 / 3240}, 1e-6),
+    ("pole 45 0 0.2 0.3 --azimuth 0", {"lat_deg": 45 - 0.2 / 3600, "lon_deg": -0.3 / 3600}, 1e-10),
+]
+
+
+@pytest.mark.parametrize(("line", "expected", "within"), WORKED)
+def test_worked_figures(tribrach, line, expected, within):
+    found = tribrach("calc", *line.split(), "--json").json
+    assert {key: found[key] for key in expected} == pytest.approx(expected, abs=within)
+
+
+def test_every_sum_has_a_worked_figure():
+    assert {line.split()[0] for line, _, _ in WORKED} | {"geoid"} == set(SUMS)
+
+
+def test_a_grid_that_is_not_conformal_has_two_scales(tribrach):
+    found = tribrach("calc", "to-grid", "60", "30", "--crs", "EPSG:3035", "--json").json
+    assert found["least_scale"] * found["greatest_scale"] == pytest.approx(1, abs=1e-7)  # it is equal-area
+    assert found["greatest_scale"] > 1.001
+
+
+def test_points_units_and_geoid_come_from_the_source(tribrach, tmp_path):
+    grid = tmp_path / "my geoid.gtx"
+    grid.write_bytes(struct.pack(">4d2i4f", 36, 10, 1, 1, 2, 2, 40, 41, 42, 43))
+    script = tmp_path / "site.crew"
+    lines = [
+        f'job angles=dms lengths=ft geoid="{grid.as_posix()}"',
+        "point 1 e=0 n=0",
+        'point "B 2" e=300 n=400',
+    ]
+    script.write_text("\n".join(lines), encoding="utf-8")
+    words = tribrach("calc", "inverse", "1", "B 2", "--source", script).out
+    assert "36°52'11.6\"" in words
+    assert "500.000 ft" in words
+    assert "0.6887 acres" in tribrach("calc", "area", "1", "B 2", "0,200", "--source", script).out
+    found = tribrach(
+        "calc", "geoid", "36.5", "10.5", "--ellipsoidal", "100m", "--source", script, "--json"
+    ).json
+    assert (found["geoid_height_m"], found["orthometric_m"]) == pytest.approx((41.5, 58.5))
+    assert "no point has that name" in tribrach("calc", "inverse", "1", "C", "--source", script).err
+
+
+def test_a_point_from_a_failed_check_is_marked():
+    desk = Desk(points={"P": Position("P", 1.0, 2.0, None, verdict=Verdict.FAIL)}, aliases={"Q": "P"})
+    assert SUMS["area"].work({"corners": ["0,0", "Q", "5,0"]}, desk).failed == ("P",)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("inverse A 1,1", "start: 'A' is not E,N"),
+        ("bearings 0,0 50 10,0 250", "parallel"),
+        ("distances 0,0 1 5,0 1", "do not meet"),
+        ("distances 0,0 10 1,0 1", "do not meet"),
+        ("area 0,0 1,1 1,0 0,1", "sides 1 and 3 cross"),
+        ("area 0,0 1,1", "three corners"),
+        ("offset 0,0 0,0 1,1", "at one place"),
+        ("to-grid 95 10 --crs EPSG:32632", "not a latitude"),
+        ("to-grid 45 10", "crs: this must be given"),
+        ("to-grid 45 10 --crs EPSG:4326", "not a projected CRS"),
+        ("from-grid 1e9,1e9 --crs EPSG:32632", "off the grid"),
+        ("to-geocentric 45 10 0 --ellipsoid clarke", "not an ellipsoid"),
+        ("reduce 10 0 50", "shorter than the height difference"),
+        ("excess 1 1 5", "no triangle"),
+        ("geoid 45 10 --geoid nowhere.gtx", "missing"),
+    ],
+)
+def test_refusals(tribrach, line, words):
+    result = tribrach("calc", *line.split())
+    assert (result.status, result.out) == (2, "")
+    assert words in result.err
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", SUMS)
+@given(data=st.data())
+def test_any_figures_give_an_answer_or_a_sentence(name, data):
+    figure = st.sampled_from(["0", "1", "-1", "45", "90", "-90", "980", "1e-300", "1e7", "1e300", "-1e300"])
+    point = st.tuples(figure, figure).map(",".join)
+    ways = {"POINT": point, "CRS": st.just("EPSG:32632"), "ELLIPSOID": st.none()}
+    typed = {
+        one.name: data.draw(st.lists(point, max_size=4) if one.many else ways.get(one.kind.word, figure))
+        for one in SUMS[name].givens
+    }
+    try:
+        results = SUMS[name].work(typed, Desk()).results
+    except InputError as error:
+        assert error.cause
+    else:
+        assert not any("nan" in result.text(Units("dms")) for result in results)
