@@ -1,6 +1,7 @@
 """Systems and their signals, named as in RINEX 3: satellite `G07`, signal `1C`, band `1`."""
 
 import math
+from functools import cache
 
 LIGHT = 299_792_458.0
 L1 = 1575.42e6
@@ -29,6 +30,7 @@ PREFERRED = {
 """For each system its bands, the main one first, and in each band the signals, the best first."""
 
 
+@cache
 def frequency(system: str, band: str, channel: int | None = None) -> float:
     """Carrier frequency in hertz; NaN for no such band, or a GLONASS satellite whose channel is unknown."""
     megahertz = _MEGAHERTZ.get(system, {}).get(band, math.nan)

@@ -23,6 +23,7 @@ from device.gnss.solve_fit import Fit, Indices, Mask, Ranges, fit, signal_varian
 DEFAULT_MASK = math.radians(15)
 DEFAULT_SYSTEMS = "".join(SYSTEMS)
 LARGEST_GDOP = 30.0
+LARGEST_UNDETECTED = 100.0
 
 _BATCH = 1000
 _W_LIMIT = 3.29
@@ -63,10 +64,16 @@ class Solution(msgspec.Struct, frozen=True):
     dop: Floats
     """GDOP, PDOP, HDOP, VDOP and TDOP, for one clock term."""
     redundancy: Indices
-    """Where this is 0, nothing checked the position."""
+    undetected: Floats
+    """Metres by which one faulty satellite could move the position unnoticed."""
     used: Mask
     excluded: Mask
     """Satellites left out as faulty."""
+
+    @property
+    def checked(self) -> Mask:
+        """The epochs at which a gross fault of any one satellite would have shown."""
+        return self.undetected <= LARGEST_UNDETECTED
 
     def names(self, chosen: Mask) -> list[str]:
         """The satellites in one row of `used` or `excluded`."""
@@ -146,6 +153,7 @@ def _solve_batch(
         sigma=sigma[solved],
         dop=dop[solved],
         redundancy=result.redundancy[solved],
+        undetected=np.where(result.redundancy > 0, result.undetected, np.inf)[solved],
         used=by_satellite(result.used),
         excluded=by_satellite(excluded),
     )

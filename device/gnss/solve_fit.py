@@ -13,11 +13,14 @@ Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 _ITERATIONS = 12
+_FREE_ITERATIONS = 3
 _ROUGH_STEP = 30_000.0
 _FINAL_STEP = 0.1
 """Metres. After a step this short the next would be under a millimetre."""
 _LOWEST, _HIGHEST = -10_000.0, 100_000.0
 """Heights between which a receiver can be."""
+_DETECTABLE = 4.13
+"""The w that a test at 0.1 % finds four times out of five."""
 _CODE_SIGMA = 0.4
 _NOISE_AT_40_DBHZ = 2.0
 """Square metres, for a low-cost antenna."""
@@ -60,9 +63,10 @@ class Fit(msgspec.Struct, frozen=True):
     used: Mask
     azimuth: Floats
     elevation: Floats
-    residual: Floats
     w: Floats
     """Each residual over its own standard deviation; 0 where nothing checks it."""
+    undetected: Floats
+    """How far one faulty satellite could move the position and still pass the test."""
     chi_square: Floats
     redundancy: Indices
 
@@ -81,12 +85,14 @@ def signal_variance(accuracy: Floats, strength: Floats) -> Floats:
 
 def fit(ranges: Ranges, mask: float, klobuchar: Klobuchar | None) -> Fit:
     """Position and a clock term per system, from the satellites at or above the elevation `mask`."""
-    result = _step(ranges, _rough_position(ranges), mask, klobuchar)
-    for _ in range(_ITERATIONS):
+    result = _step(ranges, _rough_position(ranges), np.full(ranges.present.shape, mask), klobuchar)
+    for iteration in range(_ITERATIONS):
         moving = np.flatnonzero(~result.converged & (result.redundancy >= 0))
         if not len(moving):
             break
-        result.replace_epochs(moving, _step(ranges.at(moving), result.position[moving], mask, klobuchar))
+        # A faulty satellite near the mask can move the position so far that it sets, and then rises again.
+        masks = np.where(result.used[moving] & (iteration >= _FREE_ITERATIONS), -np.pi, mask)
+        result.replace_epochs(moving, _step(ranges.at(moving), result.position[moving], masks, klobuchar))
     return result
 
 
@@ -107,13 +113,15 @@ def _rough_position(ranges: Ranges) -> Floats:
     return position
 
 
-def _step(ranges: Ranges, position: Floats, mask: float, klobuchar: Klobuchar | None) -> Fit:
+def _step(ranges: Ranges, position: Floats, masks: Floats, klobuchar: Klobuchar | None) -> Fit:
     latitude, longitude, height = (value[:, None] for value in WGS84.geographic(position))
     axes = local_axes(latitude[:, 0], longitude[:, 0])
     distance, sight = lines_of_sight(ranges.satellite, position[:, None])
     local = sight @ axes.swapaxes(1, 2)
     azimuth, elevation = np.arctan2(local[..., 0], local[..., 1]), np.arcsin(np.clip(local[..., 2], -1, 1))
-    used = ranges.present & (elevation >= mask)
+    # Where a gross fault has thrown the position off the Earth, elevations mean nothing.
+    on_earth = (height[:, 0] > _LOWEST) & (height[:, 0] < _HIGHEST)
+    used = ranges.present & ((elevation >= masks) | ~on_earth[:, None])
 
     ions = ranges.dispersion * ionosphere(
         klobuchar, ranges.times[:, None], latitude, longitude, azimuth, elevation
@@ -137,10 +145,12 @@ def _step(ranges: Ranges, position: Floats, mask: float, klobuchar: Klobuchar | 
     change, cofactors = _least_squares(design, misfit, weight)
 
     residual = misfit - np.einsum("nsk,nk->ns", design, change)
-    spread = variance - np.einsum("nsk,nsk->ns", design @ cofactors, design)
+    gain = design @ cofactors
+    spread = variance - np.einsum("nsk,nsk->ns", gain, design)
+    # Baarda's external reliability.
+    slope = used * np.linalg.norm(gain[..., :3], axis=-1) / np.sqrt(np.maximum(spread, 1e-8 * variance))
     checked = used & (spread > 1e-4 * variance)
     redundancy = used.sum(axis=1) - 3 - np.maximum((members > 0).sum(axis=1), 1)
-    on_earth = (height[:, 0] > _LOWEST) & (height[:, 0] < _HIGHEST)
     return Fit(
         converged=(np.abs(change[:, :3]).max(axis=1) < _FINAL_STEP) & (redundancy >= 0) & on_earth,
         position=position + np.einsum("ni,nij->nj", np.clip(change[:, :3], -WGS84.a, WGS84.a), axes),
@@ -149,8 +159,8 @@ def _step(ranges: Ranges, position: Floats, mask: float, klobuchar: Klobuchar | 
         used=used,
         azimuth=azimuth % (2 * np.pi),
         elevation=elevation,
-        residual=residual,
         w=np.where(checked, np.abs(residual) / np.sqrt(np.where(checked, spread, 1.0)), 0.0),
+        undetected=_DETECTABLE * slope.max(axis=1),
         chi_square=(weight * residual**2).sum(axis=1),
         redundancy=redundancy,
     )

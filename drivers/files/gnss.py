@@ -32,6 +32,7 @@ ALL_SYSTEMS = "GRECJSI"
 
 _SLICE = 1 << 16
 _VOTERS = 12
+_GLONASS_EPHEMERIS = 1020
 _SPELL_GAP = 3600
 _RELEASE = datetime.date(2026, 1, 1)
 """No clock that shows an earlier day is believed."""
@@ -61,15 +62,16 @@ def load(
     `date` is roughly when a log was recorded. RINEX is read more quickly for fewer `systems`.
     """
 
-    def report(done: int, share: float) -> None:
+    def report(index: int, share: float) -> None:
         if progress:
-            progress((done + share) / len(paths))
+            progress((sum(sizes[:index]) + share * sizes[index]) / sum(sizes))
 
-    loader = _Loader(date, systems)
     # A log may need the navigation files behind it to tell its week, so they are read first.
-    for done, path in enumerate(map(Path, reversed(paths))):
+    files = [Path(path) for path in reversed(paths)]
+    loader, sizes = _Loader(date, systems), [_size(path) for path in files]
+    for index, path in enumerate(files):
         try:
-            loader.read(path, gnss_bytes.pieces(path, loader.notes, partial(report, done)))
+            loader.read(path, gnss_bytes.pieces(path, loader.notes, partial(report, index)))
         except InputError as error:
             raise (error if error.file else error.at(path)) from None
     return Recording(loader.observations, loader.ephemerides, loader.damaged, tuple(loader.notes))
@@ -186,6 +188,14 @@ class _Loader:
             self._observer = path
 
 
+def _size(path: Path) -> int:
+    """A file's weight in the progress shown. One that cannot be read is refused when its turn comes."""
+    try:
+        return path.stat().st_size + 1
+    except (OSError, ValueError):
+        return 1
+
+
 def _spells(received: Iterable[tuple[float, bytes]]) -> Iterator[tuple[float, bytes]]:
     """Each piece with the time at which its unbroken spell began."""
     began = last = -math.inf
@@ -211,10 +221,12 @@ def _latest_era() -> float:
 
 
 def _skim(head: bytes, near: float) -> RawDecoder:
-    """A decoder that has seen enough of a log's start to know its date, if the log tells it."""
+    """A decoder that has seen enough of a log's start to know its date and GLONASS's channels."""
     decoder, observed = RawDecoder(near), False
     for frame in Lexer().frames(head):
-        observed |= bool(decoder.feed(frame))
-        if observed and (decoder.calendar.certain or len(decoder.ephemerides.satellites) >= _VOTERS):
+        if decoder.calendar.from_receiver:
             break
+        dated = observed and len(decoder.ephemerides.satellites) >= _VOTERS
+        if not dated or int.from_bytes(frame.payload[:2]) >> 4 == _GLONASS_EPHEMERIS:
+            observed |= bool(decoder.feed(frame))
     return decoder

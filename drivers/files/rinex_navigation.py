@@ -53,9 +53,7 @@ class NavigationFile:
         line, first_damage = header.count(b"\n") + 1, None
         for record, last in self._records(rest, text, _NEXT_MESSAGE if version >= 4 else _NEXT_RECORD):
             try:
-                if last and len(record.rpartition(b"\n")[2].rstrip()) % _WIDTH not in _WHOLE_LINE:
-                    raise ValueError("a number cut short still looks like a number")
-                self._read_record(record, OLD_SYSTEMS[kind])
+                self._read_record(_without_cut_line(record) if last else record, OLD_SYSTEMS[kind])
             except (ValueError, OverflowError):
                 if last:
                     self._notes.append(
@@ -108,6 +106,14 @@ class NavigationFile:
         system = head[1].decode() or default_system
         if system in self._systems and not self._ephemerides.add(_ephemeris(system, head, record)):
             raise ValueError("not an orbit")
+
+
+def _without_cut_line(record: bytes) -> bytes:
+    """A file's last record. A number cut short still looks like a number, and a lost one like a zero."""
+    before, _, unended = record.rpartition(b"\n")
+    if len(unended.rstrip()) % _WIDTH not in _WHOLE_LINE:
+        raise ValueError("the last number is cut short")
+    return record if len(unended) > 4 * _WIDTH else before
 
 
 def _ephemeris(system: str, head: re.Match[bytes], record: bytes) -> Ephemeris:

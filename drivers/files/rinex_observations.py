@@ -21,8 +21,10 @@ from drivers.files.text import Remark
 
 _Characters = NDArray[np.uint8]
 
-_NEXT_EPOCH = re.compile(rb"\n(?=>[ \d]{5} )")
-_NEXT_OLD_EPOCH = re.compile(rb"\n(?=(?: [ \d]\d){5}[ \d]{3}\.[ \d]{7}  [ \d]| {28}[2-5](?:[ \d]{2}\d|\s))")
+_NEXT_EPOCH = re.compile(rb"\n(?=>[ \d]{5} )(?!.{60}COMMENT)")
+_NEXT_OLD_EPOCH = re.compile(
+    rb"\n(?=(?: [ \d]\d){5}[ \d]{3}\.[ \d]{7}  [ \d]| {28}[2-5](?:[ \d]{2}\d|\s))(?!.{60}COMMENT)"
+)
 _NUMBER = re.compile(rb" *[-+]?(?:\d+\.\d*|\.\d+|0) *")
 _FIELD = 16
 _VALUE = 14

@@ -10,7 +10,7 @@ from statistics import median_low
 from device.gnss.time import DAY, MOSCOW_LEAD, WEEK, leap_seconds, nearest
 
 ERA = 1024 * WEEK
-_WEEK_START = 4 * 3600
+_TURN = 4 * 3600
 
 
 class Calendar:
@@ -25,11 +25,13 @@ class Calendar:
         self._first_time_of_week: float | None = None
         self._votes: dict[str, float] = {}
         self._stated_day: float | None = None
+        self._voted: float | None = None
+        self._hint = near
 
     @property
     def dated(self) -> bool:
         """Whether the stream itself has told its date."""
-        return self.certain or bool(self._votes) or self._stated_day is not None
+        return self.certain or self._voted is not None
 
     @property
     def start(self) -> float:
@@ -42,9 +44,10 @@ class Calendar:
         self.near, self.certain, self.from_receiver = time, True, True
 
     def state_day(self, time: float) -> None:
-        """Take a date from GLONASS or a base station. It counts only where no week is ever told."""
-        self._stated_day = time
-        self._settle()
+        """Take a date from GLONASS or a base station. It counts only where no orbit tells the week."""
+        if not self.certain:
+            self._stated_day = time
+            self._count_votes()
 
     def observed(self, milliseconds_of_week: int) -> float:
         """The time of an observation, from GPS's time of week."""
@@ -70,22 +73,34 @@ class Calendar:
         stated = nearest(week * WEEK + seconds, ERA, self.near)
         if not self.certain:
             self._votes[satellite] = stated
-            self._settle()
+            self._count_votes()
         # The week is that of sending, and the reference time may lie across the week's end.
         close = nearest(seconds, WEEK, self.near)
-        at_the_turn = abs(close - stated) < 1.5 * WEEK and abs(nearest(seconds, WEEK, 0)) <= _WEEK_START
-        return close if at_the_turn else stated
+        either_week = abs(close - stated) < 1.5 * WEEK and abs(nearest(seconds, WEEK, 0)) <= _TURN
+        return close if either_week else stated
 
     def _settle(self) -> None:
-        if not self.certain and self.dated:
-            voted = median_low(map(self._ballot, self._votes.values())) if self._votes else self._stated_day
-            if voted is not None and (self._time_of_week is None or abs(voted - self.near) > WEEK / 2):
-                self.near = voted
+        voted = None if self.certain else self._voted
+        if voted is not None and (self._time_of_week is None or abs(voted - self.near) > WEEK / 2):
+            self.near = voted
         if self._time_of_week is not None:
             self.near = nearest(self._time_of_week, WEEK, self.near)
 
-    def _ballot(self, stated: float) -> float:
-        """On Saturday night GPS sends the orbits for Sunday under the old week's number."""
-        saturday = self._time_of_week is not None and self._time_of_week > WEEK - _WEEK_START
-        agrees = abs(stated - self.near) < DAY
-        return stated + WEEK if saturday and stated % WEEK <= _WEEK_START and not agrees else stated
+    def _count_votes(self) -> None:
+        """An orbit at the week's turn is labelled with either week, so anything else goes before it."""
+        firm = [time for satellite, time in self._votes.items() if not _at_the_turn(satellite, time)]
+        if firm or self._stated_day is not None:
+            self._voted = median_low(firm) if firm else self._stated_day
+        else:
+            # By the book GPS's orbits for midnight bear the old week, in which they were sent.
+            voted = median_low(time + WEEK * (time % WEEK == 0) for time in self._votes.values())
+            hinted = nearest(voted, WEEK, self._hint)
+            self._voted = (
+                hinted if abs(hinted - self._hint) < 2 * DAY and abs(hinted - voted) <= WEEK else voted
+            )
+        self._settle()
+
+
+def _at_the_turn(satellite: str, time: float) -> bool:
+    """Whether an orbit for this time may have been sent in another week."""
+    return time % WEEK > WEEK - _TURN if satellite[0] == "E" else time % WEEK == 0

@@ -28,9 +28,9 @@ _REASONS = {
 }
 _COLUMNS = (
     *("x", "y", "z", "lat_deg", "lon_deg", "height_m", "sigma_e", "sigma_n", "sigma_h"),
-    *("gdop", "pdop", "hdop", "vdop", "tdop", "clock_s"),
+    *("gdop", "pdop", "hdop", "vdop", "tdop", "clock_s", "undetected_m"),
 )
-_DECIMALS = (4, 4, 4, 9, 9, 4, 3, 3, 3, 4, 4, 4, 4, 4, 10)
+_DECIMALS = (4, 4, 4, 9, 9, 4, 3, 3, 3, 4, 4, 4, 4, 4, 10, 1)
 _HEADING = f"{'time (UTC)':30}latitude      longitude     height  sats   GDOP   PDOP   HDOP   VDOP  verdict"
 _LINE = (
     "{time:24}  {lat_deg:12.8f}  {lon_deg:13.8f}  {height_m:9.3f}  {satellites:4d}"
@@ -108,11 +108,13 @@ def _require_orbits(recording: Recording, systems: str, path: Path) -> None:
 
 
 def _epochs(solution: Solution) -> Iterator[dict[str, Any]]:
+    checked = solution.checked
     for start in range(0, len(solution.times), _BLOCK):
         block = slice(start, start + _BLOCK)
         lat, lon, height = WGS84.geographic(solution.position[block])
         place = solution.position[block], np.degrees(lat), np.degrees(lon), height
-        table = np.column_stack([*place, solution.sigma[block], solution.dop[block], solution.clock[block]])
+        quality = solution.dop[block], solution.clock[block], solution.undetected[block]
+        table = np.column_stack([*place, solution.sigma[block], *quality])
         scale = 10.0 ** np.array(_DECIMALS)
         for index, values in enumerate((np.rint(table * scale) / scale).tolist(), start):
             used = solution.names(solution.used[index])
@@ -122,7 +124,7 @@ def _epochs(solution: Solution) -> Iterator[dict[str, Any]]:
                 "satellites": len(used),
                 "used": used,
                 "excluded": solution.names(solution.excluded[index]),
-                "verdict": "pass" if solution.redundancy[index] else "unchecked",
+                "verdict": "pass" if checked[index] else "unchecked",
             }
 
 
