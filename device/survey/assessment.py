@@ -2,12 +2,19 @@
 
 from collections.abc import Mapping
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 from msgspec import Struct, field
 
+from device.adjust.frame import Frame
+from device.adjust.network import Kind
 from device.model.commands import Record
 from device.model.points import Ellipse
 from device.model.verdict import Check, Verdict
+from device.survey.stakeout import StakeResult
+
+if TYPE_CHECKING:
+    from device.astro.book import StarWork
 
 
 class Position(Struct, frozen=True):
@@ -27,7 +34,10 @@ class Position(Struct, frozen=True):
 
 
 class ShotResult(Struct, frozen=True):
-    """How one shot fits: measured minus computed, in direction, horizontal distance and height."""
+    """How one shot fits: measured minus computed, in direction, horizontal distance and height.
+
+    Where a blunder has been found, the comparison is with what the other shots give.
+    """
 
     id: int
     verdict: Verdict
@@ -36,8 +46,53 @@ class ShotResult(Struct, frozen=True):
     height: float | None = None
 
 
+class SightMean(Struct, frozen=True):
+    """The face I means of the pointings at one target, and the standard deviation of one pointing."""
+
+    target: str
+    shots: tuple[int, ...]
+    hz: float
+    zenith: float | None = None
+    slope: float | None = None
+    horizontal: float | None = None
+    sigma_hz: float | None = None
+    sigma_zenith: float | None = None
+    sigma_distance: float | None = None
+
+
+class RoundsResult(Struct, frozen=True):
+    """A setup's repeated sights. `collimation` and `index` are what a face I reading is too large by."""
+
+    means: tuple[SightMean, ...]
+    collimation: float | None = None
+    index: float | None = None
+    sigma_hz: float | None = None
+    """With the next two, the standard deviation of one pointing, from all targets together."""
+    sigma_zenith: float | None = None
+    sigma_distance: float | None = None
+
+
+class Stance(Struct, frozen=True):
+    """Where an instrument stood and how it was turned: all that a polar shot needs."""
+
+    frame: Frame
+    e: float
+    n: float
+    h: float
+    """It only stands in, unless `levelled`."""
+    levelled: bool
+    hi: float
+    orientation: float
+    covariance: tuple[tuple[float, ...], ...]
+    """Of the instrument's e, n and h and the orientation."""
+    collimation: float = 0.0
+    index: float = 0.0
+    verdict: Verdict = Verdict.UNCHECKED
+    """What a point that is shot from here inherits: never a pass."""
+
+
 class SetupResult(Struct, frozen=True):
-    """One setup. `orientation` is the grid bearing of the circle's zero."""
+    """One setup. `orientation` is the grid bearing of the circle's zero; the first check sums it up."""
 
     index: int
     station: str
@@ -48,10 +103,12 @@ class SetupResult(Struct, frozen=True):
     sigma_orientation: float | None = None
     shots: tuple[ShotResult, ...] = ()
     """Those that something checks; detail shots are left out."""
+    rounds: RoundsResult | None = None
+    stance: Stance | None = None
 
 
 class TraverseResult(Struct, frozen=True):
-    """A traverse's classical misclosures. Each is None where nothing closes it."""
+    """A traverse's classical misclosures, computed minus known. Each is None where nothing closes it."""
 
     route: tuple[str, ...]
     length: float
@@ -61,6 +118,10 @@ class TraverseResult(Struct, frozen=True):
     linear: float | None = None
     height: float | None = None
     ratio: float | None = None
+    east: float | None = None
+    north: float | None = None
+    compass: tuple[Position, ...] = ()
+    """The new stations by the compass rule, with heights spread by length."""
 
 
 class Cause(StrEnum):
@@ -88,8 +149,44 @@ class Suspect(Struct, frozen=True):
     station: str | None = None
     target: str | None = None
     size: float | None = None
+    """Booked minus true, or how far a mark is out: radians where `angular`, a ratio for a scale, else metres."""
     fits: str | None = None
     remedy: tuple[Record, ...] = ()
+    angular: bool = False
+    records: tuple[str, ...] = ()
+    """The GNSS records or star sightings concerned."""
+    blunder: int = 1
+    """Suspects with one number are rival explanations of one blunder."""
+    tied: bool = False
+    """It fits as well as the first of its rivals."""
+    brief: str = ""
+    """A few words that name it."""
+
+
+class ObservationResult(Struct, frozen=True, gc=False):
+    """One adjusted observation. The residual is adjusted minus observed; None means that nothing checks it."""
+
+    kind: Kind
+    start: str
+    end: str | None
+    tag: int | str | None
+    angular: bool
+    residual: float
+    redundancy: float
+    w: float | None
+    tau: float | None
+    mdb: float | None
+
+
+class Fit(Struct, frozen=True):
+    """The least-squares adjustment of one part of a job. Parts share nothing but control."""
+
+    setups: tuple[int, ...]
+    converged: bool = True
+    dof: int = 0
+    defect: int = 0
+    chi_square: float = 0.0
+    observations: tuple[ObservationResult, ...] = ()
 
 
 class Assessment(Struct, frozen=True):
@@ -104,9 +201,14 @@ class Assessment(Struct, frozen=True):
     checks: tuple[Check, ...] = ()
     """Those that belong to no one setup or traverse."""
     suspects: tuple[Suspect, ...] = ()
+    """The likeliest explanation of each blunder, and then their rivals."""
     advice: tuple[str, ...] = ()
     verdicts: Mapping[int | str, Verdict] = field(default_factory=dict)
     """What `verdict_on` reads."""
+    fits: tuple[Fit, ...] = ()
+    stakes: Mapping[int | str, StakeResult] = field(default_factory=dict)
+    """By shot or occupation."""
+    stars: "StarWork | None" = None
 
     def verdict_on(self, record: int | str) -> Verdict:
         """The verdict to give with a new shot (its number), occupation or baseline (`G1`)."""

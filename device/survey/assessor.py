@@ -1,20 +1,43 @@
-"""Book in, assessment out."""
+"""Book in, assessment out.
 
-from device.model.book import Book
-from device.survey.assessment import Assessment, Position
+A new detail shot changes nothing but its own point, and takes a short cut. Any other change goes the
+whole way, in `assembly`, on which every setup and part that is as it was is remembered.
+"""
+
+from msgspec.structs import replace
+
+from device.model.book import Book, Shot
+from device.survey.assembly import Assembly
+from device.survey.assessment import Assessment
+from device.survey.memory import Memory
 
 
 class Assessor:
     """Remembers the last book and recomputes only what changed. The result equals a fresh one's."""
 
+    def __init__(self) -> None:
+        self._memory = Memory()
+        self._assembly: Assembly | None = None
+
     def assess(self, book: Book) -> Assessment:
         """Coordinates, verdicts and diagnosis. Bad survey work is a failed check, never an exception."""
-        return Assessment(
-            points={
-                name: Position(name, point.e, point.n, point.h, point.control, point.code)
-                for name, point in book.points.items()
-            }
-        )
+        last, self._assembly = self._assembly, None
+        added = None if last is None else _added_shots(last.book, book)
+        if last is None or added is None or not last.add_details(book, added):
+            self._memory.turn()
+            last = Assembly(book, self._memory)
+        self._assembly = last
+        return last.assessment
+
+
+def _added_shots(old: Book, new: Book) -> tuple[Shot, ...] | None:
+    """The shots at the end of a book, where nothing else that counts has changed."""
+    if new is old:
+        return ()
+    count = len(old.shots)
+    rest = replace(new, shots=old.shots, codes=old.codes, changes=old.changes, ready=old.ready)
+    same = new.ready.precision == old.ready.precision and rest == old
+    return new.shots[count:] if same and new.shots[:count] == old.shots else None
 
 
 def assess(book: Book) -> Assessment:

@@ -1,0 +1,132 @@
+"""Blunders found one after the other, until what is left of a network passes its tests."""
+
+from collections.abc import Sequence
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from device.adjust.result import Adjustment
+from device.adjust.statistics import w_limit
+from device.model.verdict import FAIL_LEVEL, Verdict
+from device.survey.examination import Examination, examine
+from device.survey.explaining import TIE, Case, explain
+from device.survey.mending import mend, try_adjusting
+from device.survey.ranking import PER_UNKNOWN, Finding, Ranker
+from device.survey.significance import is_bad
+
+MOST_BLUNDERS = 4
+_RUNNERS_UP = 2
+
+
+class Blunder(Struct, frozen=True):
+    """The explanations of one blunder: the likeliest, those that tie with it, and some that need more."""
+
+    tied: tuple[Finding, ...]
+    runners_up: tuple[Finding, ...] = ()
+
+    @property
+    def first(self) -> Finding:
+        """The likeliest."""
+        return self.tied[0]
+
+
+class Diagnosis(Struct, frozen=True):
+    """`mended` is the adjustment with every blunder put right, and `after` its tests."""
+
+    blunders: tuple[Blunder, ...]
+    mended: Adjustment | None
+    after: Examination | None
+
+    def explains(self, share: float) -> bool:
+        """Whether the blunders account for the failure."""
+        return (
+            bool(self.blunders) and self.after is not None and self.after.verdict(share) is not Verdict.FAIL
+        )
+
+
+def _blunder(findings: Sequence[Finding]) -> Blunder:
+    best = findings[0]
+    tied = [one for one in findings if one.score <= best.score + TIE]
+    causes = {one.guess.cause for one in tied}
+    runners_up = []
+    for one in findings[len(tied) :]:
+        alike = one.chi_square <= best.chi_square + TIE and not set(one.guess.rows).isdisjoint(
+            best.guess.rows
+        )
+        if alike and one.guess.cause not in causes:
+            causes.add(one.guess.cause)
+            runners_up.append(one)
+    return Blunder(tuple(tied), tuple(runners_up[:_RUNNERS_UP]))
+
+
+def _mended(case: Case, blunders: Sequence[Blunder]) -> Case:
+    network = case.network
+    for blunder in blunders:
+        network = mend(network, blunder.first.guess, blunder.first.sizes, case.known)
+    return replace(
+        case, network=network, absorbed=tuple(one.first.guess for one in blunders if one.first.guess.sized)
+    )
+
+
+def _resized(case: Case, blunders: list[Blunder]) -> list[Blunder]:
+    """The sizes estimated together, since each was first biased by those not yet found."""
+    mended = _mended(case, blunders)
+    adjustment = try_adjusting(mended.network) if len(blunders) > 1 and mended.absorbed else None
+    if adjustment is None:
+        return blunders
+    more = iter(Ranker(adjustment, mended.absorbed).refit()[0])
+    firsts = [
+        replace(one.first, sizes=tuple(size + next(more) for size in one.first.sizes))
+        if one.first.guess.sized
+        else one.first
+        for one in blunders
+    ]
+    return [replace(one, tied=(first, *one.tied[1:])) for one, first in zip(blunders, firsts, strict=True)]
+
+
+def _settled(case: Case, blunders: Sequence[Blunder]) -> Diagnosis:
+    mended = _mended(case, blunders)
+    adjustment = try_adjusting(mended.network)
+    spent = sum(one.first.unknowns for one in blunders if one.first.guess.sized)
+    return Diagnosis(tuple(blunders), adjustment, adjustment and examine(adjustment, spent))
+
+
+def _reconsidered(case: Case, blunders: list[Blunder], share: float) -> list[Blunder]:
+    """Each earlier blunder explained afresh with the others out of the way, or left out if they suffice."""
+    for place in reversed(range(len(blunders) - 1)):
+        others = [*blunders[:place], *blunders[place + 1 :]]
+        rest = _settled(case, _resized(case, others))
+        if rest.after is not None and not is_bad(rest.after.verdict(share)):
+            blunders = list(rest.blunders)
+        elif findings := explain(_mended(case, rest.blunders), rest.mended):
+            blunders = _resized(case, [*rest.blunders[:place], _blunder(findings), *rest.blunders[place:]])
+    return blunders
+
+
+def diagnose(case: Case, adjustment: Adjustment | None, share: float) -> Diagnosis:
+    """Find what is wrong with a network. `adjustment` is None where it has no trustworthy one."""
+    states = [Diagnosis((), adjustment, adjustment and examine(adjustment))]
+    while len(states) <= MOST_BLUNDERS:
+        state = states[-1]
+        findings = explain(_mended(case, state.blunders), state.mended)
+        if not findings or (state.after and state.after.chi_square - findings[0].chi_square < PER_UNKNOWN):
+            break
+        states.append(state := _settled(case, _resized(case, [*state.blunders, _blunder(findings)])))
+        if state.after is not None and state.after.verdict(share) is not Verdict.FAIL:
+            if len(state.blunders) == 1:
+                return state
+            return _settled(case, _reconsidered(case, list(state.blunders), share))
+        if not _stands_out(states[-2], state) and state.after and state.after.dof > 10 * MOST_BLUNDERS:
+            break
+    # Where the scatter stays too large, only what stands out from that scatter is a blunder.
+    while len(states) > 1 and not _stands_out(states[-2], states[-1]):
+        states.pop()
+    return states[-1]
+
+
+def _stands_out(before: Diagnosis, after: Diagnosis) -> bool:
+    if after.after is None or before.after is None:
+        return after.after is not None
+    scatter = max(after.after.chi_square / max(after.after.dof, 1), 1.0)
+    saved = before.after.chi_square - after.after.chi_square
+    return saved > scatter * w_limit(FAIL_LEVEL, max(before.after.tests, 1)) ** 2

@@ -1,0 +1,224 @@
+"""One part adjusted, tested and, where it fails, diagnosed: the facts that its verdicts rest on."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+
+from msgspec.structs import replace
+
+from device.adjust.network import Kind
+from device.adjust.result import Adjustment
+from device.model.points import Point
+from device.model.verdict import Check, Verdict, worst
+from device.survey.assessment import Cause, TraverseResult
+from device.survey.datum import Site, anchors_of, place
+from device.survey.diagnosis import Diagnosis, diagnose
+from device.survey.examination import examine
+from device.survey.explaining import Case
+from device.survey.footing import checked_points, displaced, faces_of, marks_of
+from device.survey.geometry import check_resection
+from device.survey.guesses import DISTANCES
+from device.survey.misclosures import Mark
+from device.survey.networks import reference_marks, unmarked_stations
+from device.survey.parts import Part, Station
+from device.survey.significance import is_bad, share_of
+from device.survey.traverses import traverses_of
+
+
+class Inquiry:
+    """`known` are the job's given points. Each fact is worked out when it is first asked for."""
+
+    def __init__(self, part: Part, site: Site, known: Mapping[str, Point]) -> None:
+        self.part, self.site, self.known = part, site, known
+        self.share = share_of(part.ordinal)
+        self.placement = place(part, site)
+        self.observations = self.placement.network.observations
+        self.anchors, self.references = anchors_of(part), reference_marks(part).keys()
+        self.unmarked = unmarked_stations(part)
+        self.sighted = self.anchors | {sight[0].target for one in part.stations for sight in one.sights}
+        self.geometry = self._geometry()
+        self.adjustment = None if self._wrongly_lost() else self.placement.adjustment
+        """None where a blunder leaves no result."""
+        self.examination = self.adjustment and examine(self.adjustment)
+
+    def _geometry(self) -> dict[int, Check]:
+        adjustment = self.placement.adjustment
+        places = {
+            one.name: (one.e, one.n) for one in self.part.control if one.e is not None and one.n is not None
+        }
+        places |= {name: (mark.e, mark.n) for name, mark in marks_of(adjustment).items()}
+        checks = {
+            one.setup.index: check_resection(
+                one, adjustment and adjustment.points.get(one.name), places, self.site.settings.units
+            )
+            for one in self.part.stations
+            if one.name in self.unmarked
+        }
+        return {index: check for index, check in checks.items() if check}
+
+    def _wrongly_lost(self) -> bool:
+        """Whether a free station has no place though it has sights to spare, and its geometry is not to blame."""
+        marks = marks_of(self.placement.adjustment)
+
+        def spare(station: Station) -> bool:
+            seen = {
+                sight[0].target: any(one.distance for one in sight)
+                for sight in station.sights
+                if sight[0].target in marks
+            }
+            return len(seen) + sum(seen.values()) > 3
+
+        return any(
+            one.name not in marks and one.setup.index not in self.geometry and spare(one)
+            for one in self.part.stations
+        )
+
+    @cached_property
+    def tested(self) -> Verdict:
+        """The outcome of the adjustment's own tests."""
+        return Verdict.FAIL if self.examination is None else self.examination.verdict(self.share)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """That of the tests and the closures together."""
+        return (
+            self.tested
+            if self.adjustment is None
+            else worst([self.tested, *(one.verdict for one in self.traverses)])
+        )
+
+    @cached_property
+    def diagnosis(self) -> Diagnosis:
+        """It names no blunder where the part passes."""
+        indeterminate = self.adjustment is None and any(
+            one.verdict is Verdict.FAIL for one in self.geometry.values()
+        )
+        if not is_bad(self.verdict) or indeterminate:
+            return Diagnosis((), self.adjustment, self.examination)
+        shots = (one.shot for station in self.part.stations for sight in station.sights for one in sight)
+        prisms = {shot.id: (shot.constant, shot.edm_constant) for shot in shots}
+        control = frozenset(point.name for point in self.part.control)
+        return diagnose(
+            Case(self.placement.network, control, self.known, prisms), self.adjustment, self.share
+        )
+
+    @cached_property
+    def shown(self) -> Adjustment | None:
+        """The adjustment that gives the coordinates: the mended one only where the real one has no result."""
+        return self.adjustment or self.diagnosis.mended
+
+    @cached_property
+    def traverses(self) -> tuple[TraverseResult, ...]:
+        """Those of the part, closed on the given coordinates."""
+        if len(self.part.stations) < 2 or (shown := self.shown) is None:
+            return ()
+        fixed = [one for one in self.placement.network.points if one.fixed_plan]
+        marks = marks_of(self.adjustment or self.placement.adjustment) | marks_of(shown)
+        for one in fixed:
+            if one.e is not None and one.n is not None:
+                rough = marks.get(one.name) or Mark(one.e, one.n, shown.network.frame.height, False)
+                marks[one.name] = Mark(one.e, one.n, rough.h if one.h is None else one.h, one.h is not None)
+        marks |= self._occupied(marks, {one.name for one in fixed})
+        marks = {name: mark for name, mark in marks.items() if math.isfinite(mark.e + mark.n + mark.h)}
+        faces = {one.setup.index: faces_of(shown, one.setup.index) for one in self.part.stations}
+        anchors = self.anchors | {one.name for one in fixed}
+        found = traverses_of(
+            self.part, anchors, marks, shown.network.frame, faces, self.site.settings, self.share
+        )
+        return tuple(replace(one, compass=()) for one in found) if self.placement.hidden else found
+
+    def _occupied(self, marks: Mapping[str, Mark], fixed: set[str]) -> dict[str, Mark]:
+        """GNSS points as they were first occupied, before the sights pulled on them."""
+        found = {}
+        for tie in reversed(self.part.ties):
+            read = {one.kind: one for one in tie.observations}
+            if (east := read.get(Kind.E)) and east.start in marks and east.start not in fixed:
+                north, up = read[Kind.N], read.get(Kind.H)
+                h, sigma = (up.value, up.sigma) if up else (marks[east.start].h, 0.0)
+                found[east.start] = Mark(
+                    east.value, north.value, h, up is not None, max(east.sigma, north.sigma), sigma
+                )
+        return found
+
+    @cached_property
+    def rows(self) -> dict[int, list[int]]:
+        """The observations of each setup."""
+        rows = defaultdict(list)
+        for row, one in enumerate(self.observations):
+            if isinstance(one.tag, int):
+                rows[one.setup].append(row)
+        return rows
+
+    @cached_property
+    def accused(self) -> set[int]:
+        """The observations that the diagnosis blames, ties included; failing that, those that fit worst."""
+        rows = {row for blunder in self.diagnosis.blunders for one in blunder.tied for row in one.guess.rows}
+        after = self.diagnosis.after
+        if is_bad(self.tested) and not self.diagnosis.explains(self.share):
+            w = (
+                [1.0] * len(self.observations)
+                if after is None
+                else (after.w / (after.w.max() or 1.0)).tolist()
+            )
+            rows.update(row for row, share in enumerate(w) if share > 0.75)
+        return rows
+
+    @cached_property
+    def tainted(self) -> tuple[set[str], set[int]]:
+        """The points and the setups whose coordinates rest on what failed."""
+        if not is_bad(self.verdict):
+            return set(), set()
+        names = {name for one in self.observations for name in (one.start, one.end) if name is not None}
+        places = {
+            tuple(sorted({self.observations[row].setup for row in one.guess.rows}))
+            for blunder in self.diagnosis.blunders
+            for one in blunder.tied
+        }
+        clear = self.diagnosis.explains(self.share) and len(places) <= len(self.diagnosis.blunders)
+        if not (clear and self.adjustment and self.diagnosis.mended):
+            return names, set(self.rows) | {one.setup.index for one in self.part.stations}
+        points, setups = displaced(self.adjustment, self.diagnosis.mended)
+        for one in map(self.observations.__getitem__, self.accused):
+            points.update(filter(None, (one.start, one.end)))
+            setups.update([one.setup] * isinstance(one.tag, int))
+        points.update(name for one in self.traverses if is_bad(one.verdict) for name in one.route)
+        held = {one.name for one in self.part.control if None not in (one.e, one.h)} - self.wrong_control
+        return points, setups | {one.setup.index for one in self.part.stations if one.name in points - held}
+
+    @cached_property
+    def wrong_control(self) -> set[str]:
+        """The control points that the likeliest explanations blame."""
+        firsts = [one.first.guess for one in self.diagnosis.blunders]
+        guesses = [guess for guess in firsts if guess.cause in (Cause.CONTROL_POINT, Cause.SWAPPED_AXES)]
+        return {
+            point.name for guess in guesses for point in self.part.control if guess.name in (None, point.name)
+        }
+
+    @cached_property
+    def sure(self) -> set[str]:
+        """The points whose place is control, or is checked."""
+        control = {point.name for point in self.part.control if point.e is not None}
+        if self.adjustment is None or self.examination is None:
+            return control
+        assumed = {one.name for one in self.placement.network.points if one.fixed_plan} - control
+        kinds = Counter(
+            one.kind
+            for one, checked in zip(self.observations, self.examination.checked, strict=True)
+            if checked
+        )
+        if self.placement.orientations and not kinds[Kind.DIRECTION]:
+            return control
+        references = control | assumed | self.references
+        return control | assumed | checked_points(self.adjustment, self.examination, references)
+
+    def is_checked(self, station: Station) -> bool:
+        """Whether a setup stands on a sure point, and has a checked direction or distance to another."""
+        if self.examination is None or station.name not in self.sure:
+            return False
+        checked = self.examination.checked
+        return any(
+            checked[row] and (one.kind is Kind.DIRECTION or (one.kind in DISTANCES and one.end in self.sure))
+            for row in self.rows.get(station.setup.index, ())
+            if (one := self.observations[row])
+        )

@@ -1,0 +1,163 @@
+"""The verdict on each setup of a part, with the fit of each of its shots."""
+
+import math
+from collections.abc import Iterator
+
+from device.adjust.sights import expected
+from device.model.angles import signed
+from device.model.verdict import Check, Verdict, worst
+from device.survey import phrases
+from device.survey.assessment import SetupResult, ShotResult
+from device.survey.fits import NO_CONVERGENCE, global_check, largest_w_check
+from device.survey.footing import faces_of, marks_of, stance_of
+from device.survey.geometry import check_relative_ellipses
+from device.survey.inquiry import Inquiry
+from device.survey.parts import Station
+from device.survey.significance import inherited, is_bad
+
+
+def _shot_verdicts(inquiry: Inquiry) -> dict[int | str | None, Verdict]:
+    verdicts: dict[int | str | None, Verdict] = {}
+    if inquiry.examination is not None:
+        tested = (inquiry.examination.w > 0) | inquiry.examination.checked
+        verdicts = {
+            one.tag: Verdict.PASS for one, seen in zip(inquiry.observations, tested, strict=True) if seen
+        }
+    return verdicts | {inquiry.observations[row].tag: inquiry.verdict for row in inquiry.accused}
+
+
+def shot_results(inquiry: Inquiry) -> dict[int, ShotResult]:
+    """Each shot against the mended adjustment, so that a blunder shows whole in its own row."""
+    verdicts, clean = _shot_verdicts(inquiry), inquiry.diagnosis.mended or inquiry.shown
+    shots = [(station, one) for station in inquiry.part.stations for sight in station.sights for one in sight]
+    results = {
+        one.shot.id: ShotResult(one.shot.id, verdicts.get(one.shot.id, Verdict.UNCHECKED)) for _, one in shots
+    }
+    marks = marks_of(inquiry.shown) | marks_of(clean)
+    shots = [(station, one) for station, one in shots if station.name in marks and one.target in marks]
+    if clean is None or not shots:
+        return results
+    ends = [
+        [(mark.e, mark.n, mark.h) for mark in (marks[station.name], marks[one.target])]
+        for station, one in shots
+    ]
+    heights = [station.setup.hi or 0.0 for station, _ in shots], [one.ht for _, one in shots]
+    seen = expected(clean.network.frame, [pair[0] for pair in ends], [pair[1] for pair in ends], *heights)
+    readings = zip(
+        *(part.tolist() for part in (seen.direction, seen.zenith, seen.slope, seen.horizontal)), strict=True
+    )
+    for (station, one), (direction, zenith, slope, horizontal) in zip(shots, readings, strict=True):
+        collimation, index = faces_of(clean, station.setup.index)
+        zero = clean.orientations.get(station.setup.index)
+        read = zenith if one.zenith is None else one.zenith - one.face * index
+        distance = None if one.horizontal is None else one.horizontal - horizontal
+        if one.slope is not None:
+            distance = one.slope * math.sin(read) - slope * math.sin(zenith)
+        level = slope * math.sin(zenith) + (distance or 0.0)
+        rise = level / math.tan(read or 1e-9) - slope * math.cos(zenith)
+        results[one.shot.id] = ShotResult(
+            one.shot.id,
+            results[one.shot.id].verdict,
+            zero and signed(one.hz - one.face * collimation + zero.value - direction),
+            distance,
+            None if one.zenith is None or one.target in inquiry.references else rise,
+        )
+    return results
+
+
+def _tests(inquiry: Inquiry, station: Station) -> Iterator[Check]:
+    """The part's tests, for a setup that is checked by them or to blame for them."""
+    rows, adjustment, examination = (
+        inquiry.rows.get(station.setup.index, []),
+        inquiry.adjustment,
+        inquiry.examination,
+    )
+    blamed = not inquiry.accused.isdisjoint(rows)
+    if adjustment is None or examination is None:
+        yield from [NO_CONVERGENCE] * (blamed and station.setup.index not in inquiry.geometry)
+    elif rows and examination.w[rows].any() and (blamed or not is_bad(inquiry.tested)):
+        yield from [global_check(examination, inquiry.share)] * bool(examination.dof)
+        yield largest_w_check(adjustment, examination, rows, inquiry.share)
+
+
+def _unplaced(inquiry: Inquiry, station: Station) -> Check:
+    placed = not inquiry.placement.hidden and station.name in marks_of(inquiry.shown)
+    if placed or station.name in inquiry.anchors:
+        return Check(
+            "setup",
+            Verdict.UNCHECKED,
+            f"The setup on {station.name} is not oriented yet.",
+            "Sight a known point.",
+        )
+    lost = () if inquiry.shown is None or inquiry.placement.hidden else inquiry.shown.undetermined
+    lacks = next(
+        (one.lacks for one in lost if one.name == station.name and one.part == "plan"),
+        "sights to known points",
+    )
+    action = "Sight two known points with distances, or three without."
+    return Check("setup", Verdict.UNCHECKED, f"{station.name} has no position yet: it lacks {lacks}.", action)
+
+
+def _summary(inquiry: Inquiry, station: Station, checks: list[Check], stands: bool) -> Check:
+    """The one check that sums a setup up."""
+    name, index = station.name, station.setup.index
+    gravest = worst(check.verdict for check in checks)
+    if not inquiry.accused.isdisjoint(inquiry.rows.get(index, ())):
+        gravest = worst([gravest, inquiry.verdict])
+    if is_bad(gravest):
+        blame = Check("setup", gravest, f"A shot from {name} explains the misclosure.", "Measure it again.")
+        cause = next((check for check in reversed(checks) if check.verdict is gravest), blame)
+        return Check("setup", gravest, cause.reason, cause.action, cause.figure, cause.limit)
+    if index in inquiry.tainted[1]:
+        reason = f"Nothing is found wrong at {name}, but its coordinates rest on a check that did not pass."
+        return Check("setup", Verdict.WARN, reason, "Put that right first.")
+    if not stands and not (inquiry.placement.hidden and inquiry.is_checked(station)):
+        return _unplaced(inquiry, station)
+    targets = phrases.listed(dict.fromkeys(sight[0].shot.target for sight in station.sights))
+    largest = next((check for check in checks if check.name == "largest w"), None)
+    if inquiry.is_checked(station):
+        figure, limit = (largest.figure, largest.limit) if largest else (None, None)
+        test = f": largest w {figure:.1f}, limit {limit:.1f}" if figure is not None and limit else ""
+        return Check("setup", Verdict.PASS, f"{name} agrees with {targets}{test}.", "", figure, limit)
+    agree = "Its readings agree, but nothing" if largest else "Nothing"
+    what = "orientation" if name in inquiry.sure else "position"
+    return Check(
+        "setup", Verdict.UNCHECKED, f"{agree} checks the {what} of {name}.", "Sight another known point."
+    )
+
+
+def setup_result(inquiry: Inquiry, station: Station, shots: dict[int, ShotResult]) -> SetupResult:
+    """The verdict on a setup from its part alone, before its check shots and rounds are weighed."""
+    index, shown = station.setup.index, inquiry.shown
+    checks = list(_tests(inquiry, station))
+    ellipses = inquiry.adjustment and check_relative_ellipses(
+        station, inquiry.adjustment, inquiry.site.settings
+    )
+    own = [check for check in (ellipses, inquiry.geometry.get(index)) if check]
+    footing = inherited(
+        worst([*(check.verdict for check in own), *[inquiry.verdict] * (index in inquiry.tainted[1])])
+    )
+    stance, geometry = None, inquiry.geometry.get(index)
+    if (
+        shown is not None
+        and not inquiry.placement.hidden
+        and not (geometry and geometry.verdict is Verdict.FAIL)
+    ):
+        stance = stance_of(
+            station, shown, inquiry.placement.orientations, station.name not in inquiry.unmarked, footing
+        )
+    summary = _summary(inquiry, station, checks + own, stance is not None)
+    given = inquiry.part.given.get(station.name)
+    return SetupResult(
+        index,
+        station.setup.station,
+        free=not (given and given.control and given.e is not None) and station.name not in inquiry.sighted,
+        verdict=summary.verdict,
+        checks=(summary, *checks, *own),
+        orientation=stance and stance.orientation,
+        sigma_orientation=stance and math.sqrt(max(stance.covariance[3][3], 0.0)),
+        shots=tuple(
+            shots[number] for number in sorted(one.shot.id for sight in station.sights for one in sight)
+        ),
+        stance=stance,
+    )

@@ -1,0 +1,229 @@
+"""`tribrach adjust`: the least-squares result of a book or a network."""
+
+import math
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+from msgspec import Struct
+
+from device.adjust.statistics import GlobalTest, chi_square_probability, ellipse_factor, tau_limit, w_limit
+from device.model.angles import GON
+from device.model.book import Book
+from device.model.errors import InputError
+from device.model.units import Units
+from device.model.verdict import FAIL_LEVEL
+from device.survey.assessment import Assessment, ObservationResult, Position
+from device.survey.assessor import assess
+from device.survey.network_check import adjusted
+from device.survey.significance import is_bad
+from tui.cli.output import JsonOption, exit_on_failure, print_json, print_table, say, warn
+from tui.cli.show import cell, placed_points
+from tui.cli.sources import (
+    ColumnsOption,
+    ControlOption,
+    EncodingOption,
+    FormatOption,
+    LengthsOption,
+    SourceArgument,
+    open_source,
+)
+
+
+class Sigma(StrEnum):
+    """Whether sigmas come from the stated precisions alone, or are scaled by the residuals."""
+
+    APRIORI = "apriori"
+    APOSTERIORI = "aposteriori"
+
+
+class _Result(Struct, frozen=True):
+    found: Assessment
+    test: GlobalTest
+    sigma: Sigma
+    points: Sequence[Position]
+    observations: Sequence[ObservationResult]
+
+    @property
+    def scale(self) -> float:
+        """With no redundancy there is nothing to estimate from, and the precisions stand."""
+        estimated = self.sigma is Sigma.APOSTERIORI and self.test.variance_factor is not None
+        return math.sqrt(self.test.variance_factor or 0.0) if estimated else 1.0
+
+    @property
+    def tolerance(self) -> float:
+        """From the standard ellipse to that of 99 %."""
+        return ellipse_factor(0.99, self.test.dof if self.sigma is Sigma.APOSTERIORI else None)
+
+
+def _point(point: Position, scale: float, tolerance: float) -> dict[str, object]:
+    ellipse, sigmas = (
+        point.ellipse,
+        {"sigma_e": point.sigma_e, "sigma_n": point.sigma_n, "sigma_h": point.sigma_h},
+    )
+    return {
+        "e": point.e,
+        "n": point.n,
+        "h": point.h,
+        **{key: None if sigma is None else sigma * scale for key, sigma in sigmas.items()},
+        "ellipse": ellipse
+        and {"a_m": ellipse.a * scale, "b_m": ellipse.b * scale, "bearing_gon": ellipse.bearing / GON},
+        "ellipse_99": ellipse
+        and {"a_m": ellipse.a * scale * tolerance, "b_m": ellipse.b * scale * tolerance},
+        "verdict": point.verdict,
+    }
+
+
+def _observation(one: ObservationResult) -> dict[str, object]:
+    unit = GON if one.angular else 1.0
+    return {
+        "kind": one.kind,
+        "from": one.start,
+        "to": one.end,
+        "residual": one.residual / unit,
+        "redundancy": one.redundancy,
+        "w": one.w,
+        "tau": one.tau,
+        "mdb": one.mdb and one.mdb / unit,
+        "unit": "gon" if one.angular else "m",
+        "id": one.tag,
+    }
+
+
+def _document(result: _Result) -> dict[str, object]:
+    scale, tolerance, test = result.scale, result.tolerance, result.test
+    return {
+        "verdict": result.found.verdict,
+        "dof": test.dof,
+        "defect": sum(fit.defect for fit in result.found.fits),
+        "variance_factor": test.variance_factor,
+        "chi_square": test.chi_square,
+        "probability": test.probability if test.dof else None,
+        "sigma": result.sigma,
+        "points": {point.name: _point(point, scale, tolerance) for point in result.points},
+        "observations": [_observation(one) for one in result.observations],
+        "advice": result.found.advice,
+    }
+
+
+def _print_tests(result: _Result) -> None:
+    test, headline = result.test, result.found.headline
+    say(f"{result.found.verdict.upper()}  {headline.reason} {headline.action}".rstrip())
+    defect = sum(fit.defect for fit in result.found.fits)
+    say(f"{len(result.observations)} observations, {test.dof} degrees of freedom, datum defect {defect}")
+    if test.dof:
+        outcome = "accepted" if test.accepted else "too large" if test.probability < 0.5 else "too small"
+        say(
+            f"χ² {test.chi_square:.2f}, probability {test.probability:.3g} (at 5 %, {outcome}), variance factor {test.variance_factor:.3f}"
+        )
+        count = max(sum(one.w is not None for one in result.observations), 1)
+        limits = (
+            f"w {w_limit(level, count):.2f} and τ {tau_limit(level, count, test.dof):.2f} at {100 * level:g} %"
+            for level in (0.05, FAIL_LEVEL)
+        )
+        say(f"Limits for the largest of {count}: {', '.join(limits)}")
+
+
+def _print_points(result: _Result, units: Units) -> None:
+    def fine(metres: float | None) -> str:
+        return "" if metres is None else units.fine_length(metres * result.scale)
+
+    say(
+        f"Sigmas and standard ellipses in {units.fine_length_unit}, {result.sigma.replace('ap', 'a p')}; times {result.tolerance:.2f} for 99 %"
+    )
+    print_table(
+        ("point", "e", "n", "h", "σe", "σn", "σh", "a", "b", "bearing", ""),
+        (
+            (
+                one.name,
+                *(cell(value, units, 4) for value in (one.e, one.n, one.h)),
+                *map(fine, (one.sigma_e, one.sigma_n, one.sigma_h)),
+                *(
+                    (fine(one.ellipse.a), fine(one.ellipse.b), units.direction(one.ellipse.bearing))
+                    if one.ellipse
+                    else ("", "", "")
+                ),
+                one.verdict.upper() if is_bad(one.verdict) else one.verdict,
+            )
+            for one in result.points
+        ),
+    )
+
+
+def _print_observations(observations: Sequence[ObservationResult], units: Units) -> None:
+    def row(one: ObservationResult) -> tuple[str, ...]:
+        fine, unit = (
+            (units.fine_angle, units.fine_angle_unit)
+            if one.angular
+            else (units.fine_length, units.fine_length_unit)
+        )
+        tests = ("" if test is None else f"{test:+z.2f}" for test in (one.w, one.tau))
+        mdb = "unchecked" if one.mdb is None else fine(one.mdb)
+        return (
+            str(one.tag),
+            one.kind.replace("_", " "),
+            one.start,
+            one.end or "",
+            fine(one.residual, "+"),
+            f"{one.redundancy:z.2f}",
+            *tests,
+            mdb,
+            unit,
+        )
+
+    print_table(
+        ("#", "kind", "from", "to", "residual", "r", "w", "τ", "detectable", ""),
+        map(row, observations),
+        left=4,
+    )
+
+
+def command(
+    source: SourceArgument,
+    json: JsonOption = False,
+    sigma: Annotated[Sigma | None, typer.Option(help="Scale the sigmas by the residuals, or not.")] = None,
+    control: ControlOption = None,
+    columns: ColumnsOption = None,
+    format: FormatOption = None,
+    lengths: LengthsOption = None,
+    encoding: EncodingOption = None,
+) -> None:
+    """Print coordinates with their sigmas, and every observation with its residual and tests."""
+    opened = open_source(source, format, control, columns, lengths, encoding)
+    book = opened.book or Book()
+    found = assess(book) if opened.network is None else adjusted(opened.network)
+    observations = [one for fit in found.fits for one in fit.observations]
+    if opened.network is not None and not observations:
+        raise InputError(
+            " ".join(["nothing in this network can be adjusted.", *found.advice[:3]]), file=source
+        )
+    chi_square, dof = sum(fit.chi_square for fit in found.fits), sum(fit.dof for fit in found.fits)
+    points = [
+        one
+        for one in placed_points(found, book.aliases)
+        if one.sigma_e is not None or one.sigma_h is not None
+    ]
+    sigma = sigma or (Sigma.APOSTERIORI if opened.aposteriori else Sigma.APRIORI)
+    result = _Result(
+        found,
+        GlobalTest(chi_square, dof, chi_square_probability(chi_square, dof)),
+        sigma,
+        points,
+        observations,
+    )
+    if not all(fit.converged for fit in found.fits):
+        warn(
+            "tribrach: part of this work has no adjustment, and its points are left out; `tribrach check` says why"
+        )
+    if json:
+        print_json(_document(result))
+    else:
+        _print_tests(result)
+        say()
+        _print_points(result, book.settings.units)
+        say()
+        _print_observations(observations, book.settings.units)
+        for line in ("", *found.advice) if found.advice else ():
+            say(line)
+    exit_on_failure(found.verdict)

@@ -1,0 +1,209 @@
+"""`tribrach show`: the book as it was recorded, and every point that has coordinates."""
+
+from collections.abc import Iterator, Mapping
+
+from msgspec.structs import replace
+
+from device.model.angles import DEGREE, GON
+from device.model.book import Book, Setup, Shot
+from device.model.units import Units
+from device.survey.assessment import Assessment, Position
+from device.survey.assessor import assess
+from device.survey.network_check import adjusted
+from device.survey.significance import is_bad
+from tui.cli.output import JsonOption, iso_time, print_json, print_table, say
+from tui.cli.sources import (
+    ColumnsOption,
+    ControlOption,
+    EncodingOption,
+    FormatOption,
+    LengthsOption,
+    SourceArgument,
+    open_source,
+)
+
+
+def gon(radians: float | None) -> float | None:
+    """An angle for JSON."""
+    return None if radians is None else radians / GON
+
+
+def cell(metres: float | None, units: Units, decimals: int = 3) -> str:
+    """A length for a table."""
+    return "" if metres is None else units.length(metres, decimals)
+
+
+def placed_points(assessment: Assessment, aliases: Mapping[str, str]) -> Iterator[Position]:
+    """The points that have coordinates, under every name that they go by."""
+    others = (
+        replace(point, name=name) for name, mark in aliases.items() if (point := assessment.points.get(mark))
+    )
+    return (
+        point
+        for group in (assessment.points.values(), others)
+        for point in group
+        if (point.e, point.h) != (None, None)
+    )
+
+
+def _station(setup: Setup) -> str | None:
+    return None if setup.unnamed or setup.implied else setup.station
+
+
+def _shot(shot: Shot, book: Book) -> dict[str, object]:
+    return {
+        "id": shot.id,
+        "station": _station(book.setups[shot.setup]),
+        "target": None if shot.unnamed else shot.target,
+        "hz_gon": gon(shot.hz),
+        "zenith_gon": gon(shot.zenith),
+        "slope_m": shot.slope,
+        "horizontal_m": shot.horizontal,
+        "target_height_m": shot.ht,
+        "code": shot.code,
+        "role": shot.role,
+        "prism": shot.prism,
+        "constant_m": shot.constant,
+        "instrument_constant_m": shot.edm_constant,
+        "ppm": shot.ppm,
+        "instrument_ppm": shot.edm_ppm,
+        "corrected_slope_m": shot.corrected_slope,
+        "dropped": shot.dropped,
+        "time": None if shot.time is None else iso_time(shot.time),
+    }
+
+
+def _document(book: Book, assessment: Assessment) -> dict[str, object]:
+    return {
+        "points": {
+            one.name: {
+                "e": one.e,
+                "n": one.n,
+                "h": one.h,
+                "control": one.control,
+                "code": one.code,
+                "verdict": one.verdict,
+            }
+            for one in placed_points(assessment, book.aliases)
+        },
+        "setups": [
+            {"station": _station(setup), "hi": setup.hi} for setup in book.setups if not setup.implied
+        ],
+        "shots": [_shot(shot, book) for shot in book.shots if not shot.implied],
+        "occupations": [
+            {
+                "id": one.id,
+                "name": one.name,
+                "lat_deg": one.lat / DEGREE,
+                "lon_deg": one.lon / DEGREE,
+                "height_m": one.height,
+                "antenna_m": one.antenna,
+                "fix": one.fix,
+                "epochs": one.epochs,
+                "dropped": one.dropped,
+            }
+            for one in book.occupations
+        ],
+        "stakes": [
+            {
+                "id": record,
+                "name": one.name,
+                "verdict": one.check.verdict,
+                **dict(zip(("de", "dn", "dh"), one.deviations, strict=True)),
+            }
+            for record, one in assessment.stakes.items()
+        ],
+        "changes": [
+            {"time": None if one.time is None else iso_time(one.time), "text": one.text}
+            for one in book.changes
+        ],
+    }
+
+
+def _print_shots(book: Book) -> None:
+    units, shots = book.settings.units, {setup.index: list[Shot]() for setup in book.setups}
+    for shot in book.shots:
+        shots[shot.setup].append(shot)
+    for setup in book.setups:
+        say(f"Setup {setup.station}" + ("" if setup.hi is None else f", hi {units.length(setup.hi)}"))
+        rows = [
+            (
+                str(shot.id),
+                shot.target,
+                shot.code,
+                units.direction(shot.hz),
+                "" if shot.zenith is None else units.angle(shot.zenith),
+                cell(shot.slope, units) or (f"hd {cell(shot.horizontal, units)}" if shot.horizontal else ""),
+                cell(shot.ht, units),
+                "dropped"
+                if shot.dropped
+                else "circle set"
+                if shot.implied
+                else shot.role.replace("shot", ""),
+            )
+            for shot in shots[setup.index]
+        ]
+        if rows:
+            print_table(("#", "target", "code", "hz", "zenith", "slope", "ht", ""), rows, left=3)
+        say()
+
+
+def _print(book: Book, assessment: Assessment) -> None:
+    units = book.settings.units
+    _print_shots(book)
+    if book.occupations:
+        print_table(
+            ("#", "GNSS point", "fix", "latitude", "longitude", "antenna's height", "antenna", ""),
+            (
+                (
+                    one.id,
+                    one.name,
+                    one.fix or "",
+                    f"{one.lat / DEGREE:.9f}",
+                    f"{one.lon / DEGREE:.9f}",
+                    cell(one.height, units),
+                    cell(one.antenna, units),
+                    "dropped" * one.dropped,
+                )
+                for one in book.occupations
+            ),
+            left=3,
+        )
+        say()
+    print_table(
+        ("point", "code", "e", "n", "h", "", ""),
+        (
+            (
+                one.name,
+                one.code,
+                *(cell(value, units) for value in (one.e, one.n, one.h)),
+                "control" * one.control,
+                one.verdict.upper() * is_bad(one.verdict),
+            )
+            for one in placed_points(assessment, book.aliases)
+        ),
+        left=2,
+    )
+    if book.changes:
+        say()
+    for change in book.changes:
+        say(f"{'' if change.time is None else iso_time(change.time) + '  '}{change.text}")
+
+
+def command(
+    source: SourceArgument,
+    json: JsonOption = False,
+    control: ControlOption = None,
+    columns: ColumnsOption = None,
+    format: FormatOption = None,
+    lengths: LengthsOption = None,
+    encoding: EncodingOption = None,
+) -> None:
+    """Print the book: setups, shots as recorded, points and corrections."""
+    opened = open_source(source, format, control, columns, lengths, encoding)
+    book = opened.book or Book()
+    assessment = assess(book) if opened.network is None else adjusted(opened.network)
+    if json:
+        print_json(_document(book, assessment))
+    else:
+        _print(book, assessment)
