@@ -1,7 +1,6 @@
 """What a source comes to, as far as a file can carry it: placed points and the lines between them."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
@@ -10,25 +9,30 @@ from device.model.verdict import Verdict
 from device.survey.assessment import Assessment, Position
 from device.survey.assessor import assess
 from device.survey.linework import Line, lines_of
+from device.survey.network_check import adjusted
 from drivers.files.sources import Source
-
-if TYPE_CHECKING:
-    from device.adjust.network import Network
 
 FAILED = "FAILED CHECK"
 """The mark on a point whose coordinates rest on a failed check."""
 
 
 class Results(Struct, frozen=True):
-    """Points with a plan position, a height or both. `title` names the work."""
+    """A source's points that have a plan position, a height or both."""
 
-    title: str
-    settings: Settings
+    source: Source
     points: tuple[Position, ...]
-    lines: tuple[Line, ...] = ()
-    verdict: Verdict = Verdict.UNCHECKED
-    book: Book | None = None
-    network: "Network | None" = None
+    lines: tuple[Line, ...]
+    verdict: Verdict
+
+    @property
+    def title(self) -> str:
+        """The name of the work."""
+        return self.source.path.stem
+
+    @property
+    def settings(self) -> Settings:
+        """The units and CRS of the work."""
+        return self.source.book.settings if self.source.book else Settings()
 
     def placed(self) -> Iterator[tuple[Position, float, float]]:
         """The points that have a plan position, each with its east and north."""
@@ -45,17 +49,10 @@ class Results(Struct, frozen=True):
                 yield line, vertices
 
 
-def results_of_book(title: str, book: Book, assessment: Assessment) -> Results:
-    """The results of a book that has been assessed."""
-    points = tuple(p for p in assessment.points.values() if p.e is not None or p.h is not None)
-    return Results(title, book.settings, points, lines_of(book), assessment.verdict, book)
-
-
-def results_of(source: Source) -> Results:
-    """Assess or adjust a source."""
-    if source.book is not None:
-        return results_of_book(source.path.stem, source.book, assess(source.book))
-    from drivers.files.networks import network_positions
-
-    points, verdict = network_positions(source)
-    return Results(source.path.stem, Settings(), points, verdict=verdict, network=source.network)
+def results_of(source: Source, assessment: Assessment | None = None) -> Results:
+    """The results of a source, which is assessed here unless that has been done."""
+    book = source.book or Book()
+    if assessment is None:
+        assessment = assess(book) if source.network is None else adjusted(source.network)
+    points = tuple(point for point in assessment.points.values() if (point.e, point.h) != (None, None))
+    return Results(source, points, lines_of(book), assessment.verdict)

@@ -13,7 +13,6 @@ from drivers.files.fieldbooks.stored import level_distance
 from drivers.files.text import Text
 from drivers.total_stations.faults import FrameError
 from drivers.total_stations.gsi.words import Word, parse_words
-from drivers.total_stations.values import credible_ppm
 
 _STATION_CODES = ("2", "21", "ST", "STN", "STAT", "STATION")
 _TARGET_HEIGHT_CODE = "3"
@@ -200,7 +199,7 @@ class _Reader:
         if sight.ranged and (word := self._given(51)):
             with suppress(FrameError):  # Makers pack this word in their own ways, and the distance stands.
                 ppm, constant = word.ppm_and_constant()
-                if credible_ppm(ppm) is not None and abs(constant) < 0.2:
+                if abs(ppm) < 1000 and abs(constant) < 0.2:
                     sight.edm_ppm, sight.edm_constant = ppm, constant + _LEICA_ZERO
         if e is None or n is None:
             return
