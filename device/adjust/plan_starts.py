@@ -13,6 +13,7 @@ from itertools import combinations
 from device.adjust.loci import AGREES, GROSS, Arc, Circle, Locus, Ray, crossing
 
 _MOST_TARGETS = 6
+_MOST_TRIALS = 12
 
 
 class Sketch:
@@ -45,7 +46,7 @@ class _Growth:
         self.distances = sketch.distances if scaled else defaultdict(dict)
         self.places: dict[int, complex] = {}
         self.headings: dict[int, dict[int, complex]] = defaultdict(dict)
-        self.ambiguous: set[int] = set()
+        self.ambiguous: dict[int, tuple[complex, ...]] = {}
         self._oriented: set[int] = set()
         self._fans: deque[int] = deque()
         self._points: dict[int, None] = {}
@@ -124,7 +125,7 @@ class _Growth:
         if len(found) == 1:
             self.put(point, found[0])
         elif found:
-            self.ambiguous.add(point)
+            self.ambiguous[point] = found
             if strict:
                 self._doubted_points[point] = None
 
@@ -184,6 +185,50 @@ def _graft(main: _Growth, *, scaled: bool, anyhow: bool) -> bool:
     return False
 
 
+def _grown(sketch: Sketch, known: dict[int, complex]) -> _Growth:
+    growth = _Growth(sketch)
+    for start, end, bearing in sketch.bearings:
+        growth.aim(start, end, cmath.rect(1, bearing))
+    for point, place in known.items():
+        growth.put(point, place)
+    growth.grow()
+    return growth
+
+
+def _misfit(growth: _Growth) -> float:
+    """How badly the places agree with what was measured between them."""
+    places = growth.places
+    loci: list[tuple[complex, Locus]] = []
+    for point, place in places.items():
+        measured = growth.distances[point].items()
+        loci += [(place, Circle(places[other], distance)) for other, distance in measured if other in places]
+        headings = growth.headings[point].items()
+        loci += [(place, Ray(places[other], -heading)) for other, heading in headings if other in places]
+    return sum(min(locus.misfit(place), GROSS) for place, locus in loci)
+
+
+def _choose(main: _Growth) -> bool:
+    """Follow up both places of an ambiguous point, and take the one that the later points agree with."""
+    waiting = [point for point in main.ambiguous if point not in main.places]
+    for point in waiting[:_MOST_TRIALS]:
+        trials = [_grown(main.sketch, {**main.places, point: place}) for place in main.ambiguous[point]]
+        better, worse = sorted(trials, key=_misfit)
+        before = _misfit(main)
+        clear = _misfit(worse) - before > 3 * (_misfit(better) - before) + AGREES
+        if clear and len(better.places) >= len(worse.places):
+            main.put(point, better.places[point])
+            return True
+    return False
+
+
+def _extend(main: _Growth, *, free: bool) -> bool:
+    """Get a growth that has come to a stop going again."""
+    if _graft(main, scaled=True, anyhow=False) or _graft(main, scaled=False, anyhow=False) or _choose(main):
+        return True
+    loose = free and len(main.places) < 2
+    return loose and (_graft(main, scaled=True, anyhow=True) or _graft(main, scaled=False, anyhow=True))
+
+
 def place_points(
     sketch: Sketch, known: dict[int, complex], *, free: bool
 ) -> tuple[dict[int, complex], set[int]]:
@@ -191,16 +236,7 @@ def place_points(
 
     A `free` network is laid down anyhow where the known points do not fix it.
     """
-    main = _Growth(sketch)
-    for start, end, bearing in sketch.bearings:
-        main.aim(start, end, cmath.rect(1, bearing))
-    for point, place in known.items():
-        main.put(point, place)
-    main.grow()
-    while any(_graft(main, scaled=scaled, anyhow=False) for scaled in (True, False)) or (
-        free
-        and len(main.places) < 2
-        and any(_graft(main, scaled=scaled, anyhow=True) for scaled in (True, False))
-    ):
+    main = _grown(sketch, known)
+    while _extend(main, free=free):
         main.grow()
-    return main.places, main.ambiguous - main.places.keys()
+    return main.places, main.ambiguous.keys() - main.places.keys()

@@ -44,6 +44,21 @@ class Precision(Struct, frozen=True):
         """The ellipse of the midpoint or centroid."""
         return _ellipse(self.covariance)
 
+    @property
+    def scale(self) -> float:
+        """The sigma of H."""
+        return _sigma(self.covariance[_SCALE, _SCALE])
+
+    @property
+    def orientation(self) -> float:
+        """The sigma of G."""
+        return _sigma(self.covariance[_ORIENTATION, _ORIENTATION])
+
+    @property
+    def ovalisation(self) -> float | None:
+        """The root mean square of the sigmas of P and Q."""
+        return _sigma(self.covariance[_OVAL, _OVAL]) if len(self.covariance) > 4 else None
+
 
 class Element(Struct, frozen=True):
     """One element of a change. `probability` is that of noise alone giving as much; None if unknown."""
@@ -91,6 +106,10 @@ class Figure(Struct, frozen=True):
     relative: tuple[Precision | None, ...]
     """With the rest of the network held."""
     change: Change | None
+
+
+def _sigma(covariance: Array) -> float:
+    return math.sqrt(max(float(covariance.diagonal().mean()), 0.0))
 
 
 def _ellipse(covariance: Array) -> Ellipse:
@@ -156,8 +175,7 @@ def _change(elements: Array, covariance: Array | None, reach: float) -> Change:
     def element(part: slice, floor: float) -> Element:
         values, block = elements[part], None if covariance is None else covariance[part, part]
         value = float(values[0] if len(values) == 1 else np.hypot(*values))
-        sigma = None if block is None else math.sqrt(max(float(block.diagonal().mean()), 0.0))
-        return Element(value, sigma, _probability(values, block, floor))
+        return Element(value, None if block is None else _sigma(block), _probability(values, block, floor))
 
     floor = (1e-6 / reach) ** 2
     together = _probability(elements[2:], None if covariance is None else covariance[2:, 2:], floor)

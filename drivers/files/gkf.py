@@ -42,6 +42,15 @@ _MEMBERS = {
     "vectors": ("vec",),
     "coordinates": ("point",),
 }
+_ENDS = {"from", "to", "extern", "from_dh", "to_dh"}
+_ATTRIBUTES = {
+    **{tag: {*_ENDS, "val", "stdev"} for tag in SIGHTS},
+    "angle": {"from", "bs", "fs", "extern", "from_dh", "bs_dh", "fs_dh", "val", "stdev"},
+    "dh": {*_ENDS, "val", "stdev", "dist"},
+    "vec": {*_ENDS, "dx", "dy", "dz"},
+    "point": {"id", "x", "y", "z", "fix", "adj", "extern"},
+}
+"""A mistyped attribute would otherwise leave a default in force without a word."""
 _COMPASS = {"e": (0, 1.0), "w": (0, -1.0), "n": (1, 1.0), "s": (1, -1.0)}
 _AXES = ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")
 _ROLE = re.compile("(xy|XY)?([zZ])?")
@@ -58,6 +67,15 @@ class GamaNetwork(Struct, frozen=True):
     aposteriori: bool
     description: str
     notes: tuple[Remark, ...] = ()
+
+
+def _check_leaf(element: Element) -> None:
+    if not element.attributes.keys() <= _ATTRIBUTES[element.tag]:
+        raise fault(
+            element, f"has no attribute {min(element.attributes.keys() - _ATTRIBUTES[element.tag])[:40]}"
+        )
+    if element.children:
+        raise fault(element.children[0], f"does not belong in <{element.tag}>")
 
 
 class _Reader:
@@ -97,6 +115,7 @@ class _Reader:
         }
         for child in section.children:
             if child.tag == "point":
+                _check_leaf(child)
                 self._point(child)
             elif child.tag in _MEMBERS:
                 self._group(child)
@@ -156,6 +175,7 @@ class _Reader:
                     member,
                     "must come last" if member.tag == "cov-mat" else f"does not belong in <{group.tag}>",
                 )
+            _check_leaf(member)
             if group.tag == "obs":
                 rows.append(self._sight(member, group, matrix is None))
             else:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal
@@ -83,6 +84,8 @@ class Side(Struct, frozen=True):
         why = (
             f"lacks a coordinate, or lies off the grid of {self.crs}" if self.crs else "has no plan position"
         )
+        if not whole.any():
+            raise InputError(f"every point {why}", file=path)
         pairs = list(zip(listed.points, np.ravel(whole), strict=True))
         left = (Remark(f"{point.name} {why}, and is left out", str(path)) for point, has in pairs if not has)
         kept = tuple(point for point, has in pairs if has)
@@ -98,7 +101,7 @@ class Side(Struct, frozen=True):
             name = unguarded(row["name"])
             if not name or name in points:
                 raise row.error(f"{name} is listed twice" if name else "the point has no name")
-            points[name] = Point(name, code=unguarded(row["code"]))
+            points[name] = Point(name, code=unguarded(row["code"]), control=False)
             rows.append([row.number(axis) for axis in axes])
             for axis, value, limit in zip(
                 axes, rows[-1], (90, 360, 1e5) if ellipsoid else [_LARGEST] * 3, strict=True
@@ -135,7 +138,7 @@ class Side(Struct, frozen=True):
         if self.is_grid:
             from drivers.files.exporting import export_source
 
-            points = {p.name: replace(p, e=e, n=n, h=None if p.h is None else h) for p, (e, n, h) in pairs}
+            points = {p.name: replace(p, e=e, n=n, h=None if math.isnan(h) else h) for p, (e, n, h) in pairs}
             book = Book(Settings(Units(lengths=listed.lengths), self.crs), points)
             return export_source(Source(origin, "points", book), path, replace=force)[1]
         if path.suffix.lower() not in (".csv", ".txt"):

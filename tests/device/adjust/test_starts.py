@@ -17,6 +17,7 @@ FIGURES = {
     "intersection": [("A", "BPQ", DIRECTION), ("B", "APQ", DIRECTION)],
     "side section": [("A", "BPQ", DIRECTION), ("P", "ABQ", DIRECTION)],
     "trilateration": [("P", "ABC", DISTANCE), ("Q", "ABP", DISTANCE)],
+    "two mirror images": [("P", "AB", DISTANCE), ("Q", "ACP", DISTANCE)],
     "free station": [("P", "ABQ", DIRECTION + DISTANCE)],
     "Hansen": [("P", "ABQ", DIRECTION), ("Q", "ABP", DIRECTION)],
     "no orientation": [("P", "AQ", DIRECTION + DISTANCE), ("Q", "PB", DIRECTION + DISTANCE)],
