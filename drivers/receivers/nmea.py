@@ -122,9 +122,8 @@ class Epochs:
         gst = sentences.gst(sentence)
         if epoch := self._epoch_at(gst.of_day, now):
             epoch.gst = gst
-        source = epoch or self._before
-        if source and (position := source.gga or source.gns):
-            self._last_gst = gst, position.quality
+        elif self._before and self._before.of_day == gst.of_day:
+            self._last_gst = gst, (self._before.gga or self._before.gns or Fix()).quality
 
     def _take_gsa(self, sentence: bytes, _: float) -> None:
         if len(self._epoch.gsa) < _MOST_GSA:
@@ -156,21 +155,26 @@ class Epochs:
         self._give()
         closed = self._epoch
         self._elapsed += abs(_since(of_day, closed.of_day)) if closed.of_day >= 0 else 0.0
-        if closed.gga or closed.gns:
-            self._before = closed
-        if closed.gsa:
-            self._last_gsa = closed
+        self._remember(closed)
         self._epoch = _Epoch(of_day, now)
         return self._epoch
 
+    def _remember(self, epoch: _Epoch) -> None:
+        if position := epoch.gga or epoch.gns:
+            self._before = epoch
+            self._last_gst = (epoch.gst, position.quality) if epoch.gst else self._last_gst
+        if epoch.gsa:
+            self._last_gsa = epoch
+
     def _is_whole(self) -> bool:
         epoch, before = self._epoch, self._before
+        with_gsa = self._last_gsa if epoch.gsa else before
         return (
             before is not None
             and (epoch.gga is not None or before.gga is None)
             and (epoch.gns is not None or before.gns is None)
             and (epoch.gst is not None or before.gst is None)
-            and len(epoch.gsa) >= len(before.gsa)
+            and (with_gsa is None or len(epoch.gsa) >= len(with_gsa.gsa))
         )
 
     def _gsa_of(self, epoch: _Epoch) -> list[Gsa]:

@@ -1,7 +1,7 @@
-"""The fields of single NMEA sentences, in metres and radians. A malformed one raises ValueError.
+"""The fields of single NMEA sentences, in metres and radians. A malformed time or place is a ValueError.
 
-pynmea2 parses each sentence. Its fields are read here by position, because its named attributes pass
-over a malformed number in silence and put an empty position on the equator.
+pynmea2 parses each sentence. Its fields are read here by position, because its named attributes give
+a malformed number back as text, put an empty position on the equator, and are slow.
 """
 
 import math
@@ -50,16 +50,16 @@ def _fields(sentence: bytes) -> list[str]:
 
 
 def _number(text: str) -> float | None:
-    if not text:
+    """A figure that cannot be read is unknown; it does not cost the position beside it."""
+    try:
+        return value if text and -_LARGEST < (value := float(text)) < _LARGEST else None
+    except ValueError:
         return None
-    if not -_LARGEST < (value := float(text)) < _LARGEST:
-        raise ValueError(text)
-    return value
 
 
 def _positive(text: str, below: float = _LARGEST) -> float | None:
     """Receivers write 0, or 99.99 for a DOP, where they have no figure."""
-    return value if text and 0 < (value := float(text)) < below else None
+    return value if (value := _number(text)) and 0 < value < below else None
 
 
 @lru_cache(maxsize=4)
@@ -67,7 +67,10 @@ def _of_day(text: str) -> float | None:
     if not text:
         return None
     hours, minutes, seconds = int(text[:2]), int(text[2:4]), float(text[4:])
-    if not (0 <= hours < 24 and 0 <= minutes < 60 and 0 <= seconds < 61):
+    if (
+        not (0 <= hours < 24 and 0 <= minutes < 60 and 0 <= seconds < 61 and text[:6].isdigit())
+        or text[6:7] not in "."
+    ):
         raise ValueError(text)
     return hours * 3600 + minutes * 60 + seconds
 
@@ -104,7 +107,7 @@ def gga(sentence: bytes) -> Fix:
         lon,
         _metres(fields[8], fields[9]),
         _metres(fields[10], fields[11]),
-        counted=int(fields[6]) if fields[6] else None,
+        counted=int(fields[6]) if fields[6].isdigit() else None,
         hdop=_positive(fields[7], _NO_DOP),
         age=_number(fields[12]),
         base=fields[13],
@@ -126,7 +129,7 @@ def gns(sentence: bytes) -> Fix | None:
         lon,
         _number(fields[8]),
         _number(fields[9]),
-        counted=int(fields[6]) if fields[6] else None,
+        counted=int(fields[6]) if fields[6].isdigit() else None,
         hdop=_positive(fields[7], _NO_DOP),
         age=_number(fields[10]),
         base=fields[11],

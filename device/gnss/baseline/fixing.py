@@ -116,20 +116,35 @@ def _hold(arcs: _Arcs, chosen: Indices, found: Candidates, prior: Prior) -> tupl
     return fit, len(others) + int(plain.sum())
 
 
-def fix_integers(pair: Pair, floating: Fit, prior: Prior) -> Outcome:
-    """Hold as many ambiguities as can be trusted."""
-    arcs = _Arcs(pair, floating)
-    chosen, total = arcs.paired(arcs.whole[:_MOST_SEARCHED]), len(arcs.differences(arcs.whole)[0])
-    first: Candidates | None = None
+def _narrow(arcs: _Arcs, chosen: Indices, least_ratio: float) -> tuple[Indices, Candidates] | None:
+    """The first set that passes, as doubtful arcs are left out."""
     for _ in range(_MOST_TRIES):
         if not arcs.enough(chosen):
             break
         found = arcs.search(chosen)
-        first = first or found
-        if found and found.ratio >= LEAST_RATIO and found.success >= LEAST_SUCCESS:
-            fit, count = _hold(arcs, chosen, found, prior)
-            if fit.rms <= LARGEST_RMS:
-                return Outcome(fit, found.ratio, found.success, count, total)
-            break
+        if found and found.ratio >= least_ratio and found.success >= LEAST_SUCCESS:
+            return chosen, found
         chosen = arcs.without_doubtful(chosen, found)
+    return None
+
+
+def _without_one_satellite(arcs: _Arcs, chosen: Indices) -> tuple[Indices, Candidates] | None:
+    """One satellite's biased phase spoils every candidate. Trying each gives chance more tries as well."""
+    tries = []
+    for name in sorted(set(arcs.satellite[chosen].tolist())):
+        rest = arcs.paired(chosen[arcs.satellite[chosen] != name])
+        if arcs.enough(rest) and (found := arcs.search(rest)):
+            tries.append((found.misfit / len(found.best), rest))
+    return _narrow(arcs, min(tries, key=lambda each: each[0])[1], 2 * LEAST_RATIO) if tries else None
+
+
+def fix_integers(pair: Pair, floating: Fit, prior: Prior) -> Outcome:
+    """Hold as many ambiguities as can be trusted."""
+    arcs = _Arcs(pair, floating)
+    chosen, total = arcs.paired(arcs.whole[:_MOST_SEARCHED]), len(arcs.differences(arcs.whole)[0])
+    if passed := _narrow(arcs, chosen, LEAST_RATIO) or _without_one_satellite(arcs, chosen):
+        fit, count = _hold(arcs, *passed, prior)
+        sound = fit.rms <= LARGEST_RMS
+        return Outcome(fit if sound else None, passed[1].ratio, passed[1].success, count * sound, total)
+    first = arcs.search(chosen) if arcs.enough(chosen) else None
     return Outcome(None, first.ratio if first else None, first.success if first else None, 0, total)
