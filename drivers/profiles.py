@@ -13,6 +13,7 @@ from device.model.errors import InputError
 from device.model.profiles import Catalogue, InstrumentProfile, ReceiverProfile
 from device.model.standards import Prism, ToleranceClass
 from drivers.folders import config_folder
+from drivers.receivers.commands import encode
 from drivers.toml_files import convert, read_toml
 
 _SECTIONS: dict[str, type[msgspec.Struct]] = {
@@ -107,13 +108,18 @@ def _entry(section: str, name: str, table: dict[str, Any], known: dict[str, Any]
     if "name" in kind.__struct_fields__:
         keys["name"] = name
     entry = convert(keys, kind, place)
-    _check_figures(entry, place)
+    _check_values(entry, place)
     return entry
 
 
-def _check_figures(entry: msgspec.Struct, place: str) -> None:
+def _check_values(entry: msgspec.Struct, place: str) -> None:
     if isinstance(entry, Prism) and not abs(entry.constant_mm) <= _LARGEST_CONSTANT_MM:
         raise InputError(f"{place}.constant_mm: expected millimetres within ±{_LARGEST_CONSTANT_MM}")
+    for command in entry.raw_on if isinstance(entry, ReceiverProfile) else ():
+        try:
+            encode(command)
+        except InputError as error:
+            raise InputError(f"{place}.raw_on: {error.cause}") from None
     if isinstance(entry, ToleranceClass):
         for key, value in msgspec.structs.asdict(entry).items():
             if isinstance(value, float) and not (0 < value < math.inf or (value == 0 and "ppm" in key)):

@@ -32,6 +32,7 @@ _REPEATABLE = (Measure, Turn, FindPrism)
 """Doing one of these twice ends where doing it once does. A change of face does not."""
 _ROUNDING = 0.001
 _SHORTEST = 0.05
+_LARGEST_CONSTANT = 0.2
 
 
 def implausible(reading: Reading, profile: InstrumentProfile) -> Fault | None:
@@ -64,7 +65,11 @@ def _agree(one: Reading, other: Reading) -> bool:
     return same_settings and abs((one.slope or 0.0) - (other.slope or 0.0)) <= DISTANCE_AGREEMENT + 1e-9
 
 
-def _on_the_circle(reading: Reading) -> Reading:
+def _tidied(reading: Reading) -> Reading:
+    """Angles within a turn, and no prism constant that cannot be one."""
+    if reading.edm_constant is not None and abs(reading.edm_constant) > _LARGEST_CONSTANT:
+        doubt = f"the instrument gives its prism constant as {reading.edm_constant:.3f} m: check it"
+        reading = replace(reading, edm_constant=None, flags=(*reading.flags, doubt))
     hz, zenith = (None if angle is None else wrap(angle) for angle in (reading.hz, reading.zenith))
     return replace(reading, hz=hz, zenith=zenith)
 
@@ -122,6 +127,8 @@ class Dialogue:
                 reviewed += self._conclude(event, now)
             elif isinstance(event, Pushed) and (fault := implausible(event.reading, self._profile)):
                 reviewed.append(Notice(f"The record from the REC key is not stored. {fault.message}"))
+            elif isinstance(event, Pushed):
+                reviewed.append(Pushed(_tidied(event.reading)))
             else:
                 reviewed.append(event)
         return reviewed
@@ -129,7 +136,7 @@ class Dialogue:
     def _conclude(self, done: Done, now: float) -> list[Event]:
         answer = done.answer
         if isinstance(answer, Reading):
-            answer = implausible(answer, self._profile) or _on_the_circle(answer)
+            answer = implausible(answer, self._profile) or _tidied(answer)
         if isinstance(answer, Reading) and self.twice:
             return self._compare(answer, now)
         if isinstance(answer, Fault) and self._may_retry(answer, now):

@@ -27,6 +27,8 @@ _SEVEN_BITS = bytes(value & 0x7F for value in range(256))
 class _Socket(protocol_socket.Serial):  # type: ignore[misc]
     """pyserial's socket://, without its pause on closing or its loss of the first bytes on opening."""
 
+    is_open: bool
+
     def open(self) -> None:
         super().open()
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

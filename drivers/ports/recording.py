@@ -31,44 +31,44 @@ class Event(Struct, frozen=True, tag_field="event", tag=str.lower, omit_defaults
     at: float
 
 
-class Instrument(Event):
+class Instrument(Event, frozen=True):
     """A total station's line has opened."""
 
     profile: InstrumentProfile
 
 
-class Receiver(Event):
+class Receiver(Event, frozen=True):
     """A stretch of a receiver's stream begins, at this POSIX time."""
 
     profile: ReceiverProfile
     time: float
 
 
-class Request(Event):
+class Request(Event, frozen=True):
     """The controller has asked the driver for something."""
 
     asked: Asked
 
 
-class Sent(Event):
+class Sent(Event, frozen=True):
     """Bytes to the instrument."""
 
     data: str
 
 
-class Received(Event):
+class Received(Event, frozen=True):
     """Bytes from the instrument or receiver."""
 
     data: str
 
 
-class Read(Event):
+class Read(Event, frozen=True):
     """A reading that the driver gave."""
 
     reading: Reading
 
 
-class Fixed(Event):
+class Fixed(Event, frozen=True):
     """A fix that the driver gave."""
 
     quality: int

@@ -29,7 +29,7 @@ Value = TypeVar("Value")
 _USUAL_REPLY = 40
 """Characters whose time on the wire is added to every wait."""
 _MOST_ASKINGS = 4
-_REPEAT_SECONDS = 15.0
+_REPEAT_SECONDS = 60.0
 _LOW_BATTERY = 15
 
 
@@ -67,7 +67,7 @@ class Conversation(ABC, Generic[Message]):
         self._just_asked = False
         self._queried: list[Setting[Any]] = []
         self._told: set[str] = set()
-        self._last_push: tuple[Reading, float] | None = None
+        self._last_push: tuple[object, float] = (None, 0.0)
 
     # What a driver writes
 
@@ -217,10 +217,12 @@ class Conversation(ABC, Generic[Message]):
             self.tell(f"The instrument's battery is down to {percent} %.")
         return percent
 
-    def push(self, reading: Reading) -> None:
-        """Pass on a record from the REC key, unless it is the last one sent again."""
-        last, self._last_push = self._last_push, (reading, self.now)
-        if last is None or last[0] != reading or self.now - last[1] > _REPEAT_SECONDS:
+    def push(self, reading: Reading, mark: object = None) -> None:
+        """Pass on a record from the REC key, unless `mark` shows it to be the last one sent again."""
+        (last, time), self._last_push = self._last_push, (mark, self.now)
+        if mark is not None and mark == last and self.now - time <= _REPEAT_SECONDS:
+            self.tell("The instrument sent its last record again. It is stored once.")
+        else:
             self._events.append(Pushed(reading))
 
     # The machinery

@@ -3,6 +3,7 @@
 Every instrument hears every hello, so each must also be harmless in the other five protocols. None
 begins with the letters that switch a Leica on or off (a, b, c), write to a Sokkia (X, /, *) or
 write to or erase a Geodimeter (W, P, K), and each ends its line so that the next starts clean.
+Sokkia's 0x13 is left out, because to any other instrument it is XOFF.
 """
 
 import re
@@ -56,7 +57,7 @@ HELLOS = {
         topcon.ETX,
         lambda frame: topcon.decode_frame(frame) not in (b"L", b"C"),
     ),
-    "sokkia": Hello(b"A\r\n", b"\x00\r\n\x13\r\n", rb"[\r\n]", decode_line),
+    "sokkia": Hello(b"A\r\n", b"\x00\r\n", rb"[\r\n]", decode_line),
     "nikon": Hello(
         nikon.encode_frame(nikon.Frame("CT", "?HAN")),
         nikon.encode_frame(nikon.Frame("CT", "?HAN")),

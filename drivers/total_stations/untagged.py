@@ -24,7 +24,8 @@ class Untagged(Conversation[Message]):
 
     def __init__(self, profile: InstrumentProfile, frame_ends: bytes, *, sure_of_fence: bool) -> None:
         super().__init__(profile, frame_ends)
-        self._sure_of_fence = sure_of_fence
+        self.sure_of_fence = sure_of_fence
+        """Whether the instrument is known to answer the fence, so that no shot goes ahead without it."""
         self._owed = 0
 
     @abstractmethod
@@ -44,20 +45,26 @@ class Untagged(Conversation[Message]):
         """Return once no old answer can be on its way."""
         if not self.unsettled:
             return
-        if self._sure_of_fence or self.responsive:
+        if self.sure_of_fence:
             for _ in range(2):
                 if (yield from self.fence(self.timeouts.reply)) is not None:
                     break
             else:
                 raise self.no_answer()
         else:
-            self._sure_of_fence = (yield from self.fence(self.timeouts.query)) is not None
+            yield from self.try_fence()
         for _ in range(_MOST_STRAGGLERS):
             straggler = yield from self.listen(lambda _: True, _QUIET_SECONDS)
             if straggler is None:
                 break
             self.overhear(straggler)
         self.unsettled = False
+
+    def try_fence(self) -> Talk[bool]:
+        """Whether the fence is answered within a query's time."""
+        answered = (yield from self.fence(self.timeouts.query)) is not None
+        self.sure_of_fence |= answered
+        return answered
 
     def prepare(self, setting: Setting[Value], query: Callable[[float], Talk[object]]) -> Talk[None]:
         """Consult a setting for the shot in hand, and leave the line in step."""
@@ -78,6 +85,7 @@ class Untagged(Conversation[Message]):
             if later is None:
                 break
             message = later
+        self.unsettled |= self._owed > 1  # what was owed may only be later still
         self._owed = 0
         return message
 

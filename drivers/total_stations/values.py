@@ -12,8 +12,6 @@ _UNIT_NAMES = {
     "ft": "feet",
     "usft": "US survey feet",
 }
-_LARGEST_CONSTANT = 0.2
-_LARGEST_PPM = 1000
 
 
 def angle_of(digits: int, decimals: int, unit: str) -> float:
@@ -53,12 +51,5 @@ def profile_units(profile: InstrumentProfile) -> str:
 
 
 def absolute_constant(stated: float | None, profile: InstrumentProfile) -> float | None:
-    """The absolute prism constant from one as this make states it; None for what cannot be one."""
-    if stated is None or abs(stated) > _LARGEST_CONSTANT:
-        return None
-    return round(stated + profile.constant_origin_mm / 1000, 6)
-
-
-def credible_ppm(stated: float | None) -> float | None:
-    """A scale correction; None for what cannot be one."""
-    return stated if stated is not None and abs(stated) <= _LARGEST_PPM else None
+    """The absolute prism constant from one as this make states it."""
+    return None if stated is None else round(stated + profile.constant_origin_mm / 1000, 6)

@@ -36,9 +36,7 @@ def command(
     if as_json:
         print_json({"file": str(out), "events": len(events)})
     else:
-        say(
-            f"Wrote {len(events)} events to {out}. It holds readings and a receiver's positions, but no control."
-        )
+        say(f"Wrote {len(events)} events to {out}. They hold readings and fixes, but no control.")
 
 
 def _show(journal: Journal, channel: str, as_json: bool) -> None:

@@ -15,7 +15,7 @@ from drivers.total_stations.geocom.calls import Calls
 from drivers.total_stations.geocom.codes import Call, fault_of, is_absent
 from drivers.total_stations.geocom.frames import Reply, Value
 from drivers.total_stations.settings import Setting, doubts
-from drivers.total_stations.values import absolute_constant, credible_ppm
+from drivers.total_stations.values import absolute_constant
 
 _START, _CLEAR = 1, 3
 _ANGLES_ONLY, _WITH_DISTANCE = 1, 2
@@ -165,7 +165,7 @@ class Driver(Calls):
         return replace(
             reading,
             edm_constant=absolute_constant(self._constant.value, self.profile),
-            edm_ppm=credible_ppm(ppm.value),
+            edm_ppm=ppm.value,
             flags=(*reading.flags, *doubts(self._constant, ppm)),
         )
 

@@ -45,7 +45,8 @@ def decode_answer(frame: bytes) -> Answer:
     *lines, unended = re.split(r"\r\n|[\r\n]", frame.decode("latin-1"))
     if unended.strip():
         raise FrameError("a line has no end")
-    status, labels, clean = None, {}, True
+    status, clean = None, True
+    labels: dict[int, str] = {}
     for line in map(str.strip, lines):
         if re.fullmatch(r"\d{1,3}", line, re.ASCII):
             if status is not None or labels:

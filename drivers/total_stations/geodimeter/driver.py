@@ -11,7 +11,7 @@ from drivers.total_stations.faults import FrameError, RefusalError
 from drivers.total_stations.geodimeter.answers import HZ, PPM, SLOPE, ZENITH, Answer, decode_answer
 from drivers.total_stations.settings import Setting, doubts
 from drivers.total_stations.untagged import Untagged
-from drivers.total_stations.values import absolute_constant, credible_ppm
+from drivers.total_stations.values import absolute_constant
 
 _GOOD, _READ_BEFORE, _INVALID, _BAD_LABEL, _SYNTAX = 0, 3, 4, 20, 30
 _MEASURED = (None, _GOOD, _READ_BEFORE, _INVALID)
@@ -31,11 +31,12 @@ class Driver(Untagged[Answer]):
     """The distance that is held is read before `TG`, so that the instrument marks it as read before."""
 
     def __init__(self, profile: InstrumentProfile) -> None:
-        super().__init__(profile, profile.prompt.encode("ascii"), sure_of_fence=True)
+        super().__init__(profile, profile.prompt.encode("ascii"), sure_of_fence=False)
         self._constant: Setting[float] = self.setting("prism constant")
         self._ppm: Setting[float] = self.setting("ppm")
         self._statuses: set[int | None] = set()
         """Those that it has given with a measurement."""
+        self._running_until = 0.0
 
     def decode(self, frame: bytes) -> Answer:
         """The answer before a prompt."""
@@ -59,13 +60,13 @@ class Driver(Untagged[Answer]):
 
     def identify(self) -> Talk[Identity]:
         """Its corrections, as far as it will say. No command gives its name."""
-        if (yield from self._label(HZ, self.timeouts.query)) is None:
+        if not (yield from self.try_fence()):
             self.unsettled = True
             return self.anonymous()
         yield from self._read_corrections()
         return Identity(
             edm_constant=absolute_constant(self._constant.value, self.profile),
-            edm_ppm=credible_ppm(self._ppm.value),
+            edm_ppm=self._ppm.value,
         )
 
     def measure(self, distance: bool) -> Talk[Reading]:
@@ -74,18 +75,24 @@ class Driver(Untagged[Answer]):
         if not distance:
             return Reading(*(yield from self._angles(Answer())), flags=self.assume_units())
         yield from self._read_corrections()
+        if self.now < self._running_until:  # a distance that came in after `held` was read would seem new
+            yield from self.listen(lambda _: False, self._running_until - self.now)
         held = yield from self._read()
+        if not held.labels:  # a bare status does not show that the distance was read
+            held = yield from self._read()
+        self._running_until = self.now + 2 * self.timeouts.reply
         started = yield from self.ask(b"TG\r", lambda answer: not answer.labels, self.timeouts.reply)
         if started is None:
             raise self.no_answer()
         if started.status not in _MEASURED:
             raise RefusalError(_STATES.get(started.status or 0, faults.MISHEARD))
         answer, flags = yield from self._await_distance(held)
+        self._running_until = 0.0
         return Reading(
             *(yield from self._angles(answer)),
             slope=answer.length(SLOPE, self.profile.length_unit),
             edm_constant=absolute_constant(self._constant.value, self.profile),
-            edm_ppm=credible_ppm(self._ppm.value),
+            edm_ppm=self._ppm.value,
             flags=(*self.assume_units(), *flags, *doubts(self._constant, self._ppm)),
         )
 

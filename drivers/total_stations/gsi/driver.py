@@ -17,7 +17,7 @@ from drivers.total_stations.gsi import words as wi
 from drivers.total_stations.gsi.words import Word, parse_words
 from drivers.total_stations.settings import Setting, doubts
 from drivers.total_stations.untagged import Untagged
-from drivers.total_stations.values import absolute_constant, credible_ppm
+from drivers.total_stations.values import absolute_constant
 
 _HZ_DIRECTION = 171
 _ANY_WORD = re.compile(r"\d[\d.]{4}[+-][\w+-]{6}|@[EW]", re.ASCII)
@@ -36,11 +36,12 @@ _ANTICLOCKWISE = "the instrument says that it counts Hz anticlockwise"
 
 
 class Line(Struct, frozen=True):
-    """An answer: words, an error's number, or the number of the setting that CONF has given."""
+    """An answer: words, an error's number, the number of the setting that CONF has given, or `?`."""
 
     words: dict[int, Word] = {}
     error: int | None = None
     conf: int | None = None
+    done: bool = False
 
 
 def reading_of(words: dict[int, Word], profile: InstrumentProfile) -> Reading:
@@ -59,7 +60,7 @@ def reading_of(words: dict[int, Word], profile: InstrumentProfile) -> Reading:
         slope,
         horizontal,
         absolute_constant(constant or 0.0 if wi.CONSTANT in words else rough, profile),
-        credible_ppm(words[wi.PPM].number() / 10_000 if wi.PPM in words else ppm),
+        words[wi.PPM].number() / 10_000 if wi.PPM in words else ppm,
         words[wi.POINT].text() if wi.POINT in words else None,
         ht or 0.0 if wi.TARGET_HEIGHT in words else None,
         next((code for code in codes if code.strip("0-")), None),
@@ -77,11 +78,15 @@ class Driver(Untagged[Line]):
             wi.PPM: self.setting("ppm"),
         }
         self._anticlockwise: Setting[bool] = self.setting("Hz direction")
+        self._clears: Setting[bool] = self.setting("clearing")
         self._end = b"\r" if profile.terminator == "cr" else b"\r\n"
 
     def decode(self, frame: bytes) -> Line | None:
-        """The answer in a line. `?`, `w` and foreign lines are none."""
+        """The answer in a line. `w` and foreign lines are none."""
         text = frame.decode("latin-1").strip("\x00 ")
+        if text == "?":
+            self._clears.hear(True)
+            return Line(done=True)
         if error := re.fullmatch(r"@[EW](\d{3})", text, re.ASCII):
             return Line(error=int(error[1]))
         if conf := re.fullmatch(r"(\d{1,4})/(\d{1,4})", text, re.ASCII):
@@ -129,9 +134,10 @@ class Driver(Untagged[Line]):
     def identify(self) -> Talk[Identity]:
         """Model, serial number and corrections, as far as it will say."""
         model = yield from self._get(wi.MODEL, self.timeouts.query)
+        alive = yield from self.try_fence()
         if model is None:
             self.unsettled |= self.responsive
-            return Identity() if (yield from self.fence(self.timeouts.query)) else self.anonymous()
+            return Identity() if alive else self.anonymous()
         self.responsive = True
         serial = yield from self._get(wi.SERIAL_NUMBER, self.timeouts.query)
         self.unsettled |= serial is None
@@ -147,6 +153,8 @@ class Driver(Untagged[Line]):
         """GET/M measures afresh. GET/I would give the last distance, however old, so it is asked for none."""
         yield from self.settle()
         yield from self._read_settings()
+        if distance and self.responsive:  # GET/M is one flipped bit from GET/I
+            yield from self.prepare(self._clears, self._clear)
         request = b"GET/M/WI21/WI22/WI31" if distance else b"GET/I/WI21/WI22"
         seconds = self.timeouts.measure if distance else self.timeouts.reply
         line = yield from self.reading(self.ask(request + self._end, self.is_reading, seconds))
@@ -162,6 +170,9 @@ class Driver(Untagged[Line]):
     def _get(self, index: int, seconds: float) -> Talk[Line | None]:
         request = b"GET/I/WI%d" % index + self._end
         return self.ask(request, lambda line: index in line.words or line.error is not None, seconds)
+
+    def _clear(self, seconds: float) -> Talk[Line | None]:
+        return self.ask(b"c" + self._end, lambda line: line.done or line.error is not None, seconds)
 
     def _conf(self, number: int, seconds: float) -> Talk[Line | None]:
         request = b"CONF/%d" % number + self._end
@@ -203,4 +214,7 @@ class Driver(Untagged[Line]):
         ):
             constant = known.edm_constant
         ppm = known.edm_ppm if reading.edm_ppm is None else reading.edm_ppm
-        self.push(replace(reading, edm_constant=constant, edm_ppm=ppm, flags=self._warnings(words)))
+        # Two sights may give the same words, but not the same running number. Only a handshake repeats one.
+        repeatable = self.profile.acknowledge or next(iter(words.values())).info.isdigit()
+        reading = replace(reading, edm_constant=constant, edm_ppm=ppm, flags=self._warnings(words))
+        self.push(reading, words if repeatable else None)

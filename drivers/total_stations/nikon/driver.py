@@ -83,7 +83,7 @@ class Driver(Untagged[Frame]):
             super().overhear(message)
             return
         try:
-            self.push(self._reading(decode_fields(message.text)))
+            self.push(self._reading(decode_fields(message.text)), message.text)
         except (FrameError, RefusalError) as error:
             self.tell(f"The record from the REC key is not stored: {error}")
 
@@ -136,7 +136,7 @@ class Driver(Untagged[Frame]):
         if frame is not None and frame.text != NAK:
             fields = decode_fields(frame.text)
             yield from self.settle()
-            angles = {label: fields.numbers[label] for label in ("HA", "VA") if label in fields.numbers}
+            angles = {label: value for label, value in fields.numbers.items() if label in ("HA", "VA")}
             return Fields(angles, None, fields.tilt_corrected)
         if self.damaged:
             raise self.no_answer()

@@ -34,6 +34,8 @@ class Driver(Untagged[Line]):
         line = decode_line(frame, demand_sum=self.profile.checksum)
         if isinstance(line, Settings):
             self._settings.hear(line)
+        if isinstance(line, Settings | Name):
+            self.responsive = self.sure_of_fence = True
         return line
 
     def is_reading(self, message: Line) -> bool:
@@ -52,9 +54,14 @@ class Driver(Untagged[Line]):
         self.send(_STOP + self._end)
 
     def fence(self, seconds: float) -> Talk[object]:
-        """Stop, and ask whichever query it is known to answer."""
+        """Stop, and ask a query that it is known to answer or, failing that, for angles with no distance."""
         self.interrupt()
-        return (yield from self._query(b"B" if self._settings.answers else b"A", seconds))
+        if self.responsive:
+            return (yield from self._query(b"B" if self._settings.answers else b"A", seconds))
+        line = yield from self.ask(self._angles_bytes[0] + self._end, _has_no_distance, seconds)
+        if line is None:
+            self._angles_bytes.reverse()
+        return line
 
     def identify(self) -> Talk[Identity]:
         """Model, serial number and prism constant, as far as it will say."""
@@ -63,7 +70,6 @@ class Driver(Untagged[Line]):
         yield from self.consult(self._settings, partial(self._query, b"B"))
         if name is None and self._settings.answers == answers:
             return self.anonymous()
-        self.responsive = True
         model, serial = (name.model, name.serial) if isinstance(name, Name) else (None, None)
         return Identity(model, serial, edm_constant=self._constant())
 
@@ -126,6 +132,10 @@ class Driver(Untagged[Line]):
             self.tell_feet()
         slope = length_of(int(line.slope), decimals, length_unit)
         return Reading(hz, zenith, slope or None, edm_constant=self._constant(), flags=flags)
+
+
+def _has_no_distance(line: Line) -> bool:
+    return isinstance(line, Measurement) and line.slope in (None, "0000000")
 
 
 def _fault(code: str, *, distance: bool) -> Fault:

@@ -97,6 +97,8 @@ class VirtualGeoCom(VirtualStation):
             return (self._drive(call, arguments),) if self.licensed else (_NO_LICENCE,)
         for get, put in _REGISTERS:
             if call == put:
+                if len(arguments) != len(self._registers[get]):
+                    return (_BAD_ARGUMENT,)
                 self._registers[get] = tuple(arguments)
                 return (_OK,)
         if call in self._registers:
@@ -104,13 +106,13 @@ class VirtualGeoCom(VirtualStation):
         actions: dict[int, Callable[[], Answer]] = {
             2003: lambda: (*self._angles(), 5e-6, self._ticks(), 0, 0, 5e-6, self._ticks(), self._face()),
             2008: lambda: self._start(arguments[0]),
-            2024: lambda: self._set("constant", arguments[0]),
+            2024: lambda: self._set("constant", arguments),
             2026: lambda: (_OK, self._face()),
             2107: self._angles,
             2108: lambda: self._fetch(arguments[0] / 1000),
             2113: lambda: self._orient(arguments[0]),
             2116: lambda: self._coordinates(arguments[0] / 1000),
-            2148: lambda: self._set("ppm", arguments[0]),
+            2148: lambda: self._set("ppm", arguments),
             2167: lambda: self._everything(arguments[0] / 1000),
             5008: self._clock,
             17017: lambda: self._measure_and_read(int(arguments[0])),
@@ -135,7 +137,8 @@ class VirtualGeoCom(VirtualStation):
         }
         return (_OK, *facts[call]) if call in facts else (_NOT_IMPLEMENTED,)
 
-    def _set(self, setting: str, value: float) -> Answer:
+    def _set(self, setting: str, arguments: list[float]) -> Answer:
+        (value,) = arguments
         setattr(self, setting, value)
         return (_OK,)
 

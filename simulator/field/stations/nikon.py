@@ -18,6 +18,8 @@ class VirtualNikon(VirtualStation):
     """It sends no measurement until told to, and a frame three times unless it is acknowledged."""
 
     command_pattern = re.compile(rb"[^\x01\x04]*([^\x04]*\x04)")
+    _sendings: int
+    _frame_due: float
 
     @property
     def due(self) -> float | None:

@@ -23,6 +23,7 @@ class VirtualStation(ABC):
 
     command_pattern: ClassVar[re.Pattern[bytes]] = re.compile(rb"([^\r\n]*)[\r\n]")
     """Matches one command at the start of the input, as its first group."""
+    _input: bytes
 
     def __init__(self, profile: InstrumentProfile, world: World) -> None:
         self.profile = profile

@@ -23,6 +23,8 @@ class VirtualTopcon(VirtualStation):
     """With no target it stays silent. Data that is not acknowledged is sent again."""
 
     command_pattern = re.compile(rb"[\r\n]*([^\x03]*\x03)")
+    _sendings: int
+    _record_due: float
 
     @property
     def due(self) -> float | None:
