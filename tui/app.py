@@ -23,7 +23,8 @@ from tui.screens.preferences import prefer, preferences
 from tui.screens.themes import SHADE, SUNLIGHT
 
 _CAPTION_SECONDS = 0.25
-_ONLOOKERS_KEYS = {"f1", "f7", "f8", "ctrl+pageup", "ctrl+pagedown", "ctrl+t", "ctrl+r", "ctrl+q"}
+_TYPING_SECONDS = 2.0
+_ONLOOKERS_KEYS = {"f1", "f7", "f8", "ctrl+pageup", "ctrl+pagedown", "ctrl+t", "ctrl+r"}
 """The keys that leave an autopilot running."""
 
 
@@ -39,6 +40,7 @@ class FieldApp(App[None]):
     DEFAULT_MODE = TITLES[0]
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012 (Textual's own type)
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+q", "quit", "Quit", priority=True, tooltip="Quit at once; everything is stored already")
     ]
@@ -51,6 +53,7 @@ class FieldApp(App[None]):
         self.crash: Exception | None = None
         """An error of ours that ended the screen. It is not printed: its locals may hold a password."""
         self.animation_level = "none"
+        self.keys: asyncio.Queue[events.Event] = asyncio.Queue()
         self._view_is_on_its_way = False
         self._rung: Check | None = None
         self._storage_error: str | None = None
@@ -75,6 +78,7 @@ class FieldApp(App[None]):
             from tui.screens.new_job import begin_job
 
             await begin_job(crew)
+        self.run_worker(self._take_keys(), group="keys")
 
     def _tick(self) -> None:
         self._redraw()
@@ -111,14 +115,24 @@ class FieldApp(App[None]):
         self._storage_error = view.storage_error
 
     async def on_event(self, event: events.Event) -> None:
-        """Take keys strictly in turn.
+        """Queue the keys, except the one that quits.
 
         Left to itself, Textual runs a binding only once its key has bubbled back from the focused field,
         so on a slow laptop a name typed after Tab could land in the field before it.
         """
-        if not isinstance(event, events.Key | events.Paste) or event.is_forwarded:
+        is_typing = isinstance(event, events.Key | events.Paste) and not event.is_forwarded
+        if is_typing and getattr(event, "key", "") != "ctrl+q":
+            self.keys.put_nowait(event)
+        else:
             await super().on_event(event)
-            return
+
+    async def _take_keys(self) -> None:
+        while True:
+            await self._take_key(await self.keys.get())
+            self.keys.task_done()
+
+    async def _take_key(self, event: events.Event) -> None:
+        """Return only when the key has done its work."""
         if isinstance(event, events.Key):
             if event.key not in _ONLOOKERS_KEYS and isinstance(self.screen, Page):
                 self.crew.take_over()
@@ -129,8 +143,8 @@ class FieldApp(App[None]):
         await super().on_event(event)
         typed = asyncio.Event()
         if field is not None and field.call_later(typed.set):
-            with suppress(TimeoutError):
-                await asyncio.wait_for(typed.wait(), 1.0)
+            with suppress(TimeoutError):  # its dialogue has closed meanwhile
+                await asyncio.wait_for(typed.wait(), _TYPING_SECONDS)
 
     def _handle_exception(self, error: Exception) -> None:
         cause = error.error if isinstance(error, WorkerFailed) else error

@@ -1,10 +1,10 @@
 """A crew at the screen: the real app on a real session, pressed key by key and read back as text."""
 
 import asyncio
-import contextlib
 import functools
 import re
 from contextlib import ExitStack, asynccontextmanager
+from unittest import mock
 
 from textual import events
 from textual.keys import _character_to_key
@@ -71,39 +71,46 @@ class Desk:
             assert outcome.ok, f"{line}: {outcome.error}"
         await self.settle()
 
-    async def drawn(self):
-        """Wait until every widget has done what it has been told."""
-        for node in (self.app, *self.app.screen.walk_children(with_self=True)):
-            done = asyncio.Event()
-            if node.call_later(done.set):
-                with contextlib.suppress(TimeoutError):
-                    await asyncio.wait_for(done.wait(), PATIENCE if node is self.app else 0.5)
-        self.app.screen._on_timer_update()
-        await asyncio.sleep(0.002)
+    async def _heard(self, node):
+        done = asyncio.Event()
+        if node.call_later(done.set):
+            await done.wait()
+
+    def _at_rest(self):
+        view, app = self.session.view, self.app
+        working = any(not worker.is_finished and worker.group != "keys" for worker in app.workers)
+        return (
+            view.state is State.IDLE and view.current and app.crew.view.judged is view.judged and not working
+        )
 
     async def settle(self):
-        """Wait until the controller, the judge and the screen are all at rest."""
-        before, calm = None, 0
+        """Wait until the keys are taken, and the controller, the judge and the screen are all at rest."""
         async with asyncio.timeout(PATIENCE):
-            while calm < 2:
-                await self.drawn()
-                view = self.session.view
-                resting = (
-                    view.state is State.IDLE and view.current and self.app.crew.view.judged is view.judged
-                )
-                resting = resting and not any(not worker.is_finished for worker in self.app.workers)
-                now = self.text
-                calm = calm + 1 if resting and (now == before or view.receiver) else 0
-                before = now
-                if not resting:
+            await self._heard(self.app)
+            await self.app.keys.join()
+            while True:
+                while not self._at_rest():
+                    assert self.app.crash is None
                     await asyncio.sleep(0.02)
+                await asyncio.sleep(0)
+                screen = self.app.screen
+                nodes = screen.walk_children(with_self=True)
+                await asyncio.gather(*map(self._heard, (self.app, *nodes)))
+                due = screen._layout_required or any(
+                    node._layout_required or node.message_queue_size for node in nodes
+                )
+                screen._on_timer_update()
+                if not due and self._at_rest() and not any(node.message_queue_size for node in nodes):
+                    return
+                await asyncio.sleep(0.005)
 
     async def until(self, words):
         """Wait for words to show."""
         try:
             async with asyncio.timeout(PATIENCE):
                 while words not in self.words:
-                    await asyncio.sleep(0.03)
+                    assert self.app.crash is None
+                    await asyncio.sleep(0.1)
         except TimeoutError:
             raise AssertionError(f"{words!r} never showed:\n{self.text}") from None
 
@@ -121,6 +128,7 @@ async def desk(
 ):
     """The screen on a job that holds `lines`, with simulated instruments in the default scenario's site."""
     with ExitStack() as stack:
+        stack.enter_context(mock.patch("tui.screens.base.PATIENCE", PATIENCE))  # however busy the computer is
         session = stack.enter_context(open_session(folder / "river-road.trb", clock))
         for line in lines:
             outcome = session.submit(line).result()

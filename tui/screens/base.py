@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable
+from contextlib import suppress
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -16,8 +17,8 @@ from tui.screens.crew import Crew
 from tui.widgets.ink import ink, sentence
 from tui.widgets.key_bar import KeyBar
 
-_PATIENCE = 0.3
-"""Seconds for which keys typed ahead wait on the work that the key before them began."""
+PATIENCE = 0.5
+"""Seconds for which keys typed ahead wait on the work of the key before them, short of a measurement."""
 
 
 class CrewScreen(Screen[None]):
@@ -49,11 +50,13 @@ class CrewScreen(Screen[None]):
                 ended.set()
 
         ended = asyncio.Event()
+        self.crew.waiting.add(ended)
+        if not self.crew.busy:
+            self.crew.said = ()
         self.crew.app.run_worker(guarded())
-        try:
-            await asyncio.wait_for(ended.wait(), _PATIENCE)
-        except TimeoutError:
-            return
+        with suppress(TimeoutError):
+            await asyncio.wait_for(ended.wait(), PATIENCE)
+        self.crew.waiting.discard(ended)
 
     async def action_issue(self, line: str) -> None:
         await self.work(self.crew.issue(line))

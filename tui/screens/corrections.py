@@ -124,7 +124,9 @@ def _diagnosis(view: View, width: int) -> Sequence[Text]:
         ]
     groups = [(f"Traverse {' → '.join(each.route)}", each.checks) for each in reversed(assessment.traverses)]
     groups += [(f"Setup on {each.station}", each.checks) for each in reversed(assessment.setups)]
-    for title, checks in (("The whole job", assessment.checks), *groups):
+    stakes = tuple(each.check for each in assessment.stakes.values())
+    others = tuple(check for check in assessment.checks if check not in stakes)
+    for title, checks in (("The whole job", others), ("Stakes", stakes[::-1]), *groups):
         if checks:
             lines += [ink(title, "bold"), *check_lines(view, checks, width, " "), ""]
     return lines or ["Nothing has been checked yet."]

@@ -107,6 +107,8 @@ class Crew:
         """The names that the crew has said are the mark they were, each with the setup it was said at."""
         self.ntrip: NtripClient | None = None
         """The client that the screen has started."""
+        self.waiting: set[asyncio.Event] = set()
+        """What keys typed ahead wait on. Each is set as soon as an instrument has the work."""
         self._redraw = redraw
         self._looked = asyncio.Event()
         self._heard = 0
@@ -154,7 +156,8 @@ class Crew:
             if message.number > self._heard:
                 self._heard = message.number
                 self._add(Said(message.text, message.alarm))
-        self._looked.set()
+        for event in (self._looked, *(self.waiting if self.view.doing else ())):
+            event.set()
         self._redraw()
 
     def say(self, text: str, *, alarm: bool = False) -> None:

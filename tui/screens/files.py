@@ -102,6 +102,8 @@ def import_picker(crew: Crew) -> Dialogue:
     """Choose a file, then how to read it."""
 
     async def take(path: Path) -> None:
+        if crew.view.path.exists() and path.samefile(crew.view.path):
+            raise InputError("a job cannot be imported into itself")
         form = ImportForm(crew, path)
         form.afterwards = picker.afterwards
         await crew.app.push_screen(form)

@@ -36,6 +36,7 @@ TASKS = {
     "calc":       Task("Calculate", "inverse, intersections, area, conversions", "calc:calc_picker"),
     "diagnosis":  Task("Diagnosis", "^D  every check, suspect and advice", "corrections:Diagnosis"),
     "rounds":     Task("Rounds", "sets in two faces", "sights:RoundsForm"),
+    "means":      Task("Means of the rounds", "standard deviations, collimation, index", "sights:means"),
     "offset":     Task("Offset shot", "^O  along, across or up from the prism", "sights:offset_form"),
     "angle":      Task("Angle offset", "the last distance in a new direction", "sights:angle_offset_form"),
     "remote":     Task("Remote height", "plumb above the last shot", "sights:remote_form"),

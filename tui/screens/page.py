@@ -1,6 +1,5 @@
 """A page: the status and the tabs above it; the verdict, the messages, its entry line and the keys below."""
 
-import time
 from collections.abc import Iterable, Sequence
 from typing import ClassVar
 
@@ -17,7 +16,7 @@ from tui.screens.base import CrewScreen
 from tui.screens.crew import Crew
 from tui.widgets.entry_line import EntryLine
 from tui.widgets.field import Ask, Field
-from tui.widgets.ink import BAD, KEY, Text, ink, join, stack, wrapped
+from tui.widgets.ink import BAD, KEY, Text, clock_time, ink, join, stack, wrapped
 from tui.widgets.key_bar import KeyBar
 from tui.widgets.panel import Panel
 from tui.widgets.status_bar import status_bar
@@ -25,11 +24,6 @@ from tui.widgets.tab_bar import TabBar
 from tui.widgets.verdicts import job_banner, proposal
 
 TITLES = ("Station", "Traverse", "Map", "GNSS", "Stake", "Stars", "Book")
-
-
-def time_of_day() -> str:
-    """The computer's local time, to the minute."""
-    return time.strftime("%H:%M")
 
 
 class Page(CrewScreen):
@@ -117,7 +111,9 @@ class Page(CrewScreen):
         if self._offered != bool(proposal(view)):
             self._offered = not self._offered
             self.refresh_bindings()
-        self._status.paint(lambda width, _: status_bar(view, time_of_day(), width))
+        self._status.paint(
+            lambda width, _: status_bar(view, clock_time(self.crew.session.now(), "%H:%M"), width)
+        )
         self._verdict.paint(lambda width, _: stack(self.verdict(view, width)))
         self._messages.paint(lambda width, _: stack(self._message_lines(view, width)))
 
@@ -151,6 +147,7 @@ class Page(CrewScreen):
         return bool(proposal(self.crew.view)) if action == "correct" else True
 
     async def action_turn(self, by: int) -> None:
+        self.crew.said = tuple(said for said in self.crew.said if said.alarm)
         await self.app.switch_mode(TITLES[(TITLES.index(self.TAB) + by) % len(TITLES)])
 
     async def action_correct(self) -> None:

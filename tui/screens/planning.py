@@ -19,10 +19,9 @@ from tui.screens.file_picker import typed_path
 from tui.screens.form import Form, Values
 from tui.screens.reader import Reader
 from tui.widgets.aside import aside
-from tui.widgets.book_lists import clock_time
 from tui.widgets.canvas import Canvas
 from tui.widgets.field import Ask
-from tui.widgets.ink import BAD, DOUBTFUL, FAINT, GOOD, KEY, Text, ink, join, sentence, wrapped
+from tui.widgets.ink import BAD, DOUBTFUL, FAINT, GOOD, KEY, Text, clock_time, ink, join, sentence, wrapped
 from tui.widgets.sky_plot import sky_plot, tracks
 
 _STEPS = 144
@@ -43,7 +42,7 @@ def _curves(result: Plan, columns: int) -> list[Text]:
         dots = list(zip(across, map(down, result.dop[:, column].tolist()), strict=True))
         for start, end in pairwise(dots):
             canvas.line(start, end, style)
-    labels = (f"{_TOP_DOP * (1 - row / _CURVE_ROWS):g}".ljust(_MARGIN) for row in range(_CURVE_ROWS))
+    labels = (f"{_TOP_DOP * (1 - (row + 1) / _CURVE_ROWS):g}".ljust(_MARGIN) for row in range(_CURVE_ROWS))
     return [
         ink(label, FAINT) + line
         for label, line in zip(labels, canvas.content().split(allow_blank=True), strict=False)

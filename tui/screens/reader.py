@@ -9,8 +9,7 @@ from textual.widget import Widget
 from device.control.view import View
 from tui.screens.base import Dialogue
 from tui.screens.crew import Crew
-from tui.widgets.book_lists import clock_time
-from tui.widgets.ink import BAD, FAINT, Text, ink, wrapped
+from tui.widgets.ink import BAD, FAINT, Text, clock_time, ink, wrapped
 from tui.widgets.rows import Prose
 
 Writer = Callable[[View, int], Sequence[Text]]

@@ -21,11 +21,11 @@ if TYPE_CHECKING:
 
 
 def _locator(book: Book, fix: Fix) -> "Locator":
-    from device.survey.gnss_tie import locator
+    from device.survey.gnss_tie import locate
 
-    locate = locator(book)
-    locate(fix, 0.0)  # only the first call is slow
-    return locate
+    locator = locate(book)
+    locator(fix, 0.0)  # only the first call is slow
+    return locator
 
 
 class Rover(Struct, frozen=True):
@@ -71,11 +71,11 @@ class RoverPage(MeasuringPage):
             return Rover()
         try:
             typed = self.crew.typed.get("antenna")
-            antenna = self.crew.units.parse_length(typed) if typed else view.book.ready.antenna or 0.0
+            antenna = self.crew.units.parse_length(typed) if typed else view.book.ready.antenna
         except InputError as error:
             return Rover(problem=f"Antenna: {error}")
-        if place := self._locate(fix, antenna):
-            return Rover(Position("rover", *place))
+        if place := self._locate(fix, antenna or 0.0):
+            return Rover(Position("rover", *place[:2], None if antenna is None else place[2]))
         return Rover(problem="Not in the job's grid: it needs a CRS or a site calibration (F10).")
 
     async def occupy(self, values: Values, stored: Stored) -> None:

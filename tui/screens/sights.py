@@ -9,8 +9,10 @@ from device.model.errors import InputError
 from tui.screens import asks
 from tui.screens.crew import Crew, crew_line
 from tui.screens.form import Form, Values, verb_form
+from tui.screens.reader import Reader
 from tui.screens.shooting import earlier_use
 from tui.widgets.field import Ask
+from tui.widgets.means import means_table
 
 
 def _shots_here(crew: Crew) -> list[Shot]:
@@ -151,3 +153,8 @@ def turn_form(crew: Crew) -> Form:
         [question],
         intro="Without a motor, you are given the readings to set.",
     )
+
+
+def means(crew: Crew) -> Reader:
+    """The repeated sights of every setup, the latest first."""
+    return Reader(crew, "Means of the rounds", lambda view, width: means_table(view))

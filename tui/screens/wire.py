@@ -12,8 +12,7 @@ from device.job.entries import INSTRUMENT, RECEIVER, Entry, Kind
 from drivers.ports.wire import legible
 from tui.screens.base import Dialogue
 from tui.screens.crew import Crew
-from tui.widgets.book_lists import clock_time
-from tui.widgets.ink import FAINT, KEY, ink, join, stack
+from tui.widgets.ink import FAINT, KEY, clock_time, ink, join, stack
 from tui.widgets.panel import Panel
 
 _REFRESH_SECONDS = 0.3

@@ -12,7 +12,7 @@ from device.model.book import Baseline, Book, Change, Occupation, Setup, Shot, S
 from device.model.fixes import FIX_WORDS
 from device.model.verdict import Verdict
 from device.survey.assessment import Position
-from tui.widgets.ink import BAD, FAINT, KEY, Text, columns, ink, join
+from tui.widgets.ink import BAD, FAINT, KEY, Text, clock_time, columns, ink, join
 from tui.widgets.verdicts import coordinates, current_word
 
 Booked = Shot | Occupation | Baseline | Sighting
@@ -26,11 +26,6 @@ class Listing(Struct, frozen=True):
     row: Callable[[View, Any, int], Text]
     words: Callable[[Any], str]
     details: Callable[[View, Any], list[Text]]
-
-
-def clock_time(moment: float | None, pattern: str = "%H:%M:%S") -> str:
-    """A record's time by the computer's clock."""
-    return "" if moment is None else time.strftime(pattern, time.localtime(moment))
 
 
 def _records(view: View) -> list[Setup | Booked]:
@@ -139,6 +134,8 @@ def _record_details(view: View, record: Setup | Booked) -> list[Text]:
         offsets = {"along": record.along, "across": record.across, "up": record.up}
         facts += ["" if record.role == "shot" else record.role, _applied(record), *record.flags]
         facts += [f"{key} {units.length(value)}" for key, value in offsets.items() if value]
+    if not isinstance(record, Setup) and view.current and (stake := view.assessment.stakes.get(record.id)):
+        changes = [*changes, ink(stake.check.reason)]
     position = view.assessment.points.get(book.mark(name))
     place = join(ink(name, "bold"), coordinates(position, units) if position else "", gap="  ")
     return [place, ink(", ".join(filter(None, facts)), FAINT), *changes[-2:]]

@@ -1,5 +1,6 @@
 """Styled text for the screen. Every word passes through here, so users' text is never markup or an escape."""
 
+import time
 from collections.abc import Iterable, Sequence
 
 from textual.content import Content
@@ -76,3 +77,8 @@ def sentence(text: str) -> str:
     first = text.split(" ", 1)[0]
     text = text[0].upper() + text[1:] if first.isalpha() and first.islower() else text
     return text if text.endswith((".", "?", "!")) else f"{text}."
+
+
+def clock_time(moment: float | None, pattern: str = "%H:%M:%S") -> str:
+    """POSIX seconds in the computer's time zone."""
+    return "" if moment is None else time.strftime(pattern, time.localtime(moment))

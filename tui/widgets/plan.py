@@ -8,17 +8,19 @@ from msgspec import Struct
 from textual.content import Content
 
 from device.model.book import Book
+from device.model.errors import InputError
 from device.model.units import Units
 from device.model.verdict import Verdict
 from device.survey.assessment import Assessment, Position
 from device.survey.linework import lines_of
+from device.survey.stakeout import describe, set_out
 from tui.widgets.canvas import Canvas, Dot
 from tui.widgets.ink import BAD, DOUBTFUL, FAINT, KEY, verdict_style
 
 Place = tuple[float, float]
 """East and north."""
 
-LEGEND = "△ control  ◉ instrument  ○ station  • point  ✗ failed  ◇ stake"
+LEGEND = "△ control  ◉ instrument  ○ station  • point  ✗ failed  ◇ stake  ⊕ rover"
 _SMALLEST_SPAN = 2.0
 _CELLS_PER_NAME = 25
 """With fewer cells than this to a point, detail is drawn as bare dots."""
@@ -89,6 +91,16 @@ def _mark(position: Position, place: Place, standing: str | None, stations: set[
     return Mark(place, "○" if name in stations else "•", name, style)
 
 
+def _stake(book: Book, assessment: Assessment) -> list[Mark]:
+    if (stake := book.ready.stake) is None:
+        return []
+    try:
+        design = set_out(stake, assessment.points, book.aliases).design()
+    except InputError:  # its point has lost its coordinates
+        return []
+    return [Mark((design.e, design.n), "◇", describe(stake, book.settings.units), KEY)]
+
+
 def drawing(book: Book, assessment: Assessment) -> Drawing:
     """The job as a drawing."""
     standing = book.mark(book.setup.station) if book.setup else None
@@ -101,6 +113,7 @@ def drawing(book: Book, assessment: Assessment) -> Drawing:
         mark = _mark(position, place, standing, stations)
         (marks if position.control or name in stations else detail).append(mark)
     marks.sort(key=lambda mark: mark.name != standing)
+    marks += _stake(book, assessment)
     runs = [(line.names + line.names[: line.closed], "$secondary") for line in lines_of(book)]
     runs += [(traverse.route, verdict_style(traverse.verdict)) for traverse in assessment.traverses]
     lines = [

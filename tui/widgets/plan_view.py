@@ -1,5 +1,6 @@
 """The plan as a widget. It is drawn on another thread, since a job may hold ten thousand points."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import ClassVar
@@ -12,8 +13,9 @@ from device.control.view import View
 from device.model.units import Units
 from device.survey.assessment import Assessment
 from tui.widgets.aside import aside
+from tui.widgets.ink import KEY
 from tui.widgets.panel import Panel
-from tui.widgets.plan import Drawing, Mark, Viewport, draw, drawing
+from tui.widgets.plan import Drawing, Mark, Place, Viewport, draw, drawing
 
 _ZOOM = 1.6
 _CLOSEST, _FARTHEST = 1e-3, 1e6
@@ -31,7 +33,7 @@ class PlanView(Panel):
         self.ellipses = False
         self._make: Callable[[], Drawing] | None = None
         self._assessment: Assessment | None = None
-        self._extra: tuple[Mark, ...] = ()
+        self.rover: Place | None = None
         self._units = Units()
         self._wanted = self._drawing = False
 
@@ -40,12 +42,6 @@ class PlanView(Panel):
         if view.judged is not None and view.assessment is not self._assessment:
             self._make, self._assessment = partial(drawing, view.judged, view.assessment), view.assessment
             self._units = view.judged.settings.units
-            self.on_resize()
-
-    def point_out(self, *marks: Mark) -> None:
-        """Show these over the job, as the rover or the stake."""
-        if marks != self._extra:
-            self._extra = marks
             self.on_resize()
 
     def on_resize(self) -> None:
@@ -59,7 +55,8 @@ class PlanView(Panel):
             make, self._make, self._wanted = self._make, None, False
             if make:
                 self.picture = await aside(make)
-            picture = replace(self.picture, marks=(*self._extra, *self.picture.marks))
+            rover = [Mark(self.rover, "⊕", "", KEY)] if self.rover else []
+            picture = replace(self.picture, marks=(*rover, *self.picture.marks))
             seen = (picture, self.viewport, self._units, *self.size)
             self.show(await aside(draw, *seen, ellipses=self.ellipses))
         self._drawing = False
@@ -79,14 +76,22 @@ class MapView(PlanView, can_focus=True):
         Binding("e", "ellipses", "Error ellipses on or off", show=False),
     ]
 
+    _dot = 0.0
+
     @property
     def seen(self) -> Viewport:
         """What is in sight now."""
         return self.viewport or Viewport.around(self.picture.places, *self.size)
 
+    def show_rover(self, place: Place | None) -> None:
+        """Move the rover's mark, once it has come a dot's width: one that stands still costs no drawing."""
+        if place != self.rover and not (place and self.rover and math.dist(place, self.rover) < self._dot):
+            self.rover, self._dot = place, self.seen.scale
+            self.on_resize()
+
     def look_at(self, viewport: Viewport | None) -> None:
         """Show this part of the drawing, or with None all of it."""
-        self.viewport = viewport
+        self.viewport, self._dot = viewport, 0.0
         self.on_resize()
 
     def _shift(self, east: float, north: float) -> None:

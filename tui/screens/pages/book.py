@@ -29,7 +29,7 @@ class BookPage(Page):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("f3", "next_list", "List", tooltip="Shots, points or changes"),
         Binding("f5", "drop", "Drop/restore", tooltip="Leave the chosen record out, or take it back"),
-        Binding("enter", "edit", "Edit", tooltip="Correct the chosen record or point", priority=True),
+        Binding("enter", "edit", "Correct the chosen record or point", show=False, priority=True),
         *LIST_KEYS,
     ]
 

@@ -129,8 +129,8 @@ class GnssPage(RoverPage):
         else:
             self._fix.entitle(
                 join(
-                    view.receiver.title,
                     ink(status.words, BAD * (status.check.verdict is Verdict.FAIL)),
+                    view.receiver.title,
                     gap=" · ",
                 )
             )

@@ -10,6 +10,7 @@ from device.control.view import View
 from tui.screens import asks
 from tui.screens.crew import Crew
 from tui.screens.picker import Picker
+from tui.screens.rover import Rover, RoverPage
 from tui.screens.shooting import ShootingPage
 from tui.widgets.ink import FAINT, KEY, Text, ink, join
 from tui.widgets.plan import LEGEND, Viewport, place_of
@@ -28,7 +29,7 @@ _CLOSE_UP = 0.25
 """Metres to a dot, around a point that was searched for."""
 
 
-class MapPage(ShootingPage):
+class MapPage(ShootingPage, RoverPage):
     """F2 goes on measuring here."""
 
     TAB = "Map"
@@ -44,7 +45,11 @@ class MapPage(ShootingPage):
         return (self.map,)
 
     def draw(self, view: View) -> None:
+        super().draw(view)
         self.map.follow(view)
+
+    def draw_rover(self, view: View, rover: Rover) -> None:
+        self.map.show_rover(place_of(rover.position))
 
     def prompt(self, view: View) -> Text:
         if self.focused is self.map and not view.rounds and not self.crew.said:

@@ -3,7 +3,6 @@
 from collections.abc import Container, Iterable, Sequence
 from typing import ClassVar
 
-from device.survey.aiming import aim_at
 from msgspec.structs import replace
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
@@ -11,11 +10,11 @@ from textual.widget import Widget
 
 from device.control.language import spell
 from device.control.view import View
-from device.geodesy.cogo import Plan, inverse
 from device.model.book import Book
 from device.model.commands import Stake
 from device.model.errors import InputError
 from device.model.verdict import Verdict
+from device.survey.aiming import aim_at
 from device.survey.assessment import Position
 from device.survey.stakeout import Design, Guidance, describe, set_out
 from tui.screens import asks
@@ -54,12 +53,10 @@ def _station(view: View) -> Position | None:
 def _way_there(view: View, design: Design) -> list[tuple[str, str]]:
     """The circle reading to set and the distance to pace, before the pole has been measured to."""
     book, units = view.book, view.book.settings.units
-    station = _station(view)
-    if station is None or station.e is None or station.n is None:
+    if book.setup is None:
         raise InputError("set up with F4, and shoot known points first")
     aim = aim_at(book, view.assessment, design.e, design.n, design.h, book.ready.ht or 0.0)
-    distance = inverse(Plan(station.e, station.n), Plan(design.e, design.n))[1]
-    return [("Set Hz to", units.direction(aim.hz)), ("Distance", units.length(distance))]
+    return [("Set Hz to", units.direction(aim.hz)), ("Distance", units.length(aim.horizontal))]
 
 
 class StakePage(RoverPage):
@@ -138,7 +135,7 @@ class StakePage(RoverPage):
         what = describe(stake, self.crew.units) if stake else "Nothing chosen yet"
         self._frame.border_title = join(what, "by GNSS" if by_gnss else "by total station", gap=" · ")
         try:
-            if stake is not None:
+            if stake is not None and view.current:
                 self._draw_calls(view, stake, rover if by_gnss else None)
                 return
             problem = ""

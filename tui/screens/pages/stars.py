@@ -6,7 +6,6 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-from device.astro.book import StarWork, star_work
 from device.astro.catalogue import is_sun
 from device.astro.programme import TRADITIONAL_ZENITH, Crossing, Wishes, programme
 from device.astro.stations import site_of
@@ -20,19 +19,22 @@ from tui.screens.crew import Crew, crew_line
 from tui.screens.form import Form, Values, changes_form
 from tui.screens.shooting import MeasuringPage
 from tui.widgets.aside import aside
-from tui.widgets.book_lists import clock_time
 from tui.widgets.field import Ask
-from tui.widgets.ink import DOUBTFUL, FAINT, KEY, Text, columns, ink, join, sentence, wrapped
+from tui.widgets.ink import DOUBTFUL, FAINT, KEY, Text, clock_time, columns, ink, join, sentence, wrapped
 from tui.widgets.rows import Prose, Rows
 from tui.widgets.verdicts import check_lines, current_word
 
 _USES = {"azimuth": "for the azimuth of a mark", "altitude": "on the horizontal hair, for position"}
 _LIMBS = ("centre", "left", "right", "upper", "lower")
+_NONE_YET = "No star is timed yet. For an azimuth, also shoot the mark from the Station page."
 _LATE = 20.0
 """Seconds after its time for which a crossing is still the one that is due."""
 
 
-def _results(view: View, work: StarWork, width: int) -> list[Text]:
+def _results(view: View, width: int) -> list[Text]:
+    work = view.assessment.stars
+    if work is None:
+        return [*wrapped("", ink(_NONE_YET, FAINT), width)]
     units = view.book.settings.units
     lines: list[Text] = []
     for station, position in work.positions.items():
@@ -143,13 +145,11 @@ class StarsPage(MeasuringPage):
         return join(clock, join(ink("^N", KEY), " takes the next star.") if self._crossings else "", gap=" ")
 
     def draw(self, view: View) -> None:
-        self.run_worker(self._reduce(view), group="stars", exclusive=True)
+        self._text.write(lambda width: _results(view, width))
+        self.run_worker(self._plan(view), group="stars", exclusive=True)
 
-    async def _reduce(self, view: View) -> None:
+    async def _plan(self, view: View) -> None:
         book, points = view.book, view.assessment.points
-        work = await aside(star_work, book, points)
-        idle = ink("No star is timed yet. For an azimuth, also shoot the mark from the Station page.", FAINT)
-        self._text.write(lambda width: _results(view, work, width) or wrapped("", idle, width))
         site = await aside(site_of, book, book.setup.station if book.setup else "", points)
         planned = (site and (round(site.lat, 4), round(site.lon, 4)), book.settings.sky, book.standing)
         if planned == self._planned:

@@ -14,6 +14,7 @@ from device.survey.assessment import SetupResult, ShotResult
 from tui.screens.crew import Crew
 from tui.screens.shooting import ShootingPage
 from tui.widgets.ink import FAINT, KEY, Text, columns, ink, join, stack, wrapped
+from tui.widgets.means import errors_in_words
 from tui.widgets.panel import Panel
 from tui.widgets.plan_view import PlanView
 from tui.widgets.rows import Rows
@@ -61,7 +62,7 @@ def _summary(view: View, setup: Setup, result: SetupResult | None, width: int) -
         lines = [*wrapped("", coordinates(position, units), width)]
     if result is None or result.orientation is None:
         return [*lines, ink("Not oriented yet: shoot a known point." if position else "", FAINT)]
-    parts = [join(ink("Zero at ", FAINT), units.direction(result.orientation))]
+    parts = [join(ink("Orient. ", FAINT), units.direction(result.orientation))]
     if result.sigma_orientation:
         parts[0] += ink(f" ±{units.fine_angle(result.sigma_orientation)} {units.fine_angle_unit}", FAINT)
     if position and (ellipse := position.ellipse) and ellipse.a:
@@ -77,6 +78,13 @@ def _last_point(view: View, shots: Sequence[Shot]) -> Text:
     return join(
         ink(position.name, "bold"), coordinates(position, view.book.settings.units, sigmas=False), gap="  "
     )
+
+
+def _instrument_errors(view: View, result: SetupResult | None) -> Text:
+    rounds = result.rounds if result else None
+    if rounds is None or rounds.collimation is None or not view.current:
+        return ""
+    return ink(errors_in_words(rounds, view.book.settings.units), FAINT)
 
 
 def _unchecked(shot: Shot, units: Units) -> str:
@@ -135,7 +143,7 @@ class StationPage(ShootingPage):
         setup, result = view.book.setup, setup_result(view)
         self._shots = shots = [shot for shot in view.book.shots if setup and shot.setup == setup.index]
         self._rows.display = setup is not None
-        self._last.show(_last_point(view, shots))
+        self._last.show(_last_point(view, shots) or _instrument_errors(view, result))
         checks = result.checks if result and self.app.size.height >= _ROOM_FOR_CHECKS else ()
         self._checks.display = bool(checks)
         self._checks.paint(lambda width, _: stack(["", *check_lines(view, checks, width)]))
