@@ -14,11 +14,12 @@ from device.survey.assessment import Fit, Position, SetupResult, TraverseResult
 from device.survey.datum import Site
 from device.survey.fits import NO_CONVERGENCE, fit_of, global_check, largest_w_check, position_of
 from device.survey.inquiry import Inquiry
+from device.survey.mending import MADE_UP
 from device.survey.parts import Part
 from device.survey.reuse import leaving_out, reused_names
 from device.survey.setups import setup_result, shot_results
 from device.survey.significance import inherited, is_bad
-from device.survey.standings import Reuse
+from device.survey.standings import Reused
 from device.survey.suspects import Charge
 
 _GROSS_W = 50.0
@@ -33,7 +34,7 @@ class Appraisal(Struct, frozen=True):
     checks: tuple[Check, ...] = ()
     records: Mapping[int | str, Verdict] = field(default_factory=dict)
     charges: tuple[Charge, ...] = ()
-    reused: tuple[tuple[Reuse, Verdict], ...] = ()
+    reused: tuple[Reused, ...] = ()
     advice: tuple[str, ...] = ()
     fit: Fit | None = None
     wrong_control: Mapping[str, Verdict] = field(default_factory=dict)
@@ -70,7 +71,7 @@ def _positions(inquiry: Inquiry, setups: tuple[SetupResult, ...]) -> dict[str, P
         given, geometry = control.get(name), weak.get(name)
         withheld = (
             name in inquiry.references
-            or name.startswith("\0")
+            or name.startswith(MADE_UP)
             or (geometry and geometry.verdict is Verdict.FAIL)
         )
         if withheld or (
@@ -113,32 +114,32 @@ def _tie_verdicts(inquiry: Inquiry) -> tuple[tuple[Check, ...], dict[int | str, 
     return (largest, *[global_check(examination, inquiry.share)] * bool(examination.dof)), verdicts
 
 
-def _without_reused(inquiry: Inquiry) -> tuple[Inquiry, tuple[tuple[Reuse, Verdict], ...]]:
+def _without_reused(inquiry: Inquiry) -> tuple[Inquiry, tuple[Reused, ...]]:
     """Set aside the sights whose names belong elsewhere, unless one blunder explains them better."""
     gross = inquiry.examination is None or inquiry.examination.w.max(initial=0.0) > _GROSS_W
-    if not gross or not (reused := reused_names(inquiry.part, inquiry.site)):
+    if not gross or not (found := reused_names(inquiry.part, inquiry.site)):
         return inquiry, ()
-    rest = Inquiry(leaving_out(inquiry.part, (one.sight for one in reused)), inquiry.site, inquiry.known)
-    sound = (
-        {one.setup.index for one in rest.part.stations if rest.is_checked(one)}
-        if not is_bad(rest.tested)
-        else set()
+    part = inquiry.part
+    rest = Inquiry(
+        leaving_out(part, (one.sight for each in found for one in each.names)), inquiry.site, inquiry.known
     )
-    setups = {
-        one.shot.id: one.shot.setup
-        for station in inquiry.part.stations
+    sound = {
+        one.shot.id
+        for station, kept in zip(part.stations, rest.part.stations, strict=True)
+        if rest.is_checked(kept) and not is_bad(rest.tested)
         for sight in station.sights
         for one in sight
     }
-    # Only between two checked setups is it surely the name that is wrong.
+    # Between two checked setups it is surely the name that is wrong.
     judged = tuple(
-        (one, Verdict.WARN if {setups[one.first], one.sight[0].shot.setup} <= sound else Verdict.FAIL)
-        for one in reused
+        replace(each, verdict=Verdict.WARN)
+        if all({one.first, one.sight[0].shot.id} <= sound for one in each.names)
+        else each
+        for each in found
     )
-    if any(verdict is Verdict.FAIL for _, verdict in judged):
-        diagnosis = inquiry.diagnosis
-        if len(diagnosis.blunders) == 1 and diagnosis.explains(inquiry.share):
-            return inquiry, ()
+    doubted = all(each.verdict is Verdict.FAIL for each in judged)
+    if doubted and len(inquiry.diagnosis.blunders) == 1 and inquiry.diagnosis.explains(inquiry.share):
+        return inquiry, ()
     return rest, judged
 
 

@@ -12,7 +12,7 @@ from device.model.points import Point
 from device.model.verdict import Verdict, worst
 from device.survey.advice import detail_advice, next_sight
 from device.survey.appraisal import Appraisal, appraise
-from device.survey.assessment import Assessment, Position, SetupResult
+from device.survey.assessment import Assessment, Position, SetupResult, Stance
 from device.survey.details import Places, Sheet, has_place, positions_of
 from device.survey.layout import Layout
 from device.survey.memory import Memory
@@ -20,7 +20,7 @@ from device.survey.parts import Part
 from device.survey.pointings import Sight, pointing_of
 from device.survey.significance import inherited, is_bad
 from device.survey.stakeout import StakeResult, judge_stake
-from device.survey.standings import Reuse, Standing
+from device.survey.standings import Reused, Standing
 from device.survey.stations import Completed, complete, with_faces
 from device.survey.summary import Verdicts, headline_of
 from device.survey.suspects import Charge, suspects_of
@@ -30,15 +30,17 @@ def _as_given(points: dict[str, Point]) -> dict[str, Position]:
     return {name: Position(name, one.e, one.n, one.h, one.control, one.code) for name, one in points.items()}
 
 
-def _detail_sights(standing: Standing, left_out: frozenset[str]) -> dict[str, Sight]:
-    """A stake is a detail too, unless its name is taken."""
-    sights = {name: sights[0] for name, sights in standing.sights.items() if name not in left_out}
-    stakes = {
-        one.target: (one,)
-        for one in standing.compared
-        if one.shot.role == "staked" and one.target not in left_out
-    }
-    return {name: sight for name, sight in (stakes | sights).items() if has_place(sight)}
+def _sheet(
+    stance: Stance, standing: Standing, left_out: frozenset[str], reused: Sequence[Reused]
+) -> dict[str, Sheet]:
+    """A setup's details. A stake is one too, unless its name is taken, and so is a reused name."""
+    stakes = {one.target: (one,) for one in standing.compared if one.shot.role == "staked"}
+    named = stakes | {name: sights[0] for name, sights in standing.sights.items()}
+    sights: dict[str, Sight] = {name: sight for name, sight in named.items() if name not in left_out}
+    for reuse in (*standing.reused, *(one for each in reused for one in each.names)):
+        sights[reuse.name] = tuple(replace(one, target=reuse.name) for one in reuse.sight)
+    sights = {name: sight for name, sight in sights.items() if has_place(sight)}
+    return dict.fromkeys(sights, Sheet(stance, list(sights.values())))
 
 
 class Assembly:
@@ -92,6 +94,9 @@ class Assembly:
     def _appraise(self, layout: Layout, run: str = "") -> None:
         self._layout = layout
         self._appraisals = [self._appraisal(part, run) for part in layout.parts()]
+        self._reused: dict[int, list[Reused]] = defaultdict(list)
+        for one in (one for appraisal in self._appraisals for one in appraisal.reused):
+            self._reused[one.names[0].sight[0].shot.setup].append(one)
         self._computed = dict(
             self._memory.recall("as given", (layout.given,), partial(_as_given, layout.given))
         )
@@ -126,30 +131,14 @@ class Assembly:
         for result, standing in zip(setups, layout.standings, strict=True):
             if result.stance is None:
                 continue
-            staked = (
-                {one.target for one in standing.compared} & layout.names - standing.sights.keys()
-                if standing.compared
-                else ()
-            )
-            left_out = frozenset(standing.sights.keys() & layout.shared).union(staked)
-
-            def lay(
-                result: SetupResult = result,
-                standing: Standing = standing,
-                left_out: frozenset[str] = left_out,
-            ) -> dict[str, Sheet]:
-                sights = _detail_sights(standing, left_out)
-                return dict.fromkeys(sights, Sheet(result.stance, list(sights.values())))
-
-            sheets.update(
-                self._memory.recall((stage, result.index), (result.stance, standing, left_out), lay)
-            )
+            stakes = {one.target for one in standing.compared}.difference(standing.sights)
+            left_out = frozenset(standing.sights.keys() & layout.shared) | stakes & layout.names
+            inputs = (result.stance, standing, left_out, self._reused[result.index])
+            sheets.update(self._memory.recall((stage, result.index), inputs, partial(_sheet, *inputs)))
         return Places(self._computed, sheets)
 
     def _complete(self, setups: Sequence[SetupResult], points: Places) -> list[Completed]:
-        book, reused, first, completed = self.book, defaultdict(list), 1, []
-        for reuse, verdict in (pair for appraisal in self._appraisals for pair in appraisal.reused):
-            reused[reuse.sight[0].shot.setup].append((reuse, verdict))
+        book, reused, first, completed = self.book, self._reused, 1, []
         for result, standing in zip(setups, self._layout.standings, strict=True):
             targets = [points.get(one.target) for one in standing.compared if one.shot.role == "check"]
             inputs = (result, standing, reused[result.index], targets, first if targets else 0)
@@ -212,9 +201,9 @@ class Assembly:
             own[record] = worst([verdict, own.get(record, verdict)])
         return own
 
-    def _charges_of(self, completed: Sequence[Completed]) -> tuple[list[Charge | Reuse], Verdict | None]:
+    def _charges_of(self, completed: Sequence[Completed]) -> tuple[list[Charge | Reused], Verdict | None]:
         """The gravest first and, among those, the latest; and how grave the first is."""
-        ranked: list[tuple[Verdict, int, Charge | Reuse]] = []
+        ranked: list[tuple[Verdict, int, Charge | Reused]] = []
         for appraisal in self._appraisals:
             latest = appraisal.setups[-1].index if appraisal.setups else len(completed)
             ranked += [(appraisal.verdict, latest, charge) for charge in appraisal.charges]
@@ -252,7 +241,12 @@ class Assembly:
         layout, sheets = self._layout, dict(self._points.sheets) if shots else {}
         for shot in shots:
             name = book.mark(shot.target)
-            plain = shot.role == "shot" and not shot.dropped and shot.setup == len(self._setups) - 1
+            plain = (
+                shot.role == "shot"
+                and not shot.dropped
+                and shot.setup == len(self._setups) - 1
+                and "@" not in name
+            )
             if not plain or name in layout.names or name in layout.compared or book.sightings:
                 return False
             layout.names.add(name)

@@ -161,6 +161,8 @@ class Suspect(Struct, frozen=True):
     """It fits as well as the first of its rivals."""
     brief: str = ""
     """A few words that name it."""
+    action: str = ""
+    """What the crew should do if this is the cause."""
 
 
 class ObservationResult(Struct, frozen=True, gc=False):

@@ -36,6 +36,8 @@ class Placement(Struct, frozen=True):
     adjustment: Adjustment | None
     orientations: Mapping[int, float]
     """Those that are assumed, by setup."""
+    placed: frozenset[str]
+    """The stations whose places are assumed."""
     notes: tuple[str, ...]
     hidden: bool
     """The datum is made up in a job that has a real one, so the checks hold but no coordinates do."""
@@ -160,4 +162,11 @@ def place(part: Part, site: Site) -> Placement:
         datum.assume_booked(adjustment) or datum.assume_local(adjustment) or datum.assume_height(adjustment)
     ):
         pass
-    return Placement(datum.network, adjustment, datum.orientations, tuple(datum.notes), datum.hidden)
+    return Placement(
+        datum.network,
+        adjustment,
+        datum.orientations,
+        frozenset(datum.placed),
+        tuple(datum.notes),
+        datum.hidden,
+    )

@@ -8,11 +8,14 @@ from msgspec.structs import replace
 from device.adjust.result import Adjustment
 from device.adjust.statistics import w_limit
 from device.model.verdict import FAIL_LEVEL, Verdict
+from device.survey.assessment import Cause
 from device.survey.examination import Examination, examine
-from device.survey.explaining import TIE, Case, explain
+from device.survey.explaining import TIE, explain
+from device.survey.guesses import Form
 from device.survey.mending import mend, try_adjusting
 from device.survey.ranking import PER_UNKNOWN, Finding, Ranker
 from device.survey.significance import is_bad
+from device.survey.trials import Case
 
 MOST_BLUNDERS = 4
 _RUNNERS_UP = 2
@@ -45,17 +48,21 @@ class Diagnosis(Struct, frozen=True):
 
 
 def _blunder(findings: Sequence[Finding]) -> Blunder:
-    best = findings[0]
+    best, blamed = findings[0], dict[object, Finding]()
+    for one in findings:  # a control point is named once, by the shift that suits it best
+        blamed.setdefault(one.guess.name if one.guess.form is Form.POINT else one.guess, one)
+    findings = list(blamed.values())
     tied = [one for one in findings if one.score <= best.score + TIE]
-    causes = {one.guess.cause for one in tied}
-    runners_up = []
+    listed, runners_up = {(one.guess.cause, one.guess.name) for one in tied}, []
     for one in findings[len(tied) :]:
         alike = one.chi_square <= best.chi_square + TIE and not set(one.guess.rows).isdisjoint(
             best.guess.rows
         )
-        if alike and one.guess.cause not in causes:
-            causes.add(one.guess.cause)
-            runners_up.append(one)
+        if alike and (one.guess.cause, one.guess.name) not in listed:
+            listed.add((one.guess.cause, one.guess.name))
+            # A mark can shift just along or across the sight to it; only another station could tell.
+            moved = one.guess.cause is Cause.CONTROL_POINT and best.unknowns
+            (tied if moved else runners_up).append(one)
     return Blunder(tuple(tied), tuple(runners_up[:_RUNNERS_UP]))
 
 

@@ -6,54 +6,28 @@ adjustments first look for a clean solution; the guesses are then ranked there, 
 
 import math
 from collections import deque
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
-from msgspec import Struct
-from msgspec.structs import replace
 
-from device.adjust.network import Kind, Network
 from device.adjust.result import Adjustment
-from device.adjust.statistics import chi_square_probability
-from device.model.angles import bearing, signed
-from device.model.points import Point
-from device.survey.assessment import Cause
 from device.survey.examination import examine
-from device.survey.guesses import DISTANCES, Form, Guess, Guesser, unknowns_of
-from device.survey.mending import elsewhere, mend, started_from, try_adjusting, without
+from device.survey.guesses import HEIGHT, Form, Guess, Guesser
+from device.survey.lookalikes import lookalikes
+from device.survey.mending import started_from, try_adjusting
 from device.survey.ranking import Finding, Ranker, by_likelihood
+from device.survey.trials import Case, Trial, Trials
 
 TIE = 5.0
 """Explanations whose scores lie within this of the best cannot be told from it."""
 
 _FOCUS = 90
-_TRIAL_ROWS = 5000
-"""Trials go on until they have adjusted about this many observations, though at least `_FEWEST` are made."""
-_FEWEST, _MOST = 6, 40
-_CONFIRMED = 6
-_CALM = 1e-4
+"""How many of the worst observations the guesses are made around."""
+_TRIAL_ROWS, _FEWEST, _MOST = 3000, 6, 30
+"""The search for a clean solution adjusts about so many observations in all, in so many trials."""
+_CONFIRMED = 4
 _LINEAR = (Form.ADDED, Form.SCALED, Form.EACH)
-
-
-class Case(Struct, frozen=True):
-    """A network under suspicion. `known` are the job's given points, which a wrong target may have been."""
-
-    network: Network
-    control: frozenset[str]
-    known: Mapping[str, Point]
-    prisms: Mapping[int, Hashable]
-    absorbed: tuple[Guess, ...] = ()
-    """Blunders that have been taken off already, whose sizes stay free."""
-
-
-class _Trial(Struct, frozen=True):
-    finding: Finding
-    adjustment: Adjustment
-
-    @property
-    def calm(self) -> bool:
-        return chi_square_probability(self.finding.chi_square, self.adjustment.dof) > _CALM
 
 
 def _distinct(findings: Iterable[Finding]) -> Iterator[Finding]:
@@ -65,14 +39,22 @@ def _distinct(findings: Iterable[Finding]) -> Iterator[Finding]:
             yield finding
 
 
-class _Search:
-    def __init__(self, case: Case) -> None:
-        self.case = case
-        self.seen = case.network.observations
-        self.guesser = Guesser(case.network, case.control, case.prisms)
-        self.trials: dict[Guess, _Trial | None] = {}
+def _same_sight(freed: Guess, leader: Guess) -> bool:
+    """Whether a sight, or a setup, is what a leading guess doubts."""
+    own, doubted = set(freed.rows), set(leader.rows)
+    if freed.form is Form.START:
+        return not freed.turned and leader.form in (Form.START, Form.POINT) and own <= doubted
+    return freed.form is Form.END and (doubted <= own or (leader.form is Form.POINT and own <= doubted))
 
-    def rank(self, adjustment: Adjustment | None) -> list[Finding]:
+
+class _Search:
+    def __init__(self, case: Case, first: Adjustment | None) -> None:
+        self.case, self.size = case, len(case.network.observations)
+        self.guesser = Guesser(case.network, case.control, case.prisms)
+        self.trials = Trials(case, 0 if first is None else first.dof)
+        self.ranked = self._rank(first)
+
+    def _rank(self, adjustment: Adjustment | None) -> list[Finding]:
         if adjustment is None:
             return []
         w = examine(adjustment).w
@@ -80,214 +62,96 @@ class _Search:
         focus = worst[w[worst] > 0.3 * w.max(initial=0.0)].tolist()
         return Ranker(adjustment, self.case.absorbed).rank(self.guesser.around(focus))
 
-    def blank(self, guess: Guess) -> Finding:
-        return Finding(guess, (), math.inf, unknowns_of(guess, self.seen))
+    def findings(self) -> list[Finding]:
+        """The ranking, with the outcome of its trial in the place of every guess that has had one."""
+        done = self.trials.done
+        tried = [trial.finding for trial in done.values() if trial]
+        return sorted([*tried, *(one for one in self.ranked if one.guess not in done)], key=by_likelihood)
 
-    def trial(self, finding: Finding) -> _Trial | None:
-        """A guess tried in earnest, on the full equations."""
-        if finding.guess not in self.trials:
-            self.trials[finding.guess] = (
-                self._resized(finding) if finding.guess.sized else self._rejoined(finding)
-            )
-        return self.trials[finding.guess]
-
-    def _resized(self, finding: Finding) -> _Trial | None:
-        guess, sizes = finding.guess, finding.sizes
-        for _ in range(3):
-            adjustment = try_adjusting(mend(self.case.network, guess, sizes, self.case.known))
-            step = Ranker(adjustment, self.case.absorbed).rank([guess]) if adjustment else []
-            if adjustment is None or not step:
-                return None
-            sizes = tuple(size + more for size, more in zip(sizes, step[0].sizes, strict=True))
-            if not step[0].bent:
-                break
-        return _Trial(replace(step[0], sizes=sizes, bent=finding.bent), adjustment)
-
-    def _rejoined(self, finding: Finding) -> _Trial | None:
-        guess = finding.guess
-        adjustment = try_adjusting(mend(self.case.network, guess, (), self.case.known))
-        if adjustment is None:
-            return None
-        unknowns = unknowns_of(guess, self.seen)
-        # A guess gains nothing by merely keeping observations out of the adjustment.
-        if not unknowns and not adjustment.used[list(guess.rows)].any():
-            return None
-        left = (
-            Ranker(adjustment, self.case.absorbed).refit()[1]
-            if self.case.absorbed
-            else adjustment.test.chi_square
-        )
-        sizes = self._shift(guess, adjustment) or finding.sizes
-        return _Trial(Finding(guess, sizes, max(left, 0.0), unknowns, bent=True), adjustment)
-
-    def _shift(self, guess: Guess, adjustment: Adjustment) -> tuple[float, ...]:
-        """From where a point was booked to where the trial puts it."""
-        first = self.seen[guess.rows[0]]
-        given = {one.name: one for one in self.case.network.points}
-        name = {Form.END: first.end, Form.START: first.start}.get(guess.form, guess.name) or ""
-        old = given.get(name) if name in self.case.control else adjustment.points.get(name)
-        new = adjustment.points.get(elsewhere(guess))
-        if old is None or new is None:
-            return ()
-        pairs = [((new.e, old.e), (new.n, old.n), (new.h, old.h))[axis] for axis in guess.axes or (0, 1)]
-        return tuple(0.0 if true is None or booked is None else true - booked for true, booked in pairs)
-
-    def _cleared(self, finding: Finding) -> _Trial | None:
-        """A trial that needs no size: where the blunder is gross, the first estimate of that is worthless."""
-        guess = finding.guess
-        if guess.form not in (Form.ADDED, Form.EACH) or guess.cause is Cause.PRISM_CONSTANT:
-            return self.trial(finding) if finding.sizes or not guess.sized else None
-        adjustment = try_adjusting(without(self.case.network, guess))
-        return adjustment and _Trial(replace(finding, chi_square=adjustment.test.chi_square), adjustment)
-
-    def _fallback(self, ranked: Sequence[Finding]) -> Iterator[Finding]:
-        """What to try when the ranking misleads: the control first, then every whole sight and reading."""
-        yield from map(self.blank, self.guesser.swaps())
-        rest = self.guesser.around(range(len(self.seen))) if len(self.seen) <= 4 * _FOCUS else []
+    def _fallback(self) -> Iterator[Finding]:
+        """What to try when the ranking's leaders fail: swapped control, the rest of it, and then everything."""
+        swaps = map(self.trials.untested, self.guesser.swaps()[:6])
+        yield from chain(swaps, islice(_distinct(self.ranked), 12))
         order = {Form.POINT: 0, Form.END: 1, Form.START: 2, Form.ADDED: 3}
-        rest = [guess for guess in rest if guess.form in order and guess.axes != (2,)]
-        blind = map(self.blank, sorted(rest, key=lambda guess: order[guess.form]))
-        yield from chain(islice(_distinct(ranked), 12), blind)
+        rest = self.guesser.around(range(self.size)) if self.size <= 2 * _FOCUS else []
+        rest = [guess for guess in rest if guess.form in order and guess.axes != HEIGHT]
+        yield from map(self.trials.untested, sorted(rest, key=lambda guess: order[guess.form]))
 
-    def clean(self, ranked: list[Finding]) -> tuple[_Trial | None, list[Finding]]:
-        """The trial that calms the network most, and the ranking at its solution."""
-        best: _Trial | None = None
-        front, rest, met = deque(islice(_distinct(ranked), 3)), self._fallback(ranked), set[Guess]()
-        while len(met) < min(max(_TRIAL_ROWS // len(self.seen), _FEWEST), _MOST):
+    def clean(self) -> Trial | None:
+        """The trial that calms the network most. The guesses are ranked anew at its solution."""
+        best: Trial | None = None
+        front, rest, met = deque(islice(_distinct(self.ranked), 3)), self._fallback(), set[Guess]()
+        budget = min(max(_TRIAL_ROWS // self.size, _FEWEST), _MOST)
+        while len(met) < budget:
             calm = best is not None and best.calm
-            finding = front.popleft() if front else None if calm else next(rest, None)
-            if finding is None:
+            if (finding := front.popleft() if front else None if calm else next(rest, None)) is None:
                 break
-            hopeless = best and calm and finding.penalty > best.finding.penalty - 1
-            if finding.guess in met or (best and hopeless and finding.score > best.finding.score - 1):
+            if finding.guess in met or (best and calm and not self._promises(finding, best.finding)):
                 continue
             met.add(finding.guess)
-            trial = self._cleared(finding)
+            trial = self.trials.clear(finding)
             if trial and (best is None or trial.finding.score < best.finding.score - 1):
                 best = trial
                 there = try_adjusting(started_from(self.case.network, trial.adjustment), iterate=False)
-                ranked = self.rank(there) or ranked
-                front.extendleft(reversed(list(islice(_distinct(ranked), 3))))
-        return best, ranked
+                self.ranked = self._rank(there) or self.ranked
+                front.extendleft(reversed(list(islice(_distinct(self.ranked), 3))))
+                if (
+                    there is not None
+                    and trial.finding.chi_square < 1e-3 * there.test.chi_square
+                    and not trial.calm
+                ):
+                    # This is most of the trouble. What is left is another blunder's, to be found next.
+                    rest, budget = iter(()), len(met) + 2
+        return best
 
-    def renamings(self, guess: Guess, adjustment: Adjustment) -> list[Guess]:
-        """The known points that a sight may really have been made to, or from."""
-        rows = [self.seen[row] for row in guess.rows]
-        first, places = rows[0], self._places(adjustment)
-        if guess.form is Form.START:
-            here = adjustment.points.get(elsewhere(guess))
-            if here is None or here.e is None or here.n is None:
-                return []
-            misfits = {name: math.dist(place, (here.e, here.n)) / 0.5 for name, place in places.items()}
-        elif first.start not in places:
-            there = places.get(first.end or "", (0.0, 0.0))
-            misfits = {name: 1 - 1 / (2 + math.dist(place, there)) for name, place in places.items()}
-        else:
-            misfits = {
-                name: self._misfit(guess, adjustment, places[first.start], to) for name, to in places.items()
-            }
-        near = sorted(
-            (misfit, name)
-            for name, misfit in misfits.items()
-            if misfit < 1 and name not in (first.start, first.end)
-        )
-        names = [name for _, name in near[: 2 if first.start in places else 8]]
-        return [Guess(Cause.WRONG_TARGET, guess.form, guess.rows, 3.0, name) for name in names]
+    @staticmethod
+    def _promises(finding: Finding, best: Finding) -> bool:
+        return finding.penalty < best.penalty - 1 or finding.score < best.score - 1
 
-    def _places(self, adjustment: Adjustment) -> dict[str, tuple[float, float]]:
-        return {
-            point.name: (point.e, point.n)
-            for point in chain[Point](self.case.known.values(), adjustment.points.values())  # type: ignore[arg-type]
-            if point.e is not None and point.n is not None and not point.name.startswith("\0")
-        }
+    def name_places(self, view: Adjustment | None) -> None:
+        """Try the known points for the sights that the leaders doubt. With no `view`, each is first set free."""
+        leaders = [one.guess for one in self.findings()[:3] if one.guess.form is not Form.SWAP]
+        guesses = self.guesser.around(row for leader in leaders for row in leader.rows)
+        guesses = [one for one in guesses if any(_same_sight(one, leader) for leader in leaders)]
+        for guess in sorted(guesses, key=lambda one: -len(one.rows))[:3]:
+            freed = None if view else self.trials.attempt(self.trials.untested(guess))
+            if there := view or (freed and freed.adjustment):
+                for named in lookalikes(self.case, guess, there):
+                    self.trials.attempt(self.trials.untested(named))
 
-    def _misfit(
-        self, guess: Guess, adjustment: Adjustment, station: tuple[float, float], target: tuple[float, float]
-    ) -> float:
-        """Below 1 where a sight's direction and distance lead near `target`."""
-        read = {self.seen[row].kind: self.seen[row] for row in guess.rows}
-        reach, misfits = math.dist(station, target), []
-        for one in (read[kind] for kind in DISTANCES if kind in read):
-            sloping = one.kind is Kind.SLOPE and Kind.ZENITH in read
-            misfits.append(one.value * (math.sin(read[Kind.ZENITH].value) if sloping else 1.0) - reach)
-        if (direction := read.get(Kind.DIRECTION)) and (zero := adjustment.orientations.get(direction.setup)):
-            towards = bearing(target[0] - station[0], target[1] - station[1])
-            misfits.append(reach * signed(direction.value + zero.value - towards))
-        return math.hypot(*misfits) / (0.1 + 0.002 * reach) if misfits else math.inf
+    def _exact(self) -> bool:
+        """Whether an explanation that frees nothing has calmed the network."""
+        return any(trial and trial.calm and not trial.finding.unknowns for trial in self.trials.done.values())
 
-    def name_places(self, findings: Sequence[Finding], adjustment: Adjustment | None) -> None:
-        """Try the known points for the sights that the leading findings doubt.
-
-        Without an `adjustment` to look from, each sight is first set free.
-        """
-        doubted = {
-            row
-            for finding in findings[:3]
-            if finding.guess.form is not Form.SWAP
-            for row in finding.guess.rows
-        }
-        guesses = [
-            guess
-            for guess in self.guesser.around(doubted)
-            if guess.form in (Form.END, Form.START)
-            and not guess.turned
-            and (adjustment is None or guess.form is Form.END)
-        ]
-        leaders = [finding.guess for finding in findings[:3]]
-        guesses = [guess for guess in guesses if any(_same_sight(guess, leader) for leader in leaders)]
-        for guess in guesses[:4]:
-            freed = None if adjustment else self.trial(self.blank(guess))
-            if view := adjustment or (freed and freed.adjustment):
-                for renaming in self.renamings(guess, view):
-                    self.trial(self.blank(renaming))
-
-    def merged(self, ranked: Iterable[Finding]) -> list[Finding]:
-        """The ranking, with the outcome of its trial in the place of every guess that has had one."""
-        tried = [trial.finding for trial in self.trials.values() if trial]
-        return sorted([*tried, *(one for one in ranked if one.guess not in self.trials)], key=by_likelihood)
-
-    def confirm(self, best: _Trial, ranked: list[Finding]) -> list[Finding]:
+    def confirm(self, best: Trial) -> None:
         """Try in earnest what linear theory at the clean solution may have misjudged."""
-        trusted = _LINEAR if best.finding.guess.sized else ()
-        if not (trusted and best.calm):
-            swaps = self.guesser.swaps()
-            for swap in (
-                swaps[:1]
-                + [one for one in swaps[1:] if not set(one.rows).isdisjoint(best.finding.guess.rows)][:3]
-            ):
-                self.trial(self.blank(swap))
-            doubted = set(best.finding.guess.rows)
-            rivals = [one for one in ranked if not one.guess.sized and not doubted.isdisjoint(one.guess.rows)]
-            for rival in rivals[:4]:
-                self.trial(rival)
+        guess, doubted = best.finding.guess, set(best.finding.guess.rows)
+        trusted = _LINEAR if guess.form in _LINEAR else ()
+        settled = best.calm and guess.sized and guess.form is not Form.POINT
+        if not self._exact():
+            self.name_places(best.adjustment if settled else None)
+        if not self._exact() and (not settled or best.adjustment.dof < 4):
+            swaps = [one for one in self.guesser.swaps() if not doubted.isdisjoint(one.rows)]
+            for swap in sorted(swaps, key=lambda one: (one.name != guess.name, one.name is not None))[:3]:
+                self.trials.attempt(self.trials.untested(swap))
+            rivals = [one for one in self.ranked if one.guess.axes and not doubted.isdisjoint(one.guess.rows)]
+            for rival in rivals[: 3 * (not self._exact())]:
+                self.trials.attempt(rival)
         for _ in range(_CONFIRMED):
-            findings = self.merged(ranked)
-            open_ = (
-                one for one in findings if one.guess not in self.trials and one.guess.form not in trusted
+            findings = self.findings()
+            waiting = (
+                one for one in findings if one.guess not in self.trials.done and one.guess.form not in trusted
             )
-            if (finding := next(open_, None)) is None or finding.score > findings[0].score + TIE:
+            if (finding := next(waiting, None)) is None or finding.score > findings[0].score + TIE:
                 break
-            self.trial(finding)
-        findings = self.merged(ranked)
-        settled = trusted and best.calm
-        self.name_places(findings, None if not settled else best.adjustment)
-        return self.merged(ranked)
+            self.trials.attempt(finding)
 
 
-def _same_sight(freed: Guess, leader: Guess) -> bool:
-    """Whether a sight, or a setup, is what a leading guess doubts."""
-    own, doubted = set(freed.rows), set(leader.rows)
-    if freed.form is Form.START:
-        return leader.form in (Form.START, Form.POINT) and own <= doubted
-    return doubted <= own or (leader.form is Form.POINT and own <= doubted)
-
-
-def explain(case: Case, adjustment: Adjustment | None) -> list[Finding]:
+def explain(case: Case, adjustment: Adjustment | None) -> Sequence[Finding]:
     """Every explanation that was tested. `adjustment` is that of the case, or None where it has none."""
-    search = _Search(case)
-    ranked = search.rank(adjustment or try_adjusting(case.network, iterate=False))
-    if adjustment is not None and not (ranked and ranked[0].bent):
-        search.name_places(ranked, adjustment)
-        return search.merged(ranked)
-    best, ranked = search.clean(ranked)
-    return ranked if best is None else search.confirm(best, ranked)
+    search = _Search(case, adjustment or try_adjusting(case.network, iterate=False))
+    if adjustment is not None and not (search.ranked and search.ranked[0].bent):
+        search.name_places(adjustment)
+    elif (best := search.clean()) is not None:
+        search.confirm(best)
+    return search.findings()

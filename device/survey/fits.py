@@ -81,6 +81,16 @@ def global_check(examination: Examination, share: float) -> Check:
     return Check("global test", verdict, reason, action, test.probability, fail_level(share))
 
 
+def common_check(examination: Examination, share: float) -> Check:
+    """The test for an error that many sights share, and that no one of them shows much of."""
+    w, limit = examination.common, w_limit(fail_level(share), examination.tests)
+    verdict = verdict_at(w_probability(w, examination.tests), share)
+    reason = f"An instrument height, prism constant or scale common to the sights tests at w {w:.1f}, against a limit of {limit:.1f}."
+    return Check(
+        "common error", verdict, reason, "" if verdict is Verdict.PASS else "Check all three.", w, limit
+    )
+
+
 def largest_w_check(
     adjustment: Adjustment, examination: Examination, rows: list[int], share: float, counted: str = "shot"
 ) -> Check:

@@ -1,13 +1,15 @@
 """What an adjustment gives to stand on: places, stances, and which of its points are really checked."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
 import numpy as np
+from msgspec.structs import replace
 
 from device.adjust.network import Kind
 from device.adjust.result import Adjustment
 from device.model.verdict import Verdict
 from device.survey.assessment import Stance
+from device.survey.datum import Placement
 from device.survey.examination import Examination
 from device.survey.misclosures import Mark
 from device.survey.parts import Station
@@ -31,7 +33,7 @@ def faces_of(adjustment: Adjustment, setup: int) -> tuple[float, float]:
 
 
 def stance_of(
-    station: Station, adjustment: Adjustment, assumed: Mapping[int, float], marked: bool, verdict: Verdict
+    station: Station, placement: Placement, adjustment: Adjustment, marked: bool, verdict: Verdict
 ) -> Stance | None:
     """None until the setup is both placed and oriented. Over a `marked` station, centring counts."""
     index, point = station.setup.index, adjustment.points.get(station.name)
@@ -39,10 +41,18 @@ def stance_of(
         return None
     if index in adjustment.orientations:
         orientation, covariance = adjustment.orientations[index].value, adjustment.setup_covariances[index]
-    elif index in assumed:
-        orientation, covariance = assumed[index], np.pad(adjustment.covariance([station.name]), (0, 1))
+    elif index in placement.orientations:
+        orientation, covariance = (
+            placement.orientations[index],
+            np.pad(adjustment.covariance([station.name]), (0, 1)),
+        )
     else:
         return None
+    booked = station.setup.booked
+    if booked and booked.e is not None and station.name in placement.placed and not station.sights:
+        # Nothing ties this setup to others of its name, which the source may have booked elsewhere.
+        own = point.working_h if booked.h is None else booked.h
+        point = replace(point, e=booked.e, n=booked.n, working_h=own)
     if marked and station.sights:
         precision = station.sights[0][0].shot.precision
         covariance = (
@@ -50,8 +60,8 @@ def stance_of(
         )
     return Stance(
         adjustment.network.frame,
-        point.e,
-        point.n,
+        point.e or 0.0,
+        point.n or 0.0,
         point.working_h,
         point.h is not None,
         station.setup.hi or 0.0,

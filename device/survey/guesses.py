@@ -53,7 +53,7 @@ class Guess(Struct, frozen=True):
     @property
     def sized(self) -> bool:
         """Whether it is mended by taking a size off, rather than by changing what the network joins."""
-        return self.form in (Form.ADDED, Form.SCALED, Form.EACH, Form.HT, Form.HI)
+        return self.form not in (Form.END, Form.START, Form.SWAP)
 
 
 def _cause_of(kind: Kind) -> Cause:
@@ -220,7 +220,7 @@ class Guesser:
 
 def unknowns_of(guess: Guess, observations: Sequence[Observation]) -> int:
     """How many sizes a guess frees, where its observations see them all."""
-    if guess.sized:
+    if guess.sized and guess.form is not Form.POINT:
         return len(guess.rows) if guess.form is Form.EACH else 1
     if guess.form is Form.SWAP or (guess.name is not None and guess.form is not Form.POINT):
         return 0

@@ -15,7 +15,6 @@ from device.survey.assessment import Cause, TraverseResult
 from device.survey.datum import Site, anchors_of, place
 from device.survey.diagnosis import Diagnosis, diagnose
 from device.survey.examination import examine
-from device.survey.explaining import Case
 from device.survey.footing import checked_points, displaced, faces_of, marks_of
 from device.survey.geometry import check_resection
 from device.survey.guesses import DISTANCES
@@ -24,6 +23,7 @@ from device.survey.networks import reference_marks, unmarked_stations
 from device.survey.parts import Part, Station
 from device.survey.significance import is_bad, share_of
 from device.survey.traverses import traverses_of
+from device.survey.trials import Case
 
 
 class Inquiry:
@@ -170,13 +170,7 @@ class Inquiry:
         if not is_bad(self.verdict):
             return set(), set()
         names = {name for one in self.observations for name in (one.start, one.end) if name is not None}
-        places = {
-            tuple(sorted({self.observations[row].setup for row in one.guess.rows}))
-            for blunder in self.diagnosis.blunders
-            for one in blunder.tied
-        }
-        clear = self.diagnosis.explains(self.share) and len(places) <= len(self.diagnosis.blunders)
-        if not (clear and self.adjustment and self.diagnosis.mended):
+        if not (self.diagnosis.explains(self.share) and self.adjustment and self.diagnosis.mended):
             return names, set(self.rows) | {one.setup.index for one in self.part.stations}
         points, setups = displaced(self.adjustment, self.diagnosis.mended)
         for one in map(self.observations.__getitem__, self.accused):

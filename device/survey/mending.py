@@ -14,6 +14,9 @@ from device.survey.assessment import Cause
 from device.survey.guesses import Form, Guess
 from device.survey.networks import held
 
+MADE_UP = "\0"
+"""How the names of places that only a trial knows begin. No crew can type it."""
+
 
 def try_adjusting(network: Network, *, iterate: bool = True) -> Adjustment | None:
     """The adjustment, or None where it has no result."""
@@ -24,8 +27,8 @@ def try_adjusting(network: Network, *, iterate: bool = True) -> Adjustment | Non
 
 
 def elsewhere(guess: Guess) -> str:
-    """The name of the place that an END or START guess leads to. No crew can type a made-up one."""
-    return guess.name or f"\0{guess.form.name}{guess.rows[0]}"
+    """The name of the place that an END or START guess leads to."""
+    return guess.name or f"{MADE_UP}{guess.form.name}{guess.rows[0]}"
 
 
 def _another_setup(guess: Guess) -> int:
@@ -45,10 +48,15 @@ def _released(point: NetworkPoint, axes: Sequence[int]) -> NetworkPoint:
     return replace(point, h=None, fixed_height=False) if 2 in axes else point
 
 
+def _moved(point: NetworkPoint, axes: Sequence[int], sizes: Sequence[float]) -> NetworkPoint:
+    keys = ("enh"[axis] for axis in axes)
+    return replace(point, **{key: getattr(point, key) + size for key, size in zip(keys, sizes, strict=True)})
+
+
 def mend(network: Network, guess: Guess, sizes: Sequence[float], known: Mapping[str, Point]) -> Network:
     """The network with a guess put right. It keeps its observations, in their order."""
     if guess.form is Form.POINT:
-        points = [_released(one, guess.axes) if one.name == guess.name else one for one in network.points]
+        points = [_moved(one, guess.axes, sizes) if one.name == guess.name else one for one in network.points]
         return replace(network, points=points)
     if guess.form is Form.SWAP:
         points = [
@@ -75,6 +83,9 @@ def mend(network: Network, guess: Guess, sizes: Sequence[float], known: Mapping[
 
 def without(network: Network, guess: Guess) -> Network:
     """The network with nothing left of what a guess doubts, so that even its starting values are clean."""
+    if guess.form is Form.POINT:
+        points = [_released(one, guess.axes) if one.name == guess.name else one for one in network.points]
+        return replace(network, points=points)
     if guess.cause is Cause.TRIPOD_MOVED:
         return _altered(network, guess, lambda one, _: replace(one, setup=_another_setup(guess)))
     gone = set(guess.rows)

@@ -11,11 +11,19 @@ from device.survey import phrases
 from device.survey.assessment import Assessment, Fit, Position, SetupResult
 from device.survey.diagnosis import diagnose
 from device.survey.examination import examine
-from device.survey.explaining import Case
-from device.survey.fits import NO_CONVERGENCE, describe, fit_of, global_check, largest_w_check, position_of
+from device.survey.fits import (
+    NO_CONVERGENCE,
+    common_check,
+    describe,
+    fit_of,
+    global_check,
+    largest_w_check,
+    position_of,
+)
 from device.survey.mending import try_adjusting
 from device.survey.significance import is_bad
 from device.survey.suspects import Charge, suspects_of, with_ties
+from device.survey.trials import Case
 
 _UNCHECKED = Check("network", Verdict.UNCHECKED, "The network has no redundancy.", "Add observations.")
 
@@ -27,7 +35,7 @@ def adjusted(network: Network) -> Assessment:
     checks: tuple[Check, ...] = (_UNCHECKED,)
     if examination.tests:
         largest = largest_w_check(adjustment, examination, [int(examination.w.argmax())], 1.0, "line")
-        checks = (global_check(examination, 1.0), largest)
+        checks = (global_check(examination, 1.0), common_check(examination, 1.0), largest)
     verdict = worst(check.verdict for check in checks)
     weak = [row for row, seen in enumerate((adjustment.used & ~examination.checked).tolist()) if seen]
     unchecked = {
@@ -88,7 +96,7 @@ def checked(network: Network) -> Assessment:
     )
     suspects = suspects_of([Charge(blunder, network.observations) for blunder in blunders], Book())
     headline = (
-        replace(found.headline, reason=with_ties(suspects[0], suspects), action="")
+        replace(found.headline, reason=with_ties(suspects[0], suspects), action=suspects[0].action)
         if suspects
         else found.headline
     )

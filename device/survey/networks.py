@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from msgspec.structs import replace
 
 from device.adjust.frame import Frame
 from device.adjust.network import Kind, Mount, Network, NetworkPoint, Observation
@@ -87,6 +88,19 @@ def _readings(
                 )
 
 
+def _mounted(one: Observation, readings: Sequence[Observation]) -> Observation:
+    """An azimuth from a setup's own sightings shares the centring of that setup's direction to its mark."""
+    if one.kind is not Kind.ASTRO_AZIMUTH:
+        return one
+    line = (Kind.DIRECTION, one.setup, one.start, one.end)
+    direction = next(
+        (each for each in readings if (each.kind, each.setup, each.start, each.end) == line), None
+    )
+    return (
+        one if direction is None else replace(one, instrument=direction.instrument, target=direction.target)
+    )
+
+
 def network_of(part: Part, frame: Frame) -> Network:
     """The network, with its control held. An observation without a tag is no measurement."""
     marks, unmarked = reference_marks(part), unmarked_stations(part)
@@ -106,7 +120,7 @@ def network_of(part: Part, frame: Frame) -> Network:
         if tie.covariance is not None:
             rows = range(len(observations), len(observations) + len(tie.observations))
             blocks.append(Block(rows, np.array(tie.covariance)))
-        observations += tie.observations
+        observations += [_mounted(one, observations) for one in tie.observations]
     observations += [
         Observation(Kind.HORIZONTAL, station.name, name, _MARK_DISTANCE, 0.01)
         for name, station in marks.items()

@@ -1,5 +1,6 @@
 """Guesses against each other: how much of vᵀPv each would explain, by the linear theory of one adjustment."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ from device.adjust.columns import ANGULAR, CODES, LENGTHS
 from device.adjust.matrices import Array
 from device.adjust.network import Kind
 from device.adjust.result import Adjustment
+from device.survey.assessment import Cause
 from device.survey.examination import CHUNK
 from device.survey.guesses import Form, Guess
 
@@ -23,6 +25,14 @@ _BENT = 1e-3
 
 _BENT_METRES = 0.5
 
+_USUAL_SIZES = {
+    Cause.PRISM_CONSTANT: 0.08,
+    Cause.SCALE: 2e-3,
+    Cause.TARGET_HEIGHT: 2.0,
+    Cause.INSTRUMENT_HEIGHT: 2.0,
+}
+"""A size far beyond these counts against its cause."""
+
 
 class Finding(Struct, frozen=True):
     """A guess with the sizes that fit best, and the vᵀPv that is left. A size of a place is true minus booked."""
@@ -36,7 +46,9 @@ class Finding(Struct, frozen=True):
     @property
     def penalty(self) -> float:
         """How unlikely it was before the readings spoke, on the scale of vᵀPv."""
-        return PER_UNKNOWN * self.unknowns + self.guess.rarity
+        usual = _USUAL_SIZES.get(self.guess.cause)
+        oddity = 4 * math.log1p((self.sizes[0] / usual) ** 2) if usual and self.sizes else 0.0
+        return PER_UNKNOWN * self.unknowns + self.guess.rarity + oddity
 
     @property
     def score(self) -> float:

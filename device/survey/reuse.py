@@ -1,19 +1,21 @@
 """Names that two setups have given to two different places."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from statistics import median_low
+from typing import NamedTuple
 
-import numpy as np
 from msgspec.structs import replace
 
 from device.model.verdict import Verdict
 from device.survey.datum import Site, place
 from device.survey.details import has_place, shoot
 from device.survey.footing import marks_of, stance_of
+from device.survey.geometry import Plan
 from device.survey.parts import Part
 from device.survey.pointings import Sight
-from device.survey.standings import ANOTHER_PLACE, Reuse
+from device.survey.standings import ANOTHER_PLACE, Reuse, Reused
 
 
 def leaving_out(part: Part, sights: Iterable[Sight]) -> Part:
@@ -35,30 +37,51 @@ def _side_sights(part: Part) -> list[Sight]:
     return [sight for sight in sights if sight[0].target not in marks]
 
 
-def reused_names(part: Part, site: Site) -> list[Reuse]:
+class _Clash(NamedTuple):
+    reuse: Reuse
+    here: Plan
+    there: Plan
+    plain: bool
+    """Out in direction alone, in distance alone, or onto a known point, it is rather a blunder."""
+
+
+def _renumbered(clashes: Sequence[_Clash]) -> bool:
+    """Whether no shift or turn of a setup could bring its points onto those of the same names."""
+    misfits = [
+        abs(math.dist(one.here, other.here) - math.dist(one.there, other.there))
+        for one, other in pairwise(clashes)
+    ]
+    return len(misfits) > 1 and median_low(misfits) > ANOTHER_PLACE / 10
+
+
+def reused_names(part: Part, site: Site) -> list[Reused]:
     """The sights that land far from the first of their name, when the setups are placed without them all."""
     if not (side := _side_sights(part)):
         return []
     placement = place(leaving_out(part, side), site)
     if placement.adjustment is None:
         return []
-    by_setup = defaultdict(list)
-    for sight in side:
-        by_setup[sight[0].shot.setup].append(sight)
-    known = np.reshape([(mark.e, mark.n) for mark in marks_of(placement.adjustment).values()], (-1, 2))
-    first: dict[str, tuple[int, list[float]]] = {}
+    known = [(mark.e, mark.n) for mark in marks_of(placement.adjustment).values()]
+    first: dict[str, tuple[int, Plan]] = {}
     found = []
     for station in part.stations:
-        sights = by_setup[station.setup.index]
-        stance = stance_of(station, placement.adjustment, placement.orientations, False, Verdict.UNCHECKED)
+        sights, clashes = [sight for sight in side if sight[0].shot.setup == station.setup.index], []
+        stance = stance_of(station, placement, placement.adjustment, False, Verdict.UNCHECKED)
         if stance is None or not sights:
             continue
-        for sight, here in zip(sights, shoot(stance, sights)[0][:, :2].tolist(), strict=True):
-            number, there = first.setdefault(sight[0].target, (sight[0].shot.id, here))
-            apart = math.dist(here, there)
-            along = abs(math.dist(here, (stance.e, stance.n)) - math.dist(there, (stance.e, stance.n)))
-            # Out in direction alone, in distance alone, or onto a known point, it is a blunder instead.
-            askew = min(along, math.sqrt(max(apart**2 - along**2, 0.0))) > ANOTHER_PLACE / 10
-            if apart > ANOTHER_PLACE and askew and np.hypot(*(known - here).T).min() > ANOTHER_PLACE / 10:
-                found.append(Reuse(sight, number, apart))
+        for sight, (e, n, _) in zip(sights, shoot(stance, sights)[0].tolist(), strict=True):
+            number, there = first.setdefault(sight[0].target, (sight[0].shot.id, (e, n)))
+            if (apart := math.dist((e, n), there)) > ANOTHER_PLACE:
+                along = abs(math.dist((e, n), (stance.e, stance.n)) - math.dist(there, (stance.e, stance.n)))
+                offsets = (
+                    along,
+                    math.sqrt(max(apart**2 - along**2, 0.0)),
+                    *(math.dist((e, n), one) for one in known),
+                )
+                clashes.append(
+                    _Clash(Reuse(sight, number, apart), (e, n), there, min(offsets) > ANOTHER_PLACE / 10)
+                )
+        renumbered = _renumbered(clashes)
+        if names := tuple(clash.reuse for clash in clashes if renumbered or clash.plain):
+            found.append(Reused(names, Verdict.WARN if renumbered else Verdict.FAIL))
     return found

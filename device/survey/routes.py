@@ -79,21 +79,24 @@ def _onward(fans: Fans, names: list[str], known: Collection[str]) -> Iterator[st
 
 
 def _walk(fans: Fans, names: list[str], known: Collection[str]) -> tuple[list[str], bool]:
-    """The first way to a closure, or else the longest open one."""
+    """The first way to a known point, else the first that loops onto itself, else the longest open one."""
+    looped: list[str] = []
     longest, visited, ways = list(names), set(names), [_onward(fans, list(names), known)]
     while ways:
         name = next(ways[-1], None)
         if name is None:
             ways.pop()
             names.pop()
-        elif name in known or name in names:
+        elif name in known:
             return [*names, name], True
+        elif name in names:
+            looped = looped or [*names, name]
         elif name not in visited:
             visited.add(name)
             names.append(name)
             ways.append(_onward(fans, list(names), known))
             longest = max(longest, list(names), key=len)
-    return longest, False
+    return (looped, True) if looped else (longest, False)
 
 
 def _start(fans: Fans, station: str, known: Collection[str]) -> str | None:

@@ -8,7 +8,7 @@ from device.model.angles import signed
 from device.model.verdict import Check, Verdict, worst
 from device.survey import phrases
 from device.survey.assessment import SetupResult, ShotResult
-from device.survey.fits import NO_CONVERGENCE, global_check, largest_w_check
+from device.survey.fits import NO_CONVERGENCE, common_check, global_check, largest_w_check
 from device.survey.footing import faces_of, marks_of, stance_of
 from device.survey.geometry import check_relative_ellipses
 from device.survey.inquiry import Inquiry
@@ -77,6 +77,7 @@ def _tests(inquiry: Inquiry, station: Station) -> Iterator[Check]:
         yield from [NO_CONVERGENCE] * (blamed and station.setup.index not in inquiry.geometry)
     elif rows and examination.w[rows].any() and (blamed or not is_bad(inquiry.tested)):
         yield from [global_check(examination, inquiry.share)] * bool(examination.dof)
+        yield from [common_check(examination, inquiry.share)] * bool(examination.common)
         yield largest_w_check(adjustment, examination, rows, inquiry.share)
 
 
@@ -105,7 +106,9 @@ def _summary(inquiry: Inquiry, station: Station, checks: list[Check], stands: bo
     if not inquiry.accused.isdisjoint(inquiry.rows.get(index, ())):
         gravest = worst([gravest, inquiry.verdict])
     if is_bad(gravest):
-        blame = Check("setup", gravest, f"A shot from {name} explains the misclosure.", "Measure it again.")
+        blame = Check(
+            "setup", gravest, f"A shot from {name} would explain what did not pass.", "Measure it again."
+        )
         cause = next((check for check in reversed(checks) if check.verdict is gravest), blame)
         return Check("setup", gravest, cause.reason, cause.action, cause.figure, cause.limit)
     if index in inquiry.tainted[1]:
@@ -143,9 +146,7 @@ def setup_result(inquiry: Inquiry, station: Station, shots: dict[int, ShotResult
         and not inquiry.placement.hidden
         and not (geometry and geometry.verdict is Verdict.FAIL)
     ):
-        stance = stance_of(
-            station, shown, inquiry.placement.orientations, station.name not in inquiry.unmarked, footing
-        )
+        stance = stance_of(station, inquiry.placement, shown, station.name not in inquiry.unmarked, footing)
     summary = _summary(inquiry, station, checks + own, stance is not None)
     given = inquiry.part.given.get(station.name)
     return SetupResult(

@@ -8,6 +8,7 @@ from msgspec import Struct
 from device.model.angles import signed
 from device.model.book import Setup, Shot
 from device.model.units import Units
+from device.model.verdict import Check, Verdict
 from device.survey import phrases
 from device.survey.assessment import RoundsResult
 from device.survey.pointings import Pointing, Sight, pointings_of
@@ -19,20 +20,36 @@ ANOTHER_PLACE = 1.0
 
 
 class Reuse(Struct, frozen=True):
-    """A sight under a name that belongs to another place. It is left out of the computations."""
+    """A sight under a name that belongs to another place. It is not adjusted."""
 
     sight: Sight
     first: int
     """The shot that gave the name its place, or 0 where it is the station's own name."""
     apart: float
 
-    def reason(self, units: Units) -> str:
-        """What is wrong, in words."""
-        shots = phrases.opening(phrases.shots([one.shot.id for one in self.sight]))
-        name, apart = self.sight[0].shot.target, phrases.length(self.apart, units)
-        if not self.first:
-            return f"{shots} bears the name of its own station, {name}, and is left out."
-        return f"{shots} reuses the name {name} for a place {apart} from that of shot {self.first}, and is left out."
+    @property
+    def name(self) -> str:
+        """What its point goes by until the crew names it."""
+        return f"{self.sight[0].shot.target}@{self.sight[0].shot.id}"
+
+
+class Reused(Struct, frozen=True):
+    """The names that one setup has used again. They fail where a setup may be wrong instead."""
+
+    names: tuple[Reuse, ...]
+    verdict: Verdict
+
+    def check(self, units: Units) -> Check:
+        """The same in words."""
+        first = self.names[0]
+        shots = phrases.opening(phrases.shots([one.shot.id for one in first.sight]))
+        name, apart = first.sight[0].shot.target, phrases.length(first.apart, units)
+        place = f"from that of shot {first.first}" if first.first else "from its own station"
+        reason = f"{shots} reuses the name {name} for a place {apart} {place}, which is kept as {first.name}."
+        if others := [one.sight[0].shot.target for one in self.names[1:]]:
+            reason += f" The same goes for {phrases.listed(others)}."
+        action = "Give it another name" + (", or check both setups." if self.verdict is Verdict.FAIL else ".")
+        return Check("name", self.verdict, reason, action, first.apart, ANOTHER_PLACE)
 
 
 class Standing(Struct, frozen=True):

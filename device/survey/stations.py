@@ -6,12 +6,12 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from device.model.book import Book
-from device.model.verdict import Check, Verdict, worst
+from device.model.verdict import Verdict, worst
 from device.survey.assessment import Position, SetupResult, ShotResult
 from device.survey.check_shots import Comparison, compare
 from device.survey.rounds import check_faces
 from device.survey.significance import inherited, is_bad, share_of
-from device.survey.standings import Reuse, Standing
+from device.survey.standings import Reused, Standing
 from device.survey.suspects import Charge
 
 
@@ -19,7 +19,7 @@ class Completed(Struct, frozen=True):
     """`verdicts` are those of the shots that have one of their own."""
 
     result: SetupResult
-    charges: tuple[tuple[Charge | Reuse, Verdict], ...]
+    charges: tuple[tuple[Charge | Reused, Verdict], ...]
     verdicts: Mapping[int | str, Verdict]
 
 
@@ -51,21 +51,15 @@ def _comparisons(
 def complete(
     result: SetupResult,
     standing: Standing,
-    reused: Sequence[tuple[Reuse, Verdict]],
+    reused: Sequence[Reused],
     points: Sequence[Position | None],
     first: int,
     book: Book,
 ) -> Completed:
     """`points` are those of the setup's check shots, of which the job's `first`-th is the first."""
     units, comparisons = book.settings.units, _comparisons(result, standing, points, book, first)
-    reused = [*((one, Verdict.WARN) for one in standing.reused), *reused]
-    actions = {
-        Verdict.WARN: "Give it another name.",
-        Verdict.FAIL: "Give it another name, or check both setups.",
-    }
-    named = [
-        Check("name", verdict, one.reason(units), actions[verdict], one.apart) for one, verdict in reused
-    ]
+    reused = [*[Reused(standing.reused, Verdict.WARN)] * bool(standing.reused), *reused]
+    named = [one.check(units) for one in reused]
     faces = standing.rounds and check_faces(standing.rounds, units)
     added = [*named, *([faces] if faces else []), *(one.check for one in comparisons)]
     summary = result.checks[0]
@@ -78,13 +72,13 @@ def complete(
         )
     # A name used twice between sound setups spoils no other point; anything else may spoil them all.
     doubts = [one.check.verdict for one in comparisons] + [
-        verdict for _, verdict in reused if verdict is Verdict.FAIL
+        one.verdict for one in reused if one.verdict is Verdict.FAIL
     ]
     stance = result.stance and replace(
         result.stance, verdict=inherited(worst([result.stance.verdict, *doubts]))
     )
     own = [one.result for one in comparisons] + [
-        ShotResult(each.shot.id, verdict) for one, verdict in reused for each in one.sight
+        ShotResult(one.shot.id, each.verdict) for each in reused for name in each.names for one in name.sight
     ]
     shots = tuple(sorted((*result.shots, *own), key=lambda shot: shot.id))
     return Completed(
@@ -95,6 +89,9 @@ def complete(
             shots=shots,
             stance=stance,
         ),
-        (*((one.charge, one.check.verdict) for one in comparisons if one.charge), *reused),
+        (
+            *((one.charge, one.check.verdict) for one in comparisons if one.charge),
+            *((one, one.verdict) for one in reused),
+        ),
         {shot.id: shot.verdict for shot in own},
     )

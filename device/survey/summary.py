@@ -56,7 +56,7 @@ def _alarm(found: Assessment, suspect: Suspect | None, book: Book) -> Check:
     latest = next(check for check in reversed(checks) if check.verdict is found.verdict)
     if suspect is None:
         return latest
-    return replace(latest, reason=with_ties(suspect, found.suspects), action="")
+    return replace(latest, reason=with_ties(suspect, found.suspects), action=suspect.action)
 
 
 def headline_of(found: Assessment, book: Book, blamed: bool) -> Check:

@@ -17,7 +17,19 @@ from device.survey.assessment import Cause, Suspect
 from device.survey.diagnosis import Blunder
 from device.survey.guesses import Form
 from device.survey.ranking import Finding
-from device.survey.standings import Reuse
+from device.survey.standings import Reused
+
+_WAYS = (("east", "west"), ("north", "south"), ("higher", "lower"))
+_ACTIONS = {
+    Cause.TARGET_HEIGHT: "Check the height, and correct it or measure again.",
+    Cause.INSTRUMENT_HEIGHT: "Measure the height again, and correct it.",
+    Cause.WRONG_TARGET: "Check the mark and its name, and correct the name or measure again.",
+    Cause.PRISM_CONSTANT: "Check the prism, and the constant that is set in the instrument.",
+    Cause.SCALE: "Look for a scale factor or wrong weather in the instrument, or grid control without job crs=.",
+    Cause.SWAPPED_AXES: "Check the list that the coordinates came from, and swap them.",
+    Cause.CONTROL_POINT: "Check its coordinates and its mark, or release it.",
+    Cause.TRIPOD_MOVED: "Check level and centring, and sight the backsight again in a new setup.",
+}
 
 
 class Charge(Struct, frozen=True):
@@ -31,10 +43,15 @@ def _ids(shots: Iterable[int]) -> str:
     return ",".join(phrases.ranges(shots))
 
 
-def _unused_name(name: str, book: Book) -> str:
+def _used_names(book: Book) -> set[str]:
     used = {*book.points, *(shot.target for shot in book.shots), *(one.station for one in book.setups)}
-    used.update(one.name for one in book.occupations)
-    return next(new for number in count(2) if (new := f"{name}_{number}") not in used)
+    return used.union(one.name for one in book.occupations)
+
+
+def _unused_name(name: str, used: set[str]) -> str:
+    """A new name like an old one. It counts as used from here on."""
+    used.add(new := next(new for number in count(2) if (new := f"{name}_{number}") not in used))
+    return new
 
 
 class _Wording:
@@ -96,7 +113,7 @@ class _Wording:
             )
         return (
             f"the {noun} of {self.what}",
-            f"The {noun} of {self.what} is {error}. Measure it again, and drop this.",
+            f"The {noun} of {self.what} is {error}.",
             self._drop(),
         )
 
@@ -126,7 +143,7 @@ class _Wording:
         if self.records and occupation is None:
             return (
                 f"an antenna height of {self.what}",
-                f"{phrases.opening(self.what)} comes out {side}: check both antenna heights.",
+                f"{phrases.opening(self.what)} comes out {side}, as a wrong antenna height would make it.",
                 self._drop(),
             )
         sentence = f"{phrases.opening(self.what)} come{'s' * (len(self.ids) < 2)} out {side}."
@@ -137,7 +154,7 @@ class _Wording:
         typed, true = self.rows[0].hi, self.rows[0].hi + self.sizes[0]
         self.size = -self.sizes[0]
         brief = f"the instrument height at {self.station}"
-        sentence = f"{phrases.opening(brief)} was booked as {self.units.length(typed)}; {self.units.length(true)} fits. Measure it again."
+        sentence = f"{phrases.opening(brief)} was booked as {self.units.length(typed)}; {self.units.length(true)} fits."
         return brief, sentence, tuple(Edit(str(one.id), hi=round(true, 3)) for one in self.shots[:1])
 
     def _edits(
@@ -158,7 +175,7 @@ class _Wording:
             lambda shot: round((shot.edm_constant or 0.0) + shot.added_constant - self.size, 4),
         )
         error = f"{self._length(self.size)} too {'long' if self.size > 0 else 'short'}"
-        sentence = f"Every distance of {self.what} is {error}: the prism constant is wrong. Check the prism and the instrument's setting."
+        sentence = f"Every distance of {self.what} is {error}: the prism constant is wrong."
         return f"the prism constant of {self.what}", sentence, remedy
 
     def scale(self) -> tuple[str, str, tuple[Record, ...]]:
@@ -167,12 +184,18 @@ class _Wording:
             lambda _: True,
             lambda shot: round((shot.edm_ppm or 0.0) + shot.added_ppm - self.size * 1e6, 1),
         )
-        grid = "" if self.book.settings.crs else ", or grid control in a job with no crs"
-        sentence = (
-            f"The distances of {self.what} are {abs(self.size) * 1e6:.0f} ppm too {'long' if self.size > 0 else 'short'}. "
-            f"Look for a scale factor or wrong weather in the instrument, the wrong unit{grid}."
-        )
-        return f"the scale of {self.what}", sentence, remedy
+        error = f"{abs(self.size) * 1e6:.0f} ppm too {'long' if self.size > 0 else 'short'}"
+        return f"the scale of {self.what}", f"The distances of {self.what} are {error}.", remedy
+
+    def _where(self) -> str:
+        """The way from the booked place to the true one."""
+        shifts = zip(self.guess.axes, self.sizes, strict=False)
+        moves = [
+            f"{self._length(size)} {_WAYS[axis][size < 0]}"
+            for axis, size in shifts
+            if abs(size) > abs(self.size) / 20
+        ]
+        return phrases.listed(moves) or (f"{self._length(self.size)} away" if self.size else "elsewhere")
 
     def wrong_target(self) -> tuple[str, str, tuple[Record, ...]]:
         fits, first = self.guess.name, self.rows[0]
@@ -194,23 +217,14 @@ class _Wording:
                 f"{phrases.opening(self.what)} did not go to {self.target}: this fits {fits}.",
                 (Edit(ids, name=fits),) * bool(ids),
             )
-        away = f" {self._length(self.size)} away" if self.size else ""
-        sentence = f"{phrases.opening(self.what)} went to another place{away}. Check the mark and its name, and measure it again."
-        rename = (Edit(ids, name=_unused_name(self.target or "", self.book)),) * bool(ids)
+        sentence = f"{phrases.opening(self.what)} went to another place, {self._where()}."
+        rename = (Edit(ids, name=_unused_name(self.target or "", _used_names(self.book))),) * bool(ids)
         return brief, sentence, self._drop() if self.records else rename
 
     def control_point(self) -> tuple[str, str, tuple[Record, ...]]:
         self.target = name = self.guess.name or self.rows[0].start
         self.station = self.station if self.station != name else None
-        words = (("east", "west"), ("north", "south"), ("higher", "lower"))
-        shifts = zip(self.guess.axes, self.sizes, strict=False)
-        moves = [
-            f"{self._length(size)} {words[axis][size < 0]}"
-            for axis, size in shifts
-            if abs(size) > abs(self.size) / 20
-        ]
-        where = phrases.listed(moves) or (f"{self._length(self.size)} away" if self.size else "elsewhere")
-        sentence = f"Control point {name} does not fit: the shots put it {where}. Check its coordinates and its mark, or release it."
+        sentence = f"Control point {name} does not fit: the shots put it {self._where()}."
         return f"control point {name}", sentence, (Release(name),) * (name in self.book.points)
 
     def swapped_axes(self) -> tuple[str, str, tuple[Record, ...]]:
@@ -239,58 +253,53 @@ class _Wording:
         elif self.guess.turned:
             what, remedy = (
                 f"moved by {self._length(self.size)} before shot {first}",
-                Split(first, _unused_name(station, self.book)),
+                Split(first, _unused_name(station, _used_names(self.book))),
             )
         else:
             what, remedy = (
                 f"stood {self._length(self.size)} off its mark",
-                Edit(str(first), station=_unused_name(station, self.book)),
+                Edit(str(first), station=_unused_name(station, _used_names(self.book))),
             )
-        sentence = f"The tripod at {station} {what}. Check level and centring, and sight the backsight again."
+        sentence = f"The tripod at {station} {what}."
         return f"the tripod at {station}", sentence, (remedy,) * bool(self.shots)
 
     def suspect(self, number: int, tied: bool) -> Suspect:
         cause = self.guess.cause
-        word = (
-            self.reading if cause in (Cause.DIRECTION, Cause.ZENITH, Cause.DISTANCE) else getattr(self, cause)
-        )
-        brief, sentence, remedy = word()
-        fits = self.guess.name if cause is Cause.WRONG_TARGET else None
-        size = self.size if self.sizes else None
+        brief, sentence, remedy = getattr(self, cause, self.reading)()
+        action = _ACTIONS.get(cause, "Drop it and measure it again.")
+        if remedy and isinstance(edit := remedy[0], Edit) and (height := edit.ht or edit.hi or edit.antenna):
+            key = "ht" if edit.ht else "hi" if edit.hi else "antenna"
+            action = f"Check it, and correct it with edit {edit.ids} {key}={self.units.length(height)}."
         return Suspect(
             cause,
             sentence,
             self.ids,
             self.station,
             self.target,
-            size,
-            fits,
-            remedy,
-            self.angular,
-            self.records,
-            number,
-            tied,
-            brief,
+            size=self.size if self.sizes else None,
+            fits=self.guess.name if cause is Cause.WRONG_TARGET else None,
+            remedy=remedy,
+            angular=self.angular,
+            records=self.records,
+            blunder=number,
+            tied=tied,
+            brief=brief,
+            action=action,
         )
 
 
-def _renamed(reuse: Reuse, book: Book, number: int) -> Suspect:
-    shot, ids = reuse.sight[0].shot, tuple(one.shot.id for one in reuse.sight)
-    remedy = (Edit(_ids(ids), name=_unused_name(shot.target, book)),)
-    sentence = f"{reuse.reason(book.settings.units)} Give it another name."
-    brief = f"the name of {phrases.shots(ids)}"
-    return Suspect(
-        Cause.WRONG_TARGET,
-        sentence,
-        ids,
-        shot.station,
-        shot.target,
-        reuse.apart,
-        None,
-        remedy,
-        blunder=number,
-        brief=brief,
+def _renamed(reused: Reused, book: Book, number: int) -> Suspect:
+    first, ids = reused.names[0], tuple(one.shot.id for each in reused.names for one in each.sight)
+    used = _used_names(book)
+    remedy = tuple(
+        Edit(_ids(one.shot.id for one in each.sight), name=_unused_name(each.sight[0].shot.target, used))
+        for each in reused.names
     )
+    shot, check = first.sight[0].shot, reused.check(book.settings.units)
+    words = {"blunder": number, "brief": f"the name of {phrases.shots(ids)}", "action": check.action}
+    return Suspect(
+        Cause.WRONG_TARGET, check.reason, ids, shot.station, shot.target, first.apart, None, remedy, **words
+    )  # type: ignore[arg-type]
 
 
 def _rivals(charge: Charge, book: Book, number: int) -> Iterator[Suspect]:
@@ -300,10 +309,12 @@ def _rivals(charge: Charge, book: Book, number: int) -> Iterator[Suspect]:
         )
 
 
-def suspects_of(charges: Sequence[Charge | Reuse], book: Book) -> tuple[Suspect, ...]:
+def suspects_of(charges: Sequence[Charge | Reused], book: Book) -> tuple[Suspect, ...]:
     """The likeliest explanation of each charge, and then all their rivals."""
     groups = [
-        [_renamed(charge, book, number)] if isinstance(charge, Reuse) else list(_rivals(charge, book, number))
+        [_renamed(charge, book, number)]
+        if isinstance(charge, Reused)
+        else list(_rivals(charge, book, number))
         for number, charge in enumerate(charges, 1)
     ]
     return (*(group[0] for group in groups), *(rival for group in groups for rival in group[1:]))

@@ -101,6 +101,7 @@ def _suspect(suspect: Suspect, units: Units) -> dict[str, object]:
         "blunder": suspect.blunder,
         "tied": suspect.tied,
         "sentence": suspect.sentence,
+        "action": suspect.action,
         "remedy": [spell(command, units) for command in suspect.remedy],
     }
 
@@ -177,7 +178,7 @@ def _print_traverse(traverse: TraverseResult, units: Units) -> None:
 def _print_suspects(suspects: tuple[Suspect, ...], units: Units, every: bool) -> None:
     for number in dict.fromkeys(suspect.blunder for suspect in suspects):
         first, *rivals = (suspect for suspect in suspects if suspect.blunder == number)
-        say(f"  {number}. {first.sentence}")
+        say(f"  {number}. {first.sentence} {first.action}")
         for command in first.remedy[: None if every else _RIVALS]:
             say(f"     To correct it: {spell(command, units)}")
         for rival in rivals[: None if every else _RIVALS]:

@@ -47,7 +47,7 @@ def placed_points(assessment: Assessment, aliases: Mapping[str, str]) -> Iterato
 
 
 def _station(setup: Setup) -> str | None:
-    return None if setup.unnamed or setup.implied else setup.station
+    return None if setup.unnamed else setup.station
 
 
 def _shot(shot: Shot, book: Book) -> dict[str, object]:

@@ -1,0 +1,131 @@
+"""Guesses tried in earnest, on the full equations, for where linear theory cannot be trusted."""
+
+import math
+from collections.abc import Hashable, Mapping
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from device.adjust.network import Network
+from device.adjust.result import Adjustment
+from device.adjust.statistics import chi_square_probability
+from device.model.points import Point
+from device.survey.assessment import Cause
+from device.survey.guesses import Form, Guess, unknowns_of
+from device.survey.mending import elsewhere, mend, try_adjusting, without
+from device.survey.ranking import Finding, Ranker
+
+_CALM = 1e-4
+_HOPELESS = 1e6
+_NEWTON_STEPS = 3
+
+
+class Case(Struct, frozen=True):
+    """A network under suspicion. `known` are the job's given points, which a wrong target may have been."""
+
+    network: Network
+    control: frozenset[str]
+    known: Mapping[str, Point]
+    prisms: Mapping[int, Hashable]
+    absorbed: tuple[Guess, ...] = ()
+    """Blunders that have been taken off already, whose sizes stay free."""
+
+
+class Trial(Struct, frozen=True):
+    """A finding, and the adjustment that bears it out."""
+
+    finding: Finding
+    adjustment: Adjustment
+
+    @property
+    def calm(self) -> bool:
+        """Whether nothing much is left to explain."""
+        return chi_square_probability(self.finding.chi_square, self.adjustment.dof) > _CALM
+
+
+class Trials:
+    """Each guess is tried once. `dof` is that of the network as it is booked, where that is known."""
+
+    def __init__(self, case: Case, dof: int) -> None:
+        self.case, self.dof = case, dof
+        self.done: dict[Guess, Trial | None] = {}
+        self._calmed = False
+
+    def _adjust(self, network: Network) -> Adjustment | None:
+        # Once one trial is calm, a rival is worth iterating only if its first step comes near that.
+        if self._calmed and (
+            (step := try_adjusting(network, iterate=False)) is None or step.test.chi_square > _HOPELESS
+        ):
+            return None
+        return try_adjusting(network)
+
+    def _noted(self, trial: Trial | None) -> Trial | None:
+        self._calmed |= trial is not None and trial.calm
+        return trial
+
+    def untested(self, guess: Guess) -> Finding:
+        """A guess of which nothing is known yet."""
+        return Finding(guess, (), math.inf, unknowns_of(guess, self.case.network.observations))
+
+    def attempt(self, finding: Finding) -> Trial | None:
+        """The outcome of a guess; None where the network has no result with it."""
+        guess = finding.guess
+        if guess not in self.done:
+            trial = self._rejoined(finding) if guess.form is Form.POINT or not guess.sized else None
+            self.done[guess] = self._noted(trial or self._resized(finding))
+        return self.done[guess]
+
+    def clear(self, finding: Finding) -> Trial | None:
+        """A trial that needs no size: where a blunder is gross, the first estimate of that is worthless."""
+        guess = finding.guess
+        if guess.form not in (Form.ADDED, Form.EACH) or guess.cause is Cause.PRISM_CONSTANT:
+            return self.attempt(finding)
+        adjustment = self._adjust(without(self.case.network, guess))
+        if adjustment is None or self.dof - adjustment.dof > len(guess.rows):
+            return None
+        return self._noted(Trial(replace(finding, chi_square=adjustment.test.chi_square), adjustment))
+
+    def _resized(self, finding: Finding) -> Trial | None:
+        guess, sizes = finding.guess, finding.sizes
+        for _ in range(_NEWTON_STEPS * (guess.sized and bool(sizes))):
+            adjustment = self._adjust(mend(self.case.network, guess, sizes, self.case.known))
+            step = Ranker(adjustment, self.case.absorbed).rank([guess]) if adjustment else []
+            if adjustment is None or not step or adjustment.dof < self.dof:
+                break
+            sizes = tuple(size + more for size, more in zip(sizes, step[0].sizes, strict=True))
+            if not step[0].bent:
+                return Trial(replace(step[0], sizes=sizes, bent=finding.bent), adjustment)
+        return None
+
+    def _rejoined(self, finding: Finding) -> Trial | None:
+        guess, network = finding.guess, self.case.network
+        released = guess.form is Form.POINT
+        adjustment = self._adjust(
+            without(network, guess) if released else mend(network, guess, (), self.case.known)
+        )
+        if adjustment is None:
+            return None
+        # A guess gains nothing by keeping observations out of the adjustment.
+        unknowns, lost = unknowns_of(guess, network.observations), self.dof - adjustment.dof
+        sizes = self._shift(guess, adjustment)
+        if (released and (not sizes or lost > unknowns)) or not (
+            unknowns or adjustment.used[list(guess.rows)].any()
+        ):
+            return None
+        absorbed = self.case.absorbed
+        left = Ranker(adjustment, absorbed).refit()[1] if absorbed else adjustment.test.chi_square
+        return Trial(
+            Finding(guess, sizes or finding.sizes, max(left, 0.0), max(unknowns, lost), bent=True), adjustment
+        )
+
+    def _shift(self, guess: Guess, adjustment: Adjustment) -> tuple[float, ...]:
+        """From where a point was booked to where the trial puts it."""
+        first = self.case.network.observations[guess.rows[0]]
+        given = {one.name: one for one in self.case.network.points}
+        name = {Form.END: first.end, Form.START: first.start}.get(guess.form, guess.name) or ""
+        old = given.get(name) if name in self.case.control else adjustment.points.get(name)
+        new = adjustment.points.get(elsewhere(guess))
+        if old is None or new is None or (new.h if guess.axes == (2,) else new.e) is None:
+            return ()
+        pairs = [((new.e, old.e), (new.n, old.n), (new.h, old.h))[axis] for axis in guess.axes or (0, 1)]
+        return tuple(0.0 if true is None or booked is None else true - booked for true, booked in pairs)
