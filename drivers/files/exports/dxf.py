@@ -23,7 +23,10 @@ _CIRCLE_AND_CROSS = 34
 def write_dxf(results: Results, _: list[str]) -> bytes:
     """A drawing in the job's unit. A point with no height lies at zero, and has no height label."""
     units = results.settings.units
-    drawing = new("R2018", units=_INSERT_UNITS[units.lengths])
+    # GDAL, and so QGIS, takes any DXF for Windows-1252, which the older version is.
+    words = "".join(point.name + point.code for point in results.points)
+    western = words.encode("cp1252", "ignore").decode("cp1252") == words
+    drawing = new("R2004" if western else "R2018", units=_INSERT_UNITS[units.lengths])
     space, scale = drawing.modelspace(), 1 / units.metres
     placed = [(point, e * scale, n * scale, (point.h or 0.0) * scale) for point, e, n in results.placed()]
     west, east = min(p[1] for p in placed), max(p[1] for p in placed)

@@ -35,7 +35,7 @@ def write_gsi(results: Results, notes: list[str]) -> bytes:
 
 
 def write_sdr(results: Results, notes: list[str]) -> bytes:
-    """Keyed-in 08 records, north first. A failed check leads the code."""
+    """08 records, north first, with control as keyed in. A failed check leads the code."""
     names, now = _fitted_names(results, _ascii, notes), datetime.now()
     date = f"{now:%d}-{_MONTHS[3 * now.month - 3 : 3 * now.month]}-{now:%y %H:%M}"
     angles = "2" if results.settings.units.angles == "gon" else "1"
@@ -43,7 +43,7 @@ def write_sdr(results: Results, notes: list[str]) -> bytes:
     for point, e, n in results.placed():
         place = "".join(" " * _WIDTH if value is None else f"{value:<z16.4f}" for value in (n, e, point.h))
         code = f"{_MARK} {point.code}" if point.verdict is Verdict.FAIL else point.code
-        lines.append(f"08KI{names[point.name]:>16}{place}{_ascii(code):<16}")
+        lines.append(f"08{'KI' if point.control else 'TP'}{names[point.name]:>16}{place}{_ascii(code):<16}")
     return _file(lines)
 
 

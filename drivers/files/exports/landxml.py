@@ -24,7 +24,8 @@ def write_landxml(results: Results, _: list[str]) -> bytes:
     units, now = results.settings.units, datetime.now()
     root = Element("LandXML", xmlns="http://www.landxml.org/schema/LandXML-1.2", version="1.2")
     root.attrib |= {"date": f"{now:%Y-%m-%d}", "time": f"{now:%H:%M:%S}"}
-    SubElement(SubElement(root, "Units"), *_UNITS[units.lengths])
+    system, measures = _UNITS[units.lengths]
+    SubElement(SubElement(root, "Units"), system, measures, angularUnit="radians", directionUnit="radians")
     if epsg := re.fullmatch(r"EPSG:(\d+)", results.settings.crs or "", re.IGNORECASE):
         SubElement(root, "CoordinateSystem", epsgCode=epsg[1])
     SubElement(root, "Project", name=_legal(results.title))

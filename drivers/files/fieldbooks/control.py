@@ -16,7 +16,7 @@ from device.model.units import METRES_PER
 from drivers.files.fieldbooks.draft import Draft, Station
 from drivers.files.points import apart, filled, same_place
 
-_ELSEWHERE = 1.0
+_ANOTHER_GRID = 1.0
 _FAR_FROM_ZERO = 20.0
 
 
@@ -105,11 +105,6 @@ def _latest(draft: Draft, *, hold: bool) -> dict[str, Point]:
         if old and (point.name in given or not hold) and not same_place(old, point):
             kept = "the first is kept" if first_wins else "this one is kept"
             draft.note(f"{point.name} is given again, {apart(old, point):.3f} m away; {kept}", mark.line)
-        elif old and apart(replace(old, h=None), point) > _ELSEWHERE:
-            draft.note(
-                f"the name {point.name} is used again for another place: one of them needs a new name",
-                mark.line,
-            )
         if old and (point.name in given) == mark.given:
             point = filled(old, point) if first_wins else filled(point, old)
         points[point.name] = replace(point, control=hold and mark.given)
@@ -143,7 +138,7 @@ def _on_another_grid(draft: Draft, points: dict[str, Point], known: dict[str, Po
         if own[name].e is not None
     ]
     if gaps:
-        return min(gaps) > _ELSEWHERE
+        return min(gaps) > _ANOTHER_GRID
     first = next((s.place for s in draft.stations if s.sights and s.place), None)
     if first is None or len(known.keys() & used) < 2:
         return False

@@ -163,8 +163,11 @@ class _Reader:
             if not (shows_coordinates or self._fits(before.sights[-1], station, turn)):
                 break
             sights.insert(0, before.sights.pop())
+        # Without the points that it was computed from, the station stands as the instrument had it.
+        given = {mark.point.name for mark in self.draft.marks if mark.given} if sights else set()
+        repeatable = len({sight.name for sight in sights} & given) > (station.keyed is False)
         for sight in sights:
-            sight.up = 0.0
+            sight.up, sight.check = 0.0, not repeatable
         if sights:
             resection = Station(station.name, sights[0].line, station.hi, "", station.place, False, turn)
             resection.sights, resection.implied, resection.unnamed = sights, True, before.unnamed

@@ -99,6 +99,12 @@ def test_dxf(export):
     assert (line.dxf.layer, line.is_closed, len(line), drawing.units) == ("KERB", True, 3, 6)
 
 
+@pytest.mark.parametrize("name", ["Mühle", "Győr"])
+def test_dxf_keeps_accents(export, name):
+    (label,) = ezdxf.readfile(export(".dxf", f"point {name} e=1 n=2\n")).modelspace().query("TEXT")
+    assert label.dxf.text == name
+
+
 def test_landxml(export):
     root = ElementTree.parse(export(".xml")).getroot()
     points = {point.get("name"): point.text for point in root.iter(f"{LANDXML}CgPoint")}
@@ -152,7 +158,7 @@ def test_failed_points_are_marked_or_named(export, suffix):
 
 @pytest.mark.parametrize("suffix", EXPORTS)
 def test_hostile_text_does_nothing(export, suffix):
-    path = export(suffix, hostile() + "\nsetup S\nshot '=1+1' hz=0\n".replace("'", '"'))
+    path = export(suffix, hostile() + '\nsetup "[bold]"\nshot "=1+1" hz=0 hd=3\nshot "two\\nlines" hz=0\n')
     data = path.read_bytes()
     assert b"\x1b" not in data
     assert "\x1b" not in export.result.err + export.result.out
