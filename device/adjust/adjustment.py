@@ -3,7 +3,7 @@
 import numpy as np
 
 from device.adjust.columns import HEIGHT, OF_ONE_POINT, PLAN, PLUMB, Columns, has_parts
-from device.adjust.determinacy import explain, hinged_parts, moving_parts, unknowns_of, vague_points
+from device.adjust.determinacy import explain, hinged_parts, moving_parts, unknowns_of, vague_parts
 from device.adjust.equations import Equations
 from device.adjust.frame import FlatFrame
 from device.adjust.matrices import Array, Mask
@@ -15,8 +15,6 @@ from device.adjust.starts import find_starts
 from device.adjust.weights import Block, Weights
 
 Coordinates = tuple[float | None, float | None, float | None]
-_SURELY_SHARP = 0.02
-"""A sigma in metres below which no point needs a closer look."""
 
 
 class NoConvergenceError(ConvergenceError):
@@ -57,15 +55,6 @@ def _weights(equations: Equations) -> Weights:
     return Weights(equations.sigmas, blocks)
 
 
-def _vague(equations: Equations, solution: Solution, coordinates: Array) -> Mask:
-    sigmas = np.append(solution.sigmas, 0.0)[equations.split(equations.column_of).points]
-    spreads = np.hypot(sigmas[:, 0], sigmas[:, 1])
-    vague = np.zeros((len(spreads), 2), dtype=bool)
-    if spreads.max(initial=0.0) > _SURELY_SHARP:
-        vague[:, PLAN] = vague_points(equations, coordinates, spreads)
-    return vague
-
-
 def _attempt(equations: Equations, iterate: bool) -> tuple[Solution | None, Mask]:
     """A solution and the heights that float in it, or else the parts of points to be set aside."""
     columns = equations.columns
@@ -87,15 +76,11 @@ def _attempt(equations: Equations, iterate: bool) -> tuple[Solution | None, Mask
         solution = problem.solve(freedom, datum, iterate=iterate)
     except ConvergenceError:
         # Near the danger circle the iteration wanders along it.
-        vague = _vague(
-            equations,
-            problem.solve(freedom, datum, iterate=False),
-            equations.split(equations.parameters).points,
-        )
+        vague = vague_parts(equations, problem.solve(freedom, datum, iterate=False))
         if vague.any():
             return None, vague
         raise
-    vague = _vague(equations, solution, equations.split(equations.parameters).points)
+    vague = vague_parts(equations, solution)
     return (None, vague) if vague.any() else (solution, floating)
 
 

@@ -9,12 +9,14 @@ from device.adjust.columns import ANGULAR, AROUND, CODES, HEIGHT, LENGTHS, OF_ON
 from device.adjust.equations import Equations
 from device.adjust.matrices import Array, Indices, Mask
 from device.adjust.network import Kind
+from device.adjust.solution import Solution
 from device.adjust.solver import Freedom
 
 VAGUE_SHARE = 0.01
 VAGUE_GAIN = 100.0
 """A point is indeterminate when its sigma passes that share of its longest sight, and is that many
 times what its worst observation alone would give."""
+_SURELY_SHARP = 0.02
 _ZENITH, _SLOPE = CODES[Kind.ZENITH], CODES[Kind.SLOPE]
 _BEARINGS = kinds(Kind.BEARING, Kind.ASTRO_AZIMUTH)
 
@@ -89,27 +91,39 @@ def hinged_parts(equations: Equations, freedom: Freedom) -> Mask:
     return hinged
 
 
-def vague_points(equations: Equations, coordinates: Array, sigmas: Array) -> Mask:
-    """The points whose plan `sigmas` show that their sights hardly cross, as on the danger circle."""
+def _line_sigmas(solution: Solution, starts: Indices, ends: Indices) -> Array:
+    """The plan sigma of lines, from the unknowns of their ends."""
+    entries = solution.cofactors.entries
+    variances = entries(starts, starts) + entries(ends, ends) - 2 * entries(starts, ends)
+    return np.asarray(np.sqrt(variances.sum(axis=1).clip(min=0.0)))
+
+
+def vague_parts(equations: Equations, solution: Solution) -> Mask:
+    """The positions whose covariance shows that their sights hardly cross, as on the danger circle."""
     columns = equations.columns
-    used = equations.used[columns.needs[equations.used, PLAN]]
-    kind, start = columns.kind[used], columns.start[used]
-    longest, worst = np.zeros(len(sigmas)), np.zeros(len(sigmas))
-    for end in (columns.end[used], columns.back[used]):
-        lengths = np.hypot(*(coordinates[end, :2] - coordinates[start, :2]).T)
-        spreads = columns.sigma[used] * np.where(ANGULAR[kind], lengths, 1.0) * (kind != _ZENITH)
-        for points in (start, end):
-            np.maximum.at(longest, points, lengths)
-            np.maximum.at(worst, points, spreads)
-    # A loose datum, or a loose bearing, blurs every point without any fault of the geometry.
-    observed = np.where(OF_ONE_POINT[kind] & ~ANGULAR[kind], columns.sigma[used], 0.0).max(initial=0.0)
-    turning = np.where(_BEARINGS[kind], columns.sigma[used], 0.0).max(initial=0.0)
-    blur = max(
-        observed, turning * float(np.ptp(coordinates[longest > 0, :2], axis=0).max()) if turning else 0.0
+    unknowns = equations.split(equations.column_of).points[:, :2]
+    sigmas = np.hypot(*np.append(solution.sigmas, 0.0)[unknowns].T)
+    vague = np.zeros((len(sigmas), 2), dtype=bool)
+    if sigmas.max(initial=0.0) < _SURELY_SHARP:
+        return vague
+    places = equations.split(equations.parameters).points[:, :2]
+    used = equations.used[columns.needs[equations.used, PLAN] & (columns.kind[equations.used] != _ZENITH)]
+    kind, sigma = np.tile(columns.kind[used], 2), np.tile(columns.sigma[used], 2)
+    lines = np.column_stack(
+        [np.tile(columns.start[used], 2), np.append(columns.end[used], columns.back[used])]
     )
-    return np.asarray(
-        (sigmas > VAGUE_SHARE * longest) & (sigmas > VAGUE_GAIN * np.maximum(worst, blur)) & (worst > 0)
-    )
+    lengths = np.hypot(*(places[lines[:, 1]] - places[lines[:, 0]]).T)
+    # A loose datum or bearing blurs every point, through no fault of the geometry.
+    extent = float(np.ptp(places[lines.ravel()], axis=0).max()) if len(lines) else 0.0
+    blur = (sigma * np.where(_BEARINGS[kind], extent, OF_ONE_POINT[kind] & ~ANGULAR[kind])).max(initial=0.0)
+    alone = np.maximum(sigma * np.where(ANGULAR[kind], lengths, 1.0), blur)
+    limits = np.full(len(sigmas), _SURELY_SHARP)
+    np.maximum.at(limits, lines, np.maximum(VAGUE_SHARE * lengths, VAGUE_GAIN * alone)[:, None])
+    # The far end of a long traverse is uncertain too, but sharp against its neighbours.
+    lines = lines[(sigmas > limits)[lines].any(axis=1)]
+    against = _line_sigmas(solution, unknowns[lines[:, 0]], unknowns[lines[:, 1]])
+    vague[lines[np.minimum(against[:, None], sigmas[lines]) > limits[lines]], PLAN] = True
+    return vague
 
 
 def _plan_lack(columns: Columns, rows: Indices, point: int, present: Mask) -> tuple[str, bool]:

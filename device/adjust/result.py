@@ -74,13 +74,7 @@ class Adjustment:
         self._index = equations.columns.index
         self._estimates = equations.split(equations.with_estimates(solution.estimates))
         self._unknowns = equations.split(equations.column_of)
-
-    def _entries(self, rows: Indices, columns: Indices) -> Array:
-        """Cofactors at pairs of unknowns, and zero where either is -1."""
-        rows, columns = np.broadcast_arrays(rows, columns)
-        both, values = (rows >= 0) & (columns >= 0), np.zeros(rows.shape)
-        values[both] = self.solution.cofactors.entries(rows[both], columns[both])
-        return values
+        self._entries = solution.cofactors.entries
 
     @cached_property
     def points(self) -> dict[str, AdjustedPoint]:

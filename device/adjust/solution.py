@@ -37,9 +37,13 @@ class Cofactors(Struct, frozen=True):
         )
 
     def entries(self, rows: Indices, columns: Indices) -> Array:
-        """Q at pairs of places. It is quick for unknowns that one observation joins."""
+        """Q at pairs of unknowns, and zero where either is -1. Quick for those that an observation joins."""
+        rows, columns = np.broadcast_arrays(rows, columns)
+        both, values = (rows >= 0) & (columns >= 0), np.zeros(rows.shape)
+        rows, columns = rows[both], columns[both]
         plain = self.factor.entries(rows, columns) * self.scale[rows] * self.scale[columns]
-        return plain + (self.left[rows] * self.right[columns]).sum(axis=1) if self.left.size else plain
+        values[both] = plain + (self.left[rows] * self.right[columns]).sum(axis=1)
+        return values
 
     def block(self, unknowns: Indices) -> Array:
         """Q among some unknowns."""

@@ -20,6 +20,7 @@ from device.adjust.matrices import (
     Sparse,
     column_lengths,
     dense,
+    nearly_equal,
     scale_columns,
     scale_rows,
     take_columns,
@@ -39,6 +40,7 @@ SETTLED = 0.01
 DENSE_UNKNOWNS = 170
 DENSE_ENTRIES = 400_000
 _SINGULAR = 1e-8
+_UNCHANGED = 3e-6
 _BOLD_ITERATIONS = 5
 
 
@@ -88,6 +90,12 @@ class Freedom(Struct, frozen=True):
             axis = rest[pins[-1]] / np.linalg.norm(rest[pins[-1]])
             rest = rest - np.outer(rest @ axis, axis)
         return np.array(pins, dtype=np.intp)
+
+
+class _Normal(Struct, frozen=True):
+    design: Design
+    whitened: Design
+    cofactors: Cofactors
 
 
 class _Step(Struct, frozen=True):
@@ -155,15 +163,16 @@ class Problem:
             raise SingularError(left.loose)
         pins = freedom.pins()
         estimates, equations = self._start, self._first
-        first_cost = self._cost(equations)
+        first_cost, normal = self._cost(equations), None
         for iteration in range(ITERATIONS):
             cost = self._cost(equations)
             try:
-                step = self._step(equations, estimates, pins, datum)
+                normal = self._normal(equations[0], pins, normal)
+                step = self._step(normal, equations[1], estimates, datum)
             except np.linalg.LinAlgError:
                 break
             if not iterate or (not step.restoring and step.size < SETTLED + 1e-6 * np.sqrt(cost)):
-                return self._solution(estimates, equations, step, len(pins))
+                return self._solution(estimates, (normal.design, equations[1]), step, len(pins))
             # A curved valley is crossed sooner if the first steps need only beat the start.
             ceiling = np.inf if step.restoring else first_cost if iteration < _BOLD_ITERATIONS else cost
             estimates, equations = self._damped(estimates, step, cost, ceiling)
@@ -196,12 +205,18 @@ class Problem:
             self._dissection = Dissection(design, None if self._places is None else self._places[among])
         return SparseFactor(design, pins, self._dissection)
 
-    def _step(self, equations: tuple[Design, Array], estimates: Array, pins: Indices, datum: Mask) -> _Step:
-        design, misclosures = equations
-        whitened, closing = self._weights.whiten_design(design), self._weights.whiten(misclosures)
+    def _normal(self, design: Design, pins: Indices, last: _Normal | None) -> _Normal:
+        """The factored normal equations: the last ones again if the design has hardly changed."""
+        whitened = self._weights.whiten_design(design)
+        if last is not None and nearly_equal(whitened, last.whitened, _UNCHANGED / last.cofactors.scale):
+            return last
         scale = 1 / column_lengths(whitened)
-        nothing = np.empty((len(scale), 0))
-        cofactors = Cofactors(self._factor(scale_columns(whitened, scale), pins), scale, nothing, nothing)
+        factor, nothing = self._factor(scale_columns(whitened, scale), pins), np.empty((len(scale), 0))
+        return _Normal(design, whitened, Cofactors(factor, scale, nothing, nothing))
+
+    def _step(self, normal: _Normal, misclosures: Array, estimates: Array, datum: Mask) -> _Step:
+        whitened, cofactors, closing = normal.whitened, normal.cofactors, self._weights.whiten(misclosures)
+        scale, pins = cofactors.scale, cofactors.factor.pins
         change = cofactors @ (whitened.T @ closing)
         unmet, redundant = 0.0, 0
         if len(held := self._weights.conditions):

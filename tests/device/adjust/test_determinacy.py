@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from device.adjust.adjustment import adjust_network
 from device.adjust.network import Kind, Network, NetworkPoint, Observation
@@ -95,3 +96,22 @@ def test_a_loose_datum_is_not_bad_geometry():
     ]
     found = adjust_network(Network([], seen + sights(SITE, "S", "ABX", DIRECTION + DISTANCE)))
     assert not found.undetermined and found.points["X"].sigma_e > 3
+
+
+def test_the_far_end_of_a_long_open_traverse_is_uncertain_but_not_indeterminate():
+    truth = {f"T{i}": (20.0 * i, 3.0 * (i % 2), 0.0) for i in range(120)}
+    names = list(truth)
+    seen = [one for i in range(1, 119) for one in sights(truth, names[i], names[i - 1 : i + 2 : 2])]
+    rough = [replace(one, sigma=1e-4) if one.kind is Kind.DIRECTION else one for one in seen]
+    found = adjust_network(Network(control(truth, names[:2]), rough))
+    assert not found.undetermined and found.points["T119"].sigma_n > 1
+
+
+def test_side_shots_fall_with_a_station_on_the_danger_circle():
+    rng = np.random.default_rng(2)
+    truth = on_circle(rng, 200.02, 3) | {"X": (10.0, 20.0, 0.0)}
+    seen = sights(truth, "S", ["K0", "K1", "K2"], DIRECTION, rng) + sights(
+        truth, "S", "X", DIRECTION + DISTANCE
+    )
+    found = adjust_network(Network(control(truth, ["K0", "K1", "K2"]), seen))
+    assert [(one.name, one.indeterminate) for one in found.undetermined] == [("S", True), ("X", False)]

@@ -83,7 +83,7 @@ def ends(truth):
 @pytest.mark.parametrize("name", GRIDS)
 def test_a_traverse_of_4_km_at_1900_m(name):
     crs, lat, lon, ellipsoid, grid = GRIDS[name]
-    earth = Earth(chain(lat, lon, 1900, 11, 440), ellipsoid=ellipsoid)
+    earth = Earth(chain(lat, lon, 1900, 11, 460), ellipsoid=ellipsoid)
     truth = earth.grid(f"{grid} {ellipsoid}")
     found = adjust_network(Network(ends(truth), link(earth), GridFrame(crs)))
     assert miss(found, truth) < 5e-5
@@ -98,7 +98,7 @@ def test_a_traverse_of_4_km_at_1900_m(name):
 
 @pytest.fixture(scope="module")
 def alps():
-    earth = Earth(chain(46.4, 11.95, 1900, 11, 440))
+    earth = Earth(chain(46.4, 11.95, 1900, 11, 460))
     return earth, earth.grid(UTM_32)
 
 
