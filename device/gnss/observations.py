@@ -144,7 +144,7 @@ class Collector:
     def __init__(self) -> None:
         self._times: list[float] = []
         self._waiting: dict[str, list[tuple[float, ...]]] = {}
-        self._parts: dict[str, list[Rows]] = {}
+        self._rows: dict[str, bytearray] = {}
         self._measurements = 0
 
     def __len__(self) -> int:
@@ -169,7 +169,8 @@ class Collector:
         self._check_size()
 
     def _store(self, signal: str, rows: Rows) -> None:
-        self._parts.setdefault(signal, []).append(rows)
+        # One growing buffer, since joining arrays at the end would need the memory twice over.
+        self._rows.setdefault(signal, bytearray()).extend(rows.tobytes())
         self._measurements += len(rows)
 
     def _check_size(self) -> None:
@@ -190,8 +191,8 @@ class Collector:
         self._pack()
         times, rank = np.unique(np.array(self._times), return_inverse=True)
         tracks = {}
-        for signal in sorted(self._parts):
-            rows = np.concatenate(self._parts.pop(signal))
+        for signal in sorted(self._rows):
+            rows = np.frombuffer(self._rows.pop(signal), ROW)
             rows["epoch"] = rank[rows["epoch"]]
             if (np.diff(rows["epoch"]) < 0).any():
                 rows = rows[np.argsort(rows["epoch"], kind="stable")]

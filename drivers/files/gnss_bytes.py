@@ -21,6 +21,9 @@ Progress = Callable[[float], None]
 
 PIECE = 1 << 21
 
+_HIGHEST_RATIO = 100
+"""Measurements shrink about fourfold in gzip. What shrank this much is refused without more ado."""
+
 _OTHER_ARCHIVES = {
     b"\x1f\x9d": "compress (.Z)",
     b"PK\x03\x04": "zip",
@@ -40,8 +43,9 @@ def pieces(path: Path, notes: list[Remark], progress: Progress) -> Iterator[byte
                     raise InputError(f"the file is packed with {name}: unpack it, or use gzip", file=path)
             source: Iterable[bytes] = iter(lambda: stream.read(PIECE), b"")
             if head.startswith(b"\x1f\x8b\x08"):
+                likely = max(_HIGHEST_RATIO * size, limits.TEXT_FILE_BYTES)
                 # Unpacking is far quicker than reading, so a first pass makes the refusal quick.
-                size = sum(map(len, _limited(_gunzip(gzip.GzipFile(fileobj=stream), path, []), path)))
+                size = sum(map(len, _limited(_gunzip(gzip.GzipFile(fileobj=stream), path, []), path, likely)))
                 stream.seek(0)
                 source = gathered(_gunzip(gzip.GzipFile(fileobj=stream), path, notes))
             done = 0
@@ -58,11 +62,11 @@ def _within(size: int, limit: int, verb: str, path: Path) -> None:
         raise InputError(f"the file {verb} {limit // limits.MEGABYTE} MB", file=path)
 
 
-def _limited(source: Iterable[bytes], path: Path) -> Iterator[bytes]:
+def _limited(source: Iterable[bytes], path: Path, likely: int = limits.UNPACKED_BYTES) -> Iterator[bytes]:
     size = 0
     for piece in source:
         size += len(piece)
-        _within(size, limits.UNPACKED_BYTES, "unpacks to more than", path)
+        _within(size, min(likely, limits.UNPACKED_BYTES), "unpacks to more than", path)
         yield piece
 
 

@@ -12,7 +12,8 @@ from tests.raw_gnss import STATIONS, recording, saved, simulated
 
 def store_of(*records, keep=None):
     store = Ephemerides(keep)
-    assert all([store.add(record) for record in records])
+    for record in records:
+        assert store.add(record)
     return store
 
 

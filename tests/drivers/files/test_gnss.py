@@ -125,6 +125,11 @@ def test_limits(tmp_path, monkeypatch, module, name, pack_it, cause):
         load([saved(tmp_path, pack_it(simulated()))])
 
 
+def test_a_gzip_bomb_is_refused_long_before_the_limit(tmp_path):
+    with pytest.raises(InputError, match=r"unpacks to more than 10\d MB"):
+        load([saved(tmp_path, gzip.compress(bytes(10**7)) * 105)])
+
+
 @pytest.fixture(scope="module")
 def samples(tmp_path_factory):
     import hatanaka

@@ -40,8 +40,8 @@ def codes(data, name="G07", signal="1C"):
 def assert_same_observations(one, other, tolerance=0.0):
     assert np.abs(one.times - other.times).max() < 3e-7
     assert one.tracks.keys() == other.tracks.keys()
-    for signal, rows in one.tracks.items():
-        rows, others = (np.sort(each, order=["epoch", "number"]) for each in (rows, other.tracks[signal]))
+    for signal in one.tracks:
+        rows, others = (np.sort(each.tracks[signal], order=["epoch", "number"]) for each in (one, other))
         for field in rows.dtype.names:
             np.testing.assert_allclose(
                 rows[field], others[field], rtol=0, atol=tolerance, err_msg=signal + field
