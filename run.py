@@ -55,6 +55,7 @@ def install() -> None:
         PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", ".[test]"
     ):
         sys.exit("The installation failed. Check the network, and run this again.")
+    succeeds(PYTHON, "-m", "compileall", "-q", "device", "drivers", "simulator", "tui")
     STAMP.write_text(wanted, encoding="ascii")
 
 

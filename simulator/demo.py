@@ -72,6 +72,10 @@ class Demo(Pilot):
         """The scenario's time."""
         return self._clock.now()
 
+    def judge_now(self) -> None:
+        """Let computations begin."""
+        self._session.judge_now()
+
     def subscribe(self, callback: Callable[[], object]) -> None:
         """Have `callback` called after each change of `view`."""
         self._session.subscribe(callback)

@@ -51,6 +51,10 @@ class Playback(Pilot):
         """The time that the replay has come to."""
         return self._time
 
+    def judge_now(self) -> None:
+        """Let computations begin."""
+        self._judge.wake()
+
     def subscribe(self, callback: Callable[[], object]) -> None:
         """Have `callback` called after each change of `view`."""
         self._display.subscribe(callback)

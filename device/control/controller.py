@@ -95,6 +95,10 @@ class Controller:
         while (deadline := self.deadline) is not None and deadline <= now:
             desk.now = max(desk.now, deadline)
             if desk.station and deadline == desk.station.deadline:
+                if (
+                    deadline == desk.station.identify_at
+                ):  # once after a laptop's sleep, not once for each minute
+                    desk.now = max(desk.now, now)
                 self._hear(desk.station.expire(desk.now))
             else:
                 self._signal(Signal.OVERDUE, None)

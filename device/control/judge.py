@@ -19,8 +19,14 @@ class Judge:
         self._computing = threading.Lock()
         self._changed = threading.Condition()
         self._wanted: tuple[int, Book] | None = None
-        self._closed = False
+        self._closed = self._awake = False
         threading.Thread(target=self._work, name="judge", daemon=True).start()
+
+    def wake(self) -> None:
+        """Begin. Until then nothing is imported or computed, so that the first screen comes first."""
+        with self._changed:
+            self._awake = True
+            self._changed.notify()
 
     def want(self, steps: int, book: Book) -> None:
         """Ask for a book's assessment in place of any that has not been begun."""
@@ -46,7 +52,7 @@ class Judge:
     def _work(self) -> None:
         while True:
             with self._changed:
-                self._changed.wait_for(lambda: self._wanted or self._closed)
+                self._changed.wait_for(lambda: (self._awake and self._wanted) or self._closed)
                 if self._closed or self._wanted is None:
                     return
                 (steps, book), self._wanted = self._wanted, None

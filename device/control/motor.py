@@ -1,18 +1,20 @@
 """Tasks that turn a motorised instrument. Without a motor or its licence, the crew aims by hand."""
 
 from collections.abc import Generator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from device.control import stars
 from device.control.desk import Desk, FaultError, Task
-from device.geodesy.frames import Located
 from device.model import commands as verbs
 from device.model.errors import InputError
 from device.model.readings import FaultKind
 from device.model.stations import ChangeFace, FindPrism, Request, Turn
 
+if TYPE_CHECKING:
+    from device.geodesy.frames import Located
 
-def aim_at_place(desk: Desk, place: Located) -> tuple[float, float]:
+
+def aim_at_place(desk: Desk, place: "Located") -> tuple[float, float]:
     """The face I circle readings to a pole on `place`."""
     from device.survey.aiming import aim_at
 

@@ -1,6 +1,7 @@
 """Crew scripts as documents: read with no instrument and no job file, and written from a book."""
 
 from collections.abc import Iterable
+from itertools import islice
 from typing import cast
 
 from device.control.language import parse, spell, verb_of
@@ -10,12 +11,15 @@ from device.job.transcript import transcribe
 from device.model import commands as verbs
 from device.model.book import Book
 from device.model.errors import InputError
+from device.model.limits import JOB_RECORDS
 from device.model.profiles import Catalogue
 
 
 def read_script(lines: Iterable[tuple[int, str]], catalogue: Catalogue, file: str | None = None) -> Ledger:
     """The ledger that numbered crew lines make. A line that needs an instrument is an error."""
-    ledger = Ledger()
+    ledger, lines = Ledger(), list(islice(lines, JOB_RECORDS + 1))
+    if len(lines) > JOB_RECORDS:
+        raise InputError(f"a script has at most {JOB_RECORDS:,} lines", file=file)
     for number, line in lines:
         try:
             command = parse(line, ledger.draft.settings.units)

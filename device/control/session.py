@@ -95,8 +95,13 @@ class Session:
         """Have `callback` called after each change of `view`, on another thread. It must not block."""
         self._display.subscribe(callback)
 
+    def judge_now(self) -> None:
+        """Keep `view.assessment` up to date from here on."""
+        self._judge.wake()
+
     def judged(self) -> View:
         """Wait until the assessment has caught up with the book."""
+        self._judge.wake()
         return self._display.judged()
 
     def submit(self, *lines: str) -> Future[Outcome]:
@@ -244,6 +249,7 @@ class Session:
 
         line = _CREDENTIALS.sub(r"\1:***@", lines[0]) if lines else ""
         if not _OF_THE_SESSION.match(line):
+            self._judge.wake()
             self._controller.handle(Entry(now, Kind.COMMAND, "", line.encode(errors="replace")), go_on)
             return
         try:

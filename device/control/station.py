@@ -46,7 +46,7 @@ class StationLine:
         self._protocol_for, self._emit = protocol_for, emit
         self._dialogue: Dialogue | None = None
         self._request: Request | None = None
-        self._identify_at: float | None = None
+        self.identify_at: float | None = None
 
     @property
     def free(self) -> bool:
@@ -69,7 +69,7 @@ class StationLine:
         """When to call `expire`."""
         if self._dialogue is None:
             return None
-        return earliest(self._dialogue.deadline, self._identify_at if self._request is None else None)
+        return earliest(self._dialogue.deadline, self.identify_at if self._request is None else None)
 
     def up(self, now: float) -> list[Heard]:
         """The port has opened."""
@@ -103,7 +103,7 @@ class StationLine:
 
     def abandon(self, now: float) -> list[Heard]:
         """Give up whatever is open."""
-        request, self._request, self._identify_at = self._request, None, now + IDENTIFY_EVERY
+        request, self._request, self.identify_at = self._request, None, now + IDENTIFY_EVERY
         if self._dialogue is None or request is None:
             return []
         self._emit(Kind.REQUEST, INSTRUMENT, msgspec.json.encode(Asked()))
@@ -121,7 +121,7 @@ class StationLine:
                 self._emit(Kind.READING, INSTRUMENT, msgspec.json.encode(reading))
             if isinstance(event, Done):
                 self._note(event.answer)
-                request, self._request, self._identify_at = self._request, None, now + IDENTIFY_EVERY
+                request, self._request, self.identify_at = self._request, None, now + IDENTIFY_EVERY
                 if request == Identify():
                     continue
             heard.append(event)

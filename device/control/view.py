@@ -130,6 +130,9 @@ class Controls(Protocol):
     def now(self) -> float:
         """The time of the job, which in a demo or a replay is not the laptop's."""
 
+    def judge_now(self) -> None:
+        """The first screen is drawn, so computations may begin."""
+
     def subscribe(self, callback: Callable[[], object]) -> None:
         """Have `callback` called after each change of `view`, on another thread."""
 

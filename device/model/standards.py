@@ -17,7 +17,7 @@ class Precision(Struct, frozen=True):
     d: float = 0.002
     ppm: float = 2.0
     centring: float = 0.001
-    height: float = 0.002
+    height: float = 0.003
 
 
 class Prism(Struct, frozen=True, forbid_unknown_fields=True):

@@ -14,7 +14,7 @@ from simulator.rig import Rig, ScenarioClock
 
 WITHOUT_POSIX = """
 import sys
-import serial, subprocess, asyncio, typer  # these choose their own back ends by platform
+import serial, subprocess, asyncio, platformdirs, typer  # these choose their own back ends by platform
 for name in "fcntl termios tty pty pwd grp resource syslog posix_ipc".split():
     sys.modules[name] = None
 import os, signal

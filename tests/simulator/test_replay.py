@@ -82,6 +82,7 @@ def test_a_job_that_was_imported_into_and_resumed_replays(tribrach, tmp_path):
 def test_playback_ends_on_the_recorded_book_and_takes_no_line():
     before = DEMO.read_bytes()
     with Playback(DEMO, speed=1e6) as playback:
+        playback.judge_now()
         while "ended" not in playback.caption or not playback.view.current:
             playback.raise_crash()
             time.sleep(0.01)

@@ -5,7 +5,6 @@ import pytest
 from device.control.controller import Controller
 from device.control.machine import TRANSITIONS, Signal, State
 from device.job.journal import read_ledger
-from device.model.angles import ARCSECOND
 from drivers.total_stations import registry
 from tests.field import field_at
 
@@ -27,7 +26,7 @@ def test_a_shot_is_on_the_disk_when_it_is_acknowledged(field, job):
     assert shot.precision.hz == pytest.approx(
         field.session.equipment.catalogue.instrument("ts16").precision.hz
     )
-    assert shot.precision.hz < 4 * ARCSECOND
+    assert shot.precision.ppm == 1.5
 
 
 def test_a_failed_measurement_stores_no_shot_but_keeps_the_height_typed(field):
@@ -83,6 +82,15 @@ def test_the_watchdog_ends_a_request_that_a_driver_forgets(job, mocker):
         assert (outcome.status, field.session.view.state) == (3, State.IDLE)
         forgetful.abandon.assert_called_once()
     job.unlink()
+
+
+def test_a_laptop_that_wakes_asks_the_instrument_once(field):
+    field.wait(1)
+    before = len(field.session.wire)
+    field.clock.time += 4 * 3600
+    field.wait(5)
+    assert 0 < len(field.session.wire) - before < 30
+    assert field.session.view.instrument.problem is None
 
 
 def test_a_resumed_job_has_the_same_setup_heights_prism_and_next_name(job):

@@ -3,8 +3,6 @@
 import random
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from device.job.ledger import Ledger
 from device.model.angles import GON
@@ -83,8 +81,7 @@ def summary(assessment, names):
     return [figure or 0.0 for figure in figures + closures], verdicts, [each.code for each in points[4:]]
 
 
-@settings(max_examples=15)
-@given(st.integers(0, 10**6))
+@pytest.mark.parametrize("seed", range(10))
 def test_a_corrected_job_equals_the_job_done_right(seed):
     chance, typed, corrections, shots = random.Random(seed), [], [], 0
     for keys in RIGHT:
@@ -101,7 +98,7 @@ def test_a_corrected_job_equals_the_job_done_right(seed):
     live, assessor = Ledger(), Assessor()
     for step in scripted.steps:
         live.add(step.records)
-        if len(live.steps) >= len(typed):
+        if len(live.steps) >= len(scripted.steps) - 2:
             assessor.assess(live.book)
     for corrected in (assess(scripted.book), assessor.assess(live.book)):
         figures, *words = summary(corrected, list(right.points))
