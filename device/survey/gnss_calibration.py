@@ -91,7 +91,7 @@ def fit_plan(common: Common, units: Units, *, gridded: bool) -> PlanFit:
     fit = fit_transformation(Helmert(), common.names, common.measured, common.given, common.sigmas)
     scale, check = fit.transformation.scale, fit.check
     worst = f"{units.fine_length(float(np.hypot(*fit.residuals.T).max()))} {units.fine_length_unit}"
-    figures = f"Calibration in plan on {len(common.names)} points: scale {scale * 1e6:+.0f} ppm"
+    figures = f"Calibration in plan on {len(common.names)} points: scale {scale * 1e6:+z.0f} ppm"
     reason = f"{figures}{f', largest residual {worst}' if fit.test.dof else ''}. {check.reason}"
     action = _without(common.names, fit.bad) if fit.bad else check.action
     check = replace(check, name=PLAN, reason=reason, action=action)
