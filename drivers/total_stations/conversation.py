@@ -13,12 +13,13 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from device.model.profiles import InstrumentProfile
+from device.model.profiles import InstrumentProfile, Timeouts
 from device.model.readings import Fault, FaultKind, Reading
 from device.model.stations import Done, Event, Identify, Identity, Measure, Notice, Pushed, Request, Send
 from drivers.total_stations import faults
 from drivers.total_stations.faults import FrameError, RefusalError
 from drivers.total_stations.framing import Splitter
+from drivers.total_stations.pace import Pace
 from drivers.total_stations.settings import Setting
 from drivers.total_stations.values import profile_units
 
@@ -50,7 +51,6 @@ class Conversation(ABC, Generic[Message]):
 
     def __init__(self, profile: InstrumentProfile, frame_ends: bytes) -> None:
         self.profile = profile
-        self.timeouts = profile.timeouts
         self.now = 0.0
         self.heard = False
         """Whether any sound message has come on this connection."""
@@ -61,6 +61,7 @@ class Conversation(ABC, Generic[Message]):
         self.unsettled = False
         """Whether an answer to something earlier may still be on its way."""
         self.splitter = Splitter(frame_ends)
+        self._pace = Pace(profile.timeouts)
         self._events: list[Event] = []
         self._talk: Talk[Reading | Identity | None] | None = None
         self._wait: Wait | None = None
@@ -139,6 +140,11 @@ class Conversation(ABC, Generic[Message]):
 
     # What a driver uses
 
+    @property
+    def timeouts(self) -> Timeouts:
+        """How long to wait on this line."""
+        return self._pace.timeouts
+
     def send(self, data: bytes) -> None:
         """Send bytes that expect no answer."""
         self._events.append(Send(data))
@@ -153,8 +159,13 @@ class Conversation(ABC, Generic[Message]):
     def ask(self, data: bytes, wanted: Callable[[Message], bool], seconds: float) -> Talk[Message | None]:
         """Send, and listen. What had already arrived cannot be the answer."""
         self.send(data)
-        self._just_asked = True
-        return (yield from self.listen(wanted, seconds + self.profile.line.seconds(len(data))))
+        self._just_asked, start = True, self.now
+        answer = yield from self.listen(wanted, seconds + self.profile.line.seconds(len(data)))
+        if answer is None:
+            self._pace.missed(start)
+        elif seconds < self.timeouts.measure:
+            self._pace.answered(self.now - start)
+        return answer
 
     def no_answer(self) -> RefusalError:
         """The fault for a wait that came to nothing."""
@@ -172,18 +183,18 @@ class Conversation(ABC, Generic[Message]):
         """
         if not setting.take_turn():
             return
-        seconds = self.timeouts.query
+        insisting = False
         for _ in range(_MOST_ASKINGS):
             answers = setting.answers
-            reply = yield from query(seconds)
+            reply = yield from query(self.timeouts.reply if insisting else self.timeouts.query)
             self.responsive |= reply is not None
             self.unsettled |= reply is None and self.responsive
             if setting.confirmed:
                 return
             if setting.answers == answers:
-                if seconds != self.timeouts.query or not (setting.answers or self.damaged):
+                if insisting or not (setting.answers or self.damaged):
                     break
-                seconds = self.timeouts.reply
+                insisting = True
         if reply is None:
             setting.miss()
 
@@ -254,6 +265,7 @@ class Conversation(ABC, Generic[Message]):
         if self._wait is not None and not self._just_asked and self._wait.wanted(message):
             self._resume(message)
         else:
+            self._pace.overheard(self.now)
             self.overhear(message)
 
     def _resume(self, message: Message | None) -> None:

@@ -15,7 +15,7 @@ from device.model.stations import ChangeFace, Identify, Turn
 from simulator.field.faults import FaultyLine, parse_faults
 from simulator.field.stations.registry import virtual_station
 from simulator.field.world import Noise, Site, World
-from tests.drivers.total_stations.bench import PROTOCOLS, Bench, profile_of
+from tests.drivers.total_stations.bench import PROTOCOLS, Bench, Scripted, profile_of
 from tests.simulator.bad_day import CHANCES, BadDay
 
 
@@ -102,6 +102,26 @@ def test_a_driver_reads_the_truth_and_never_the_last_distance(name, keys):
     assert (shot.hz, shot.zenith, angles.hz, angles.zenith) == pytest.approx(truth * 2, abs=0.0002 * DEGREE)
     station.world.blocked = True
     assert bench.shoot().kind in (FaultKind.NO_TARGET, FaultKind.STALE)
+
+
+@pytest.mark.parametrize("seconds", [1.3, 2.5])
+@pytest.mark.parametrize("name", PROTOCOLS)
+def test_an_instrument_that_is_slow_over_every_request_still_measures(name, seconds):
+    station, free_at = standing(name), [0.0]
+    if name in ("gsi", "sokkia"):
+        station.angle_unit = "gon"
+
+    def answer(request):
+        station.receive(request, bench.now)
+        if reply := station.poll(bench.now + 0.26) + station.poll(bench.now + 0.28):
+            free_at[0] = max(free_at[0], bench.now) + seconds
+            return [(free_at[0] - bench.now, reply)]
+        return None
+
+    bench = Bench(station.profile, Scripted(answer))
+    bench.ask(Identify())
+    for _ in range(3):
+        assert bench.shoot().hz == pytest.approx(station.world.angles(0)[0], abs=0.0002 * DEGREE)
 
 
 def test_the_motor_turns_finds_and_changes_face():

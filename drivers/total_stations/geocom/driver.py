@@ -109,7 +109,7 @@ class Driver(Calls):
         for _ in range(2):
             reply = yield from self.call(Call.DISTANCE, _CLEAR, _AUTOMATIC_TILT, seconds=self.timeouts.reply)
             if reply is None:
-                yield from self.require(Call.PING, seconds=self.timeouts.query)
+                yield from self.require(Call.PING)
             elif (fault := fault_of(reply)) and fault.kind in (FaultKind.BUSY, FaultKind.GARBLED):
                 if reply.code != 2:  # a bad argument means that it lacks this use of the call
                     raise RefusalError(fault)

@@ -28,7 +28,7 @@ from drivers.total_stations.values import absolute_constant, angle_of, length_of
 
 _SENDINGS = 3
 _FULL_BATTERY = 16
-_CONDITIONS = re.compile(r"[^:#]{14}([MFN])([DGM])(.).*")
+_CONDITIONS = re.compile(r"(?!.* HA[:#]).{14}([MFN])([DGM])(.).*")
 _CONSTANT = re.compile(r" *(?:[?!]?PSM:?)? *([+-] *\d{1,3}|\d{1,4}) *", re.ASCII)
 _BATTERY = re.compile(r".*BAT:(\d\d) *", re.ASCII)
 _HZ = re.compile(r" *(?:[?!]?HAN?[:#]?)? *(\d{7}|\d{9}) *", re.ASCII)

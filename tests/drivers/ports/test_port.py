@@ -21,7 +21,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="it needs a pseudo-termina
 @pytest.fixture
 def terminal():
     master, slave = os.openpty()
-    with open(master, "r+b", buffering=0) as far, open(slave, "rb"):
+    with os.fdopen(master, "r+b", buffering=0) as far, os.fdopen(slave, "rb"):
         yield far, os.ttyname(slave)
 
 

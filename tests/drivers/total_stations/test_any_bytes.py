@@ -54,8 +54,8 @@ def test_real_replies_with_arbitrary_damage(name, edits, size):
     def answer(request):
         station.receive(request, bench.now)
         reply = station.poll(bench.now + 0.26) + station.poll(bench.now + 0.28)
-        for at, cut, insert in next(turns, ()):
-            at %= len(reply) + 1
+        for place, cut, insert in next(turns, ()):
+            at = place % (len(reply) + 1)
             reply = reply[:at] + insert + reply[at + cut :]
         return [(0.3 + 0.001 * start, reply[start : start + size]) for start in range(0, len(reply), size)]
 

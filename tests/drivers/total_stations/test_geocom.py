@@ -178,7 +178,7 @@ def test_a_dead_line_is_told_quickly():
     assert bench.ask(Identify()).kind is FaultKind.TIMEOUT
     assert bench.took < 2.5
     assert bench.shoot().kind is FaultKind.TIMEOUT
-    assert bench.took < 20
+    assert bench.took < 25
 
 
 def test_a_prism_out_of_view_is_searched_for_and_then_centred():
