@@ -80,9 +80,7 @@ class Import:
             file = opened.text.file
             records = self._records(opened, work, job, self._options.lengths or unit)
             own = ledger_of(records, file).book
-            if own.shots and set(map(_reading, own.shots)) <= set(map(_reading, job.shots)):
-                self.notes.append(Remark("the job has these shots already, so the file is passed over", file))
-                records = []
+            records = self._without_repeats(records, own, job, file)
             self._compare(own, job, file, is_new=is_new)
             kept = [record for record in records if is_new or not isinstance(record, _OF_THE_JOB)]
             kept = self._without_clashes(kept, job, file, hold=self._options.as_control and not own.shots)
@@ -113,6 +111,20 @@ class Import:
         self.notes += listed.notes
         points = (point_record(replace(point, control=False)) for point in listed.points)
         return [verbs.SetJob(lengths=listed.lengths), *points]
+
+    def _without_repeats(self, records: list[Record], own: Book, job: Book, file: str) -> list[Record]:
+        """A memory that is downloaded twice holds the earlier shots again, which would seem to check them."""
+        known = set(map(_reading, job.shots))
+        fresh = {shot.setup for shot in own.shots if _reading(shot) not in known}
+        if own.shots and not fresh:
+            self.notes.append(Remark("the job has these shots already, so the file is passed over", file))
+            return []
+        repeats = [shot for shot in own.shots if shot.zenith and _reading(shot) in known and not shot.dropped]
+        stale = {shot.setup for shot in repeats} - fresh
+        if repeats:
+            words = f"the job has {len(repeats)} of these shots already; setups with no others are dropped"
+            self.notes.append(Remark(words, file))
+        return [*records, *(verbs.Drop(str(s.id)) for s in own.shots if s.setup in stale and not s.dropped)]
 
     def _compare(self, own: Book, job: Book, file: str, *, is_new: bool) -> None:
         theirs, ours = own.settings, job.settings
@@ -178,8 +190,9 @@ def _lengths(work: Draft | Book | None) -> LengthUnit | None:
     return work.lengths if work else None
 
 
-def _reading(shot: Shot) -> tuple[float | None, ...]:
-    return shot.hz, shot.zenith, shot.slope, shot.horizontal
+def _reading(shot: Shot) -> tuple[object, ...]:
+    """Made-up names differ from one import to the next."""
+    return "" if shot.unnamed else shot.target, shot.hz, shot.zenith, shot.slope, shot.horizontal
 
 
 def _counted(book: Book, opened: Opened) -> Added:

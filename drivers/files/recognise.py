@@ -24,25 +24,30 @@ _OTHER_NAMES = {
 _ZIP_MARK = b"PK\x03\x04"
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _HEAD = 65_536
-_LEAD = r"(?:[\x00-\x20]|<STX>)*"
-_SIGNS = {
+_LEAD = r"(?:[\x00-\x20]|<STX>)*+"
+_VERBS = "job|precision|point|setup|shot|angles|check|occupy|baseline|hold|weather|edit|gate|sky|edm"
+_SIGNATURES = {
     "m5": r"For[ _]M5 ?\|",
-    "gsi": r"\*?\d\d[\d.]{4}[+-](?:.{8}|.{16})(?: \d\d[\d.]{4}[+-]| ?$)",
-    "sdr": r"00[A-Z]{2}SDR|(?:0[1-9]|1[0-3])(?:NM|TP|KI|CO|F1|F2|MD|MC|RS|ED|TV|AJ)[^,;\t\n]{10}",
-    "gts6": r"(?:.*_'[^_\n]*_\(|.*_\+[^_\n]*_ ?[?<RWUx][+-]?\d{7})",
+    "gsi": r"\*?\d\d[\d.]{4}[+-].{8,16} \d\d[\d.]{4}[+-]",
+    "sdr": r"00[A-Z]{2}SDR",
+    "gts6": r".*_'[^_]*_\(|.*_\+[^_]*_ [?<RWx][+-]?\d{7}",
     "rw5": r"(?:--)?(?:JB,NM|MO,AD|MO,UN|OC,OP|SP,PN|BK,OP|LS,H[IR]|(?:SS|TR|BD|BR|FD|FR),OP|GPS,PN)",
-    "nikon": r"CO,(?:.*RAW|.*Units:|.*Coord Order:)|ST,[^,\n]*,[^,\n]*,[^,\n]*,[^,\n]*,[\d. -]*,[\d. -]*,"
-    r"|(?:SS|F1|F2),.*,\d\d?:\d\d:\d\d",
-    "gts7": r"GTS-7\d\d|UNITS +[MF] *, *[DG]"
-    r"|(?:STN|BKB|BS|FS|SS) +[^,\n]*,[ \d.-]*,|(?:SD|HV|HD) +-?\d+\.\d+,",
-    "geoeasy": r"\{\d+ [^\n]*\} *\{-?\d+ ",
-    "crew": r"(?:job|precision|point|setup|shot|angles|check|occupy|baseline|hold|weather|edit|gate|sky|edm)"
-    r" [^\n=]*\w=",
+    "nikon": r"CO,.*(?:(?i:raw data)|Units:|Coord Order:)",
+    "gts7": r"GTS-7\d\d|UNITS +[MF] *, *[DG]",
+    "geoeasy": r"\{\d+ [^{}]*\} *\{-?\d+ ",
+    "crew": rf"(?:{_VERBS})\s[^=]*\w=",
 }
+"""Lines that no other kind of file has."""
+_HINTS = {
+    "sdr": r"(?:0[1-9]|1[0-3])(?:NM|TP|KI|CO|F1|F2|MD|MC|RS)(?:[^,;\t]{44}|[\d.]+ *$)",
+    "nikon": r"ST(?:,[^,]*){4}(?:,[\d. -]*){3}$|(?:SS|F1|F2),.*,.\d:\d\d:\d\d|(?:UP|MP|CC|MC),[^,]*,,-?\d",
+    "gts7": r"(?:STN|BKB|BS|FS|SS) +[^, ]*,[\d.-]*(?:,|$)|(?:SD|HV|HD) +-?\d+\.\d+,",
+    "crew": rf"(?i:{_VERBS}|undo|same|drop|restore|note|codes)(?:\s+\S+\s*$|\s.*=|\s*$)|#\D*$",
+}
+"""Lines that a point list might have too, and that count only where they are most of the file."""
 _XML_ROOTS = {"gama-local": "gkf", "gama-xml": "gkf", "JOBFile": "jobxml"}
 _XML_ROOT = re.compile(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)")
 _XML_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
-_CREW_VERB = re.compile(r"(?:setup|shot|angles|check|occupy|undo|same|drop|restore|note|codes)(?: |$)")
 
 
 class Opened(Struct, frozen=True):
@@ -103,17 +108,12 @@ def _recognise(text: Text) -> str:
     if re.match(r"\s*<(?:\?xml|!|gama-|JOBFile|LandXML)", head):
         return _xml_format(text)
     lines = [line[:512] for line in head.split("\n") if line.strip()][:400]
-    votes = {
-        name: sum(1 for line in lines if re.match(f"{_LEAD}(?:{sign})", line))
-        for name, sign in _SIGNS.items()
-    }
-    votes["crew"] += sum(1 for line in lines if _CREW_VERB.match(line.lstrip()))
-    best = max(votes, key=votes.__getitem__)
-    if votes[best]:
-        return best
-    if all(line.lstrip().startswith("#") for line in lines) and text.file.lower().endswith(".crew"):
-        return "crew"
-    return "points"
+    for signs, needed in ((_SIGNATURES, 1), (_HINTS, len(lines) * 2 // 3 + 1)):
+        patterns = {name: re.compile(f"{_LEAD}(?:{sign})") for name, sign in signs.items()}
+        votes = {name: sum(1 for line in lines if sign.match(line)) for name, sign in patterns.items()}
+        if max(votes.values()) >= needed:
+            return max(votes, key=votes.__getitem__)
+    return "crew" if text.file.lower().endswith(".crew") else "points"
 
 
 def _xml_format(text: Text) -> str:

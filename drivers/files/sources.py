@@ -12,7 +12,7 @@ from msgspec import Struct
 from msgspec.structs import asdict, replace
 
 from device.job.ledger import Ledger
-from device.model.book import Book
+from device.model.book import Book, Settings
 from device.model.commands import Record, SetJob, SetPoint
 from device.model.errors import InputError
 from device.model.points import Point
@@ -48,10 +48,12 @@ def load_source(
     *,
     lengths: LengthUnit | None = None,
     encoding: str | None = None,
+    crs: str | None = None,
 ) -> Source:
     """Read `path`, with the points of the file `control` held.
 
     A point list that states no unit is in `lengths`, or else in the unit of the work that it controls.
+    `crs` is for a source that names none.
     """
     opened = open_file(path, format, encoding)
     notes: list[Remark] = []
@@ -74,11 +76,15 @@ def load_source(
 
         draft = read_draft(opened.text, opened.format)
         held = known(draft.lengths or "m")
-        records = settle(draft, Book(points={point.name: point for point in held}))
+        records = settle(draft, Book(Settings(crs=crs), {point.name: point for point in held}))
         ledger, remarks = ledger_of(records, str(path)), draft.notes
     else:
         ledger, remarks = read_ledger(opened, columns, lengths or "m")
         held = known(ledger.book.settings.units.lengths)
+    if crs and ledger.book.settings.crs not in (None, crs):
+        raise InputError(f"its CRS is {ledger.book.settings.crs}, not {crs}", file=path)
+    if crs:
+        ledger.add([SetJob(crs=crs)])
     if held:
         ledger.add(_holding(held, ledger.book, str(control), notes))
     return Source(Path(path), opened.format, ledger.book, notes=condensed([*remarks, *notes]))

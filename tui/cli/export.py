@@ -4,12 +4,10 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from msgspec.structs import replace
 
-from device.model.errors import InputError
 from device.model.verdict import Verdict
 from drivers.files.exporting import EXPORTS, export_source, export_suffix
-from drivers.files.sources import Source
+from drivers.files.sources import load_source
 from tui.cli import sources
 from tui.cli.output import JsonOption, exit_on_failure, print_json, say, warn
 
@@ -28,8 +26,9 @@ def command(
 ) -> None:
     """Write points, a drawing or the observations to a file, whose extension picks the format."""
     suffix = export_suffix(out)
-    opened = sources.open_source(source, format, control, columns, lengths, encoding)
-    results, warnings = export_source(_in_crs(opened, crs) if crs else opened, out, replace=force)
+    opened = load_source(source, format, columns, control, lengths=lengths, encoding=encoding, crs=crs)
+    sources.print_notes(opened.notes)
+    results, warnings = export_source(opened, out, replace=force)
     for warning in warnings:
         warn(f"warning: {warning}")
     if as_json:
@@ -38,10 +37,3 @@ def command(
     else:
         say(f"{out}: {EXPORTS[suffix]}, verdict {results.verdict}")
     exit_on_failure(results.verdict)
-
-
-def _in_crs(source: Source, crs: str) -> Source:
-    book = source.book
-    if book is None or book.settings.crs not in (None, crs):
-        raise InputError("--crs is for a point list or field book that names none", file=source.path)
-    return replace(source, book=replace(book, settings=replace(book.settings, crs=crs)))

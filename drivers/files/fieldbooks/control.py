@@ -13,7 +13,8 @@ from device.model.book import Book
 from device.model.commands import Hold
 from device.model.points import Point
 from device.model.units import METRES_PER
-from drivers.files.fieldbooks.draft import Draft, Station
+from drivers.files.fieldbooks.draft import Draft
+from drivers.files.fieldbooks.entries import Station
 from drivers.files.points import apart, filled, same_place
 
 _ANOTHER_GRID = 1.0

@@ -7,13 +7,12 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from msgspec import Struct, field
-
 from device.model import limits
 from device.model.angles import GON, signed
 from device.model.errors import InputError
 from device.model.points import Point
 from device.model.units import METRES_PER, RADIANS_PER, AngleUnit, LengthUnit, parse_number, parse_packed
+from drivers.files.fieldbooks.entries import Backsight, Mark, Sight, Station
 from drivers.files.text import Remark, Text
 
 SAME_READING = 0.05 * GON
@@ -26,73 +25,6 @@ _FRAMING = "".join(map(chr, range(9))) + "\x0b\x0c\x1a"
 
 class UnitsError(InputError):
     """A record that gives the meaning of all that follow is not understood, so reading must stop."""
-
-
-class Sight(Struct):
-    """One pointing. `stored` is where the instrument put the target."""
-
-    name: str
-    hz: float
-    v: float | None = None
-    sd: float | None = None
-    hd: float | None = None
-    ht: float | None = None
-    code: str = ""
-    along: float = 0.0
-    across: float = 0.0
-    up: float = 0.0
-    constant: float | None = None
-    edm_constant: float | None = None
-    ppm: float | None = None
-    edm_ppm: float | None = None
-    scale: float = 1.0
-    stored: Point | None = None
-    check: bool = False
-    fault: str = ""
-    """Why the shot is dropped."""
-    line: int = 0
-
-    @property
-    def ranged(self) -> bool:
-        """Whether a distance was measured."""
-        return bool(self.sd or self.hd)
-
-    @property
-    def direction(self) -> float:
-        """The reading as face I would give it."""
-        return self.hz - math.pi if self.v is not None and self.v > math.pi else self.hz
-
-
-class Backsight(Struct):
-    """What the circle was set to on a point, and the bearing that the crew gave that line."""
-
-    name: str
-    bearing: float | None
-    circle: float
-
-
-class Station(Struct):
-    """One setup. `keyed` says whether `place` was typed; None where the format does not tell."""
-
-    name: str
-    line: int
-    hi: float | None = None
-    code: str = ""
-    place: Point | None = None
-    keyed: bool | None = None
-    orientation: float | None = None
-    backsight: Backsight | None = None
-    unnamed: bool = False
-    implied: bool = False
-    sights: list[Sight] = field(default_factory=list)
-
-
-class Mark(Struct):
-    """A coordinate record. `given` coordinates did not come from this book's own shots."""
-
-    point: Point
-    line: int
-    given: bool
 
 
 class Draft:

@@ -8,7 +8,8 @@ from msgspec.structs import replace
 
 from device.model.errors import InputError
 from device.model.units import AngleUnit
-from drivers.files.fieldbooks.draft import Draft, Sight, Station
+from drivers.files.fieldbooks.draft import Draft
+from drivers.files.fieldbooks.entries import Sight, Station
 from drivers.files.fieldbooks.stored import level_distance
 from drivers.files.text import Text
 from drivers.total_stations.faults import FrameError
@@ -172,8 +173,6 @@ class _Reader:
             resection = Station(station.name, sights[0].line, station.hi, "", station.place, False, turn)
             resection.sights, resection.implied, resection.unnamed = sights, True, before.unnamed
             self.draft.stations.insert(-1, resection)
-            if before.implied and not before.sights:
-                del self.draft.stations[-3]
 
     def _fits(self, sight: Sight, station: Station, turn: float) -> bool:
         """Whether a sight, taken from the new station, lands on its target."""

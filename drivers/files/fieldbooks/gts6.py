@@ -8,7 +8,8 @@ from msgspec.structs import replace
 
 from device.model.errors import InputError
 from device.model.readings import Reading
-from drivers.files.fieldbooks.draft import Draft, Sight, unknown
+from drivers.files.fieldbooks.draft import Draft, unknown
+from drivers.files.fieldbooks.entries import Sight
 from drivers.files.text import MOST_PARTS, Text
 from drivers.total_stations.faults import FrameError, RefusalError
 from drivers.total_stations.topcon.frames import bcc
@@ -58,6 +59,8 @@ def _joined(text: Text, draft: Draft) -> tuple[str, list[int], list[int]]:
             piece = framed[:-4] if framed[-4:].isdigit() else framed[:_BLOCK_TEXT]
             if bcc(text.original(framed[:-3])) != text.original(framed[-3:]):
                 draft.note("this block fails its check digits, so a figure in it may be wrong", line)
+        elif len(piece) == _BLOCK_TEXT + 4 and bcc(text.original(piece[:-3])) == text.original(piece[-3:]):
+            piece = piece[:_BLOCK_TEXT]  # A terminal program has swallowed STX and ETX.
         pieces.append(piece)
         starts.append(size)
         lines.append(line)

@@ -3,7 +3,8 @@
 import re
 
 from device.model.errors import InputError
-from drivers.files.fieldbooks.draft import Draft, Sight, UnitsError, fields, unknown
+from drivers.files.fieldbooks.draft import Draft, UnitsError, fields, unknown
+from drivers.files.fieldbooks.entries import Sight
 from drivers.files.text import Text
 
 _RECORD = re.compile(r"\s*(\S+)\s*(.*)")

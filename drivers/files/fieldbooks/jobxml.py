@@ -3,7 +3,8 @@
 from device.model.errors import InputError
 from device.model.points import Point
 from device.model.units import AngleUnit, LengthUnit
-from drivers.files.fieldbooks.draft import Draft, Sight
+from drivers.files.fieldbooks.draft import Draft
+from drivers.files.fieldbooks.entries import Sight
 from drivers.files.text import Text
 from drivers.files.xml_tree import Element, parse_xml
 
@@ -122,7 +123,9 @@ class _Reader:
         ppm = draft.number(air["PPM"])
         hz, v = draft.angle(record["Circle/HorizontalCircle"]), draft.angle(record["Circle/VerticalCircle"])
         sight = draft.shoot(record["Name"], hz, v, sd=draft.length(record["Circle/EDMDistance"]))
-        sight.code, sight.check = record["Code"], record["Classification"] == "Check"
+        sight.code = record[
+            "Code"
+        ]  # The class "Check" only says that the name was shot before, as in rounds.
         if sight.ranged:
             sight.constant, sight.edm_constant = constant, 0.0
             sight.ppm, sight.edm_ppm = ppm, ppm if air["ApplyPPMToRawDistances"] == "false" else 0.0

@@ -4,7 +4,8 @@ import math
 import re
 
 from device.model.errors import InputError
-from drivers.files.fieldbooks.draft import Backsight, Draft, Sight, unknown
+from drivers.files.fieldbooks.draft import Draft, unknown
+from drivers.files.fieldbooks.entries import Backsight, Sight
 from drivers.files.text import Text
 
 _ANGLES = {"dms": "dms", "deg": "deg", "gon": "gon", "grd": "gon", "grad": "gon", "mil": "mil"}
@@ -22,6 +23,10 @@ def read(text: Text) -> Draft:
     reader.draft.read(text.lines(), reader.record)
     reader.leave_program()
     return reader.draft
+
+
+def _is_reference(sight: Sight) -> bool:
+    return sight.code in _REFERENCE_MARKS and sight.stored is None
 
 
 class _Reader:
@@ -98,10 +103,11 @@ class _Reader:
 
     def _orient_references(self) -> None:
         """`Om` turns the backsight readings; the instrument adds it to every reading that follows."""
-        stations = self.draft.stations
-        if not self.in_program and stations and stations[-1].orientation is None and self.turn is not None:
-            stations[-1].orientation = self.turn
-            self.turn = None
+        if self.in_program or not self.draft.stations:
+            return
+        station = self.draft.station
+        if station.orientation is None or (station.sights and all(map(_is_reference, station.sights))):
+            station.orientation, self.turn = self.turn, None
 
     def _identity(self, information: str) -> tuple[str, str]:
         """The point's number and its code or mark, wherever this instrument puts them."""
@@ -137,6 +143,11 @@ class _Reader:
 
     def _station(self, name: str, e: float, n: float, h: float | None) -> None:
         draft, references = self.draft, self.references
+        # Not every instrument announces its stationing, so the marks alone must tell.
+        before = draft.stations[-1].sights if draft.stations and not references else []
+        while before and _is_reference(before[-1]):
+            references.insert(0, before.pop())
+            references[0].code = ""
         station = draft.set_up(name)
         draft.stand(e, n, h)
         if len({sight.name for sight in references}) > 1:
@@ -154,7 +165,6 @@ class _Reader:
             v = math.pi / 2 - math.atan(percent / 100)
         hz, sd, hd, dh = self._angle("Hz"), self._length("SD"), self._length("HD"), self._length("h")
         reference = self.in_program and code in _REFERENCE_MARKS
-        fresh = not draft.stations
         if not reference and draft.station.orientation != 0:
             self._begin_polar()
         sight = draft.shoot(name, hz, v, sd=sd, hd=hd, dh=dh)
@@ -162,8 +172,6 @@ class _Reader:
         if reference:
             self.references.append(draft.station.sights.pop())
             sight.up = 0.0
-            if fresh:
-                draft.stations.pop()
         else:
             sight.code = code
 

@@ -4,7 +4,8 @@ import math
 import re
 
 from device.model.angles import signed
-from drivers.files.fieldbooks.draft import SAME_READING, Backsight, Draft, UnitsError, fields, unknown
+from drivers.files.fieldbooks.draft import SAME_READING, Draft, UnitsError, fields, unknown
+from drivers.files.fieldbooks.entries import Backsight
 from drivers.files.text import Text, folded
 
 _COORDINATES = {"UP": True, "MP": True, "CC": False, "RE": False, "MC": False}

@@ -12,7 +12,8 @@ from device.model.commands import Angles, CheckShot, Drop, Record, SetJob, SetPo
 from device.model.errors import InputError
 from device.model.points import Point
 from drivers.files.fieldbooks.control import choose_holds, choose_points, names_used
-from drivers.files.fieldbooks.draft import Draft, Sight, Station
+from drivers.files.fieldbooks.draft import Draft
+from drivers.files.fieldbooks.entries import Sight, Station
 from drivers.files.fieldbooks.stored import level_distance, reconcile
 from drivers.files.text import Text
 
@@ -32,6 +33,7 @@ def read_draft(text: Text, format: str) -> Draft:
         raise InputError(
             f"read as {format}, {amount}{detail}", file=text.file, line=first.line if first else None
         )
+    draft.stations = [station for station in draft.stations if station.sights or not station.implied]
     _drop_impossible(draft)
     reconcile(draft)
     return draft

@@ -7,7 +7,8 @@ from msgspec.structs import replace
 
 from device.model.angles import bearing, signed
 from device.model.points import Point
-from drivers.files.fieldbooks.draft import SAME_READING, Draft, Sight, Station
+from drivers.files.fieldbooks.draft import SAME_READING, Draft
+from drivers.files.fieldbooks.entries import Sight, Station
 
 _AGREES = 0.02
 _AGREES_PER_METRE = 1e-3

@@ -91,6 +91,12 @@ def test_the_same_shots_are_not_taken_twice(tribrach, folder):
     assert len(job().shots) == 2
 
 
+def test_a_longer_download_adds_only_its_new_setups(tribrach, folder):
+    folder(longer=RW5 + "OC,OP3\nSS,OP3,FP9,AR5,ZE90,SD7\n")
+    tribrach("import", "job.trb", "book", "longer")
+    assert [shot.target for shot in job().shots if not shot.dropped] == ["2", "3", "9"]
+
+
 def test_yesterdays_results_do_not_come_back_as_control(tribrach, folder):
     today = "MO,UN1,AU0\nSP,PN3,N 2035.018,E 1035.635\nOC,OP3\nBK,OP3,BP1,BS,BC0\nSS,OP3,FP9,AR5,ZE90,SD7\n"
     folder(today=today)

@@ -206,6 +206,17 @@ def test_m5_values_are_found_by_tag_in_any_unit(tmp_path):
     assert (place(source), source.notes) == (POINT_3, ())
 
 
+@pytest.mark.parametrize("order", [(0, 2, 3, 4, 5, 6, 7), (0, 1, 4, 2, 3, 5, 6, 7)])
+def test_m5_stationing_unannounced_or_station_first(tmp_path, order):
+    source = loaded(tmp_path, samples.m5(*(samples.M5_RECORDS[index] for index in order)))
+    assert (source.book.shots[0].station, place(source)) == ("1", POINT_3)
+
+
+def test_gts6_blocks_without_their_control_characters(tmp_path):
+    bare = BOOKS["gts6 in blocks"].replace("\x02", "").replace("\x03", "")
+    assert loaded(tmp_path, bare).book == loaded(tmp_path, samples.GTS6).book
+
+
 def test_gsi_station_in_a_code_block(tmp_path):
     book = loaded(tmp_path, samples.gsi("410001+2 42....+ST1 43....+1538", samples.GSI_LINES[3])).book
     assert (book.setups[0].station, book.setups[0].hi) == ("ST1", 1.538)
