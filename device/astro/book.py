@@ -146,7 +146,13 @@ class _Reduction:
         self.plumb_lines = typed_plumb_lines(book)
 
     def report(self, title: str, checks: Sequence[Check]) -> None:
-        self.checks += [structs.replace(check, name=f"{title}: {check.name}") for check in checks]
+        """Each check under the title of its work. What is only said of the clock and UT1 is said once."""
+        for check in checks:
+            if check.name not in ("clock", "earth orientation"):
+                reason = f"{title[0].upper()}{title[1:]}: {check.reason}"
+                self.checks.append(structs.replace(check, name=f"{title}: {check.name}", reason=reason))
+            elif (check.action or check.name == "clock") and check not in self.checks:
+                self.checks.append(check)
 
     def refuse(self, title: str, error: InputError, sightings: Sequence[Sighting]) -> None:
         self.checks.append(Check(title, Verdict.FAIL, f"{error}.", "Put it right, or drop the sighting."))
@@ -177,7 +183,9 @@ class _Reduction:
         for sightings in series:
             timed = self.timed(title, sightings, found[0])
             if len(timed) < (needed := stars_needed(timed)):
-                reason = f"Too few sightings yet: a night needs {needed} stars, and has {len(timed)}."
+                reason = (
+                    f"Too few sightings at {station}: a night needs {needed} stars, and has {len(timed)}."
+                )
                 self.checks.append(Check(title, Verdict.UNCHECKED, reason, "Time more stars."))
                 continue
             try:
@@ -217,7 +225,9 @@ class _Reduction:
             return None
         self.report(title, result.checks)
         if not shots:
-            self.checks.append(Check(title, Verdict.UNCHECKED, "No mark has been sighted yet.", "Sight one."))
+            self.checks.append(
+                Check(title, Verdict.UNCHECKED, f"No mark has been sighted from {station} yet.", "Sight one.")
+            )
         self.verdicts |= {
             row.pointing.id: row.verdict for row in result.pointings if isinstance(row.pointing.id, str)
         }

@@ -3,14 +3,15 @@
 All of it is in the job's grid, so it serves a total station and a GNSS rover alike.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
 from device.geodesy.cogo import Alignment, Plan, along_and_across, inverse
-from device.geodesy.frames import Located
 from device.model.angles import signed
 from device.model.book import Settings
 from device.model.commands import Stake
@@ -18,18 +19,9 @@ from device.model.errors import InputError
 from device.model.units import Units
 from device.model.verdict import Check, Verdict
 
-
-class Measured(Located, Protocol):
-    """A `Position`: a measured place, with what is known of its quality."""
-
-    @property
-    def name(self) -> str: ...
-    @property
-    def verdict(self) -> Verdict: ...
-    @property
-    def sigma_e(self) -> float | None: ...
-    @property
-    def sigma_n(self) -> float | None: ...
+if TYPE_CHECKING:
+    from device.geodesy.frames import Located
+    from device.survey.assessment import Position
 
 
 class Design(Struct, frozen=True):
@@ -190,7 +182,8 @@ def check_stake(name: str, guidance: Guidance, settings: Settings, sigma: float 
             figure, limit = abs(guidance.fill), settings.stake_height
     verdict, action = Verdict.PASS, ""
     if round(figure, 6) > limit:
-        calls = ", ".join(" ".join(move).lower() for move in guidance.moves(units) if "Turn" not in move[0])
+        moves = [move for move in guidance.moves(units) if "Turn" not in move[0] and float(move[1])]
+        calls = ", ".join(" ".join(move).lower() for move in moves)
         verdict, action = Verdict.FAIL, f"Move it ({calls}) and measure it again."
     elif sigma > limit:
         reason += f", but its measured place is uncertain by {fine(sigma)}"
@@ -203,7 +196,7 @@ def check_stake(name: str, guidance: Guidance, settings: Settings, sigma: float 
 
 def judge_stake(
     stake: Stake,
-    at: Measured,
+    at: Position,
     points: Mapping[str, Located],
     settings: Settings,
     aliases: Mapping[str, str] | None = None,
