@@ -3,7 +3,7 @@
 import numpy as np
 
 from device.adjust.columns import HEIGHT, OF_ONE_POINT, PLAN, PLUMB, Columns, has_parts
-from device.adjust.determinacy import explain, hinged_parts, moving_parts, unknowns_of, vague_parts
+from device.adjust.determinacy import explain, hinged_parts, moving_parts, seen_once, unknowns_of, vague_parts
 from device.adjust.equations import Equations
 from device.adjust.frame import FlatFrame
 from device.adjust.matrices import Array, Mask
@@ -39,6 +39,10 @@ def _meaningful(columns: Columns) -> Mask:
     kind = columns.kind
     apart = OF_ONE_POINT[kind] | ((columns.start != columns.end) & (columns.start != columns.back))
     apart &= ~columns.where(Kind.ANGLE) | (columns.end != columns.back)
+    # A condition between fixed points has nothing to hold.
+    idle = (columns.sigma == 0) & columns.usable(columns.fixed) & (columns.setup < 0)
+    idle[[row for block in columns.network.blocks for row in block.rows]] = False
+    apart &= ~idle
     return np.asarray(apart & columns.usable(~columns.barred) & (columns.frame.geocentric | ~PLUMB[kind]))
 
 
@@ -102,12 +106,9 @@ def adjust_network(network: Network, *, iterate: bool = True) -> Adjustment:
     working = np.where(np.isnan(starts.coordinates), (0.0, 0.0, network.frame.height), starts.coordinates)
     if present[:, PLAN].any():
         working[~present[:, PLAN], :2] = working[np.argmax(present[:, PLAN]), :2]
+    present[:, PLAN] &= ~seen_once(columns, meaningful)
     while True:
         used = meaningful & columns.usable(present)
-        # A condition between fixed points has nothing to hold.
-        used &= (
-            (columns.sigma != 0) | ~columns.usable(columns.fixed) | _in_blocks(columns) | (columns.setup >= 0)
-        )
         equations = Equations(columns, used, working)
         try:
             solution, parts = _attempt(equations, iterate)
@@ -120,9 +121,3 @@ def adjust_network(network: Network, *, iterate: bool = True) -> Adjustment:
     lost = (columns.touched(meaningful) | columns.wanted) & ~present
     lost[:, HEIGHT] &= ~columns.barred[:, HEIGHT]
     return Adjustment(equations, solution, present, explain(columns, lost, present, starts.ambiguous))
-
-
-def _in_blocks(columns: Columns) -> Mask:
-    inside = np.zeros(len(columns.kind), dtype=bool)
-    inside[[row for block in columns.network.blocks for row in block.rows]] = True
-    return inside

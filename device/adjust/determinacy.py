@@ -37,6 +37,15 @@ class Undetermined(Struct, frozen=True):
         return f"{self.name} has no {'position' if self.part == 'plan' else 'height'}: it lacks {self.lacks}."
 
 
+def seen_once(columns: Columns, used: Mask) -> Mask:
+    """The new points with a single observation in plan. Counting finds thousands sooner than algebra."""
+    rows = used & columns.needs[:, PLAN]
+    start, end, back = columns.start[rows], columns.end[rows], columns.back[rows]
+    named = np.concatenate([start, end[end != start], back[back != end]])
+    once = np.bincount(named, minlength=len(columns.points)) == 1
+    return np.asarray(once & ~columns.fixed[:, PLAN] & ~columns.datum[:, PLAN])
+
+
 def moving_parts(equations: Equations, loose: Mask) -> Mask:
     """For each point, whether its plan and its height are among some unknowns."""
     points = np.append(loose, False)[equations.split(equations.column_of).points]

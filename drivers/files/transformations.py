@@ -22,9 +22,9 @@ from device.model.errors import InputError
 from device.model.points import Point
 from device.model.units import LengthUnit, Units
 from drivers.files.atomic import write_file
-from drivers.files.cells import guarded, unguarded
+from drivers.files.cells import Numbers, guarded, unguarded
 from drivers.files.sources import Source, read_points
-from drivers.files.table import read_table
+from drivers.files.table import Row, read_table
 from drivers.files.text import Remark, read_text
 
 Method = Literal["helmert", "bursa-wolf", "molodensky", "molodensky-abridged"]
@@ -36,7 +36,7 @@ UNITS = {
 }
 """The unit that each parameter is written in, and its size."""
 _GEOCENTRIC, _GEOGRAPHIC = ("x", "y", "z"), ("lat_deg", "lon_deg", "h")
-_LARGEST = 1e8
+_LIMITS = {"x": 6.5e6, "y": 6.5e6, "z": 6.5e6, "lat_deg": 90, "lon_deg": 360, "h": 1e5}
 
 
 class Listed(Struct, frozen=True):
@@ -96,18 +96,13 @@ class Side(Struct, frozen=True):
         axes = _GEOGRAPHIC if ellipsoid else _GEOCENTRIC
         table = read_table(path, ("name", *axes), ("code",))
         points: dict[str, Point] = {}
-        rows = []
+        numbers, rows = Numbers(row[axis] for row in table.rows for axis in axes), []
         for row in table.rows:
             name = unguarded(row["name"])
             if not name or name in points:
                 raise row.error(f"{name} is listed twice" if name else "the point has no name")
             points[name] = Point(name, code=unguarded(row["code"]), control=False)
-            rows.append([row.number(axis) for axis in axes])
-            for axis, value, limit in zip(
-                axes, rows[-1], (90, 360, 1e5) if ellipsoid else [_LARGEST] * 3, strict=True
-            ):
-                if abs(value) > limit:
-                    raise row.error(f"{axis} is {value:g}, beyond its limit of {limit:g}")
+            rows.append([_coordinate(row, axis, numbers) for axis in axes])
         first, second, third = np.array(rows).T
         coordinates = (
             ellipsoid.geocentric(first * DEGREE, second * DEGREE, third) if ellipsoid else np.array(rows)
@@ -152,6 +147,16 @@ class Side(Struct, frozen=True):
             writer.writerow((guarded(point.name), *map(written, axes, values), guarded(point.code)))
         write_file(path, out.getvalue(), replace=force)
         return ()
+
+
+def _coordinate(row: Row, axis: str, numbers: Numbers) -> float:
+    try:
+        value = numbers.read(row[axis])
+    except InputError as error:
+        raise row.error(f"{axis}: {error.cause}") from None
+    if abs(value) > _LIMITS[axis]:
+        raise row.error(f"{axis} is {row[axis]}, which is nowhere on the Earth")
+    return value
 
 
 def written(axis: str, value: float) -> str:

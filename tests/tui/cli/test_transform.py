@@ -114,3 +114,13 @@ def test_a_bad_saved_file(tribrach, write, text, cause):
 def test_bad_usage(tribrach, write, more, cause):
     result = tribrach("transform", "fit", write("local.csv", LOCAL), write("grid.csv", GRID), *more)
     assert result.status == 2 and cause in result.err
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [("Total,17000000,4000000,18000000", "nowhere on the Earth"), ("A,1,2,3", "twice"), ("B,1,,3", "y: ")],
+)
+def test_a_bad_row_of_a_geocentric_list(tribrach, write, row, cause):
+    name = write("xyz.csv", f'name,x,y,z\nA,"4,351,694.594",1056274.8,4526994.7\n{row}')
+    result = tribrach("transform", "fit", name, name, "--method", "bursa-wolf")
+    assert result.status == 2 and "line 3" in result.err and cause in result.err
