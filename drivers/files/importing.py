@@ -23,7 +23,6 @@ from drivers.files.sources import FilePath, ledger_of, point_record, read_ledger
 from drivers.files.text import Remark, condensed
 
 _OF_THE_JOB = (verbs.SetJob, verbs.SetGate, verbs.Sky, verbs.Calibrate)
-_LISTS = ("points", "xlsx", "gkf")
 
 
 class Options(Struct, frozen=True):
@@ -69,7 +68,7 @@ class Import:
     def _work(self, opened: Opened) -> Draft | Book | None:
         if opened.format in FIELD_BOOKS:
             return read_draft(opened.text, opened.format)
-        return None if opened.format in _LISTS else read_ledger(opened, None, "m")[0].book
+        return read_ledger(opened).book if opened.format in ("job", "crew") else None
 
     def batches(self, job: Book, *, is_new: bool = False) -> list[tuple[str, list[Record]]]:
         """Each file's description and records. A new job takes its settings from the files."""

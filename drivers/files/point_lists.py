@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 
+from msgspec.structs import replace
+
 from device.model import limits
 from device.model.errors import InputError
 from device.model.points import Point
@@ -43,7 +45,7 @@ def read_point_list(text: Text, columns: str | None = None, lengths: LengthUnit 
     if len(rows) > limits.JOB_RECORDS:
         raise InputError(f"the list has more than {limits.JOB_RECORDS:,} rows", file=text.file)
     found = points_from(rows, text.file, columns, lengths, delimiter)
-    return PointList(found.points, found.lengths, (*text.notes, *found.notes))
+    return replace(found, notes=(*text.notes, *found.notes))
 
 
 def _numeric(cells: Sequence[str]) -> int:
@@ -107,7 +109,9 @@ def points_from(
         raise InputError(f"no point is found with {layout.describe()}", file=file)
     unit = "metres" if reader.lengths == "m" else reader.lengths
     summary = Remark(f"{layout.describe()}; read in {unit}", file)
-    return PointList(tuple(reader.points.values()), reader.lengths, (summary, *reader.notes))
+    return PointList(
+        tuple(reader.points.values()), reader.lengths, (summary, *reader.notes), tuple(reader.failed)
+    )
 
 
 def _layout(
@@ -160,6 +164,7 @@ class _Reader:
         self.numbers = Numbers(cells[place] for _, cells in rows for place in places if place < len(cells))
         self.points: dict[str, Point] = {}
         self.lines: dict[str, int] = {}
+        self.failed: list[str] = []
         self.notes: list[Remark] = []
 
     def note(self, text: str, line: int) -> None:
@@ -182,6 +187,7 @@ class _Reader:
             raise InputError("a quotation mark is not closed, and takes in the rows after it")
         if found.get("verdict", "").lower() == "fail":
             self.note(f"{name} comes from a failed check", line)
+            self.failed.append(name)
         self._keep(Point(name, e, n, h, code, control=False), line)
 
     def _is_no_point(self, line: int, cells: list[str]) -> bool:

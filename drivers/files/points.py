@@ -18,6 +18,8 @@ class PointList(Struct, frozen=True):
     points: tuple[Point, ...]
     lengths: LengthUnit = "m"
     notes: tuple[Remark, ...] = ()
+    failed: tuple[str, ...] = ()
+    """The points that come from a failed check."""
 
 
 def _differences(one: Point, other: Point) -> list[float]:

@@ -11,7 +11,8 @@ from device.model.errors import InputError
 from drivers.files.text import Text, decode, read_bytes, unreadable
 
 FIELD_BOOKS = ("gsi", "sdr", "gts6", "gts7", "nikon", "rw5", "m5", "jobxml", "geoeasy")
-FORMATS = ("job", "crew", "gkf", "points", "xlsx", *FIELD_BOOKS)
+LISTS = ("points", "xlsx")
+FORMATS = ("job", "crew", "gkf", *LISTS, *FIELD_BOOKS)
 _OTHER_NAMES = {
     **dict.fromkeys(("gsi8", "gsi16"), "gsi"),
     **dict.fromkeys(("sdr33", "sdr2x"), "sdr"),

@@ -19,7 +19,7 @@ from device.model.points import Point
 from device.model.units import LengthUnit
 from device.model.verdict import Verdict
 from drivers.files.points import PointList, apart, filled, same_place
-from drivers.files.recognise import FIELD_BOOKS, Opened, open_file
+from drivers.files.recognise import FIELD_BOOKS, LISTS, Opened, open_file
 from drivers.files.text import Remark, condensed
 
 if TYPE_CHECKING:
@@ -38,6 +38,8 @@ class Source(Struct, frozen=True):
     aposteriori: bool = False
     """A network asks for its sigmas to be scaled by the variance factor."""
     notes: tuple[Remark, ...] = ()
+    failed: tuple[str, ...] = ()
+    """The points that a list marks as coming from a failed check."""
 
 
 def load_source(
@@ -57,6 +59,7 @@ def load_source(
     """
     opened = open_file(path, format, encoding)
     notes: list[Remark] = []
+    failed: tuple[str, ...] = ()
 
     def known(unit: LengthUnit) -> list[Point]:
         if control is None:
@@ -78,8 +81,13 @@ def load_source(
         held = known(draft.lengths or "m")
         records = settle(draft, Book(Settings(crs=crs), {point.name: point for point in held}))
         ledger, remarks = ledger_of(records, str(path)), draft.notes
+    elif opened.format in LISTS:
+        listed = _read_list(opened, columns, lengths or "m")
+        records = [SetJob(lengths=listed.lengths), *map(point_record, listed.points)]
+        ledger, remarks, failed = ledger_of(records, str(path)), list(listed.notes), listed.failed
+        held = known(listed.lengths)
     else:
-        ledger, remarks = read_ledger(opened, columns, lengths or "m")
+        ledger, remarks = read_ledger(opened), list(opened.text.notes)
         held = known(ledger.book.settings.units.lengths)
     if crs and ledger.book.settings.crs not in (None, crs):
         raise InputError(f"its CRS is {ledger.book.settings.crs}, not {crs}", file=path)
@@ -87,7 +95,7 @@ def load_source(
         ledger.add([SetJob(crs=crs)])
     if held:
         ledger.add(_holding(held, ledger.book, str(control), notes))
-    return Source(Path(path), opened.format, ledger.book, notes=condensed([*remarks, *notes]))
+    return Source(Path(path), opened.format, ledger.book, notes=condensed([*remarks, *notes]), failed=failed)
 
 
 def read_points(
@@ -100,7 +108,7 @@ def read_points(
     """The points of a list, of an instrument's coordinate file, or of other work as it comes out."""
     opened = path if isinstance(path, Opened) else open_file(path, None, encoding)
     file = opened.text.file
-    if opened.format in ("points", "xlsx"):
+    if opened.format in LISTS:
         listed = _read_list(opened, columns, lengths)
         return replace(listed, notes=condensed(listed.notes))
     from drivers.files.results import results_of
@@ -110,29 +118,25 @@ def read_points(
     points = tuple(Point(p.name, p.e, p.n, p.h, p.code, p.control) for p in results.points)
     if not points:
         raise InputError("no point in it has coordinates", file=file)
-    failed = (p.name for p in results.points if p.verdict is Verdict.FAIL)
+    failed = tuple(p.name for p in results.points if p.verdict is Verdict.FAIL)
     doubts = (Remark(f"{name} comes from a failed check", file) for name in failed)
-    return PointList(points, results.settings.units.lengths, condensed([*source.notes, *doubts]))
+    return PointList(points, results.settings.units.lengths, condensed([*source.notes, *doubts]), failed)
 
 
-def read_ledger(opened: Opened, columns: str | None, lengths: LengthUnit) -> tuple[Ledger, list[Remark]]:
-    """The ledger of a job, a crew script or a point list."""
+def read_ledger(opened: Opened) -> Ledger:
+    """The ledger of a job or a crew script."""
+    text = opened.text
     if opened.format == "job":
         from device.job import journal
 
-        return journal.read_ledger(opened.text.file), []
-    if opened.format == "crew":
-        from device.control.script import read_script
-        from drivers.profiles import load_catalogue
+        return journal.read_ledger(text.file)
+    from device.control.script import read_script
+    from drivers.profiles import load_catalogue
 
-        text = opened.text
-        ledger = read_script(text.lines(), load_catalogue(), text.file)
-        if not ledger.steps:
-            raise InputError("the script has no commands", file=text.file)
-        return ledger, list(text.notes)
-    listed = _read_list(opened, columns, lengths)
-    records: list[Record] = [SetJob(lengths=listed.lengths), *map(point_record, listed.points)]
-    return ledger_of(records, opened.text.file), list(listed.notes)
+    ledger = read_script(text.lines(), load_catalogue(), text.file)
+    if not ledger.steps:
+        raise InputError("the script has no commands", file=text.file)
+    return ledger
 
 
 def point_record(point: Point) -> SetPoint:

@@ -8,6 +8,7 @@ from datetime import date, time
 from typing import Any
 
 import openpyxl
+from msgspec.structs import replace
 
 from device.model import limits
 from device.model.errors import InputError
@@ -35,7 +36,7 @@ def read_workbook(data: bytes, file: str, columns: str | None, lengths: LengthUn
             continue
         others = ", ".join(f"'{other}'" for other in sheets if other != title)
         unread = (Remark(f"sheet '{title}' is read, and {others} not", file),) if others else ()
-        return PointList(found.points, found.lengths, (*found.notes, *unread))
+        return replace(found, notes=(*found.notes, *unread))
     errors.sort(key=lambda error: not isinstance(error, AxisOrderError))
     raise errors[0] if errors else InputError("the workbook is empty", file=file)
 

@@ -183,6 +183,13 @@ def test_hostile_text_does_nothing(export, suffix):
         assert not any(row[key].startswith(tuple("=+-@")) for row in table(path) for key in ("name", "code"))
 
 
+def test_a_failed_point_stays_marked_when_its_list_is_converted(export, tribrach, tmp_path):
+    listed = export(".csv", FAILING)
+    assert {"1", "2", "3"} <= set(read_points(listed).failed)
+    tribrach("export", listed, tmp_path / "again.gsi")
+    assert (tmp_path / "again.gsi").read_bytes().count(b"FAILED") >= 3
+
+
 def test_nothing_is_replaced_unasked_and_never_the_source(export, tribrach, tmp_path):
     path = export(".csv")
     before = path.read_bytes()
