@@ -7,8 +7,6 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from device.model.fixes import Dop, OwnPosition, Satellite
 from device.model.receivers import Frame, ReceiverEvent
 
@@ -22,6 +20,8 @@ _MOST_WAITING = 2000
 
 def own_position(epoch: "Epoch", orbits: "Ephemerides") -> OwnPosition | None:
     """With the sky as the orbits give it; None where the epoch gives no position."""
+    import numpy as np
+
     from device.geodesy.ellipsoid import WGS84, local_axes
     from device.gnss.orbits import states
     from device.gnss.solve import solve_epoch

@@ -1,22 +1,27 @@
 """Dilution of precision from the directions of satellites, with one clock term."""
 
+import math
 from collections.abc import Iterable
 from functools import lru_cache
-
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from typing import TYPE_CHECKING
 
 from device.model.fixes import Dop, Satellite
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
 
 _SINGULAR = 1e-10
 
 
-def dops(azimuth: ArrayLike, elevation: ArrayLike, used: ArrayLike = True) -> NDArray[np.float64]:
+def dops(azimuth: "ArrayLike", elevation: "ArrayLike", used: "ArrayLike" = True) -> "NDArray[np.float64]":
     """GDOP, PDOP, HDOP, VDOP and TDOP along the last axis, which for the arguments is the satellites'.
 
     A satellite that is not `used`, or whose direction is NaN, is left out. Where the rest fix no
     position, the result is NaN.
     """
+    import numpy as np  # the first screen is drawn without it
+
     azimuth, elevation = np.asarray(azimuth, float), np.asarray(elevation, float)
     level = np.cos(elevation)
     design = np.stack(
@@ -34,9 +39,13 @@ def dops(azimuth: ArrayLike, elevation: ArrayLike, used: ArrayLike = True) -> ND
 
 @lru_cache(maxsize=16)
 def _dop_of_directions(used: tuple[tuple[float | None, float | None], ...]) -> Dop | None:
-    directions = np.array(used, float).reshape(-1, 2)
-    values = dops(directions[:, 0], directions[:, 1])
-    return None if np.isnan(values[0]) else Dop(*values.tolist())
+    known = [
+        (azimuth, elevation) for azimuth, elevation in used if azimuth is not None and elevation is not None
+    ]
+    if len(known) < 4:
+        return None
+    values = dops(*zip(*known, strict=True)).tolist()
+    return None if math.isnan(values[0]) else Dop(*values)
 
 
 def dop_of(sky: Iterable[Satellite]) -> Dop | None:

@@ -12,6 +12,7 @@ NOMINAL_SIGMA: dict[FixType, float] = {"single": 2.0, "dgps": 0.6, "float": 0.3,
 """Of east and of north at an HDOP of 1 or less, for a receiver that states no sigmas."""
 HEIGHT_TO_PLAN = 2.0
 """How much weaker GNSS is in height: the usual PDOP over HDOP, and the gate's allowance."""
+_SMALLEST_SIGMA = 0.001
 _RANK = {kind: rank for rank, kind in enumerate(FIX_WORDS)}
 _OPEN_SKY = "Move clear of trees and walls, or wait for more satellites."
 _CORRECTIONS = "Check the radio or NTRIP link to the base."
@@ -34,7 +35,8 @@ def pdop_of(fix: Fix) -> float | None:
 def sigmas_of(fix: Fix) -> tuple[float, float, float]:
     """East, north and height: the receiver's, or without a GST what its type of fix usually gives."""
     plan = NOMINAL_SIGMA[fix.type or "single"] * max(fix.hdop or 1.0, 1.0)
-    return fix.sigma_e or plan, fix.sigma_n or plan, fix.sigma_h or HEIGHT_TO_PLAN * plan
+    east, north, up = fix.sigma_e or plan, fix.sigma_n or plan, fix.sigma_h or HEIGHT_TO_PLAN * plan
+    return max(east, _SMALLEST_SIGMA), max(north, _SMALLEST_SIGMA), max(up, _SMALLEST_SIGMA)
 
 
 def _failed(

@@ -8,11 +8,8 @@ below 0.71 of one epoch's however long the pole stands.
 import math
 from collections import Counter
 
-import numpy as np
 from msgspec.structs import replace
-from numpy.typing import NDArray
 
-from device.geodesy.ellipsoid import WGS84
 from device.gnss.gate import judge, pdop_of, sigmas_of, worse
 from device.model.commands import Occupy
 from device.model.fixes import Fix
@@ -42,45 +39,46 @@ _CAUSES = {
 }
 
 
-class _Mean:
-    """A weighted mean in metres east, north and up of the first epoch, kept as sums."""
+class _Axis:
+    """A weighted mean of offsets from the first epoch along east, north or up, kept as sums."""
 
-    def __init__(self, lat: float, lon: float, height: float) -> None:
-        self._origin = np.array([lon, lat, height])
-        east = (WGS84.prime_vertical_radius(lat) + height) * math.cos(lat)
-        self._metres = np.array([east, WGS84.meridian_radius(lat) + height, 1.0])
-        self.count = 0
-        self._weights, self._sums, self._squares = np.zeros((3, 3))
+    def __init__(self, origin: float, metres: float, period: float = math.inf) -> None:
+        self._origin, self._metres, self._period = origin, metres, period
+        self._count = 0
+        self._weights = self._sum = self._squares = 0.0
 
-    def offset(self, lat: float, lon: float, height: float) -> NDArray[np.float64]:
-        step = np.array([lon, lat, height]) - self._origin
-        step[0] = math.remainder(step[0], math.tau)
-        return np.asarray(step * self._metres)
+    def add(self, value: float, sigma: float) -> None:
+        offset = self._offset(value)
+        self._count += 1
+        self._weights += sigma**-2
+        self._sum += offset / sigma**2
+        self._squares += (offset / sigma) ** 2
 
-    def add(self, offset: NDArray[np.float64], sigmas: NDArray[np.float64]) -> None:
-        self.count += 1
-        self._weights += sigmas**-2
-        self._sums += offset / sigmas**2
-        self._squares += (offset / sigmas) ** 2
-
-    @property
-    def centre(self) -> NDArray[np.float64]:
-        return np.asarray(self._sums / self._weights)
+    def departure(self, value: float, sigma: float) -> tuple[float, float]:
+        """Metres from the mean, and how many would be a jump."""
+        usual = max(sigma, math.sqrt(self._count / self._weights))
+        return self._offset(value) - self._sum / self._weights, _JUMP_SIGMAS * usual + _POLE_SWAY
 
     @property
-    def stated_variance(self) -> NDArray[np.float64]:
-        return np.asarray(self.count / self._weights)
+    def mean(self) -> float:
+        return math.remainder(self._origin + self._sum / self._weights / self._metres, self._period)
 
     @property
-    def scatter_variance(self) -> NDArray[np.float64]:
-        return np.asarray(
-            (self._squares / self._weights - self.centre**2) * self.count / max(self.count - 1, 1)
-        )
+    def variance(self) -> float:
+        """Of one epoch: as the receiver states it or, if that is larger, as the epochs scatter."""
+        scatter = (self._squares - self._sum**2 / self._weights) / max(self._count - 1, 1)
+        return self._count / self._weights * max(scatter, 1.0)
 
-    @property
-    def position(self) -> tuple[float, float, float]:
-        lon, lat, height = (self._origin + self.centre / self._metres).tolist()
-        return lat, math.remainder(lon, math.tau), height
+    def _offset(self, value: float) -> float:
+        return math.remainder(value - self._origin, self._period) * self._metres
+
+
+def _axes(lon: float, lat: float, height: float) -> list[_Axis]:
+    from device.geodesy.ellipsoid import WGS84
+
+    east = float(WGS84.prime_vertical_radius(lat) + height) * math.cos(lat)
+    north = float(WGS84.meridian_radius(lat) + height)
+    return [_Axis(lon, east, math.tau), _Axis(lat, north), _Axis(height, 1.0)]
 
 
 class Averaging:
@@ -88,22 +86,18 @@ class Averaging:
 
     def __init__(self, command: Occupy, gate: Gate, units: Units, now: float, interval: float = 1.0) -> None:
         self.wanted = command.epochs or DEFAULT_EPOCHS
+        self.accepted = 0
         self.refusals: Counter[str] = Counter()
         self.last_refusal: Check | None = None
         """Why the latest epoch was refused; None if it passed."""
         self._command, self._gate, self._units = command, gate, units
         self._started = self._heard = self._passed = now
         self._slack = 3 * interval
-        self._mean: _Mean | None = None
+        self._axes: list[_Axis] = []
         self._jumps = 0
         self._first_epoch = self._span = self._correlations = self._pdop = 0.0
         self._type: FixType = "fixed"
         self._satellites = 999
-
-    @property
-    def accepted(self) -> int:
-        """How many epochs are in the mean."""
-        return self._mean.count if self._mean else 0
 
     @property
     def progress(self) -> str:
@@ -123,7 +117,7 @@ class Averaging:
         self._heard = now
         check = judge(fix, self._gate, self._units)
         if check.verdict is Verdict.PASS and fix.lat is not None and fix.lon is not None:
-            check = self._average(fix, (fix.lat, fix.lon, fix.height or 0.0)) or check
+            check = self._average(fix, (fix.lon, fix.lat, fix.height or 0.0)) or check
         if check.verdict is not Verdict.PASS:
             self.last_refusal = check
             self.refusals[check.name] += 1
@@ -131,7 +125,7 @@ class Averaging:
                 return Fault(FaultKind.STALE, f"{check.reason} Nothing is stored. {check.action}")
             return None
         self.last_refusal, self._passed = None, now
-        return self._result(self._mean) if self._mean and self.accepted >= self.wanted else None
+        return self._result() if self.accepted >= self.wanted else None
 
     def expire(self) -> Fault:
         """The deadline has come."""
@@ -147,19 +141,18 @@ class Averaging:
 
     def _average(self, fix: Fix, position: tuple[float, float, float]) -> Check | None:
         """Add the epoch, or say that it is too far from the others."""
-        if self._mean is None:
-            self._mean, self._first_epoch = _Mean(*position), fix.of_day or 0.0
-        offset, sigmas = self._mean.offset(*position), np.array(sigmas_of(fix))
-        if self._mean.count:
-            step = offset - self._mean.centre
-            allowed = _JUMP_SIGMAS * np.sqrt(np.maximum(sigmas**2, self._mean.stated_variance)) + _POLE_SWAY
-            if np.linalg.norm(step / allowed) > 1:
-                self._jumps += 1
-                moved = f"{self._units.length(math.hypot(*step))} {self._units.lengths}"
-                reason = f"The position moved by {moved}: the pole moved, or the receiver's fix jumped."
-                return Check("jump", Verdict.FAIL, reason, "Hold the pole still and occupy the point again.")
-        self._jumps = 0
-        self._mean.add(offset, sigmas)
+        if not self.accepted:
+            self._axes, self._first_epoch = _axes(*position), fix.of_day or 0.0
+        along = list(zip(self._axes, position, sigmas_of(fix), strict=True))
+        steps = [axis.departure(value, sigma) for axis, value, sigma in along if self.accepted]
+        if math.hypot(*(step / allowed for step, allowed in steps)) > 1:
+            self._jumps += 1
+            moved = f"{self._units.length(math.hypot(*(step for step, _ in steps)))} {self._units.lengths}"
+            reason = f"The position moved by {moved}: the pole moved, or the receiver's fix jumped."
+            return Check("jump", Verdict.FAIL, reason, "Hold the pole still and occupy the point again.")
+        for axis, value, sigma in along:
+            axis.add(value, sigma)
+        self.accepted, self._jumps = self.accepted + 1, 0
         self._span = math.remainder((fix.of_day or 0.0) - self._first_epoch, 86_400)
         self._correlations += fix.correlation
         self._type = worse(self._type, fix.type or "single")
@@ -167,21 +160,21 @@ class Averaging:
         self._satellites = min(self._satellites, fix.satellites or 0)
         return None
 
-    def _result(self, mean: _Mean) -> Occupy:
-        independent = min(1 + abs(self._span) / (2 * CORRELATION_SECONDS), mean.count)
+    def _result(self) -> Occupy:
+        independent = min(1 + abs(self._span) / (2 * CORRELATION_SECONDS), self.accepted)
         share = LASTING_SHARE + (1 - LASTING_SHARE) / independent
-        sigmas = np.sqrt(np.maximum(mean.stated_variance, mean.scatter_variance) * share).tolist()
-        lat, lon, height = mean.position
+        sigmas = [math.sqrt(axis.variance * share) for axis in self._axes]
+        lon, lat, height = (axis.mean for axis in self._axes)
         return replace(
             self._command,
-            epochs=mean.count,
+            epochs=self.accepted,
             lat=lat,
             lon=lon,
             height=height,
             sigma_e=sigmas[0],
             sigma_n=sigmas[1],
             sigma_h=sigmas[2],
-            correlation=self._correlations / mean.count,
+            correlation=self._correlations / self.accepted,
             fix=self._type,
             pdop=self._pdop,
             satellites=self._satellites,

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable
+from heapq import nlargest
 from itertools import pairwise
 from statistics import median
 
@@ -99,8 +100,10 @@ class Watch:
         """The least delayed of the recent epochs tells the time best."""
         if not self._offsets:
             return None
-        best = max(self._offsets)
-        return ClockOffset(best + _LATENCY, _LATENCY_SIGMA + best - median(self._offsets))
+        best, *others = nlargest(3, self._offsets)
+        # Until other epochs bear the best one out, it may itself have come from a backlog.
+        doubt = best - others[-1] if len(others) == 2 else _CLOCK_STEP
+        return ClockOffset(best + _LATENCY, _LATENCY_SIGMA + doubt)
 
     def status(self, now: float, gate: Gate, units: Units) -> ReceiverStatus:
         """How things stand."""

@@ -7,11 +7,14 @@ because its length may be the damaged part.
 import re
 from collections.abc import Iterator
 from functools import cache
-
-import numpy as np
-from numpy.typing import NDArray
+from itertools import accumulate
+from typing import TYPE_CHECKING
 
 from device.model.receivers import Frame
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 LONGEST_SENTENCE = 500
 LONGEST_UBX_PAYLOAD = 8192
@@ -25,7 +28,6 @@ _WHOLE_SENTENCE = re.compile(_SENTENCE)
 _START = re.compile(_SENTENCE + rb"|\$|\xb5(?:\x62|\Z)|\xd3(?:[\x00-\x03]|\Z)")
 _OPEN_SENTENCE = re.compile(rb"\$%s{0,%d}(?:\*[0-9A-Fa-f]?)?\Z" % (_TEXT, LONGEST_SENTENCE))
 _ADDRESS = re.compile(rb"\$[A-Z]{5},")
-_UBX_WEIGHTS = np.arange(LONGEST_UBX_PAYLOAD + 4, 0, -1).astype(np.uint8)
 
 
 def nmea_checksum(body: bytes) -> int:
@@ -45,13 +47,14 @@ def nmea_checksum(body: bytes) -> int:
 
 def ubx_checksum(body: bytes) -> bytes:
     """The 8-bit Fletcher sums of a frame's class, id, length and payload."""
-    values = np.frombuffer(body, np.uint8)
-    return bytes((values.sum(dtype=np.uint8), values @ _UBX_WEIGHTS[-len(body) :]))
+    return bytes((sum(body) & 0xFF, sum(accumulate(body)) & 0xFF))
 
 
 @cache
-def _crc_table() -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
+def _crc_table() -> "tuple[NDArray[np.uint32], NDArray[np.intp]]":
     """What each byte adds to a CRC-24Q at each distance from the end, and where each distance's row is."""
+    import numpy as np
+
     last = np.arange(256, dtype=np.uint32) << np.uint32(16)
     for _ in range(8):
         last = (last << 1) ^ np.where(last & 0x800000, 0x1864CFB, 0).astype(np.uint32)
@@ -63,6 +66,8 @@ def _crc_table() -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
 
 def crc24q(data: bytes) -> int:
     """The CRC of RTCM 3 and of Galileo's pages, over 1 to 1029 bytes. It is 0 over data and its CRC."""
+    import numpy as np  # the first screen is drawn without it
+
     table, rows = _crc_table()
     return int(np.bitwise_xor.reduce(table[rows[-len(data) :] + np.frombuffer(data, np.uint8)]))
 

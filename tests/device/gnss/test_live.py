@@ -79,10 +79,10 @@ def test_a_silent_receiver_goes_stale_and_recovers(interval, silence):
 
 def test_the_clock_is_read_from_the_least_delayed_epoch():
     watch = Watch()
-    for second, delay in enumerate([0.4, 0.05, 0.3]):
+    for second, delay in enumerate([1.9, 1.4, 0.9, 0.07, 0.05, 0.06]):
         watch.take([replace(at(second), received=second + 500 + delay)], second + 501)
     assert watch.clock().offset == pytest.approx(1e9 - 500, abs=1e-6)
-    assert watch.clock().sigma == pytest.approx(0.35)
+    assert watch.clock().sigma == pytest.approx(0.12, abs=1e-6)
 
 
 def test_the_age_of_corrections_is_the_receivers_or_else_our_own():
