@@ -1,7 +1,7 @@
 """The CSV files of geodetic astronomy: timed sightings, deflections, and lines between them."""
 
 import math
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
 from os import PathLike
 from typing import TypeVar, get_args
 
@@ -15,17 +15,27 @@ from device.model.angles import ARCSECOND
 from device.model.commands import Limb
 from device.model.errors import InputError
 from device.model.units import AngleUnit, Units, parse_number, parse_time
-from drivers.files.table import Row, read_table
+from drivers.files.table import Row, Table, read_table
 from drivers.files.text import Remark
 
 Value = TypeVar("Value")
 File = str | PathLike[str]
+
+MOST_ROWS = 2000
+"""Sightings or points in one file: some fifty times a long night's."""
 
 _UNITS: tuple[AngleUnit, ...] = get_args(AngleUnit)
 _FACES = {"1": 1, "i": 1, "l": 1, "left": 1, "2": 2, "ii": 2, "r": 2, "right": 2}
 _LIMBS: dict[str, Limb] = {"": "centre", "center": "centre", **{limb: limb for limb in get_args(Limb)}}
 _LARGEST_DEFLECTION = 600.0
 _LARGEST_HEIGHT = 10_000.0
+
+
+def _read(path: File, required: Sequence[str], optional: Sequence[str]) -> Table:
+    table = read_table(path, required, optional)
+    if len(table.rows) > MOST_ROWS:
+        raise table.rows[MOST_ROWS].error(f"the file has more than {MOST_ROWS} rows")
+    return table
 
 
 def _cell(row: Row, column: str, parse: Callable[[str], Value]) -> Value:
@@ -79,7 +89,7 @@ def _pointing(row: Row, circle: str) -> MarkPointing | TimedPointing:
 def read_pointings(path: File, circle: str) -> tuple[list[MarkPointing | TimedPointing], tuple[Remark, ...]]:
     """Rows of `body,utc` and a `circle`, "hz" or "zenith". With "hz", a row with no time is a mark."""
     angles = [f"{name}_{unit}" for name in ("hz", "zenith") for unit in _UNITS]
-    table = read_table(path, ("body", "utc"), (*angles, "face", "limb"))
+    table = _read(path, ("body", "utc"), (*angles, "face", "limb"))
     wanted = [f"{circle}_{unit}" for unit in _UNITS]
     if not set(wanted) & set(table.columns):
         raise InputError(f"the header has no column {' or '.join(wanted)}", file=path)
@@ -94,7 +104,7 @@ def read_pointings(path: File, circle: str) -> tuple[list[MarkPointing | TimedPo
 
 def read_deflections(path: File) -> tuple[list[GeoidStation], tuple[Remark, ...]]:
     """Rows of `name,lat_deg,lon_deg,xi_arcsec,eta_arcsec`, and `n_m` where the geoid height is held."""
-    table = read_table(path, ("name", "lat_deg", "lon_deg", "xi_arcsec", "eta_arcsec"), ("n_m",))
+    table = _read(path, ("name", "lat_deg", "lon_deg", "xi_arcsec", "eta_arcsec"), ("n_m",))
     stations = [
         GeoidStation(
             _cell(row, "name", str),

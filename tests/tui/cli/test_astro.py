@@ -105,6 +105,7 @@ def test_too_few_stars_and_repeated_ones(tribrach, write):
 
     assert "line 4: too few sightings" in refusal(true_night()[:3])
     assert "same time on line 2" in refusal([*true_night(), true_night()[0]])
+    assert "line 2002: the file has more than 2000 rows" in refusal(true_night() * 101)
     assert "given twice" in refusal(true_night(), 2)
 
 
