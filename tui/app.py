@@ -40,7 +40,7 @@ class FieldApp(App[None]):
     DEFAULT_MODE = TITLES[0]
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012 (Textual's own type)
+    HORIZONTAL_BREAKPOINTS = [(120, "-wide")]  # noqa: RUF012 (Textual's own type)
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+q", "quit", "Quit", priority=True, tooltip="Quit at once; everything is stored already")
     ]
@@ -59,7 +59,9 @@ class FieldApp(App[None]):
         self._storage_error: str | None = None
         for theme in (SHADE, SUNLIGHT):
             self.register_theme(theme)
-        self.theme = SUNLIGHT.name if preferences().sunlight else SHADE.name
+        # Assigning the theme would have every style parsed once more before the first screen.
+        self.set_reactive(App.theme, SUNLIGHT.name if preferences().sunlight else SHADE.name)
+        self.stylesheet.set_variables(self.get_css_variables())
         for title in TITLES:
             self.add_mode(title, partial(self._page, title))
 
@@ -67,17 +69,22 @@ class FieldApp(App[None]):
         page: Page = import_module(f"tui.screens.pages.{title.lower()}").PAGE(self.crew)
         return page
 
-    async def on_mount(self) -> None:
-        crew = self.crew
-        crew.session.subscribe(self._view_changed)
-        crew.look()
+    def on_mount(self) -> None:
+        self.crew.session.subscribe(self._view_changed)
+        self.crew.look()
         self._tick()
-        if crew.autopilot:
+        if self.crew.autopilot:
             self.set_interval(_CAPTION_SECONDS, self._redraw)
-        elif not crew.read_only and _is_new(crew.book):
+        self.call_after_refresh(self._begin)
+
+    async def _begin(self) -> None:
+        """What can wait until the first screen is drawn."""
+        crew = self.crew
+        if not (crew.autopilot or crew.read_only) and _is_new(crew.book):
             from tui.screens.new_job import begin_job
 
             await begin_job(crew)
+        crew.session.judge_now()
         self.run_worker(self._take_keys(), group="keys")
 
     def _tick(self) -> None:

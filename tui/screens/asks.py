@@ -1,5 +1,8 @@
 """The questions that several forms and entry lines ask."""
 
+from collections.abc import Collection, Iterator
+from functools import cached_property
+
 from device.control.view import View
 from device.model.book import Book
 from device.model.profiles import Catalogue
@@ -28,15 +31,41 @@ def choice(
     return Ask(key, label, value, hint=hint, options=options, completion="chosen")
 
 
-def point_names(view: View) -> list[str]:
-    """Every point that has coordinates, the control first."""
-    points = view.assessment.points
-    return sorted(points, key=lambda name: not points[name].control)
+class PointNames(Collection[str]):
+    """The job's points: first the known ones that this setup has yet to sight, then the rest, control first.
+
+    They are listed only when asked for, since the entry line is given them anew after every shot.
+    """
+
+    def __init__(self, view: View) -> None:
+        self._book = view.book
+
+    @cached_property
+    def _names(self) -> dict[str, None]:
+        book = self._book
+        known = [name for name, point in book.points.items() if point.control]
+        known += [setup.station for setup in reversed(book.setups)]
+        shots = [shot for shot in book.shots if not shot.dropped]
+        done = {shot.target for shot in shots if book.setup and shot.setup == book.setup.index}
+        done.add(book.setup.station if book.setup else "")
+        measured = [shot.target for shot in shots] + [
+            each.name for each in book.occupations if not each.dropped
+        ]
+        return dict.fromkeys([*(name for name in known if name not in done), *known, *book.points, *measured])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 def point(key: str, label: str, view: View, value: str = "", hint: str = "") -> Ask:
     """A point's name. It is not completed, since 1 and 12 are both likely."""
-    return Ask(key, label, value, hint=hint, options=point_names(view))
+    return Ask(key, label, value, hint=hint, options=PointNames(view))
 
 
 def code(book: Book, value: str | None = None) -> Ask:

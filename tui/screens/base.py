@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
 from typing import ClassVar
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
@@ -30,6 +31,9 @@ class CrewScreen(Screen[None]):
 
     def show(self, view: View) -> None:
         """Draw a new view."""
+
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
+        event.refresh_styles = False  # no style here depends on being in front, and restyling is slow
 
     def refuse(self, error: TribrachError) -> None:
         """Tell the crew why something could not be done."""

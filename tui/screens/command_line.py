@@ -28,7 +28,7 @@ _MOST_LISTED = 40
 def _values(crew: Crew, key: Key) -> Collection[str]:
     catalogue = crew.catalogue
     if key.name in _POINT_KEYS and key.kind is str:
-        return asks.point_names(crew.view)
+        return asks.PointNames(crew.view)
     if key.name in ("body", "star"):
         return asks.bodies()
     lists: dict[str, Collection[str]] = {

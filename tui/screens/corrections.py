@@ -50,6 +50,15 @@ def _shot_asks(crew: Crew, shot: Shot) -> list[Ask]:
     ]
 
 
+def _warn_of_sights_left(crew: Crew, old: str) -> None:
+    book = crew.book
+    left = [str(shot.id) for shot in book.shots if shot.target == old and not shot.dropped]
+    if left and old not in book.points and all(setup.station != old for setup in book.setups):
+        crew.say(
+            f"These shots still sight {old}: {', '.join(left[:10])}. Should they be renamed too?", alarm=True
+        )
+
+
 def edit_form(crew: Crew, record: object = None) -> Form:
     """A record as it was typed, by default the last. Only what is changed is issued."""
     record = record or next(reversed(crew.book.shots or crew.book.occupations), None)
@@ -68,10 +77,10 @@ def edit_form(crew: Crew, record: object = None) -> Form:
         if not changed and values["ids"] != str(record.id):
             raise InputError("now change what these shots should have", field="ids")
         if changed:
-            await crew.issue(
-                crew_line("edit", {"ids": values["ids"], **changed})
-                + ' code=""' * (changed.get("code") == "")
-            )
+            emptied = ' code=""' if changed.get("code") == "" else ""
+            await crew.issue(crew_line("edit", {"ids": values["ids"], **changed}) + emptied)
+        if "station" in changed and isinstance(record, Shot):
+            _warn_of_sights_left(crew, record.station)
 
     ids = Ask("ids", "Shots", str(record.id), hint=f"{_RANGE} What you change below goes to all of them.")
     intro = "The reading itself is never altered. Everything is computed again."

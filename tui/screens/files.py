@@ -19,7 +19,7 @@ from tui.screens.picker import Question
 from tui.screens.reader import paragraphs
 from tui.widgets.aside import aside
 from tui.widgets.field import Ask
-from tui.widgets.ink import DOUBTFUL, FAINT, GOOD, Text, columns, ink, sentence, stack
+from tui.widgets.ink import DOUBTFUL, GOOD, Text, columns, ink, sentence, stack
 
 if TYPE_CHECKING:
     from drivers.files.point_lists import AxisOrderError
@@ -76,9 +76,7 @@ class ImportForm(Form):
         crew.say(added)
         notes = [sentence(str(note).replace(str(self._path), self._path.name)) for note in files.notes]
         if notes:
-            reader = paragraphs(
-                crew, "Imported", [ink(added, GOOD), "", *notes, "", ink("Enter closes this.", FAINT)]
-            )
+            reader = paragraphs(crew, "Imported", [ink(added, GOOD), "", *notes])
             reader.afterwards, self.afterwards = self.afterwards, lambda: self.open(lambda: reader)
         return None
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import ClassVar
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
@@ -24,6 +25,7 @@ from tui.widgets.tab_bar import TabBar
 from tui.widgets.verdicts import job_banner, proposal
 
 TITLES = ("Station", "Traverse", "Map", "GNSS", "Stake", "Stars", "Book")
+FIX_KEY = Binding("f6", "correct", "Fix", tooltip="Apply the correction that the diagnosis proposes")
 
 
 class Page(CrewScreen):
@@ -31,7 +33,7 @@ class Page(CrewScreen):
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("f1", "open('help')", "Help"),
-        Binding("f6", "correct", "Fix", tooltip="Apply the correction that the diagnosis proposes"),
+        FIX_KEY,
         Binding("f6", "open('edit')", "Edit", tooltip="Correct the last shot, where no fix is proposed"),
         Binding("f7,ctrl+pageup", "turn(-1)", "Page before", show=False),
         Binding("f8,ctrl+pagedown", "turn(1)", "Next page", show=False),
@@ -89,11 +91,12 @@ class Page(CrewScreen):
         self.set_focus(self.query_one(self.AUTO_FOCUS or "Field"))
         self.show(self.crew.view)
 
-    def on_screen_resume(self) -> None:
-        self.entry.follow(self.asks(self.crew.view))
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
+        self.refresh_entry()
         self.show(self.crew.view)
 
     def on_input_changed(self) -> None:
+        self.refresh_entry()
         self.show(self.crew.view)
 
     def on_descendant_focus(self) -> None:
@@ -105,7 +108,7 @@ class Page(CrewScreen):
             new is not old for new, old in zip(watched, self._drawn, strict=True)
         ):
             self._drawn = watched
-            self.entry.follow(self.asks(view))
+            self.refresh_entry()
             self._tabs.draw(view)
             self.draw(view)
         if self._offered != bool(proposal(view)):
@@ -128,6 +131,11 @@ class Page(CrewScreen):
         said = [ink(each.text, BAD if each.alarm else "") for each in self.crew.said]
         doing = join(ink(f"{view.doing}…", KEY), " Esc stops it.") if view.doing else self.prompt(view)
         return lines + wrapped(" ", join(*said, doing, gap=" "), width)
+
+    def refresh_entry(self) -> None:
+        """Bring the fields that follow the job, or one another, up to date."""
+        self.entry.read()
+        self.entry.follow(self.asks(self.crew.view))
 
     def redraw(self) -> None:
         """Draw everything again, because the page's own state has changed."""

@@ -12,6 +12,8 @@ from tui.screens.crew import Crew
 from tui.widgets.ink import BAD, FAINT, Text, clock_time, ink, wrapped
 from tui.widgets.rows import Prose
 
+_SMALL_WIDTH, _SMALL_HEIGHT = 73, 16
+
 Writer = Callable[[View, int], Sequence[Text]]
 """The lines to show of a view, in so many columns."""
 
@@ -21,7 +23,7 @@ class Reader(Dialogue):
 
     DEFAULT_CLASSES = "large"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("enter", "back", "Close", show=False),
+        Binding("enter,f2", "back", "Close"),
         Binding("down", "scroll(1)", "Scroll", key_display="↑↓", priority=True),
         Binding("up", "scroll(-1)", "Scroll", show=False, priority=True),
     ]
@@ -50,10 +52,16 @@ class Reader(Dialogue):
 
 
 def paragraphs(crew: Crew, title: str, texts: Sequence[Text]) -> Reader:
-    """A reader of fixed text."""
-    return Reader(
-        crew, title, lambda view, width: [line for text in texts for line in wrapped("", text, width)]
-    )
+    """A reader of fixed text, no larger than it need be."""
+
+    def lines(view: View, width: int) -> Sequence[Text]:
+        return [line for text in texts for line in wrapped("", text, width)]
+
+    reader = Reader(crew, title, lines)
+    if (height := len(lines(crew.view, _SMALL_WIDTH))) <= _SMALL_HEIGHT:
+        reader.set_classes("")
+        reader.text.styles.height = height
+    return reader
 
 
 def messages(crew: Crew) -> Reader:

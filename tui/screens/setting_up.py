@@ -198,7 +198,7 @@ def _next_station(crew: Crew) -> str:
     for shot in reversed(book.shots):
         if book.setup is None or shot.setup != book.setup.index:
             break
-        if not (
+        if shot.role == "shot" and not (
             shot.dropped or shot.code or shot.target.isdigit() or shot.target in stations | book.points.keys()
         ):
             return shot.target

@@ -31,6 +31,10 @@ def last_sight(book: Book, name: str) -> Shot | None:
     )
 
 
+def _series(name: str) -> str:
+    return name.rstrip("0123456789")
+
+
 def earlier_use(view: View, name: str, *, again: bool = True) -> str | None:
     """What a name already stands for. With `again`, control, stations and the last target are free."""
     book, mark = view.book, view.book.mark(name)
@@ -80,6 +84,11 @@ class MeasuringPage(Page):
         (self.focus_next if by > 0 else self.focus_previous)()
         if used and not self.crew.busy and not self.crew.view.rounds:
             await self.work(keep())
+
+    def back_to(self, key: str) -> None:
+        """Leave the height or the prism for this field, where the next thing typed most likely belongs."""
+        if self.focused is not None and self.focused.id in (*_KEPT_UNLESS_TYPED, "epochs"):
+            self.set_focus(self.entry.fields[key])
 
     def check_ready(self, *, setup: bool = True) -> None:
         """Raise where a measurement cannot begin."""
@@ -134,7 +143,7 @@ class MeasuringPage(Page):
     def field_help(self) -> Text:
         """What the list of the field being typed in holds."""
         field = self.focused
-        if isinstance(field, Field) and field.ask.completion != "listed" and field.options:
+        if isinstance(field, Field) and field.ask.completion != "listed" and field.matches():
             return join(ink("↑↓", KEY), ink(field.description, FAINT) or field.listing(6), gap=" ")
         return ""
 
@@ -153,6 +162,9 @@ class ShootingPage(MeasuringPage):
     def asks(self, view: View) -> Sequence[Ask]:
         book = view.book
         name, ht, prism, code = book.ready.name, book.ready.ht, book.ready.prism, None
+        typed = self.crew.typed.get("name", name).strip()
+        if book.mark(typed) in book.points or (_series(typed) != _series(name) and not typed.isdigit()):
+            code = ""  # a station or a control point does not take the last kerb's code
         if view.rounds:
             name, last = view.rounds.target, last_sight(book, view.rounds.target)
             if last and book.setup and last.setup == book.setup.index:
@@ -185,7 +197,9 @@ class ShootingPage(MeasuringPage):
     async def shoot(self, verb: str, extra: Values | None = None) -> None:
         """Take a shot with what the entry line holds, and make the line ready for the next."""
         self.check_ready()
+        self.refresh_entry()
         used = self.entry.read()
+        self.back_to("name")
 
         async def measure(values: Values) -> None:
             await self.sight(verb, values, lambda: self.entry.spend(used))

@@ -55,6 +55,18 @@ def _described(book: Book, record: Occupation | Baseline | Sighting) -> tuple[st
     return record.star.body, f"timed for {record.star.use} at {when} UTC by the {record.star.clock} clock"
 
 
+def _mark(view: View, record: Booked) -> Text:
+    """A shot's own verdict; or ✗ where nothing checks it, but its point rests on a failed check."""
+    assessment, verdict = view.assessment, view.assessment.verdict_on(record.id)
+    if isinstance(record, Shot) and record.id not in assessment.stakes and view.current:
+        results = assessment.setups[record.setup].shots if record.setup < len(assessment.setups) else ()
+        own = next((each.verdict for each in results if each.id == record.id), Verdict.UNCHECKED)
+        if own is Verdict.UNCHECKED and verdict is Verdict.FAIL:
+            return ink("✗", BAD)
+        verdict = own
+    return "" if verdict is Verdict.UNCHECKED else current_word(view, verdict)
+
+
 def _record_row(view: View, record: Setup | Booked | None, width: int) -> Text:
     book, units = view.book, view.book.settings.units
     angle = -len(units.angle(6.0))
@@ -65,8 +77,7 @@ def _record_row(view: View, record: Setup | Booked | None, width: int) -> Text:
     if isinstance(record, Setup):
         return ink(f"Setup on {record.station}, hi {units.length(record.hi or 0.0)}", KEY)
     changed = "*" if any(record.id in change.ids for change in book.changes) else ""
-    verdict = view.assessment.verdict_on(record.id)
-    mark = "drop" if record.dropped else "" if verdict is Verdict.UNCHECKED else current_word(view, verdict)
+    mark = "drop" if record.dropped else _mark(view, record)
     if isinstance(record, Shot):
         distance = record.slope or record.horizontal
         figures = (

@@ -50,7 +50,6 @@ class EntryLine(Horizontal):
 
     def follow(self, asks: Sequence[Ask]) -> None:
         """Take the job's values and lists, wherever nothing has been typed over them."""
-        self.read()
         for ask in asks:
             field = self.fields[ask.key]
             field.options = ask.options

@@ -54,7 +54,7 @@ class Field(Input):
     ]
 
     def __init__(self, ask: Ask) -> None:
-        super().__init__(password=ask.secret, compact=True, highlighter=_Harmless(), id=ask.key)
+        super().__init__(password=ask.secret, highlighter=_Harmless(), id=ask.key)
         self.cursor_blink = False  # a blink would repaint twice a second all day
         self.ask = ask
         self.options = ask.options

@@ -15,7 +15,7 @@ def _lamp(connection: Connection) -> Content:
 def _instrument(connection: Connection | None, *, brief: bool) -> Content:
     if connection is None:
         return ink("no instrument", FAINT)
-    port = connection.port.split(",")[0].rsplit("/", 1)[-1]
+    port = connection.port.split(",")[0].removeprefix("/dev/").rpartition("://")[2]
     charge = connection.identity.battery_percent
     battery = "" if charge is None else ink(f"{charge}%", BAD if charge <= 15 else "")
     return join(_lamp(connection), "" if brief else port, battery, gap=" ")

@@ -61,7 +61,7 @@ def remedy_lines(suspect: Suspect, units: Units) -> list[str]:
     return [spell(record, units) for record in suspect.remedy]
 
 
-def banner(view: View, check: Check, width: int, offer: Text = "") -> list[Content]:
+def banner(check: Check, width: int, offer: Text = "") -> list[Content]:
     """A verdict as a word on its colour, with its reason and what to do."""
     lead = badge(check.verdict.upper(), check.verdict) + " "
     return wrapped(lead, join(check.reason, check.action, offer, gap=" "), width - 1)
@@ -74,10 +74,9 @@ def job_banner(view: View, width: int) -> list[Content]:
     assessment = view.assessment
     offers: list[Text] = []
     if suspect := proposal(view):
-        offers += [
-            ink("F6", KEY),
-            f"corrects it: {'; '.join(remedy_lines(suspect, view.book.settings.units))}.",
-        ]
+        remedy = "; ".join(remedy_lines(suspect, view.book.settings.units))
+        told = remedy.partition("=")[0] in assessment.headline.action
+        offers += [ink("F6", KEY), "does that." if told else f"corrects it: {remedy}."]
     if assessment.suspects or assessment.headline.verdict in (Verdict.WARN, Verdict.FAIL):
         offers += [ink("^D", KEY), "tells more."]
-    return banner(view, assessment.headline, width, join(*offers, gap=" "))
+    return banner(assessment.headline, width, join(*offers, gap=" "))

@@ -12,7 +12,7 @@ from device.model.book import Change, Setup
 from device.survey.assessment import Position
 from tui.screens.corrections import edit_form
 from tui.screens.crew import Crew
-from tui.screens.page import Page
+from tui.screens.page import FIX_KEY, Page
 from tui.screens.picker import LIST_KEYS
 from tui.screens.setting_up import PointForm
 from tui.widgets.book_lists import LISTINGS, Booked
@@ -29,7 +29,9 @@ class BookPage(Page):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("f3", "next_list", "List", tooltip="Shots, points or changes"),
         Binding("f5", "drop", "Drop/restore", tooltip="Leave the chosen record out, or take it back"),
-        Binding("enter", "edit", "Correct the chosen record or point", show=False, priority=True),
+        Binding("enter", "edit", "Edit", tooltip="Correct the chosen record or point", priority=True),
+        FIX_KEY,
+        Binding("f6", "edit", "Correct the chosen record, where no fix is proposed", show=False),
         *LIST_KEYS,
     ]
 
@@ -66,7 +68,7 @@ class BookPage(Page):
     def draw(self, view: View) -> None:
         listing = self._listing
         found = everything = listing.items(view)
-        if words := [f" {word}" for word in self._searched.casefold().split()]:
+        if words := [f" {word}{' ' * word.startswith('#')}" for word in self._searched.casefold().split()]:
             texts = ((item, f" {listing.words(item)}".casefold()) for item in everything)
             found = [item for item, text in texts if all(word in text for word in words)]
         self._found = found
@@ -100,9 +102,6 @@ class BookPage(Page):
         self.show(self.crew.view)
         if isinstance(record := self.chosen, Booked):
             await self.action_issue(f"{'restore' if record.dropped else 'drop'} {record.id}")
-
-    async def action_open(self, task: str) -> None:
-        await (self.action_edit() if task == "edit" else super().action_open(task))
 
     async def action_edit(self) -> None:
         self.show(self.crew.view)

@@ -151,6 +151,7 @@ class GnssPage(RoverPage):
         async def begin() -> None:
             self.check_ready(setup=False)
             used = {key: value for key, value in self.entry.read().items() if key != "epochs"}
+            self.back_to("name")
             await self.named_once(
                 self.entered(), lambda values: self.occupy(values, lambda: self.entry.spend(used))
             )

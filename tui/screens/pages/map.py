@@ -64,9 +64,7 @@ class MapPage(ShootingPage, RoverPage):
                 self.crew.said = ()
                 self.crew.say(f"{name}  {coordinates(position, self.crew.units).plain}  {position.code}")
 
-        await self.app.push_screen(
-            Picker(self.crew, "Go to a point", asks.point_names(self.crew.view), go_to)
-        )
+        await self.app.push_screen(Picker(self.crew, "Go to a point", asks.PointNames(self.crew.view), go_to))
 
 
 PAGE = MapPage

@@ -1,62 +1,34 @@
 """The Stake page: a point, or a chainage on a line or arc, set out by total station or GNSS."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import ClassVar
 
 from msgspec.structs import replace
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
+from textual.content import Content
 from textual.widget import Widget
 
 from device.control.language import spell
 from device.control.view import View
-from device.model.book import Book
 from device.model.commands import Stake
 from device.model.errors import InputError
 from device.model.verdict import Verdict
-from device.survey.aiming import aim_at
-from device.survey.assessment import Position
-from device.survey.stakeout import Design, Guidance, describe, set_out
+from device.survey.stakeout import Guidance, describe, set_out
 from tui.screens import asks
 from tui.screens.crew import Crew, crew_line
-from tui.screens.form import Form, Values
+from tui.screens.form import Values
 from tui.screens.rover import Rover, RoverPage
+from tui.screens.staking import following, last_stake, line_form, stake_name, station_of, way_there
 from tui.widgets.calls import calls
 from tui.widgets.field import Ask
 from tui.widgets.ink import BAD, FAINT, GOOD, KEY, Text, ink, join, sentence, stack, wrapped
 from tui.widgets.panel import Panel
+from tui.widgets.verdicts import banner
 
+_QUIET = (Verdict.PASS, Verdict.UNCHECKED)
+"""The verdicts on the job that give way to that on a stake."""
 _POLE_KEYS = ("ht", "prism")
-
-
-def _stake_name(book: Book, stake: Stake | None, taken: Container[str]) -> str:
-    """What the staked position is stored as: the design's name with a mark, or else the next name."""
-    if stake is None or stake.to is not None:
-        return book.ready.name
-    names = (f"{stake.name}.stk{count if count > 1 else ''}" for count in range(1, 10**6))
-    return next(name for name in names if name not in taken)
-
-
-def _following(book: Book, name: str) -> str | None:
-    """The next point of the same kind in the job's list."""
-    if name not in book.points:
-        return None
-    alike = [each.name for each in book.points.values() if each.control == book.points[name].control]
-    return next(iter(alike[alike.index(name) + 1 :]), None)
-
-
-def _station(view: View) -> Position | None:
-    book = view.book
-    return view.assessment.points.get(book.mark(book.setup.station)) if book.setup else None
-
-
-def _way_there(view: View, design: Design) -> list[tuple[str, str]]:
-    """The circle reading to set and the distance to pace, before the pole has been measured to."""
-    book, units = view.book, view.book.settings.units
-    if book.setup is None:
-        raise InputError("set up with F4, and shoot known points first")
-    aim = aim_at(book, view.assessment, design.e, design.n, design.h, book.ready.ht or 0.0)
-    return [("Set Hz to", units.direction(aim.hz)), ("Distance", units.length(aim.horizontal))]
 
 
 class StakePage(RoverPage):
@@ -81,6 +53,8 @@ class StakePage(RoverPage):
         self._calls, self._design = Panel(classes="rest"), Panel()
         self._frame = Vertical(self._calls, self._design, classes="frame")
         self._every = 0.0
+        self._before_storing: Guidance | None = None
+        """The last guidance before a stake was stored, which that stake's own deviations replace."""
 
     def body(self) -> Iterable[Widget]:
         return (self._frame,)
@@ -101,7 +75,7 @@ class StakePage(RoverPage):
             asks.length("ht", "Height", units, book.ready.ht or 0.0),
             asks.prism(self.crew.catalogue, book.ready.prism),
             asks.length("antenna", "Antenna", units, book.ready.antenna),
-            Ask("as", "Store as", _stake_name(book, stake, view.assessment.points)),
+            Ask("as", "Store as", stake_name(book, stake, view.assessment.points)),
         ]
 
     def prompt(self, view: View) -> Text:
@@ -121,6 +95,12 @@ class StakePage(RoverPage):
             if both
             else ""
         )
+
+    def verdict(self, view: View, width: int) -> Sequence[Content]:
+        last = last_stake(view)
+        if last and last.stake == view.book.ready.stake and view.assessment.headline.verdict in _QUIET:
+            return banner(last.check, width)
+        return super().verdict(view, width)
 
     def watched(self, view: View) -> tuple[object, ...]:
         return *super().watched(view), view.guidance
@@ -147,21 +127,25 @@ class StakePage(RoverPage):
     def _draw_calls(self, view: View, stake: Stake, rover: Rover | None) -> None:
         book, units = view.book, view.book.settings.units
         wanted = set_out(stake, view.assessment.points, book.aliases)
-        guidance: Guidance | None = view.guidance
+        guidance, last = view.guidance, last_stake(view)
+        stored = rover is None and guidance is self._before_storing
+        if stored:
+            pole = view.assessment.points.get(last.name) if last and last.stake == stake else None
+            guidance = wanted.guide(pole, station_of(view)) if pole else None
         doubt = ""
         if rover is not None:
             if rover.position is None:
                 raise InputError(rover.problem or view.gnss.check.reason)
             guidance = wanted.guide(rover.position)
             doubt = "" if view.gnss.check.verdict is Verdict.PASS else view.gnss.check.reason
-        elif (station := _station(view)) and station.verdict is Verdict.FAIL:
+        elif (station := station_of(view)) and station.verdict is Verdict.FAIL:
             doubt = "✗ This setup has failed a check: do not stake from it."
         design = guidance.design if guidance else wanted.design()
-        moves = guidance.moves(units) if guidance else _way_there(view, design)
+        moves = guidance.moves(units) if guidance else way_there(view, design)
         there = guidance is not None and guidance.distance <= book.settings.stake
         style = BAD if doubt else GOOD if there else ""
         self._calls.paint(lambda width, height: calls(moves, width, height, style))
-        facts = [ink("In place: F3 stores it.", f"bold {GOOD}") if there else ""]
+        facts = [ink("In place: F3 stores it.", f"bold {GOOD}") if there and not stored else ""]
         if guidance and guidance.chainage is not None and guidance.offset is not None:
             facts.append(
                 f"Pole at chainage {units.length(guidance.chainage)}, offset {units.length(guidance.offset)}"
@@ -227,7 +211,8 @@ class StakePage(RoverPage):
 
         def stored() -> None:
             self.entry.spend(used)
-            self.app.run_worker(self._offer_the_next(by_gnss=by_gnss))
+            self._before_storing = self.crew.view.guidance
+            self.app.run_worker(self._offer_the_next())
 
         async def measure(values: Values) -> None:
             await (
@@ -240,14 +225,13 @@ class StakePage(RoverPage):
             {"name": used["as"], **self._pole(("antenna",) if by_gnss else _POLE_KEYS)}, measure
         )
 
-    async def _offer_the_next(self, *, by_gnss: bool) -> None:
+    async def _offer_the_next(self) -> None:
         """After a stake that has not failed, put the next point or chainage on the entry line."""
         view = await self.crew.judged()
         book, stake = view.book, view.book.ready.stake
-        record = book.occupations[-1].id if by_gnss else len(book.shots)
-        if stake is None or view.assessment.verdict_on(record) is Verdict.FAIL:
+        if stake is None or (last := last_stake(view)) is None or last.check.verdict is Verdict.FAIL:
             return
-        if stake.to is None and (name := _following(book, stake.name)):
+        if stake.to is None and (name := following(book, stake.name)):
             self.crew.typed["point"] = name
         elif stake.chainage is not None and self._every:
             self.crew.typed["chainage"] = self.crew.units.length(stake.chainage + self._every)
@@ -264,48 +248,12 @@ class StakePage(RoverPage):
         self.redraw()
 
     async def action_line(self) -> None:
-        crew, units, view = self.crew, self.crew.units, self.crew.view
-        stake = view.book.ready.stake or Stake("")
-
-        async def accept(values: Values) -> None:
-            every = form.read("every", lambda text: units.parse_length(text or "0"))
-            await crew.issue(
-                crew_line("stake", {key: value for key, value in values.items() if key != "every"})
-            )
+        def chosen(every: float) -> None:
             self._every = every
             for key in ("point", "chainage"):
-                crew.typed.pop(key, None)
+                self.crew.typed.pop(key, None)
 
-        questions = [
-            asks.point("name", "From", view, stake.name),
-            asks.point("to", "To", view, stake.to or "", "Empty to stake the point itself."),
-            asks.length(
-                "radius",
-                "Radius",
-                units,
-                stake.radius,
-                "Empty for a straight. Negative where the arc turns left.",
-            ),
-            asks.length("start", "Chainage at From", units, stake.start or None),
-            asks.length(
-                "chainage",
-                "Chainage to stake",
-                units,
-                stake.chainage,
-                "Empty for the place nearest the pole.",
-            ),
-            asks.length("offset", "Offset", units, stake.offset or None, "Positive to the right."),
-            asks.length("h", "Design height", units, stake.h, "Empty to grade between the two ends."),
-            asks.length(
-                "every",
-                "Then every",
-                units,
-                self._every or None,
-                "The next chainage is offered after each stake.",
-            ),
-        ]
-        form = Form(crew, "Stake a line or an arc", questions, accept)
-        await self.app.push_screen(form)
+        await self.open(lambda: line_form(self.crew, self._every, chosen))
 
 
 PAGE = StakePage

@@ -103,13 +103,13 @@ def _row(view: View, shot: Shot, result: ShotResult | None, name_width: int) -> 
     start = columns((str(shot.id), shot.target, "I" * shot.face), (-5, name_width, 4))
     if shot.dropped:
         return ink(join(start, _unchecked(shot, units), gap=" "), f"strike {FAINT}")
-    if result is None:
+    if result is None or result.verdict is Verdict.UNCHECKED:
         return join(start, ink(_unchecked(shot, units), FAINT), gap=" ")
     figures = (
         "" if result.hz is None else units.fine_angle(result.hz, "+"),
         "" if result.distance is None else units.fine_length(result.distance, "+"),
         "" if result.height is None else units.fine_length(result.height, "+"),
-        ink("  –", FAINT) if result.verdict is Verdict.UNCHECKED else current_word(view, result.verdict),
+        current_word(view, result.verdict),
     )
     return join(start, columns(figures, _FIGURES), gap=" ")
 
