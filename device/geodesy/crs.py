@@ -126,15 +126,6 @@ class GridFrame(Struct, frozen=True):
         e, n = projection(self.crs).to_grid(lats, lons)
         return np.column_stack([e, n, np.subtract(height, self._geoid(lats, lons))])
 
-    def observe_position(
-        self, lat: float, lon: float, height: float, covariance: Array
-    ) -> tuple[Array, Array]:
-        """A measured place as (e, n, h), with its covariance turned from true east, north and up."""
-        point = self.from_geographic(lat, lon, height)
-        placed = self.place(point)
-        into_grid = np.linalg.inv(placed.stretch[0]) @ placed.axes[0] @ local_axes(lat, lon).T
-        return point[0], into_grid @ covariance @ into_grid.T
-
     def place(self, points: Array) -> Placed:
         grid = projection(self.crs)
         star = points[:, None, :2] + _STAR

@@ -36,11 +36,6 @@ class Fit(Struct, Generic[Model], frozen=True):
     bad: tuple[str, ...]
     """The points without which the rest agree, the worst first."""
 
-    def covariances_at(self, points: Array) -> Array:
-        """What the parameters' uncertainty adds to each of some carried points."""
-        gradients = self.transformation.gradients(points)
-        return np.asarray(gradients @ self.covariance @ gradients.mT)
-
 
 def _similarity(source: Array, target: Array, sigmas: Array) -> Helmert:
     """A Helmert start in closed form, whatever the rotation."""

@@ -23,6 +23,8 @@ from device.model.points import Point
 from device.model.units import LengthUnit, Units
 from drivers.files.atomic import write_file
 from drivers.files.cells import Numbers, guarded, unguarded
+from drivers.files.exporting import export_source
+from drivers.files.results import FAILED
 from drivers.files.sources import Source, read_points
 from drivers.files.table import Row, read_table
 from drivers.files.text import Remark, read_text
@@ -46,6 +48,8 @@ class Listed(Struct, frozen=True):
     coordinates: Array
     lengths: LengthUnit = "m"
     notes: tuple[Remark, ...] = ()
+    failed: tuple[str, ...] = ()
+    """The points that come from a failed check."""
 
 
 class Side(Struct, frozen=True):
@@ -89,7 +93,7 @@ class Side(Struct, frozen=True):
         pairs = list(zip(listed.points, np.ravel(whole), strict=True))
         left = (Remark(f"{point.name} {why}, and is left out", str(path)) for point, has in pairs if not has)
         kept = tuple(point for point, has in pairs if has)
-        return Listed(kept, coordinates[whole], listed.lengths, (*listed.notes, *left))
+        return Listed(kept, coordinates[whole], listed.lengths, (*listed.notes, *left), listed.failed)
 
     def _read_table(self, path: Path) -> Listed:
         ellipsoid = self.ellipsoid
@@ -131,11 +135,9 @@ class Side(Struct, frozen=True):
         axes, rows = self.spelt(listed)
         pairs = list(zip(listed.points, rows.tolist(), strict=True))
         if self.is_grid:
-            from drivers.files.exporting import export_source
-
             points = {p.name: replace(p, e=e, n=n, h=None if math.isnan(h) else h) for p, (e, n, h) in pairs}
             book = Book(Settings(Units(lengths=listed.lengths), self.crs), points)
-            return export_source(Source(origin, "points", book), path, replace=force)[1]
+            return export_source(Source(origin, "points", book, failed=listed.failed), path, replace=force)[1]
         if path.suffix.lower() not in (".csv", ".txt"):
             raise InputError(f"points with {', '.join(axes)} are written as .csv", file=path)
         if path.exists() and path.samefile(origin):
@@ -144,7 +146,8 @@ class Side(Struct, frozen=True):
         writer = csv.writer(out)
         writer.writerow(("name", *axes, "code"))
         for point, values in pairs:
-            writer.writerow((guarded(point.name), *map(written, axes, values), guarded(point.code)))
+            code = f"{point.code} {FAILED}".strip() if point.name in listed.failed else point.code
+            writer.writerow((guarded(point.name), *map(written, axes, values), guarded(code)))
         write_file(path, out.getvalue(), replace=force)
         return ()
 

@@ -16,6 +16,7 @@ from device.model.errors import InputError
 from device.model.units import Units
 from device.model.verdict import Verdict
 from drivers.files import transformations as files
+from drivers.files.results import FAILED
 from drivers.files.transformations import Listed, Method, Saved, Side
 from tui.cli.output import JsonOption, exit_on_failure, print_json, print_table, say, warn
 from tui.cli.sources import ColumnsOption, LengthsOption, print_notes
@@ -188,13 +189,18 @@ def apply(
     for warning in new.write(carried, points, out, force=force) if out else ():
         warn(f"warning: {warning}")
     if as_json:
-        print_json({"points": {name: dict(zip(axes, row, strict=True)) for name, row in named}})
+        found = {name: dict(zip(axes, row, strict=True)) for name, row in named}
+        print_json({"points": found, "failed": listed.failed})
     elif out:
         say(f"{out}: {len(named)} points")
     else:
         unit = Units(lengths=listed.lengths).metres if new.is_grid else 1.0
-        cells = (
-            ["" if math.isnan(v) else files.written(a, v / unit) for a, v in zip(axes, row, strict=True)]
-            for _, row in named
-        )
-        print_table(("name", *axes), ((name, *row) for (name, _), row in zip(named, cells, strict=True)))
+        lines = []
+        for name, row in named:
+            cells = (
+                files.written(axis, v / unit) if math.isfinite(v) else ""
+                for axis, v in zip(axes, row, strict=True)
+            )
+            lines.append((name, *cells, FAILED if name in listed.failed else ""))
+        print_table(("name", *axes, ""), lines)
+    exit_on_failure(Verdict.FAIL if listed.failed else Verdict.PASS)

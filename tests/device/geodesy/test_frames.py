@@ -214,7 +214,7 @@ def vector(earth, start, end, hi=2.0, ht=1.4):
     return [Observation(kind, start, end, value, 0.004, hi, ht) for kind, value in parts]
 
 
-def test_gnss_vectors_and_positions_with_their_covariances():
+def test_a_gnss_vector_with_its_covariance():
     earth = Earth({"A": (46.4, 11.95, 1900), "B": (46.7, 11.6, 600), "C": (46.1, 11.5, 250)})
     truth, axes = earth.grid(UTM_32), vertical(46.7, 11.6)
     covariance = axes.T @ np.diag([0.002, 0.005, 0.012]) ** 2 @ axes
@@ -226,11 +226,6 @@ def test_gnss_vectors_and_positions_with_their_covariances():
     assert (point.ellipse.b, point.ellipse.a, point.sigma_h) == pytest.approx((0.002, 0.005, 0.012), rel=1e-3)
     grid_north = math.atan(math.tan(math.radians(2.6)) * math.sin(math.radians(46.7)))
     assert point.ellipse.bearing == pytest.approx(math.pi - grid_north, abs=1e-5)
-    place, spread = UTM.observe_position(
-        math.radians(46.7), math.radians(11.6), 600, np.diag([0.002, 0.005, 0.012]) ** 2
-    )
-    assert_allclose(place, truth["B"], atol=1e-6, rtol=0)
-    assert_allclose(spread, found.covariance("B"), atol=1e-12)
 
 
 def test_heights_above_a_sloping_geoid():

@@ -90,8 +90,6 @@ def test_covariances_and_false_alarms_by_monte_carlo(case):
     ]
     spread = np.std([fit.transformation.values for fit in fits], axis=0)
     assert_allclose(spread, np.sqrt(fits[0].covariance.diagonal()), rtol=0.15)
-    carried = np.std([fit.transformation.apply(source[:1])[0] for fit in fits], axis=0)
-    assert_allclose(carried, np.sqrt(fits[0].covariances_at(source[:1])[0].diagonal()), rtol=0.15)
     assert sum(fit.check.verdict is Verdict.FAIL for fit in fits) <= 2
 
 

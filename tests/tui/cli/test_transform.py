@@ -124,3 +124,11 @@ def test_a_bad_row_of_a_geocentric_list(tribrach, write, row, cause):
     name = write("xyz.csv", f'name,x,y,z\nA,"4,351,694.594",1056274.8,4526994.7\n{row}')
     result = tribrach("transform", "fit", name, name, "--method", "bursa-wolf")
     assert result.status == 2 and "line 3" in result.err and cause in result.err
+
+
+def test_a_point_from_a_failed_check_stays_marked(tribrach, write, tmp_path):
+    files = write("t.json", json.dumps(SAVED)), write("in.csv", "name,e,n,verdict\nA,1,2,pass\nB,3,4,fail\n")
+    shown = tribrach("transform", "apply", *files)
+    assert shown.status == 1 and shown.out.splitlines()[2].endswith("FAILED CHECK")
+    tribrach("transform", "apply", *files, "out.csv")
+    assert ["fail" in line for line in (tmp_path / "out.csv").read_text("utf-8").splitlines()] == [0, 0, 1]
