@@ -18,7 +18,7 @@ _TYPES: dict[int, FixType] = {1: "single", 2: "dgps", 3: "single", 4: "fixed", 5
 _UNMEASURED = {0: "no fix", 6: "dead reckoning", 7: "manual position", 8: "simulated position"}
 
 
-class Satellite(Struct, frozen=True):
+class Satellite(Struct, frozen=True, gc=False):
     """A satellite in view, named as in RINEX (G05, E11). `strength` is in dB-Hz."""
 
     name: str
@@ -38,7 +38,7 @@ class Dop(Struct, frozen=True):
     tdop: float
 
 
-class Fix(Struct, frozen=True):
+class Fix(Struct, frozen=True, gc=False):
     """One epoch as the receiver gave it, with or without a position. What it did not say is None."""
 
     quality: int = 0

@@ -12,7 +12,7 @@ from msgspec import Struct
 from device.model.fixes import Fix
 
 
-class Frame(Struct, frozen=True):
+class Frame(Struct, frozen=True, gc=False):
     """One whole message with a good checksum. A sentence runs from `$` to its checksum's last digit."""
 
     kind: Literal["nmea", "ubx", "rtcm"]

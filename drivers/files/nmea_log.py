@@ -74,8 +74,8 @@ def read_fixes(path: Path, progress: gnss_bytes.Progress, noon: float | None = N
         if fix.type is None or fix.of_day is None or fix.sentence != "GGA":
             unmeasured += 1
             continue
-        own_dops.append(dop_of(fix.sky))
-        fixes.append(replace(fix, sky=()))
+        own_dops.append(dop_of(fix.sky) if fix.sky else None)
+        fixes.append(replace(fix, sky=()) if fix.sky else fix)
     if not sentences:
         raise InputError("there is no NMEA sentence with a good checksum in it", file=path)
     return FixLog(_with_dates(fixes, noon), own_dops, unmeasured, lexer.damaged + epochs.malformed, notes)

@@ -1,7 +1,7 @@
 """The satellites that GSV sentences list and GSA sentences use, under their RINEX names."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 from device.model.fixes import Satellite
@@ -30,39 +30,29 @@ Used = tuple[str, tuple[int, ...]]
 """One GSA: its system, empty where it does not say, and its satellites' numbers."""
 
 
-@lru_cache(maxsize=1024)
-def _name(system: str, number: int) -> str:
-    if system == "R" and number > 64:
-        return f"R{number - 64:02d}"
-    if system == "J" and number > 192:
-        return f"J{number - 192:02d}"
-    if system not in ("", "G"):
-        return f"{system}{number % 100:02d}"
-    named = (f"{letter}{number - first:02d}" for block, letter, first in _BLOCKS if number in block)
-    return next(named, f"?{number}")
-
-
-_NUMBERS = {
-    text: number for number in range(1000) for text in (f"{number}", f"{number:02d}", f"{number:03d}")
+_NUMBERS = {text: number for number in range(500) for text in (f"{number}", f"{number:02d}", f"{number:03d}")}
+_NAMES_IN_BLOCKS = {
+    number: f"{letter}{number - first:02d}" for block, letter, first in _BLOCKS for number in block
 }
 
 
-def _within(text: str, least: float, most: float) -> float | None:
-    if not text:
-        return None
-    value = _NUMBERS.get(text) or float(text)
-    return value if least <= value <= most else None
+def _name(system: str, number: int) -> str:
+    in_block = _NAMES_IN_BLOCKS.get(number, "?")
+    if system in ("", "G"):
+        return in_block if in_block != "?" else f"?{number}"
+    return in_block if in_block[0] == system else f"{system}{number % 100:02d}"
 
 
 @lru_cache(maxsize=2048)
 def _listed(talker: str, number: str, elevation: str, azimuth: str, strength: str) -> Satellite:
-    up, around = _within(elevation, -90, 90), _within(azimuth, -180, 360)
     name = _name(_SYSTEM_OF_TALKER.get(talker, ""), int(number))
-    heard = _within(strength, 1, 99)
+    up, around, heard = float(elevation or "nan"), float(azimuth or "nan"), float(strength or 0)
     # Some receivers write two zeros for a direction that they do not know.
-    if up is None or around is None or up == around == 0:
-        return Satellite(name, strength=heard)
-    return Satellite(name, math.radians(around % 360), math.radians(up), heard)
+    if -90 <= up <= 90 and -180 <= around <= 360 and (up or around):
+        return Satellite(
+            name, math.radians(around % 360), math.radians(up), heard if 0 < heard < 100 else None
+        )
+    return Satellite(name, None, None, heard if 0 < heard < 100 else None)
 
 
 def listed_in(talker: str, fields: Sequence[str]) -> tuple[tuple[str, str, int], int, tuple[Satellite, ...]]:
@@ -76,19 +66,28 @@ def listed_in(talker: str, fields: Sequence[str]) -> tuple[tuple[str, str, int],
 def used_in(talker: str, numbers: Sequence[str], system_id: str) -> Used:
     """What one GSA says is used."""
     system = _SYSTEM_OF_ID.get(system_id) or _SYSTEM_OF_TALKER.get(talker, "G" if talker == "GP" else "")
-    return system, tuple(_NUMBERS[number] for number in numbers if _NUMBERS.get(number))
+    return system, tuple(filter(None, map(_NUMBERS.get, numbers)))
 
 
 @lru_cache(maxsize=64)
-def _used_names(sentences: tuple[Used, ...], in_view: tuple[str, ...]) -> frozenset[str]:
+def _names(system: str, numbers: tuple[int, ...]) -> frozenset[str]:
+    return frozenset([_name(system, number) for number in numbers])
+
+
+def _used_names(sentences: tuple[Used, ...], in_view: Collection[str]) -> set[str]:
     """A GNGSA from before NMEA 4.10 does not name its system: it is the one that has those numbers up."""
     names: set[str] = set()
+
+    def likelihood(choice: frozenset[str]) -> tuple[int, int]:
+        return len(choice.intersection(in_view) - names), len(choice - names)
+
     for system, numbers in sentences:
-        choices = [{_name(each, number) for number in numbers} for each in system or "GEC"]
-        names |= max(
-            choices, key=lambda choice: (len(choice.intersection(in_view) - names), len(choice - names))
+        names |= (
+            _names(system, numbers)
+            if system
+            else max((_names(each, numbers) for each in "GEC"), key=likelihood)
         )
-    return frozenset(names)
+    return names
 
 
 class Sky:
@@ -124,7 +123,7 @@ class Sky:
         if self._view is None or used != self._used:
             self._used = used
             best = self._strongest()
-            names = _used_names(used, tuple(best))
+            names = _used_names(used, best)
             for name in names.intersection(best):
                 each = best[name]
                 best[name] = Satellite(name, each.azimuth, each.elevation, each.strength, True)

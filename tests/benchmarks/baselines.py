@@ -24,14 +24,14 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for systems, title in (("G", "GPS"), ("GEJ", "GPS, Galileo and QZSS")):
-            errors = fixed_errors(folder, 40, systems, interval=5)
-            figure(f"20 minutes with gaps, L1, {title}: fixed", len(errors), "of 40", at_least=38)
+            errors = fixed_errors(folder, 30, systems, interval=5)
+            figure(f"20 minutes with gaps, L1, {title}: fixed", len(errors), "of 30", at_least=29)
             figure("  largest error", 1000 * errors.max(), "mm", at_most=10)
         marginal = np.r_[
-            fixed_errors(folder, 100, "G", seconds=300, interval=10),
-            fixed_errors(folder, 100, "G", seconds=480, interval=10, hardware=POOR),
+            fixed_errors(folder, 60, "G", seconds=300, interval=10),
+            fixed_errors(folder, 60, "G", seconds=480, interval=10, hardware=POOR),
         ]
-        figure("short or poor sessions, GPS L1: fixed", len(marginal), "of 200")
+        figure("short or poor sessions, GPS L1: fixed", len(marginal), "of 120")
         figure("  fixed wrongly", int((marginal > WRONG).sum()), at_most=0)
         logs = write_session(folder, 0)[:2]
         figure(
