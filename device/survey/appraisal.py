@@ -14,7 +14,6 @@ from device.survey.assessment import Fit, Position, SetupResult, TraverseResult
 from device.survey.datum import Site
 from device.survey.fits import NO_CONVERGENCE, fit_of, global_check, largest_w_check, position_of
 from device.survey.inquiry import Inquiry
-from device.survey.mending import MADE_UP
 from device.survey.parts import Part
 from device.survey.reuse import leaving_out, reused_names
 from device.survey.setups import setup_result, shot_results
@@ -67,29 +66,20 @@ def _positions(inquiry: Inquiry, setups: tuple[SetupResult, ...]) -> dict[str, P
         if result.stance and is_bad(result.stance.verdict) and one.setup.index not in inquiry.tainted[1]
         for name in (one.name, *(sight[0].target for sight in one.sights))
     }
+    named = {name for one in inquiry.observations for name in (one.start, one.end)} | weak.keys()
     for name, point in inquiry.shown.points.items():
         given, geometry = control.get(name), weak.get(name)
         withheld = (
-            name in inquiry.references
-            or name.startswith(MADE_UP)
-            or (geometry and geometry.verdict is Verdict.FAIL)
+            name in inquiry.references or name not in named or (geometry and geometry.verdict is Verdict.FAIL)
         )
-        if withheld or (
-            name not in inquiry.sighted
-            and name not in weak
-            and name not in part.given
-            and inquiry.adjustment is None
-        ):
-            continue
-        if given and (point.e, point.h) == (given.e, given.h):
+        if withheld or (given and (inquiry.adjustment is None or (point.e, point.h) == (given.e, given.h))):
             continue
         verdict = Verdict.PASS if name in inquiry.sure and not point.fixed_plan else Verdict.UNCHECKED
         verdict = inquiry.verdict if name in inquiry.tainted[0] else footing.get(name, verdict)
         position = position_of(point, verdict, codes.get(name, ""), given is not None)
         if inquiry.adjustment is None:
             position = Position(name, point.e, point.n, point.h, False, position.code, Verdict.FAIL)
-        if given is None or inquiry.adjustment is not None:
-            positions[name] = position
+        positions[name] = position
     return positions
 
 

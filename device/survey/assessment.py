@@ -122,6 +122,8 @@ class TraverseResult(Struct, frozen=True):
     north: float | None = None
     compass: tuple[Position, ...] = ()
     """The new stations by the compass rule, with heights spread by length."""
+    slip: str | None = None
+    """Where the angular misclosure is gross: the station at which taking it off closes the traverse best."""
 
 
 class Cause(StrEnum):

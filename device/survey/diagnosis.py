@@ -12,7 +12,7 @@ from device.survey.assessment import Cause
 from device.survey.examination import Examination, examine
 from device.survey.explaining import TIE, explain
 from device.survey.guesses import Form
-from device.survey.mending import mend, try_adjusting
+from device.survey.mending import mend
 from device.survey.ranking import PER_UNKNOWN, Finding, Ranker
 from device.survey.significance import is_bad
 from device.survey.trials import Case
@@ -78,7 +78,7 @@ def _mended(case: Case, blunders: Sequence[Blunder]) -> Case:
 def _resized(case: Case, blunders: list[Blunder]) -> list[Blunder]:
     """The sizes estimated together, since each was first biased by those not yet found."""
     mended = _mended(case, blunders)
-    adjustment = try_adjusting(mended.network) if len(blunders) > 1 and mended.absorbed else None
+    adjustment = case.effort.adjust(mended.network) if len(blunders) > 1 and mended.absorbed else None
     if adjustment is None:
         return blunders
     more = iter(Ranker(adjustment, mended.absorbed).refit()[0])
@@ -93,7 +93,7 @@ def _resized(case: Case, blunders: list[Blunder]) -> list[Blunder]:
 
 def _settled(case: Case, blunders: Sequence[Blunder]) -> Diagnosis:
     mended = _mended(case, blunders)
-    adjustment = try_adjusting(mended.network)
+    adjustment = case.effort.adjust(mended.network)
     spent = sum(one.first.unknowns for one in blunders if one.first.guess.sized)
     return Diagnosis(tuple(blunders), adjustment, adjustment and examine(adjustment, spent))
 
@@ -101,6 +101,8 @@ def _settled(case: Case, blunders: Sequence[Blunder]) -> Diagnosis:
 def _reconsidered(case: Case, blunders: list[Blunder], share: float) -> list[Blunder]:
     """Each earlier blunder explained afresh with the others out of the way, or left out if they suffice."""
     for place in reversed(range(len(blunders) - 1)):
+        if not case.effort.left:
+            break
         others = [*blunders[:place], *blunders[place + 1 :]]
         rest = _settled(case, _resized(case, others))
         if rest.after is not None and not is_bad(rest.after.verdict(share)):
@@ -113,7 +115,7 @@ def _reconsidered(case: Case, blunders: list[Blunder], share: float) -> list[Blu
 def diagnose(case: Case, adjustment: Adjustment | None, share: float) -> Diagnosis:
     """Find what is wrong with a network. `adjustment` is None where it has no trustworthy one."""
     states = [Diagnosis((), adjustment, adjustment and examine(adjustment))]
-    while len(states) <= MOST_BLUNDERS:
+    while len(states) <= MOST_BLUNDERS and case.effort.left:
         state = states[-1]
         findings = explain(_mended(case, state.blunders), state.mended)
         if not findings or (state.after and state.after.chi_square - findings[0].chi_square < PER_UNKNOWN):

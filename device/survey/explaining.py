@@ -11,11 +11,13 @@ from itertools import chain, islice
 
 import numpy as np
 
+from device.adjust.network import Kind
 from device.adjust.result import Adjustment
+from device.survey.assessment import Cause
 from device.survey.examination import examine
 from device.survey.guesses import HEIGHT, Form, Guess, Guesser
 from device.survey.lookalikes import lookalikes
-from device.survey.mending import started_from, try_adjusting
+from device.survey.mending import started_from
 from device.survey.ranking import Finding, Ranker, by_likelihood
 from device.survey.trials import Case, Trial, Trials
 
@@ -24,10 +26,10 @@ TIE = 5.0
 
 _FOCUS = 90
 """How many of the worst observations the guesses are made around."""
-_TRIAL_ROWS, _FEWEST, _MOST = 3000, 6, 30
+_TRIAL_ROWS, _FEWEST, _MOST = 4000, 10, 30
 """The search for a clean solution adjusts about so many observations in all, in so many trials."""
 _CONFIRMED = 4
-_LINEAR = (Form.ADDED, Form.SCALED, Form.EACH)
+_LINEAR = (Form.ADDED, Form.EACH)
 
 
 def _distinct(findings: Iterable[Finding]) -> Iterator[Finding]:
@@ -52,6 +54,7 @@ class _Search:
         self.case, self.size = case, len(case.network.observations)
         self.guesser = Guesser(case.network, case.control, case.prisms)
         self.trials = Trials(case, 0 if first is None else first.dof)
+        self.trouble = 0.0 if first is None else first.test.chi_square
         self.ranked = self._rank(first)
 
     def _rank(self, adjustment: Adjustment | None) -> list[Finding]:
@@ -68,6 +71,16 @@ class _Search:
         tried = [trial.finding for trial in done.values() if trial]
         return sorted([*tried, *(one for one in self.ranked if one.guess not in done)], key=by_likelihood)
 
+    def _slips(self) -> Iterator[Finding]:
+        """A direction at each station that a traverse points to; its rivals there are found by the ranking."""
+        seen = self.case.network.observations
+        for station in self.case.slips:
+            rows = [
+                row for row, one in enumerate(seen) if one.start == station and one.kind is Kind.DIRECTION
+            ]
+            turns = [one for one in self.guesser.around(rows[-1:]) if one.cause is Cause.DIRECTION]
+            yield from map(self.trials.untested, turns[-1:])
+
     def _fallback(self) -> Iterator[Finding]:
         """What to try when the ranking's leaders fail: swapped control, the rest of it, and then everything."""
         swaps = map(self.trials.untested, self.guesser.swaps()[:6])
@@ -81,8 +94,9 @@ class _Search:
         """The trial that calms the network most. The guesses are ranked anew at its solution."""
         best: Trial | None = None
         front, rest, met = deque(islice(_distinct(self.ranked), 3)), self._fallback(), set[Guess]()
+        front.extendleft(self._slips())
         budget = min(max(_TRIAL_ROWS // self.size, _FEWEST), _MOST)
-        while len(met) < budget:
+        while len(met) < budget and self.case.effort.left:
             calm = best is not None and best.calm
             if (finding := front.popleft() if front else None if calm else next(rest, None)) is None:
                 break
@@ -92,7 +106,9 @@ class _Search:
             trial = self.trials.clear(finding)
             if trial and (best is None or trial.finding.score < best.finding.score - 1):
                 best = trial
-                there = try_adjusting(started_from(self.case.network, trial.adjustment), iterate=False)
+                there = self.case.effort.adjust(
+                    started_from(self.case.network, trial.adjustment), iterate=False
+                )
                 self.ranked = self._rank(there) or self.ranked
                 front.extendleft(reversed(list(islice(_distinct(self.ranked), 3))))
                 if (
@@ -137,6 +153,10 @@ class _Search:
             rivals = [one for one in self.ranked if one.guess.axes and not doubted.isdisjoint(one.guess.rows)]
             for rival in rivals[: 3 * (not self._exact())]:
                 self.trials.attempt(rival)
+        heights = [one for one in self.ranked if one.guess.form in (Form.HT, Form.HI) and one.bent]
+        for height in heights[:2]:
+            if height.chi_square < 0.01 * self.trouble and not doubted.isdisjoint(height.guess.rows):
+                self.trials.attempt(height)
         for _ in range(_CONFIRMED):
             findings = self.findings()
             waiting = (
@@ -149,7 +169,7 @@ class _Search:
 
 def explain(case: Case, adjustment: Adjustment | None) -> Sequence[Finding]:
     """Every explanation that was tested. `adjustment` is that of the case, or None where it has none."""
-    search = _Search(case, adjustment or try_adjusting(case.network, iterate=False))
+    search = _Search(case, adjustment or case.effort.adjust(case.network, iterate=False))
     if adjustment is not None and not (search.ranked and search.ranked[0].bent):
         search.name_places(adjustment)
     elif (best := search.clean()) is not None:

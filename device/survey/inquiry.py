@@ -18,12 +18,13 @@ from device.survey.examination import examine
 from device.survey.footing import checked_points, displaced, faces_of, marks_of
 from device.survey.geometry import check_resection
 from device.survey.guesses import DISTANCES
+from device.survey.mending import try_adjusting
 from device.survey.misclosures import Mark
 from device.survey.networks import reference_marks, unmarked_stations
 from device.survey.parts import Part, Station
 from device.survey.significance import is_bad, share_of
 from device.survey.traverses import traverses_of
-from device.survey.trials import Case
+from device.survey.trials import Case, Effort
 
 
 class Inquiry:
@@ -36,7 +37,6 @@ class Inquiry:
         self.observations = self.placement.network.observations
         self.anchors, self.references = anchors_of(part), reference_marks(part).keys()
         self.unmarked = unmarked_stations(part)
-        self.sighted = self.anchors | {sight[0].target for one in part.stations for sight in one.sights}
         self.geometry = self._geometry()
         self.adjustment = None if self._wrongly_lost() else self.placement.adjustment
         """None where a blunder leaves no result."""
@@ -82,11 +82,7 @@ class Inquiry:
     @cached_property
     def verdict(self) -> Verdict:
         """That of the tests and the closures together."""
-        return (
-            self.tested
-            if self.adjustment is None
-            else worst([self.tested, *(one.verdict for one in self.traverses)])
-        )
+        return worst([self.tested, *(one.verdict for one in self.traverses)])
 
     @cached_property
     def diagnosis(self) -> Diagnosis:
@@ -100,7 +96,16 @@ class Inquiry:
         prisms = {shot.id: (shot.constant, shot.edm_constant) for shot in shots}
         control = frozenset(point.name for point in self.part.control)
         return diagnose(
-            Case(self.placement.network, control, self.known, prisms), self.adjustment, self.share
+            Case(
+                self.placement.network,
+                control,
+                self.known,
+                prisms,
+                Effort(self.placement.network),
+                tuple(one.slip for one in self.traverses if one.slip),
+            ),
+            self.adjustment,
+            self.share,
         )
 
     @cached_property
@@ -111,14 +116,14 @@ class Inquiry:
     @cached_property
     def traverses(self) -> tuple[TraverseResult, ...]:
         """Those of the part, closed on the given coordinates."""
-        if len(self.part.stations) < 2 or (shown := self.shown) is None:
+        if len(self.part.stations) < 2:
             return ()
-        fixed = [one for one in self.placement.network.points if one.fixed_plan]
-        marks = marks_of(self.adjustment or self.placement.adjustment) | marks_of(shown)
-        for one in fixed:
-            if one.e is not None and one.n is not None:
-                rough = marks.get(one.name) or Mark(one.e, one.n, shown.network.frame.height, False)
-                marks[one.name] = Mark(one.e, one.n, rough.h if one.h is None else one.h, one.h is not None)
+        # The sums need only rough places, which even a network that does not converge can give.
+        if (
+            shown := self.placement.adjustment or try_adjusting(self.placement.network, iterate=False)
+        ) is None:
+            return ()
+        fixed, marks = [one for one in self.placement.network.points if one.fixed_plan], marks_of(shown)
         marks |= self._occupied(marks, {one.name for one in fixed})
         marks = {name: mark for name, mark in marks.items() if math.isfinite(mark.e + mark.n + mark.h)}
         faces = {one.setup.index: faces_of(shown, one.setup.index) for one in self.part.stations}
@@ -140,6 +145,16 @@ class Inquiry:
                     east.value, north.value, h, up is not None, max(east.sigma, north.sigma), sigma
                 )
         return found
+
+    @cached_property
+    def free(self) -> set[str]:
+        """The stations that were stood on before anything had given them a place."""
+        reached, free = set(self.anchors), set()
+        for station in self.part.stations:
+            if station.name not in reached:
+                free.add(station.name)
+            reached.update(sight[0].target for sight in station.sights)
+        return free
 
     @cached_property
     def rows(self) -> dict[int, list[int]]:
@@ -183,11 +198,13 @@ class Inquiry:
     @cached_property
     def wrong_control(self) -> set[str]:
         """The control points that the likeliest explanations blame."""
-        firsts = [one.first.guess for one in self.diagnosis.blunders]
-        guesses = [guess for guess in firsts if guess.cause in (Cause.CONTROL_POINT, Cause.SWAPPED_AXES)]
-        return {
-            point.name for guess in guesses for point in self.part.control if guess.name in (None, point.name)
-        }
+        names: set[str | None] = set()
+        for guess in (one.first.guess for one in self.diagnosis.blunders):
+            if guess.cause in (Cause.CONTROL_POINT, Cause.SWAPPED_AXES):
+                ends = [self.observations[row].end for row in guess.rows]
+                every = guess.cause is Cause.SWAPPED_AXES
+                names.update([guess.name] if guess.name else self.anchors if every else ends)
+        return {point.name for point in self.part.control if point.name in names}
 
     @cached_property
     def sure(self) -> set[str]:

@@ -53,6 +53,18 @@ def _moved(point: NetworkPoint, axes: Sequence[int], sizes: Sequence[float]) -> 
     return replace(point, **{key: getattr(point, key) + size for key, size in zip(keys, sizes, strict=True)})
 
 
+def _assumed_along(network: Network, guess: Guess) -> list[int]:
+    """What was assumed of a line follows its sights, where a guess takes them all elsewhere."""
+    first = network.observations[guess.rows[0]]
+    line = (first.start, first.end)
+    rest = [
+        row
+        for row, one in enumerate(network.observations)
+        if (one.start, one.end) == line and row not in guess.rows
+    ]
+    return rest * all(network.observations[row].tag is None for row in rest)
+
+
 def mend(network: Network, guess: Guess, sizes: Sequence[float], known: Mapping[str, Point]) -> Network:
     """The network with a guess put right. It keeps its observations, in their order."""
     if guess.form is Form.POINT:
@@ -67,6 +79,8 @@ def mend(network: Network, guess: Guess, sizes: Sequence[float], known: Mapping[
     name = elsewhere(guess)
     if name in known and all(name not in (one.start, one.end) for one in network.observations):
         network = replace(network, points=[*network.points, held(known[name])])
+    if guess.form is Form.END:
+        guess = replace(guess, rows=(*guess.rows, *_assumed_along(network, guess)))
     changes: dict[Form, Callable[[Observation, int], Observation]] = {
         Form.ADDED: lambda one, _: replace(one, value=one.value - sizes[0]),
         Form.SCALED: lambda one, _: replace(one, value=one.value * (1 - sizes[0])),

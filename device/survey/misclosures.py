@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from msgspec import Struct
+from numpy.typing import NDArray
 
 from device.adjust.frame import Frame
 from device.adjust.matrices import Array
@@ -19,6 +20,9 @@ from device.model.angles import bearing, signed
 from device.survey.pointings import WOBBLE, Sight
 from device.survey.rounds import mean_of
 from device.survey.routes import Fans, Route
+
+_SLIP = 0.005
+"""The angular misclosure from which a traverse is too bent for linear theory to place the blunder."""
 
 
 class Mark(Struct, frozen=True):
@@ -41,12 +45,22 @@ class Misclosures(Struct, frozen=True):
     plan: Array | None = None
     height: Array | None = None
     compass: tuple[tuple[str, float, float, float | None], ...] = ()
+    slip: str | None = None
 
 
 class _Reduced(NamedTuple):
     direction: Array
     distance: Array | None
     rise: Array | None
+
+
+class _Bearings(NamedTuple):
+    legs: Array
+    misclosure: Array | None
+    angles: int
+    spread: Array
+    """What was taken off each leg."""
+    oriented: bool
 
 
 def _mean(values: Sequence[Array], weights: Sequence[float] | None = None, *, around: bool = False) -> Array:
@@ -189,8 +203,8 @@ class _Sums:
                     weights.append(reach)
         return _mean(bearings, weights, around=True) if bearings else None
 
-    def bearings(self) -> tuple[Array, Array | None, int, bool]:
-        """Each leg's bearing with the angular misclosure spread; that misclosure; its angles; and whether oriented."""
+    def bearings(self) -> _Bearings:
+        """The bearing of each leg, with the angular misclosure spread equally over the angles."""
         names, half = self.route.names, self._with(math.pi)
         start, end = self.oriented(names[0], names[1]), self.oriented(names[-1], names[-2])
         turns = [self.angle(names[i], names[i - 1], names[i + 1]) for i in range(1, len(names) - 1)]
@@ -209,7 +223,8 @@ class _Sums:
             start = end - half - turned[-1]
         first, second = self.marks[names[0]], self.marks[names[1]]
         zero = self._with(bearing(second.e - first.e, second.n - first.n)) if start is None else start
-        return turned + zero, angular, count, loop or start is not None
+        spread = steps * (0.0 if angular is None else angular[0] / count)
+        return _Bearings(turned + zero, angular, count, spread, loop or start is not None)
 
 
 def _steps(bearings: Array, distances: Array) -> Array:
@@ -220,6 +235,12 @@ def _steps(bearings: Array, distances: Array) -> Array:
     return np.stack(
         [distances * sin + turning * length * cos, distances * cos - turning * length * sin], axis=1
     )
+
+
+def _pivot(legs: NDArray[np.complex128], chord: complex, angle: float) -> int:
+    """The station about which turning the rest of the legs back by `angle` brings them nearest `chord`."""
+    stations = np.append(0, np.cumsum(legs))
+    return int(np.abs(stations + (stations[-1] - stations) * np.exp(-1j * angle) - chord).argmin())
 
 
 def misclosures_of(
@@ -236,7 +257,7 @@ def misclosures_of(
     length = float(distances[:, 0].sum())
     if not route.closed:
         return Misclosures(length)
-    bearings, angular, count, oriented = sums.bearings()
+    bearings, angular, count, taken, oriented = sums.bearings()
     start, end = sums.known(names[0]), sums.known(names[-1])
     if not oriented:
         # Turned to fit, a link without any orientation is tested only along its chord.
@@ -260,4 +281,8 @@ def misclosures_of(
         for name, (e, n), h in zip(names[1:], spread, heights, strict=True)
         if name not in route.known
     ]
-    return Misclosures(length, count, angular, plan, height, tuple(compass))
+    slip = None
+    if angular is not None and abs(angular[0]) > _SLIP:
+        chord = complex(end[1, 0] - start[1, 0], end[0, 0] - start[0, 0])
+        slip = names[_pivot(distances[:, 0] * np.exp(1j * (bearings[:, 0] + taken)), chord, angular[0])]
+    return Misclosures(length, count, angular, plan, height, tuple(compass), slip)

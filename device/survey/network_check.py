@@ -23,7 +23,7 @@ from device.survey.fits import (
 from device.survey.mending import try_adjusting
 from device.survey.significance import is_bad
 from device.survey.suspects import Charge, suspects_of, with_ties
-from device.survey.trials import Case
+from device.survey.trials import Case, Effort
 
 _UNCHECKED = Check("network", Verdict.UNCHECKED, "The network has no redundancy.", "Add observations.")
 
@@ -77,7 +77,9 @@ def checked(network: Network) -> Assessment:
             for one in network.points
             if one.fixed_plan or one.fixed_height
         }
-        blunders = diagnose(Case(network, frozenset(fixed), fixed, {}), adjustment, 1.0).blunders
+        blunders = diagnose(
+            Case(network, frozenset(fixed), fixed, {}, Effort(network)), adjustment, 1.0
+        ).blunders
     accused = {row for blunder in blunders for one in blunder.tied for row in one.guess.rows}
     checks = (
         [False] * len(network.observations) if adjustment is None else examine(adjustment).checked.tolist()

@@ -28,8 +28,8 @@ _BENT_METRES = 0.5
 _USUAL_SIZES = {
     Cause.PRISM_CONSTANT: 0.08,
     Cause.SCALE: 2e-3,
-    Cause.TARGET_HEIGHT: 2.0,
-    Cause.INSTRUMENT_HEIGHT: 2.0,
+    Cause.TARGET_HEIGHT: 5.0,
+    Cause.INSTRUMENT_HEIGHT: 5.0,
 }
 """A size far beyond these counts against its cause."""
 

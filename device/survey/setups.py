@@ -148,11 +148,10 @@ def setup_result(inquiry: Inquiry, station: Station, shots: dict[int, ShotResult
     ):
         stance = stance_of(station, inquiry.placement, shown, station.name not in inquiry.unmarked, footing)
     summary = _summary(inquiry, station, checks + own, stance is not None)
-    given = inquiry.part.given.get(station.name)
     return SetupResult(
         index,
         station.setup.station,
-        free=not (given and given.control and given.e is not None) and station.name not in inquiry.sighted,
+        free=station.name in inquiry.free,
         verdict=summary.verdict,
         checks=(summary, *checks, *own),
         orientation=stance and stance.orientation,

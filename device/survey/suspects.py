@@ -217,12 +217,14 @@ class _Wording:
                 f"{phrases.opening(self.what)} did not go to {self.target}: this fits {fits}.",
                 (Edit(ids, name=fits),) * bool(ids),
             )
-        sentence = f"{phrases.opening(self.what)} went to another place, {self._where()}."
+        sentence = f"{phrases.opening(self.what)} went to another place" + (
+            f", {self._where()}." if self.size else "."
+        )
         rename = (Edit(ids, name=_unused_name(self.target or "", _used_names(self.book))),) * bool(ids)
         return brief, sentence, self._drop() if self.records else rename
 
     def control_point(self) -> tuple[str, str, tuple[Record, ...]]:
-        self.target = name = self.guess.name or self.rows[0].start
+        self.target = name = self.guess.name or self.rows[0].end or self.rows[0].start
         self.station = self.station if self.station != name else None
         sentence = f"Control point {name} does not fit: the shots put it {self._where()}."
         return f"control point {name}", sentence, (Release(name),) * (name in self.book.points)

@@ -102,6 +102,7 @@ def _result(route: Route, found: Misclosures, settings: Settings, share: float) 
         ratio=found.length / max(linear, 1e-6),
         east=east,
         north=north,
+        slip=found.slip,
         compass=tuple(Position(name, e, n, h, verdict=verdict) for name, e, n, h in found.compass),
     )
 

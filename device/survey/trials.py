@@ -16,8 +16,32 @@ from device.survey.mending import elsewhere, mend, try_adjusting, without
 from device.survey.ranking import Finding, Ranker
 
 _CALM = 1e-4
-_HOPELESS = 1e6
+_HOPELESS = 1e5
 _NEWTON_STEPS = 3
+_EFFORT, _OVERHEAD, _FEWEST_ADJUSTMENTS = 16_000, 80, 30
+"""In observations adjusted: the allowance, and what setting an adjustment up costs."""
+
+
+class Effort:
+    """Bounds the work of one diagnosis to about a second. It counts work, not time, so that results repeat."""
+
+    def __init__(self, network: Network) -> None:
+        self._left = max(_EFFORT, _FEWEST_ADJUSTMENTS * self._cost(network))
+
+    @staticmethod
+    def _cost(network: Network) -> int:
+        return len(network.observations) + _OVERHEAD
+
+    @property
+    def left(self) -> bool:
+        """Whether more trials can be afforded."""
+        return self._left > 0
+
+    def adjust(self, network: Network, *, iterate: bool = True) -> Adjustment | None:
+        """An adjustment, charged for. One that fails has used up all its iterations."""
+        adjustment = try_adjusting(network, iterate=iterate)
+        self._left -= self._cost(network) * (8 if adjustment is None and iterate else 1)
+        return adjustment
 
 
 class Case(Struct, frozen=True):
@@ -27,6 +51,9 @@ class Case(Struct, frozen=True):
     control: frozenset[str]
     known: Mapping[str, Point]
     prisms: Mapping[int, Hashable]
+    effort: Effort
+    slips: tuple[str, ...] = ()
+    """The stations at which one gross angle would close a traverse."""
     absorbed: tuple[Guess, ...] = ()
     """Blunders that have been taken off already, whose sizes stay free."""
 
@@ -52,12 +79,11 @@ class Trials:
         self._calmed = False
 
     def _adjust(self, network: Network) -> Adjustment | None:
-        # Once one trial is calm, a rival is worth iterating only if its first step comes near that.
-        if self._calmed and (
-            (step := try_adjusting(network, iterate=False)) is None or step.test.chi_square > _HOPELESS
-        ):
-            return None
-        return try_adjusting(network)
+        """Iterated only where the first step shows promise. Until a trial is calm, that step stands for it."""
+        step = self.case.effort.adjust(network, iterate=False)
+        if step is None or step.test.chi_square > _HOPELESS:
+            return None if self._calmed else step
+        return self.case.effort.adjust(network)
 
     def _noted(self, trial: Trial | None) -> Trial | None:
         self._calmed |= trial is not None and trial.calm
@@ -70,10 +96,10 @@ class Trials:
     def attempt(self, finding: Finding) -> Trial | None:
         """The outcome of a guess; None where the network has no result with it."""
         guess = finding.guess
-        if guess not in self.done:
+        if guess not in self.done and self.case.effort.left:
             trial = self._rejoined(finding) if guess.form is Form.POINT or not guess.sized else None
             self.done[guess] = self._noted(trial or self._resized(finding))
-        return self.done[guess]
+        return self.done.get(guess)
 
     def clear(self, finding: Finding) -> Trial | None:
         """A trial that needs no size: where a blunder is gross, the first estimate of that is worthless."""
@@ -107,9 +133,16 @@ class Trials:
             return None
         # A guess gains nothing by keeping observations out of the adjustment.
         unknowns, lost = unknowns_of(guess, network.observations), self.dof - adjustment.dof
+        if guess.form is Form.END and lost <= len(guess.rows):
+            lost = unknowns  # the repeats of a sight to a point that is not determined are left out too
         sizes = self._shift(guess, adjustment)
-        if (released and (not sizes or lost > unknowns)) or not (
-            unknowns or adjustment.used[list(guess.rows)].any()
+        if released and not sizes and all(network.observations[row].end == guess.name for row in guess.rows):
+            # Nothing says where it is, only that its sights went elsewhere.
+            return self._rejoined(replace(finding, guess=replace(guess, form=Form.END, name=None), sizes=()))
+        if (
+            lost > unknowns + 1
+            or (released and not sizes)
+            or not (unknowns or adjustment.used[list(guess.rows)].any())
         ):
             return None
         absorbed = self.case.absorbed
