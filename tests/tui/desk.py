@@ -2,6 +2,7 @@
 
 import asyncio
 import functools
+import gc
 import re
 from contextlib import ExitStack, asynccontextmanager
 from unittest import mock
@@ -26,7 +27,12 @@ def on_screen(test):
 
     @functools.wraps(test)
     def run(*arguments, **fixtures):
-        asyncio.run(test(*arguments, **fixtures))
+        usual = gc.get_threshold()
+        gc.set_threshold(100_000)  # as the command does; Textual makes many short-lived objects
+        try:
+            asyncio.run(test(*arguments, **fixtures))
+        finally:
+            gc.set_threshold(*usual)
 
     return run
 
@@ -61,8 +67,17 @@ class Desk:
                 self.app.post_message(events.Key("space" if name == " " else name, character))
 
     async def keys(self, *keys):
-        self.press(*keys)
+        with self.app.batch_update():  # nobody looks at the frames between the keys
+            self.press(*keys)
+            await self._taken()
         await self.settle()
+
+    async def _taken(self):
+        async with asyncio.timeout(PATIENCE):
+            while not any(worker.group == "keys" for worker in self.app.workers):
+                await asyncio.sleep(0.02)
+            await self._heard(self.app)
+            await self.app.keys.join()
 
     async def do(self, *lines):
         """Carry out lines behind the screen's back."""
@@ -85,9 +100,8 @@ class Desk:
 
     async def settle(self):
         """Wait until the keys are taken, and the controller, the judge and the screen are all at rest."""
+        await self._taken()
         async with asyncio.timeout(PATIENCE):
-            await self._heard(self.app)
-            await self.app.keys.join()
             while True:
                 while not self._at_rest():
                     assert self.app.crash is None

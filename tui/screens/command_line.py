@@ -79,6 +79,7 @@ class CommandLine(Dialogue):
         super().__init__(crew, "Crew language")
         self.field, self._hint = Field(Ask("line", "Line")), Panel(id="completions")
         self._recalled = len(crew.history)
+        self._refused: str | None = None
 
     def body(self) -> Iterable[Widget]:
         return self.field, self._hint
@@ -89,6 +90,9 @@ class CommandLine(Dialogue):
 
     def on_input_changed(self) -> None:
         line = self.field.value
+        if line == self._refused:
+            return
+        self._refused = None
         verb = next(iter(line.lower().split()), "")
         about = join(ink(usage(VERBS[verb]), KEY), verb_summary(verb), gap="  ") if verb in VERBS else ""
         options = ink("  ".join(completions(self.crew, line)[1][:_MOST_LISTED]), FAINT)
@@ -113,6 +117,7 @@ class CommandLine(Dialogue):
     def refuse(self, error: TribrachError) -> None:
         if self.on_top:
             self.app.bell()
+            self._refused = self.field.value
             self._hint.show(ink(f"✗ {sentence(str(error))}", BAD))
         else:
             super().refuse(error)

@@ -105,6 +105,8 @@ class Crew:
         """The lines typed on the command line."""
         self.same_marks: set[tuple[int, str]] = set()
         """The names that the crew has said are the mark they were, each with the setup it was said at."""
+        self.lost: list[str] = []
+        """The lines that the disk has refused, with their readings, until the job has gone on elsewhere."""
         self.ntrip: NtripClient | None = None
         """The client that the screen has started."""
         self.waiting: set[asyncio.Event] = set()
@@ -142,6 +144,8 @@ class Crew:
     def look(self) -> None:
         """Take the session's latest view, and draw it."""
         old, self.view = self.view, self.session.view
+        if len(self.book.shots) > len(old.book.shots):
+            self.lost = []  # the disk has come back, and the crew has gone on
         if stored := _stored(old.book, self.book):
             self.said = (*(self.said if self.busy else ()), Said(stored))
         if (
@@ -167,8 +171,14 @@ class Crew:
 
     def _add(self, said: Said) -> None:
         self.said = (*(each for each in self.said if each != said), said)[-_MOST_SAID:]
+        self._keep_lost(said.text)
         if said.alarm:
             self.app.bell()
+
+    def _keep_lost(self, text: str) -> None:
+        line = text.rpartition("Lost: ")[2].removesuffix(".")
+        if text.startswith("NOT STORED") and line not in self.lost:
+            self.lost.append(line)
 
     def take_over(self) -> None:
         """Pause the autopilot, if one has the controls."""
@@ -203,5 +213,6 @@ class Crew:
         finally:
             self._pending -= 1
         if outcome.error is not None:
+            self._keep_lost(outcome.error)
             raise InputError(outcome.error, field=outcome.field)
         return outcome

@@ -218,10 +218,10 @@ class MoveForm(SaveForm):
         self.set_class(bool(failure), "alarm")
 
     async def accept(self, values: Values) -> None:
-        lost = [said for said in self.crew.said if said.text.startswith("NOT STORED")]
-        await self.crew.issue(crew_line("move", {"path": str(self.path(".trb"))}))
-        if lost:
-            self.crew.say(
-                f"The last line was not stored. Do it again: {lost[-1].text.rpartition('Lost: ')[2]}",
-                alarm=True,
-            )
+        crew = self.crew
+        await crew.issue(crew_line("move", {"path": str(self.path(".trb"))}))
+        lost, crew.lost = crew.lost, []
+        if lost and len(crew.app.screen_stack) == 2:  # a form beneath still holds its own line
+            answers = {"Store it now": lambda: crew.issue(*lost), "Leave it out": crew.judged}
+            question = stack(["This was not stored:", "", *lost[-8:]])
+            self.afterwards = lambda: self.open(lambda: Question(crew, "The job goes on", question, answers))

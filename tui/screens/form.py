@@ -53,6 +53,7 @@ class Form(Dialogue):
         self._intro, self._first = intro, first or asks[0].key
         self._hint, self._result = Panel(classes="hint"), Panel(classes="result")
         self._at_fault: str | None = None
+        self._faulty_value = ""
         self._busy = False
         self._warned: set[str] = set()
 
@@ -103,7 +104,8 @@ class Form(Dialogue):
         self._hint.show(join(ink(self.field.ask.hint, FAINT), self.field.listing(20), gap="  "))
 
     def on_input_changed(self, event: Input.Changed) -> None:
-        if event.input.id == self._at_fault:
+        # Word of the typing that led to a mistake may come after the mistake has been shown.
+        if event.input.id == self._at_fault and event.input.value != self._faulty_value:
             self._at_fault = None
         self._annotate()
 
@@ -137,9 +139,10 @@ class Form(Dialogue):
         self.app.bell()
         if isinstance(error, InputError) and error.field in self.fields:
             cause = error.cause.removeprefix(f"{error.field}: ").removeprefix(f"{error.field} ")
-            self._at_fault = error.field
+            self._at_fault, self._faulty_value = error.field, self.fields[error.field].value
             self._notes[error.field].show(ink(f"✗ {cause}", BAD))
             self.set_focus(self.fields[error.field])
+            self.fields[error.field].select_all()
             self.report("")
             self._annotate()
         else:

@@ -53,6 +53,7 @@ class Page(CrewScreen):
         self._status, self._tabs = Panel(id="status"), TabBar(TITLES, self.TAB)
         self._verdict, self._messages = Panel(id="verdict"), Panel(id="messages")
         self._drawn: Sequence[object] = ()
+        self._typed: dict[str, str] = {}
         self._offered = False
 
     def body(self) -> Iterable[Widget]:
@@ -96,7 +97,6 @@ class Page(CrewScreen):
         self.show(self.crew.view)
 
     def on_input_changed(self) -> None:
-        self.refresh_entry()
         self.show(self.crew.view)
 
     def on_descendant_focus(self) -> None:
@@ -111,6 +111,8 @@ class Page(CrewScreen):
             self.refresh_entry()
             self._tabs.draw(view)
             self.draw(view)
+        if self._typed != self.crew.typed:
+            self.refresh_entry()
         if self._offered != bool(proposal(view)):
             self._offered = not self._offered
             self.refresh_bindings()
@@ -136,6 +138,7 @@ class Page(CrewScreen):
         """Bring the fields that follow the job, or one another, up to date."""
         self.entry.read()
         self.entry.follow(self.asks(self.crew.view))
+        self._typed = dict(self.crew.typed)
 
     def redraw(self) -> None:
         """Draw everything again, because the page's own state has changed."""
@@ -163,7 +166,6 @@ class Page(CrewScreen):
 
         if suspect := proposal(self.crew.view):
             await self.work(apply_remedy(self.crew, suspect))
-            self.redraw()
 
     def action_hand_back(self) -> None:
         if self.crew.autopilot:

@@ -1,5 +1,6 @@
 """What the GNSS and Stake pages share: the pole's live place in the job's grid, and an occupation."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from msgspec import Struct
@@ -55,7 +56,7 @@ class RoverPage(MeasuringPage):
         fix = view.gnss.fix
         if fix and fix.type and view.book is not self._tied:
             self._tied, self._locate = view.book, None
-            self.run_worker(self._tie(view.book, fix), group="tie", exclusive=True)
+            self.run_worker(partial(self._tie, view.book, fix), group="tie", exclusive=True)
         epoch = (view.gnss, view.receiver, self.crew.typed.get("antenna"), self._locate)
         if epoch != self._epoch:
             self._epoch = epoch

@@ -69,6 +69,7 @@ class EntryLine(Horizontal):
         """Mark the field that holds a mistake, and go to it."""
         self.fields[key].add_class("at-fault")
         self.screen.set_focus(self.fields[key])
+        self.fields[key].select_all()
 
     def on_input_changed(self, event: Input.Changed) -> None:
         self.read()

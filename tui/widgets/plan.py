@@ -1,6 +1,5 @@
 """The plan: control, stations, sights, traverses, linework and error ellipses, to scale and north up."""
 
-import math
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -14,11 +13,9 @@ from device.model.verdict import Verdict
 from device.survey.assessment import Assessment, Position
 from device.survey.linework import lines_of
 from device.survey.stakeout import describe, set_out
+from tui.maps import Place, place_of, round_figure
 from tui.widgets.canvas import Canvas, Dot
 from tui.widgets.ink import BAD, DOUBTFUL, FAINT, KEY, verdict_style
-
-Place = tuple[float, float]
-"""East and north."""
 
 LEGEND = "△ control  ◉ instrument  ○ station  • point  ✗ failed  ◇ stake  ⊕ rover"
 _SMALLEST_SPAN = 2.0
@@ -70,13 +67,6 @@ class Drawing(Struct, frozen=True):
     def places(self) -> list[Place]:
         """Where its points are."""
         return [mark.place for mark in (*self.marks, *self.detail)]
-
-
-def place_of(position: Position | None) -> Place | None:
-    """A point's place in plan, if it has one."""
-    if position is None or position.e is None or position.n is None:
-        return None
-    return position.e, position.n
 
 
 def _mark(position: Position, place: Place, standing: str | None, stations: set[str]) -> Mark:
@@ -132,13 +122,8 @@ def drawing(book: Book, assessment: Assessment) -> Drawing:
     return Drawing(marks, detail[::-1], lines, sights, ellipses)
 
 
-def _round_figure(at_most: float) -> float:
-    power = 10.0 ** math.floor(math.log10(at_most))
-    return max(step * power for step in (1, 2, 5) if step * power <= at_most * (1 + 1e-9))
-
-
 def _scale_bar(canvas: Canvas, view: Viewport, units: Units) -> None:
-    length = _round_figure(view.scale * max(canvas.width / 4, 12) / units.metres)
+    length = round_figure(view.scale * max(canvas.width / 4, 12) / units.metres)
     cells = round(length * units.metres / view.scale / 2)
     text = f"{length:g} {units.lengths} ├{'─' * (cells - 1)}┤"
     canvas.write(canvas.columns - len(text), canvas.rows - 1, text, FAINT)
@@ -155,7 +140,7 @@ def _ellipses(canvas: Canvas, view: Viewport, positions: Sequence[Position]) -> 
         and canvas.holds(view.dot(place, canvas))
     ]
     if seen:
-        times = _round_figure(canvas.height / 7 * view.scale / max(ellipse.a for _, ellipse in seen))
+        times = round_figure(canvas.height / 7 * view.scale / max(ellipse.a for _, ellipse in seen))
         for at, ellipse in seen:
             a, b = (axis * times / view.scale for axis in (ellipse.a, ellipse.b))
             canvas.ellipse(at, a, b, ellipse.bearing, "$warning")

@@ -12,10 +12,11 @@ from textual.binding import Binding, BindingType
 from device.control.view import View
 from device.model.units import Units
 from device.survey.assessment import Assessment
+from tui.maps import Place
 from tui.widgets.aside import aside
 from tui.widgets.ink import KEY
 from tui.widgets.panel import Panel
-from tui.widgets.plan import Drawing, Mark, Place, Viewport, draw, drawing
+from tui.widgets.plan import Drawing, Mark, Viewport, draw, drawing
 
 _ZOOM = 1.6
 _CLOSEST, _FARTHEST = 1e-3, 1e6

@@ -7,13 +7,14 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
 from device.control.view import View
+from tui.maps import place_of
 from tui.screens import asks
 from tui.screens.crew import Crew
 from tui.screens.picker import Picker
 from tui.screens.rover import Rover, RoverPage
 from tui.screens.shooting import ShootingPage
 from tui.widgets.ink import FAINT, KEY, Text, ink, join
-from tui.widgets.plan import LEGEND, Viewport, place_of
+from tui.widgets.plan import LEGEND, Viewport
 from tui.widgets.plan_view import MapView
 from tui.widgets.verdicts import coordinates
 

@@ -1,6 +1,7 @@
 """The Stars page: the night's programme, the key that times a star, and what the sightings come to."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
@@ -146,7 +147,7 @@ class StarsPage(MeasuringPage):
 
     def draw(self, view: View) -> None:
         self._text.write(lambda width: _results(view, width))
-        self.run_worker(self._plan(view), group="stars", exclusive=True)
+        self.run_worker(partial(self._plan, view), group="stars", exclusive=True)
 
     async def _plan(self, view: View) -> None:
         book, points = view.book, view.assessment.points
