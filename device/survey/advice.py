@@ -55,11 +55,12 @@ def _unexplained(inquiry: Inquiry) -> Iterator[str]:
     """What to think of a failure that no single blunder accounts for."""
     diagnosis, network = inquiry.diagnosis, inquiry.placement.network
     explained = diagnosis.explains(inquiry.share)
-    if not is_bad(inquiry.tested) or (explained and len(diagnosis.blunders) == 1):
+    blamed = (inquiry.observations[row] for blunder in diagnosis.blunders for row in blunder.first.guess.rows)
+    if not is_bad(inquiry.tested) or (explained and len({(one.start, one.end) for one in blamed}) == 1):
         return
     flat = None if network.frame == FLAT else try_adjusting(replace(network, frame=FLAT))
     if flat is not None and inquiry.adjustment and examine(flat).verdict(inquiry.share) is Verdict.PASS:
-        yield "These readings fit a flat Earth. If they are already reduced for curvature and scale, set job earth=flat."
+        yield "These readings fit a flat Earth. If they are reduced already, set job earth=flat."
     elif not explained and diagnosis.after is not None and diagnosis.after.dof:
         scatter = math.sqrt(diagnosis.after.chi_square / diagnosis.after.dof)
         rest = (
@@ -135,12 +136,12 @@ def next_sight(
     if setup.verdict is Verdict.PASS and gain < 0.2:
         return None
     cut = f"cut the sigma of its shots by {100 * (1 - math.sqrt(1 - gain)):.0f} %"
-    return f"Best next sight from {setup.station}: {name}, which would {cut if setup.verdict is Verdict.PASS else 'check the setup'}."
+    help_ = cut if setup.verdict is Verdict.PASS else "check the setup"
+    return f"Best next sight from {setup.station}: {name}, which would {help_}."
 
 
 def detail_advice(names: Iterable[str], count: int) -> list[str]:
     """The standing reminder that a detail point is as good as its one sight."""
+    points, them = ("points", "them") if count > 1 else ("point", "it")
     listed = phrases.listed(islice(names, 5), total=count)
-    return [
-        f"Nothing checks the detail point{'s' * (count > 1)} {listed}: no second setup sees {'them' if count > 1 else 'it'}."
-    ] * bool(count)
+    return [f"Nothing checks the detail {points} {listed}: no second setup sees {them}."] if count else []

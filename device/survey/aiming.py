@@ -33,5 +33,5 @@ def aim_at(
     if h is None or not stance.levelled:
         h, ht = stance.h, stance.hi
     seen = expected(stance.frame, (stance.e, stance.n, stance.h), (e, n, h), stance.hi, ht)
-    hz = wrap(seen.direction.item() - stance.orientation + stance.collimation)
-    return Aim(hz, seen.zenith.item() + stance.index, seen.slope.item(), seen.horizontal.item())
+    hz = wrap(seen.direction.item() - stance.orientation + stance.errors.collimation)
+    return Aim(hz, seen.zenith.item() + stance.errors.index, seen.slope.item(), seen.horizontal.item())

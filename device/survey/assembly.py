@@ -237,7 +237,7 @@ class Assembly:
         )
 
     def add_details(self, book: Book, shots: Sequence[Shot]) -> bool:
-        """Take in plain shots from the last setup to new names. False, and of no more use, for anything else."""
+        """Take in plain shots from the last setup to new names. After a False, it is of no more use."""
         layout, sheets = self._layout, dict(self._points.sheets) if shots else {}
         for shot in shots:
             name = book.mark(shot.target)

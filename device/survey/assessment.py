@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 from msgspec import Struct, field
 
-from device.adjust.frame import Frame
-from device.adjust.network import Kind
 from device.model.commands import Record
 from device.model.points import Ellipse
 from device.model.verdict import Check, Verdict
-from device.survey.stakeout import StakeResult
 
 if TYPE_CHECKING:
+    from device.adjust.frame import Frame
+    from device.adjust.network import Kind
     from device.astro.book import StarWork
+    from device.survey.stakeout import StakeResult
 
 
 class Position(Struct, frozen=True):
@@ -72,10 +72,19 @@ class RoundsResult(Struct, frozen=True):
     sigma_distance: float | None = None
 
 
+class Errors(Struct, frozen=True):
+    """What a setup's readings are corrected for. Its plumb line leans `ahead`, to hz 0, and `right`."""
+
+    collimation: float = 0.0
+    index: float = 0.0
+    ahead: float = 0.0
+    right: float = 0.0
+
+
 class Stance(Struct, frozen=True):
     """Where an instrument stood and how it was turned: all that a polar shot needs."""
 
-    frame: Frame
+    frame: "Frame"
     e: float
     n: float
     h: float
@@ -85,8 +94,7 @@ class Stance(Struct, frozen=True):
     orientation: float
     covariance: tuple[tuple[float, ...], ...]
     """Of the instrument's e, n and h and the orientation."""
-    collimation: float = 0.0
-    index: float = 0.0
+    errors: Errors
     verdict: Verdict = Verdict.UNCHECKED
     """What a point that is shot from here inherits: never a pass."""
 
@@ -151,7 +159,7 @@ class Suspect(Struct, frozen=True):
     station: str | None = None
     target: str | None = None
     size: float | None = None
-    """Booked minus true, or how far a mark is out: radians where `angular`, a ratio for a scale, else metres."""
+    """Booked minus true, or how far a mark is out: radians if `angular`, a ratio for a scale, or metres."""
     fits: str | None = None
     remedy: tuple[Record, ...] = ()
     angular: bool = False
@@ -168,9 +176,9 @@ class Suspect(Struct, frozen=True):
 
 
 class ObservationResult(Struct, frozen=True, gc=False):
-    """One adjusted observation. The residual is adjusted minus observed; None means that nothing checks it."""
+    """One adjusted observation. The residual is adjusted minus observed; None means unchecked."""
 
-    kind: Kind
+    kind: "Kind"
     start: str
     end: str | None
     tag: int | str | None
@@ -210,7 +218,7 @@ class Assessment(Struct, frozen=True):
     verdicts: Mapping[int | str, Verdict] = field(default_factory=dict)
     """What `verdict_on` reads."""
     fits: tuple[Fit, ...] = ()
-    stakes: Mapping[int | str, StakeResult] = field(default_factory=dict)
+    stakes: Mapping[int | str, "StakeResult"] = field(default_factory=dict)
     """By shot or occupation."""
     stars: "StarWork | None" = None
 

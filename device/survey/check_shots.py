@@ -14,7 +14,7 @@ from device.model.book import Settings
 from device.model.points import Point
 from device.model.verdict import Check, Verdict
 from device.survey import phrases
-from device.survey.assessment import Cause, Position, ShotResult, Stance
+from device.survey.assessment import Cause, Errors, Position, ShotResult, Stance
 from device.survey.details import has_place, shoot
 from device.survey.diagnosis import Blunder
 from device.survey.guesses import BOTH, HEIGHT, PLAN, Form, Guess
@@ -23,6 +23,9 @@ from device.survey.ranking import Finding
 from device.survey.rounds import mean_of
 from device.survey.significance import fail_level, is_bad, verdict_at
 from device.survey.suspects import Charge
+
+_ON_IT = 0.05
+"""Metres within which a shot has landed on a point."""
 
 
 class Comparison(Struct, frozen=True):
@@ -47,7 +50,7 @@ def _from_point(one: Pointing, stance: Stance, point: Position, settings: Settin
     )
     seen = expected(stance.frame, station, target, stance.hi, one.ht)
     towards, zenith, slope = seen.direction.item(), seen.zenith.item(), max(seen.slope.item(), 1e-3)
-    reach, mean = max(slope * math.sin(zenith), 1e-3), mean_of((one,), stance.collimation, stance.index)
+    reach, mean = max(slope * math.sin(zenith), 1e-3), mean_of((one,), stance.errors)
     sin, cos = math.sin(towards), math.cos(towards)
     design = np.array([[cos / reach, -sin / reach, 0, 1], [sin, cos, 0, 0], [0, 0, 1, 0]])
     # Nothing says how good a stored point is, so the stake tolerance stands for three sigmas of it.
@@ -72,9 +75,9 @@ def _from_point(one: Pointing, stance: Stance, point: Position, settings: Settin
     return found
 
 
-def _from_sight(one: Pointing, earlier: Sight, faces: tuple[float, float]) -> _Departures:
+def _from_sight(one: Pointing, earlier: Sight, errors: Errors) -> _Departures:
     """Against the setup's own sight to the point, which shows best whether the tripod has turned."""
-    now, then, precision = mean_of((one,), *faces), mean_of(earlier, *faces), one.shot.precision
+    now, then, precision = mean_of((one,), errors), mean_of(earlier, errors), one.shot.precision
     old, new = (each.variances(precision.centring, precision.height) for each in (earlier[0], one))
     found = {"hz": (signed(now.hz - then.hz), math.sqrt(old[0] + new[0]))}
     if one.level is not None and earlier[0].level is not None:
@@ -114,18 +117,27 @@ def _findings(
     return (Finding(guess, sizes, 0.0, len(sizes)) for guess, sizes in guesses)
 
 
-def _fits(one: Pointing, stance: Stance | None, known: Mapping[str, Point]) -> str | None:
+def _fits(
+    one: Pointing, stance: Stance | None, point: Position | None, known: Mapping[str, Point]
+) -> str | None:
     """Another given point that the shot lands on."""
     if stance is None or not has_place((one,)):
         return None
     here = shoot(stance, [(one,)])[0][0, :2].tolist()
+    if (
+        point
+        and point.e is not None
+        and point.n is not None
+        and math.dist(here, (point.e, point.n)) < 4 * _ON_IT
+    ):
+        return None
     places = (
         (math.dist(here, (each.e, each.n)), name)
         for name, each in known.items()
         if each.e is not None and each.n is not None
     )
     apart, name = min(places, default=(math.inf, one.target))
-    return name if apart < 0.05 and name != one.target else None
+    return name if apart < _ON_IT and name != one.target else None
 
 
 def compare(
@@ -145,7 +157,7 @@ def compare(
         earlier is None or (point is not None and point.control and "distance" in found)
     )
     if earlier is not None:
-        found |= _from_sight(one, earlier, (stance.collimation, stance.index) if stance else (0.0, 0.0))
+        found |= _from_sight(one, earlier, stance.errors if stance else Errors())
     if not found:
         lacks = "the setup is not oriented" if stance is None else "that point has no coordinates"
         check = Check(
@@ -177,7 +189,11 @@ def compare(
     off = {part for part, w in ws.items() if w > min(3.0, ws[key] / 2) and (w > 4 or part == key)}
     findings = tuple(
         _findings(
-            off, found, one, _fits(one, stance, known), earlier is not None or not (point and point.control)
+            off,
+            found,
+            one,
+            _fits(one, stance, point, known),
+            earlier is not None or not (point and point.control),
         )
     )
     kinds = (Kind.DIRECTION, Kind.ZENITH, Kind.SLOPE)

@@ -14,6 +14,7 @@ from device.adjust.result import Adjustment
 from device.geodesy.frames import frame_for
 from device.model.book import Settings
 from device.model.points import Point
+from device.survey.assessment import Errors
 from device.survey.mending import try_adjusting
 from device.survey.networks import network_of
 from device.survey.parts import Part, Station
@@ -90,7 +91,9 @@ class _Datum:
     def _orient(self, station: Station, orientation: float) -> None:
         self.orientations[station.setup.index] = orientation
         if station.sights:
-            mean = mean_of(max(station.sights, key=lambda sight: any(one.distance for one in sight)))
+            mean = mean_of(
+                max(station.sights, key=lambda sight: any(one.distance for one in sight)), Errors()
+            )
             line = Observation(Kind.BEARING, station.name, mean.target, orientation + mean.hz, 0.0)
             self.network = replace(self.network, observations=[*self.network.observations, line])
 

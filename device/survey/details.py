@@ -22,7 +22,7 @@ def has_place(sight: Sight) -> bool:
 
 def shoot(stance: Stance, sights: Sequence[Sight]) -> tuple[Array, Array]:
     """The (e, n, h) of sights that have a place, with their covariances. `h` is NaN where it is not known."""
-    means = [mean_of(sight, stance.collimation, stance.index) for sight in sights]
+    means = [mean_of(sight, stance.errors) for sight in sights]
     hz, zenith, slope, horizontal = np.array(
         [(mean.hz, mean.zenith, mean.slope, mean.horizontal) for mean in means], dtype=np.float64
     ).T

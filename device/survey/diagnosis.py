@@ -53,7 +53,7 @@ def _blunder(findings: Sequence[Finding]) -> Blunder:
         blamed.setdefault(one.guess.name if one.guess.form is Form.POINT else one.guess, one)
     findings = list(blamed.values())
     tied = [one for one in findings if one.score <= best.score + TIE]
-    listed, runners_up = {(one.guess.cause, one.guess.name) for one in tied}, []
+    listed, runners_up = {(one.guess.cause, one.guess.name) for one in tied}, list[Finding]()
     for one in findings[len(tied) :]:
         alike = one.chi_square <= best.chi_square + TIE and not set(one.guess.rows).isdisjoint(
             best.guess.rows
@@ -95,7 +95,7 @@ def _settled(case: Case, blunders: Sequence[Blunder]) -> Diagnosis:
     mended = _mended(case, blunders)
     adjustment = case.effort.adjust(mended.network)
     spent = sum(one.first.unknowns for one in blunders if one.first.guess.sized)
-    return Diagnosis(tuple(blunders), adjustment, adjustment and examine(adjustment, spent))
+    return Diagnosis(tuple(blunders), adjustment, examine(adjustment, spent) if adjustment else None)
 
 
 def _reconsidered(case: Case, blunders: list[Blunder], share: float) -> list[Blunder]:
@@ -114,7 +114,7 @@ def _reconsidered(case: Case, blunders: list[Blunder], share: float) -> list[Blu
 
 def diagnose(case: Case, adjustment: Adjustment | None, share: float) -> Diagnosis:
     """Find what is wrong with a network. `adjustment` is None where it has no trustworthy one."""
-    states = [Diagnosis((), adjustment, adjustment and examine(adjustment))]
+    states = [Diagnosis((), adjustment, examine(adjustment) if adjustment else None)]
     while len(states) <= MOST_BLUNDERS and case.effort.left:
         state = states[-1]
         findings = explain(_mended(case, state.blunders), state.mended)

@@ -36,7 +36,7 @@ class Examination(Struct, frozen=True):
     """That of the whole sight. Repeats check the pointing, and add nothing to this."""
     tests: int
     common: float = 0.0
-    """The largest |w| of an error common to many sights: an instrument height, a prism constant or a scale."""
+    """The largest |w| of an error common to many sights: instrument height, prism constant or scale."""
 
     @property
     def checked(self) -> Mask:

@@ -72,7 +72,7 @@ class _Search:
         return sorted([*tried, *(one for one in self.ranked if one.guess not in done)], key=by_likelihood)
 
     def _slips(self) -> Iterator[Finding]:
-        """A direction at each station that a traverse points to; its rivals there are found by the ranking."""
+        """A direction at each station that a traverse points to; the ranking then finds its rivals."""
         seen = self.case.network.observations
         for station in self.case.slips:
             rows = [
@@ -82,7 +82,7 @@ class _Search:
             yield from map(self.trials.untested, turns[-1:])
 
     def _fallback(self) -> Iterator[Finding]:
-        """What to try when the ranking's leaders fail: swapped control, the rest of it, and then everything."""
+        """What to try when the leaders fail: swapped control, more of the ranking, and then everything."""
         swaps = map(self.trials.untested, self.guesser.swaps()[:6])
         yield from chain(swaps, islice(_distinct(self.ranked), 12))
         order = {Form.POINT: 0, Form.END: 1, Form.START: 2, Form.ADDED: 3}
@@ -125,7 +125,7 @@ class _Search:
         return finding.penalty < best.penalty - 1 or finding.score < best.score - 1
 
     def name_places(self, view: Adjustment | None) -> None:
-        """Try the known points for the sights that the leaders doubt. With no `view`, each is first set free."""
+        """Try the known points for the sights in doubt. With no `view`, each is first set free."""
         leaders = [one.guess for one in self.findings()[:3] if one.guess.form is not Form.SWAP]
         guesses = self.guesser.around(row for leader in leaders for row in leader.rows)
         guesses = [one for one in guesses if any(_same_sight(one, leader) for leader in leaders)]

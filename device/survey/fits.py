@@ -55,7 +55,8 @@ def fit_of(adjustment: Adjustment, examination: Examination, setups: tuple[int, 
 def describe(one: Observation, counted: str = "shot") -> str:
     """An observation in a few words. Its tag is the number of a shot, or of whatever is `counted`."""
     line = f"from {one.start} to {one.end}" if one.end else f"of {one.start}"
-    return f"the {one.kind.replace('_', ' ')} {line} ({f'{counted} ' * isinstance(one.tag, int)}{one.tag})"
+    kind = one.kind.replace("_", " ").replace("zenith", "zenith angle")
+    return f"the {kind} {line} ({f'{counted} ' * isinstance(one.tag, int)}{one.tag})"
 
 
 def global_check(examination: Examination, share: float) -> Check:
@@ -85,7 +86,7 @@ def common_check(examination: Examination, share: float) -> Check:
     """The test for an error that many sights share, and that no one of them shows much of."""
     w, limit = examination.common, w_limit(fail_level(share), examination.tests)
     verdict = verdict_at(w_probability(w, examination.tests), share)
-    reason = f"An instrument height, prism constant or scale common to the sights tests at w {w:.1f}, against a limit of {limit:.1f}."
+    reason = f"A common instrument height, prism constant or scale tests at w {w:.1f} (limit {limit:.1f})."
     return Check(
         "common error", verdict, reason, "" if verdict is Verdict.PASS else "Check all three.", w, limit
     )
@@ -103,7 +104,8 @@ def largest_w_check(
         if examination.chi_square and examination.dof
         else ""
     )
-    reason = f"{phrases.opening(describe(adjustment.network.observations[row], counted))} fits worst: w {w:.1f}{tau}, against a limit of {limit:.1f}."
+    words = phrases.opening(describe(adjustment.network.observations[row], counted))
+    reason = f"{words} fits worst: w {w:.1f} (limit {limit:.1f}){tau}."
     return Check(
         "largest w", verdict, reason, "" if verdict is Verdict.PASS else "Measure it again.", w, limit
     )

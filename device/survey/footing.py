@@ -1,20 +1,23 @@
 """What an adjustment gives to stand on: places, stances, and which of its points are really checked."""
 
+import math
 from collections.abc import Collection
 
 import numpy as np
 from msgspec.structs import replace
 
+from device.adjust.frame import convergence
 from device.adjust.network import Kind
 from device.adjust.result import Adjustment
 from device.model.verdict import Verdict
-from device.survey.assessment import Stance
+from device.survey.assessment import Errors, Stance
 from device.survey.datum import Placement
 from device.survey.examination import Examination
 from device.survey.misclosures import Mark
 from device.survey.parts import Station
 
-_VERTICAL = (Kind.ZENITH, Kind.H, Kind.HEIGHT_DIFFERENCE)
+_LET_PASS = (Kind.ZENITH, Kind.H, Kind.ASTRO_LATITUDE, Kind.ASTRO_LONGITUDE, Kind.ASTRO_AZIMUTH)
+"""What bears on heights, or orients the work as a whole."""
 
 
 def marks_of(adjustment: Adjustment | None) -> dict[str, Mark]:
@@ -26,10 +29,18 @@ def marks_of(adjustment: Adjustment | None) -> dict[str, Mark]:
     }
 
 
-def faces_of(adjustment: Adjustment, setup: int) -> tuple[float, float]:
-    """A setup's collimation and index error; zero where it has no face pair."""
-    errors = adjustment.face_errors
-    return errors.get((setup, Kind.DIRECTION), 0.0), errors.get((setup, Kind.ZENITH), 0.0)
+def errors_of(adjustment: Adjustment, station: Station) -> Errors:
+    """A setup's errors between the faces, where it has a pair, and its plumb line, where that is adjusted."""
+    index = station.setup.index
+    faces = [adjustment.face_errors.get((index, kind), 0.0) for kind in (Kind.DIRECTION, Kind.ZENITH)]
+    lean = adjustment.deflections.get(station.name) if adjustment.network.deflection_sigma else None
+    if lean is None or index not in adjustment.orientations or station.name not in adjustment.points:
+        return Errors(*faces)
+    point = adjustment.points[station.name]
+    axes = adjustment.network.frame.place(np.array([(point.e, point.n, point.working_h)])).axes
+    zero = adjustment.orientations[index].value + float(convergence(axes)[0])
+    xi, eta, sin, cos = lean.xi.value, lean.eta.value, math.sin(zero), math.cos(zero)
+    return Errors(faces[0], faces[1], xi * cos + eta * sin, eta * cos - xi * sin)
 
 
 def stance_of(
@@ -67,7 +78,7 @@ def stance_of(
         station.setup.hi or 0.0,
         orientation,
         tuple(map(tuple, covariance.tolist())),
-        *faces_of(adjustment, index),
+        errors_of(adjustment, station),
         verdict,
     )
 
@@ -84,7 +95,7 @@ def checked_points(adjustment: Adjustment, examination: Examination, references:
     for place in np.flatnonzero(~examination.checked[used]).tolist():
         one = adjustment.network.observations[used[place]]
         orients = one.kind is Kind.DIRECTION and one.start in references and one.end in references
-        if one.tag is not None and one.kind not in _VERTICAL and not orients:
+        if one.tag is not None and one.kind not in _LET_PASS and not orients:
             # Unequal sizes, so that the two directions of an angle do not cancel.
             errors[place] = one.sigma * sizes.setdefault(
                 (one.setup, one.end, one.kind), 1 + 5 * (len(sizes) * 0.618 % 1)

@@ -48,7 +48,8 @@ def check_resection(
             for name, one in sights.items()
         ]
         gain = found.ellipse.a / (sum(sideways) / len(sideways))
-        spread = f"its position is uncertain by {phrases.length(found.ellipse.a, units)}, {gain:.0f} times what its sights would give"
+        sigma = phrases.length(found.ellipse.a, units)
+        spread = f"its position is uncertain by {sigma}, {gain:.0f} times what its sights would give"
     if gain <= WEAK or (math.isinf(gain) and not near):
         return None
     verdict = Verdict.FAIL if gain > USELESS else Verdict.WARN

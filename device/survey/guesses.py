@@ -176,7 +176,7 @@ class Guesser:
             yield Guess(Cause.SCALE, Form.SCALED, distances, 2.0 + rarity)
 
     def _of_pole(self, near: set[int]) -> Iterator[Guess]:
-        """A target height stays until it is typed again, so it is wrong from some shot to the end of a run."""
+        """A target height stays until it is retyped, so it is wrong from some shot to the end of a run."""
         for _, group in groupby(self._only(self._sighted, *_VERTICAL), key=lambda row: self._seen[row].ht):
             run = tuple(group)
             for place, row in enumerate(run):

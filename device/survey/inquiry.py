@@ -15,7 +15,7 @@ from device.survey.assessment import Cause, TraverseResult
 from device.survey.datum import Site, anchors_of, place
 from device.survey.diagnosis import Diagnosis, diagnose
 from device.survey.examination import examine
-from device.survey.footing import checked_points, displaced, faces_of, marks_of
+from device.survey.footing import checked_points, displaced, errors_of, marks_of
 from device.survey.geometry import check_resection
 from device.survey.guesses import DISTANCES
 from device.survey.mending import try_adjusting
@@ -40,7 +40,7 @@ class Inquiry:
         self.geometry = self._geometry()
         self.adjustment = None if self._wrongly_lost() else self.placement.adjustment
         """None where a blunder leaves no result."""
-        self.examination = self.adjustment and examine(self.adjustment)
+        self.examination = examine(self.adjustment) if self.adjustment else None
 
     def _geometry(self) -> dict[int, Check]:
         adjustment = self.placement.adjustment
@@ -50,7 +50,7 @@ class Inquiry:
         places |= {name: (mark.e, mark.n) for name, mark in marks_of(adjustment).items()}
         checks = {
             one.setup.index: check_resection(
-                one, adjustment and adjustment.points.get(one.name), places, self.site.settings.units
+                one, adjustment.points.get(one.name) if adjustment else None, places, self.site.settings.units
             )
             for one in self.part.stations
             if one.name in self.unmarked
@@ -58,7 +58,7 @@ class Inquiry:
         return {index: check for index, check in checks.items() if check}
 
     def _wrongly_lost(self) -> bool:
-        """Whether a free station has no place though it has sights to spare, and its geometry is not to blame."""
+        """Whether a station with sights to spare has no place, and its geometry is not to blame."""
         marks = marks_of(self.placement.adjustment)
 
         def spare(station: Station) -> bool:
@@ -126,10 +126,10 @@ class Inquiry:
         fixed, marks = [one for one in self.placement.network.points if one.fixed_plan], marks_of(shown)
         marks |= self._occupied(marks, {one.name for one in fixed})
         marks = {name: mark for name, mark in marks.items() if math.isfinite(mark.e + mark.n + mark.h)}
-        faces = {one.setup.index: faces_of(shown, one.setup.index) for one in self.part.stations}
+        errors = {one.setup.index: errors_of(shown, one) for one in self.part.stations}
         anchors = self.anchors | {one.name for one in fixed}
         found = traverses_of(
-            self.part, anchors, marks, shown.network.frame, faces, self.site.settings, self.share
+            self.part, anchors, marks, shown.network.frame, errors, self.site.settings, self.share
         )
         return tuple(replace(one, compass=()) for one in found) if self.placement.hidden else found
 

@@ -17,6 +17,7 @@ from device.adjust.frame import Frame
 from device.adjust.matrices import Array
 from device.adjust.sights import expected
 from device.model.angles import bearing, signed
+from device.survey.assessment import Errors
 from device.survey.pointings import WOBBLE, Sight
 from device.survey.rounds import mean_of
 from device.survey.routes import Fans, Route
@@ -78,7 +79,7 @@ class _Sums:
         fans: Fans,
         marks: Mapping[str, Mark],
         frame: Frame,
-        faces: Mapping[int, tuple[float, float]],
+        errors: Mapping[int, Errors],
     ) -> None:
         self.route, self.fans, self.marks = route, fans, marks
         names = set(route.names)
@@ -90,7 +91,7 @@ class _Sums:
             if sight[0].target in marks
         ]
         self._size = 1 + 9 * len(sights) + 3 * len(route.known & marks.keys())
-        self._errors: dict[Hashable, int] = {}
+        self._sources: dict[Hashable, int] = {}
         stations = [fans.stations[sight[0].shot.setup] for sight in sights]
         ends = [
             (marks[station.name], marks[sight[0].target])
@@ -105,24 +106,24 @@ class _Sums:
             strict=True,
         )
         self._sights = {
-            sight[0].shot.id: self._reduce(sight, *pair, reading, faces.get(sight[0].shot.setup, (0.0, 0.0)))
+            sight[0].shot.id: self._reduce(sight, *pair, reading, errors[sight[0].shot.setup])
             for sight, pair, reading in zip(sights, ends, readings, strict=True)
         }
 
-    def _with(self, value: float, *errors: tuple[Hashable, Sequence[float]]) -> Array:
+    def _with(self, value: float, *sources: tuple[Hashable, Sequence[float]]) -> Array:
         """A value that moves by the given amounts with each of some sources' three errors."""
         quantity = np.zeros(self._size)
         quantity[0] = value
-        for source, gradient in errors:
-            first = self._errors.setdefault(source, 1 + 3 * len(self._errors))
+        for source, gradient in sources:
+            first = self._sources.setdefault(source, 1 + 3 * len(self._sources))
             quantity[first : first + 3] += gradient
         return quantity
 
     def _reduce(
-        self, sight: Sight, start: Mark, end: Mark, reading: Sequence[float], faces: tuple[float, float]
+        self, sight: Sight, start: Mark, end: Mark, reading: Sequence[float], errors: Errors
     ) -> _Reduced:
         """A sight on the grid: what the coordinates give, plus what was read less what they would read."""
-        mean, shot = mean_of(sight, *faces), sight[0].shot
+        mean, shot = mean_of(sight, errors), sight[0].shot
         direction, zenith, slope, horizontal = (max(value, 1e-9) for value in reading)
         east, north = end.e - start.e, end.n - start.n
         grid, towards = max(math.hypot(east, north), 1e-9), bearing(east, north)
@@ -248,10 +249,10 @@ def misclosures_of(
     fans: Fans,
     marks: Mapping[str, Mark],
     frame: Frame,
-    faces: Mapping[int, tuple[float, float]],
+    errors: Mapping[int, Errors],
 ) -> Misclosures:
     """Work a route. `marks` hold the known points as known, and the others to a metre or so."""
-    sums, names = _Sums(route, fans, marks, frame, faces), route.names
+    sums, names = _Sums(route, fans, marks, frame, errors), route.names
     legs = [sums.leg(*pair) for pair in pairwise(names)]
     distances = np.array([distance for distance, _ in legs])
     length = float(distances[:, 0].sum())

@@ -1,18 +1,12 @@
 """The assessment of a network that came as a file, with no book behind it."""
 
-from msgspec.structs import replace
-
 from device.adjust.adjustment import adjust_network
-from device.adjust.network import Kind, Network
-from device.model.book import Book
-from device.model.points import Point
+from device.adjust.network import Network
 from device.model.verdict import Check, Verdict, worst
 from device.survey import phrases
-from device.survey.assessment import Assessment, Fit, Position, SetupResult
-from device.survey.diagnosis import diagnose
+from device.survey.assessment import Assessment, Position
 from device.survey.examination import examine
 from device.survey.fits import (
-    NO_CONVERGENCE,
     common_check,
     describe,
     fit_of,
@@ -20,10 +14,7 @@ from device.survey.fits import (
     largest_w_check,
     position_of,
 )
-from device.survey.mending import try_adjusting
 from device.survey.significance import is_bad
-from device.survey.suspects import Charge, suspects_of, with_ties
-from device.survey.trials import Case, Effort
 
 _UNCHECKED = Check("network", Verdict.UNCHECKED, "The network has no redundancy.", "Add observations.")
 
@@ -61,45 +52,3 @@ def adjusted(network: Network) -> Assessment:
         advice=tuple(advice),
         fits=(fit_of(adjustment, examination),),
     )
-
-
-def checked(network: Network) -> Assessment:
-    """The same with a diagnosis, and a verdict on each set of directions."""
-    adjustment = try_adjusting(network)
-    found = Assessment(
-        Verdict.FAIL, NO_CONVERGENCE, checks=(NO_CONVERGENCE,), fits=(Fit((), converged=False),)
-    )
-    found = found if adjustment is None else adjusted(network)
-    blunders = ()
-    if is_bad(found.verdict):
-        fixed = {
-            one.name: Point(one.name, one.e, one.n, one.h)
-            for one in network.points
-            if one.fixed_plan or one.fixed_height
-        }
-        blunders = diagnose(
-            Case(network, frozenset(fixed), fixed, {}, Effort(network)), adjustment, 1.0
-        ).blunders
-    accused = {row for blunder in blunders for one in blunder.tied for row in one.guess.rows}
-    checks = (
-        [False] * len(network.observations) if adjustment is None else examine(adjustment).checked.tolist()
-    )
-    sets: dict[tuple[int, str], list[Verdict]] = {}
-    for row, one in enumerate(network.observations):
-        if one.kind is Kind.DIRECTION:
-            own = (
-                found.verdict if row in accused or (is_bad(found.verdict) and not blunders) else Verdict.PASS
-            )
-            sets.setdefault((one.setup, one.start), []).append(
-                own if checks[row] or row in accused else Verdict.UNCHECKED
-            )
-    setups = tuple(
-        SetupResult(index, name, False, worst(own)) for index, ((_, name), own) in enumerate(sets.items())
-    )
-    suspects = suspects_of([Charge(blunder, network.observations) for blunder in blunders], Book())
-    headline = (
-        replace(found.headline, reason=with_ties(suspects[0], suspects), action=suspects[0].action)
-        if suspects
-        else found.headline
-    )
-    return replace(found, headline=headline, setups=setups, suspects=suspects)

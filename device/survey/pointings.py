@@ -77,7 +77,7 @@ def pointing_of(shot: Shot, target: str, base: Pointing | None = None) -> Pointi
         slope, horizontal = (None, None) if base is None else (base.slope, base.horizontal)
         zenith, ht = (zenith, ht) if base is None else (base.zenith, base.ht)
     elif shot.role == "remote":
-        slope, horizontal, hz, ht = None, base and base.level, hz if base is None else base.hz, 0.0
+        slope, horizontal, hz, ht = None, base.level if base else None, hz if base is None else base.hz, 0.0
     if (slope or horizontal or 1.0) <= 0:
         slope = horizontal = None
     pointing = Pointing(shot, target, face, wrap(hz), zenith, slope or None, horizontal or None, ht - shot.up)

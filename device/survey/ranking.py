@@ -35,7 +35,7 @@ _USUAL_SIZES = {
 
 
 class Finding(Struct, frozen=True):
-    """A guess with the sizes that fit best, and the vᵀPv that is left. A size of a place is true minus booked."""
+    """A guess with its best sizes, and the vᵀPv that is left. That of a place is true minus booked."""
 
     guess: Guess
     sizes: tuple[float, ...]

@@ -9,7 +9,7 @@ from device.model.angles import MGON, signed, wrap
 from device.model.units import Units
 from device.model.verdict import Check, Verdict
 from device.survey import phrases
-from device.survey.assessment import RoundsResult, SightMean
+from device.survey.assessment import Errors, RoundsResult, SightMean
 from device.survey.pointings import Sight
 
 FACE_SIGMA = 50 * MGON
@@ -59,23 +59,32 @@ def has_pair(sight: Sight, kind: int) -> bool:
     return {1, -1} <= {one.face for one in sight if kind == HZ or one.zenith is not None}
 
 
-def mean_of(sight: Sight, collimation: float = 0.0, index: float = 0.0) -> SightMean:
+def _plumbed(hz: float, zenith: float | None, errors: Errors) -> tuple[float, float | None]:
+    """Readings about a leaning plumb line, as they would be about the frame's vertical."""
+    if zenith is None or not (errors.ahead or errors.right):
+        return wrap(hz), zenith
+    sin, cos = math.sin(hz), math.cos(hz)
+    turn = (errors.right * cos - errors.ahead * sin) / math.tan(zenith or 1e-9)
+    return wrap(hz + turn), zenith + errors.ahead * cos + errors.right * sin
+
+
+def mean_of(sight: Sight, errors: Errors) -> SightMean:
     """The means of a sight, with the errors between the faces taken out where they do not cancel."""
     first = sight[0]
     if len(sight) == 1:
-        zenith = None if first.zenith is None else first.zenith - first.face * index
-        hz = wrap(first.hz - first.face * collimation)
-        return SightMean(first.target, (first.shot.id,), hz, zenith, first.slope, first.horizontal)
+        zenith = None if first.zenith is None else first.zenith - first.face * errors.index
+        angles = _plumbed(first.hz - first.face * errors.collimation, zenith, errors)
+        return SightMean(first.target, (first.shot.id,), *angles, first.slope, first.horizontal)
     means: list[float | None] = []
     sigmas: list[float | None] = []
-    for kind, error in enumerate((collimation, index, 0.0)):
+    for kind, error in enumerate((errors.collimation, errors.index, 0.0)):
         series = _series(sight, kind)
         means.append(None if series is None else series.mean - series.face * error)
         left = [] if series is None else _residuals(series, error)
         sigmas.append(math.sqrt(sum(one * one for one in left) / (len(left) - 1)) if len(left) > 1 else None)
     distances = (means[DISTANCE], None) if any(one.slope for one in sight) else (None, means[DISTANCE])
-    ids = tuple(one.shot.id for one in sight)
-    return SightMean(first.target, ids, wrap(means[HZ] or 0.0), means[ZENITH], *distances, *sigmas)
+    ids, angles = tuple(one.shot.id for one in sight), _plumbed(means[HZ] or 0.0, means[ZENITH], errors)
+    return SightMean(first.target, ids, *angles, *distances, *sigmas)
 
 
 def _residuals(series: _Series, error: float) -> list[float]:
@@ -115,7 +124,7 @@ def reduce_rounds(sights: Sequence[Sight]) -> tuple[RoundsResult, float]:
     """The statistics of a setup's repeated sights, and the chance that sound work agrees no better."""
     kinds = [_scatter(sights, kind) for kind in (HZ, ZENITH, DISTANCE)]
     collimation, index = kinds[HZ].error, kinds[ZENITH].error
-    means = tuple(mean_of(sight, collimation or 0.0, index or 0.0) for sight in sights)
+    means = tuple(mean_of(sight, Errors(collimation or 0.0, index or 0.0)) for sight in sights)
     ws = [w for kind in kinds for w in kind.ws]
     together = chi_square_probability(sum(kind.chi_square for kind in kinds), sum(kind.dof for kind in kinds))
     alone = w_probability(max(ws, default=0.0), max(len(ws), 1))

@@ -48,7 +48,7 @@ class Fans:
         return list(dict.fromkeys(target for fan in self.at.get(station, ()) for target in fan))
 
     def angles(self, station: str, back: str, ahead: str) -> list[list[tuple[Sight, int]]]:
-        """Each measurement of an angle, as sights to add and subtract. Two setups may meet on a third target."""
+        """Each measurement of an angle, as sights to add and subtract. Setups may meet on a third target."""
         fans = self.at.get(station, ())
         whole = [[(fan[ahead], 1), (fan[back], -1)] for fan in fans if back in fan and ahead in fan]
         return whole or [

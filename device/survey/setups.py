@@ -9,10 +9,11 @@ from device.model.verdict import Check, Verdict, worst
 from device.survey import phrases
 from device.survey.assessment import SetupResult, ShotResult
 from device.survey.fits import NO_CONVERGENCE, common_check, global_check, largest_w_check
-from device.survey.footing import faces_of, marks_of, stance_of
+from device.survey.footing import errors_of, marks_of, stance_of
 from device.survey.geometry import check_relative_ellipses
 from device.survey.inquiry import Inquiry
 from device.survey.parts import Station
+from device.survey.rounds import mean_of
 from device.survey.significance import inherited, is_bad
 
 
@@ -23,7 +24,8 @@ def _shot_verdicts(inquiry: Inquiry) -> dict[int | str | None, Verdict]:
         verdicts = {
             one.tag: Verdict.PASS for one, seen in zip(inquiry.observations, tested, strict=True) if seen
         }
-    return verdicts | {inquiry.observations[row].tag: inquiry.verdict for row in inquiry.accused}
+    likeliest = [row for blunder in inquiry.diagnosis.blunders for row in blunder.first.guess.rows]
+    return verdicts | {inquiry.observations[row].tag: inquiry.verdict for row in likeliest or inquiry.accused}
 
 
 def shot_results(inquiry: Inquiry) -> dict[int, ShotResult]:
@@ -46,10 +48,10 @@ def shot_results(inquiry: Inquiry) -> dict[int, ShotResult]:
     readings = zip(
         *(part.tolist() for part in (seen.direction, seen.zenith, seen.slope, seen.horizontal)), strict=True
     )
+    errors = {station.setup.index: errors_of(clean, station) for station in inquiry.part.stations}
     for (station, one), (direction, zenith, slope, horizontal) in zip(shots, readings, strict=True):
-        collimation, index = faces_of(clean, station.setup.index)
-        zero = clean.orientations.get(station.setup.index)
-        read = zenith if one.zenith is None else one.zenith - one.face * index
+        mean, zero = mean_of((one,), errors[station.setup.index]), clean.orientations.get(station.setup.index)
+        read = zenith if mean.zenith is None else mean.zenith
         distance = None if one.horizontal is None else one.horizontal - horizontal
         if one.slope is not None:
             distance = one.slope * math.sin(read) - slope * math.sin(zenith)
@@ -58,7 +60,7 @@ def shot_results(inquiry: Inquiry) -> dict[int, ShotResult]:
         results[one.shot.id] = ShotResult(
             one.shot.id,
             results[one.shot.id].verdict,
-            zero and signed(one.hz - one.face * collimation + zero.value - direction),
+            signed(mean.hz + zero.value - direction) if zero else None,
             distance,
             None if one.zenith is None or one.target in inquiry.references else rise,
         )
@@ -154,8 +156,8 @@ def setup_result(inquiry: Inquiry, station: Station, shots: dict[int, ShotResult
         free=station.name in inquiry.free,
         verdict=summary.verdict,
         checks=(summary, *checks, *own),
-        orientation=stance and stance.orientation,
-        sigma_orientation=stance and math.sqrt(max(stance.covariance[3][3], 0.0)),
+        orientation=stance.orientation if stance else None,
+        sigma_orientation=math.sqrt(max(stance.covariance[3][3], 0.0)) if stance else None,
         shots=tuple(
             shots[number] for number in sorted(one.shot.id for sight in station.sights for one in sight)
         ),

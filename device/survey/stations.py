@@ -27,11 +27,9 @@ def with_faces(result: SetupResult, standing: Standing) -> SetupResult:
     """A setup whose only face pairs are to details takes its collimation and index error from those."""
     stance, rounds = result.stance, standing.rounds
     if stance is not None and rounds is not None:
-        stance = replace(
-            stance,
-            collimation=stance.collimation or rounds.collimation or 0.0,
-            index=stance.index or rounds.index or 0.0,
-        )
+        own = stance.errors
+        collimation, index = own.collimation or rounds.collimation or 0.0, own.index or rounds.index or 0.0
+        stance = replace(stance, errors=replace(own, collimation=collimation, index=index))
     return replace(result, stance=stance, rounds=rounds)
 
 

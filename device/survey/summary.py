@@ -46,7 +46,9 @@ def _closure(traverse: TraverseResult, book: Book) -> Check:
     parts += (
         [f"{phrases.length(abs(traverse.height), units)} in height"] if traverse.height is not None else []
     )
-    reason = f"The traverse from {traverse.route[0]} to {traverse.route[-1]} closes within {phrases.listed(parts)}."
+    start, end = traverse.route[0], traverse.route[-1]
+    which = f"loop from {start}" if start == end else f"traverse from {start} to {end}"
+    reason = f"The {which} closes within {phrases.listed(parts)}."
     return Check("traverse", traverse.verdict, reason)
 
 
@@ -60,7 +62,7 @@ def _alarm(found: Assessment, suspect: Suspect | None, book: Book) -> Check:
 
 
 def headline_of(found: Assessment, book: Book, blamed: bool) -> Check:
-    """What has gone wrong, or else the state of the present setup. `blamed`: the first suspect explains it."""
+    """What has gone wrong, by the first suspect if that is `blamed`; else the state of the setup."""
     if is_bad(found.verdict):
         return _alarm(found, found.suspects[0] if blamed else None, book)
     setup = book.setup or (book.setups[-1] if book.setups else None)

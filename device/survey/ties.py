@@ -37,7 +37,7 @@ class Satellites(Struct, frozen=True):
     verdicts: Mapping[int | str, Verdict] = field(default_factory=dict)
 
     def split(self, used: Collection[str]) -> tuple[list[Tie], list[Fix]]:
-        """The ties for the adjustment, and the lone occupations: those whose names are not `used` elsewhere."""
+        """The ties to adjust, and the lone occupations, whose names are not `used` elsewhere."""
         fixes = [fix for fix in self.fixes if not fix.staked]
         visits = Counter(fix.position.name for fix in fixes)
         visits.update(name for vector in self.vectors for name in vector.names)

@@ -14,7 +14,7 @@ from device.model.book import Settings
 from device.model.standards import ToleranceClass
 from device.model.verdict import Check, Verdict, worst
 from device.survey import phrases
-from device.survey.assessment import Position, TraverseResult
+from device.survey.assessment import Errors, Position, TraverseResult
 from device.survey.misclosures import Mark, Misclosures, misclosures_of
 from device.survey.parts import Part
 from device.survey.routes import Fans, Route, find_routes
@@ -112,14 +112,14 @@ def traverses_of(
     anchors: Collection[str],
     marks: Mapping[str, Mark],
     frame: Frame,
-    faces: Mapping[int, tuple[float, float]],
+    errors: Mapping[int, Errors],
     settings: Settings,
     share: float,
 ) -> tuple[TraverseResult, ...]:
-    """Find and close the traverses of a part. `faces` holds each setup's collimation and index error."""
+    """Find and close the traverses of a part. `errors` are by setup."""
     fans = Fans(part)
     routes = [route for route in find_routes(fans, anchors) if marks.keys() >= set(route.names)]
     share /= max(sum(route.closed for route in routes), 1)
     return tuple(
-        _result(route, misclosures_of(route, fans, marks, frame, faces), settings, share) for route in routes
+        _result(route, misclosures_of(route, fans, marks, frame, errors), settings, share) for route in routes
     )

@@ -23,7 +23,7 @@ _EFFORT, _OVERHEAD, _FEWEST_ADJUSTMENTS = 16_000, 80, 30
 
 
 class Effort:
-    """Bounds the work of one diagnosis to about a second. It counts work, not time, so that results repeat."""
+    """Bounds one diagnosis to about a second. It counts work, not time, so that results repeat."""
 
     def __init__(self, network: Network) -> None:
         self._left = max(_EFFORT, _FEWEST_ADJUSTMENTS * self._cost(network))
@@ -79,7 +79,7 @@ class Trials:
         self._calmed = False
 
     def _adjust(self, network: Network) -> Adjustment | None:
-        """Iterated only where the first step shows promise. Until a trial is calm, that step stands for it."""
+        """Iterated only if the first step shows promise. Until a trial is calm, that step will do."""
         step = self.case.effort.adjust(network, iterate=False)
         if step is None or step.test.chi_square > _HOPELESS:
             return None if self._calmed else step

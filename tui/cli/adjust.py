@@ -15,11 +15,9 @@ from device.model.errors import InputError
 from device.model.units import Units
 from device.model.verdict import FAIL_LEVEL
 from device.survey.assessment import Assessment, ObservationResult, Position
-from device.survey.assessor import assess
-from device.survey.network_check import adjusted
 from device.survey.significance import is_bad
 from tui.cli.output import JsonOption, exit_on_failure, print_json, print_table, say, warn
-from tui.cli.show import cell, placed_points
+from tui.cli.show import assessed, cell, headline, placed_points
 from tui.cli.sources import (
     ColumnsOption,
     ControlOption,
@@ -108,18 +106,20 @@ def _document(result: _Result) -> dict[str, object]:
 
 
 def _print_tests(result: _Result) -> None:
-    test, headline = result.test, result.found.headline
-    say(f"{result.found.verdict.upper()}  {headline.reason} {headline.action}".rstrip())
+    test = result.test
+    say(headline(result.found))
     defect = sum(fit.defect for fit in result.found.fits)
     say(f"{len(result.observations)} observations, {test.dof} degrees of freedom, datum defect {defect}")
     if test.dof:
         outcome = "accepted" if test.accepted else "too large" if test.probability < 0.5 else "too small"
         say(
-            f"χ² {test.chi_square:.2f}, probability {test.probability:.3g} (at 5 %, {outcome}), variance factor {test.variance_factor:.3f}"
+            f"χ² {test.chi_square:.2f}, probability {test.probability:.3g} (at 5 %, {outcome}), "
+            f"variance factor {test.variance_factor:.3f}"
         )
         count = max(sum(one.w is not None for one in result.observations), 1)
         limits = (
-            f"w {w_limit(level, count):.2f} and τ {tau_limit(level, count, test.dof):.2f} at {100 * level:g} %"
+            f"w {w_limit(level, count):.2f} and τ {tau_limit(level, count, test.dof):.2f} "
+            f"at {100 * level:g} %"
             for level in (0.05, FAIL_LEVEL)
         )
         say(f"Limits for the largest of {count}: {', '.join(limits)}")
@@ -130,7 +130,8 @@ def _print_points(result: _Result, units: Units) -> None:
         return "" if metres is None else units.fine_length(metres * result.scale)
 
     say(
-        f"Sigmas and standard ellipses in {units.fine_length_unit}, {result.sigma.replace('ap', 'a p')}; times {result.tolerance:.2f} for 99 %"
+        f"Sigmas and standard ellipses in {units.fine_length_unit}, "
+        f"{result.sigma.replace('ap', 'a p')}; times {result.tolerance:.2f} for 99 %"
     )
     print_table(
         ("point", "e", "n", "h", "σe", "σn", "σh", "a", "b", "bearing", ""),
@@ -192,7 +193,7 @@ def command(
     """Print coordinates with their sigmas, and every observation with its residual and tests."""
     opened = open_source(source, format, control, columns, lengths, encoding)
     book = opened.book or Book()
-    found = assess(book) if opened.network is None else adjusted(opened.network)
+    found = assessed(opened)
     observations = [one for fit in found.fits for one in fit.observations]
     if opened.network is not None and not observations:
         raise InputError(
@@ -213,9 +214,7 @@ def command(
         observations,
     )
     if not all(fit.converged for fit in found.fits):
-        warn(
-            "tribrach: part of this work has no adjustment, and its points are left out; `tribrach check` says why"
-        )
+        warn("tribrach: part of this work does not converge and is left out; `tribrach check` says why")
     if json:
         print_json(_document(result))
     else:

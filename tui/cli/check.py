@@ -12,10 +12,10 @@ from device.model.verdict import Check, Verdict
 from device.survey import phrases
 from device.survey.assessment import Assessment, Cause, RoundsResult, SetupResult, Suspect, TraverseResult
 from device.survey.assessor import assess
-from device.survey.network_check import checked
+from device.survey.network_diagnosis import checked
 from device.survey.significance import is_bad
 from tui.cli.output import JsonOption, exit_on_failure, print_json, print_table, say
-from tui.cli.show import gon
+from tui.cli.show import gon, headline
 from tui.cli.sources import (
     ColumnsOption,
     ControlOption,
@@ -194,7 +194,7 @@ def _heading(title: str, items: tuple[object, ...]) -> None:
 
 
 def _print(found: Assessment, units: Units, every: bool) -> None:
-    say(f"{found.verdict.upper()}  {found.headline.reason} {found.headline.action}".rstrip())
+    say(headline(found))
     _heading("Suspects", found.suspects)
     _print_suspects(found.suspects, units, every)
     _heading("Traverses", found.traverses)

@@ -8,9 +8,8 @@ from device.model.angles import DEGREE, GON
 from device.model.book import Book, Setup, Shot
 from device.model.units import Units
 from device.survey.assessment import Assessment, Position
-from device.survey.assessor import assess
-from device.survey.network_check import adjusted
 from device.survey.significance import is_bad
+from drivers.files.sources import Source
 from tui.cli.output import JsonOption, iso_time, print_json, print_table, say
 from tui.cli.sources import (
     ColumnsOption,
@@ -21,6 +20,24 @@ from tui.cli.sources import (
     SourceArgument,
     open_source,
 )
+
+
+def assessed(source: Source) -> Assessment:
+    """A book's assessment or a network's adjustment. Each imports only what it needs, for a quick start."""
+    if source.network is not None:
+        from device.survey.network_check import adjusted
+
+        return adjusted(source.network)
+    from device.survey.assessor import assess
+
+    return assess(source.book or Book())
+
+
+def headline(found: Assessment) -> str:
+    """The job's verdict, and what most needs to be read. The last setup may be less checked than the job."""
+    check = found.headline
+    own = "" if check.verdict is found.verdict else f"The last setup is {check.verdict}. "
+    return f"{found.verdict.upper()}  {own}{check.reason} {check.action}".rstrip()
 
 
 def gon(radians: float | None) -> float | None:
@@ -202,7 +219,7 @@ def command(
     """Print the book: setups, shots as recorded, points and corrections."""
     opened = open_source(source, format, control, columns, lengths, encoding)
     book = opened.book or Book()
-    assessment = assess(book) if opened.network is None else adjusted(opened.network)
+    assessment = assessed(opened)
     if json:
         print_json(_document(book, assessment))
     else:
