@@ -6,17 +6,44 @@ from typing import Annotated
 import typer
 
 from device.model.book import Book
+from device.model.units import Units
+from device.model.verdict import Verdict
 from device.survey.assessor import assess
-from device.survey.network_check import checked
+from device.survey.network_diagnosis import checked
+from drivers.files.atomic import write_file
+from drivers.files.recognise import open_file
+from drivers.files.text import folded
 from tui.cli import sources
 from tui.cli.output import JsonOption, exit_on_failure, print_json, say
-from tui.report.page import write_report
+from tui.report.page import check_report_name, report_of
+
+
+def _holds_deflections(source: Path, encoding: str | None) -> bool:
+    if not source.is_file():  # a pipe can be read only once
+        return False
+    opened = open_file(source, None, encoding)
+    return opened.format == "points" and folded("xi_arcsec") in folded(opened.text.content[:4096])
+
+
+def _report_geoid(source: Path, out: Path, units: Units, title: str, force: bool) -> Verdict:
+    from device.astro.levelling import Aims, level_geoid
+    from drivers.files.astro import read_deflections
+    from tui.cli.astro.common import placed_in
+    from tui.report.geoid import write_geoid_report
+
+    stations, notes = read_deflections(source)
+    sources.print_notes(notes)
+    with placed_in(source):
+        result = level_geoid(stations, Aims())
+    write_geoid_report(result, units, out, title=title, replace=force)
+    return result.verdict
 
 
 def command(
     source: sources.SourceArgument,
     out: Annotated[Path, typer.Argument(metavar="OUT.html", help="The file to write.")],
     force: Annotated[bool, typer.Option("--force", "--overwrite", help="Replace OUT if it exists.")] = False,
+    title: Annotated[str | None, typer.Option(help="The heading, if not the source's name.")] = None,
     format: sources.FormatOption = None,
     control: sources.ControlOption = None,
     columns: sources.ColumnsOption = None,
@@ -24,13 +51,18 @@ def command(
     encoding: sources.EncodingOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Write the HTML report. The exit status is 1 where a check fails."""
-    opened = sources.open_source(source, format, control, columns, lengths, encoding)
-    book = opened.book or Book()
-    found = assess(book) if opened.network is None else checked(opened.network)
-    write_report(book, found, out, title=source.stem, replace=force)
-    if as_json:
-        print_json({"file": str(out), "verdict": found.verdict})
+    """Write the HTML report, or the geoid map of a file of deflections. A failed check exits with 1."""
+    check_report_name(out, source)
+    title = title or source.stem
+    if format is None and _holds_deflections(source, encoding):
+        verdict = _report_geoid(source, out, Units(lengths=lengths or "m"), title, force)
     else:
-        say(f"{out}: report, verdict {found.verdict}")
-    exit_on_failure(found.verdict)
+        opened = sources.open_source(source, format, control, columns, lengths, encoding)
+        found = assess(opened.book or Book()) if opened.network is None else checked(opened.network)
+        write_file(out, report_of(opened, found, title), replace=force)
+        verdict = found.verdict
+    if as_json:
+        print_json({"file": str(out), "verdict": verdict})
+    else:
+        say(f"{out}: report, verdict {verdict}")
+    exit_on_failure(verdict)

@@ -1,14 +1,15 @@
-"""HTML and SVG, escaped by construction: a string is always text, and only `tag` makes markup."""
+"""HTML and SVG, escaped by construction: a string is always text, and only this module makes markup."""
 
+from base64 import b64encode
 from collections.abc import Iterable
+from hashlib import sha256
 from html import escape
+from importlib.resources import files
 from typing import TypeAlias
 
 from msgspec import Struct
 
 from device.model.text import printable
-
-_VOID = frozenset({"meta", "br"})
 
 
 class Markup(Struct, frozen=True, gc=False):
@@ -33,6 +34,22 @@ def tag(element: str, /, *content: Content, **attributes: str | float | None) ->
     opening = element
     for key, value in attributes.items():
         if value is not None:
-            text = _source(value) if isinstance(value, str) else f"{value:z.6g}"
+            text = _source(value) if isinstance(value, str) else f"{round(value, 2):z.8g}"
             opening += f' {key.rstrip("_").replace("_", "-")}="{text}"'
-    return Markup(f"<{opening}>" if element in _VOID else f"<{opening}>{_source(content)}</{element}>")
+    return Markup(f"<{opening}>" if element == "meta" else f"<{opening}>{_source(content)}</{element}>")
+
+
+def document(title: str, body: Content) -> str:
+    """A whole page. Its policy lets a browser apply our stylesheet, and run or fetch nothing."""
+    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
+    digest = b64encode(sha256(style.encode("utf-8")).digest()).decode("ascii")
+    policy = f"default-src 'none'; style-src 'sha256-{digest}'; base-uri 'none'; form-action 'none'"
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", http_equiv="Content-Security-Policy", content=policy),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("title", title),
+        tag("style", Markup(style)),
+    )
+    return f"<!DOCTYPE html>\n{tag('html', head, tag('body', body), lang='en').source}\n"

@@ -1,27 +1,94 @@
-"""The report of a job, as one HTML file."""
+"""The report of a job or any other source, as one HTML file."""
 
+import math
 from os import PathLike
+from pathlib import Path
+
+from msgspec.structs import replace
 
 from device.model.book import Book
-from device.survey.assessment import Assessment
+from device.model.errors import InputError
+from device.model.points import Ellipse
+from device.model.verdict import Verdict
+from device.survey.assessment import Assessment, Position
+from device.survey.gnss_tie import tie_gnss
 from drivers.files.atomic import write_file
-from tui.cli.show import cell, placed_points
-from tui.report.markup import tag
+from drivers.files.sources import Source
+from tui.cli.show import placed_points
+from tui.report import closures, record, results
+from tui.report.blocks import page
+from tui.report.gnss import gnss
+from tui.report.markup import Content
+from tui.report.plan import plan
+from tui.report.verdict import every_check, verdict
+
+_OF_THE_ADJUSTMENT = ("global test", "common error")
+"""Every setup of one adjustment carries these checks. They are shown once, with the residuals."""
+
+
+def _scaled(point: Position, factor: float) -> Position:
+    sigmas = {
+        key: (value := getattr(point, key)) and value * factor for key in ("sigma_e", "sigma_n", "sigma_h")
+    }
+    one = point.ellipse
+    return replace(point, ellipse=one and Ellipse(one.a * factor, one.b * factor, one.bearing), **sigmas)
+
+
+def _star_sections(book: Book, found: Assessment) -> dict[str, list[Content]]:
+    if found.stars is None:
+        return {}
+    from tui.report.stars import job_geoid, stars
+
+    return {
+        "Stars": stars(found.stars, book.settings.units),
+        "Geoid": job_geoid(found.stars, book.settings.units),
+    }
+
+
+def report_of(source: Source, found: Assessment, title: str) -> str:
+    """The page. A list's own marks of failure and a network's choice of sigmas are kept."""
+    book, failed = source.book or Book(), set(source.failed)
+    points = [
+        replace(one, verdict=Verdict.FAIL) if one.name in failed else one
+        for one in placed_points(found, book.aliases)
+    ]
+    dof = sum(fit.dof for fit in found.fits)
+    if estimated := source.aposteriori and dof > 0:
+        factor = math.sqrt(sum(fit.chi_square for fit in found.fits) / dof)
+        points = [_scaled(one, factor) for one in points]
+    tie = tie_gnss(book)
+    tests = [check for check in every_check(found) if check.name in _OF_THE_ADJUSTMENT]
+    tests += [check for check in found.checks if check.name == "largest w"]
+    elsewhere = {*tests, *tie.checks, *tie.own.values(), *(found.stars.checks if found.stars else ())}
+    elsewhere |= {stake.check for stake in found.stakes.values()}
+    sections = {
+        "Plan": plan(book, found, points),
+        "Closures": closures.closures(book, found, elsewhere),
+        "Setups": closures.setups(book, found, set(tests)),
+        "Residuals": results.residuals(book, found, tests),
+        "Coordinates": results.coordinates(book, points, estimated),
+        "Stakes": results.stakes(book, found),
+        "GNSS": gnss(book, found, tie),
+        **_star_sections(book, found),
+        "Corrections": record.corrections(book),
+        "Notes on the source": record.reading_notes(source.notes),
+        "Settings": record.job_settings(book) if source.book else [],
+    }
+    subtitle = " · ".join(filter(None, ("Survey report", record.crs_of(book.settings))))
+    return page(title, subtitle, verdict(book, found, points), sections)
+
+
+def check_report_name(out: Path, source: Path) -> None:
+    """Refuse a name under which a slip of the hand would destroy survey work."""
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise InputError("a report's name ends in .html", file=out)
+    if out.exists() and source.exists() and out.samefile(source):
+        raise InputError("this is the source itself, which a report never replaces", file=out)
 
 
 def write_report(
-    book: Book, assessment: Assessment, path: str | PathLike[str], *, title: str, replace: bool = False
+    book: Book, assessment: Assessment, path: str | PathLike[str], *, title: str = "", replace: bool = False
 ) -> None:
-    """Write the report of a book that has been assessed."""
-    units, headline = book.settings.units, assessment.headline
-    rows = (
-        (one.name, *(cell(value, units) for value in (one.e, one.n, one.h)), one.verdict.upper())
-        for one in placed_points(assessment, book.aliases)
-    )
-    body = (
-        tag("h1", title),
-        tag("p", f"{assessment.verdict.upper()} {headline.reason} {headline.action}"),
-        tag("table", (tag("tr", (tag("td", text) for text in row)) for row in rows)),
-    )
-    page = tag("html", tag("head", tag("meta", charset="utf-8"), tag("title", title)), tag("body", body))
-    write_file(path, f"<!DOCTYPE html>{page.source}", replace=replace)
+    """Write the report of a book that has been assessed. With no title, it takes the file's name."""
+    source = Source(Path(path), "job", book)
+    write_file(path, report_of(source, assessment, title or source.path.stem), replace=replace)

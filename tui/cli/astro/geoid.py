@@ -39,6 +39,10 @@ def geoid(
         str, typer.Option(metavar="LENGTH", help="The sigma wanted of one line, which limits its length.")
     ] = f"{_USUAL.accuracy}m",
     lengths: Annotated[LengthUnit | None, typer.Option(help="Default: the job's, or m.")] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="OUT.html", help="Write a report with the contour map.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the report if it exists.")] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Geoid heights from deflections of the vertical."""
@@ -62,6 +66,12 @@ def geoid(
     with common.placed_in(file):
         result = level_geoid(stations, aims, given)
     result = replace(result, checks=(*doubts, *result.checks))
+    if report is not None:
+        from tui.report.geoid import write_geoid_report
+        from tui.report.page import check_report_name
+
+        check_report_name(report, file)
+        write_geoid_report(result, units, report, title=file.stem, replace=force)
     if as_json:
         print_json(_document(result))
     else:

@@ -1,0 +1,118 @@
+"""What the report is made of: verdict words, tables, lists of checks and facts, and the page round them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from importlib.metadata import version
+from time import time
+
+from device.model.units import Units
+from device.model.verdict import Check, Verdict
+from device.survey.significance import is_bad
+from tui.cli.output import iso_time
+from tui.report.markup import Content, Markup, document, tag
+
+Cell = str | Markup
+"""A `Verdict` among the cells shows as its word, and marks the row where it is bad."""
+
+_LONG_TABLE = 200
+
+
+def word(verdict: Verdict) -> Markup:
+    """A verdict as a word, which reads without its colour."""
+    return tag("span", verdict.upper(), class_=f"word {verdict}")
+
+
+def moment(seconds: float | None) -> str:
+    """A date and time in UTC, to the second."""
+    return "" if seconds is None else iso_time(seconds)[:19].replace("T", " ")
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 shot` or `1,200 shots`."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def fine_length(metres: float | None, units: Units, sign: str = "") -> str:
+    """A small length for a table."""
+    return "" if metres is None else units.fine_length(metres, sign)
+
+
+def fine_angle(radians: float | None, units: Units, sign: str = "") -> str:
+    """A small angle for a table."""
+    return "" if radians is None else units.fine_angle(radians, sign)
+
+
+def angle_unit(units: Units) -> str:
+    """The unit to write over a column of angles; degrees, minutes and seconds carry their own."""
+    return {"gon": "gon", "deg": "°", "dms": ""}[units.angles]
+
+
+def note(*sentences: str) -> Markup:
+    """Small print that says how to read what follows."""
+    return tag("p", " ".join(filter(None, sentences)), class_="note")
+
+
+def _head(head: str, kind: str | None) -> Markup:
+    name, _, unit = head.partition("|")
+    return tag("th", name, tag("small", unit) if unit else None, class_=kind, scope="col")
+
+
+def _row(cells: Sequence[Cell], kinds: Mapping[int, str | None]) -> Markup:
+    alarm = next((cell for cell in cells if isinstance(cell, Verdict) and is_bad(cell)), None)
+    shown = ((cells[column], kind) for column, kind in kinds.items())
+    return tag(
+        "tr",
+        (tag("td", word(cell) if isinstance(cell, Verdict) else cell, class_=kind) for cell, kind in shown),
+        class_=alarm,
+    )
+
+
+def table(heads: Sequence[str], rows: Iterable[Sequence[Cell]], caption: str = "") -> Markup | None:
+    """A table without its empty columns, or None with no rows.
+
+    A head is `name` or `name|unit`. One that starts with `<` is over words, which are set left and wrap.
+    """
+    body = list(rows)
+    if not body:
+        return None
+    kinds = {
+        column: "text" if head.startswith("<") else None
+        for column, head in enumerate(heads)
+        if any(row[column] for row in body)
+    }
+    top = tag("tr", (_head(heads[column].removeprefix("<"), kind) for column, kind in kinds.items()))
+    whole = tag("table", tag("thead", top), tag("tbody", (_row(row, kinds) for row in body)))
+    size = "long" if len(body) > _LONG_TABLE else "short" if len(body) <= 12 else "medium"
+    return tag("div", tag("h4", caption) if caption else None, whole, class_=f"table {size}")
+
+
+def checks_list(checks: Iterable[Check]) -> Markup | None:
+    """Each check once, with what to do where it is short of a pass."""
+    items = [
+        tag("li", word(verdict), tag("p", reason, " ", tag("em", action) if action else None))
+        for verdict, reason, action in dict.fromkeys((one.verdict, one.reason, one.action) for one in checks)
+    ]
+    return tag("ul", items, class_="checks") if items else None
+
+
+def facts(pairs: Iterable[tuple[str, str | None]]) -> Markup:
+    """Named values, without those that are empty."""
+    return tag("dl", ((tag("dt", name), tag("dd", value)) for name, value in pairs if value))
+
+
+def banner(verdict: Verdict, *sentences: str) -> Markup:
+    """The verdict on the whole, in large type."""
+    lines = (tag("p", sentence) for sentence in sentences if sentence)
+    return tag("div", tag("strong", verdict.upper()), tag("div", lines), class_=f"banner {verdict}")
+
+
+def page(title: str, subtitle: str, verdict: Content, sections: Mapping[str, Sequence[Content]]) -> str:
+    """The whole report. A section with nothing in it is left out."""
+    kept = {name: name.lower().replace(" ", "-") for name, parts in sections.items() if any(parts)}
+    body = (
+        tag("header", tag("h1", title), tag("p", subtitle)),
+        tag("section", verdict, id="verdict"),
+        tag("nav", ((tag("a", name, href=f"#{anchor}"), " ") for name, anchor in kept.items())),
+        (tag("section", tag("h2", name), sections[name], id=anchor) for name, anchor in kept.items()),
+        tag("footer", f"Written by Tribrach {version('tribrach')} on {moment(time())} UTC."),
+    )
+    return document(title, body)

@@ -1,0 +1,173 @@
+"""Traverses against their limits, and each setup with its sights and rounds."""
+
+import math
+from collections import Counter
+from collections.abc import Container, Iterator
+
+from device.model.book import Book
+from device.model.units import Units
+from device.model.verdict import Check
+from device.survey import phrases
+from device.survey.assessment import Assessment, RoundsResult, SetupResult, SightMean, TraverseResult
+from tui.cli.show import cell
+from tui.report.blocks import (
+    Cell,
+    angle_unit,
+    checks_list,
+    counted,
+    facts,
+    fine_angle,
+    fine_length,
+    note,
+    table,
+    word,
+)
+from tui.report.markup import Content, Markup, tag
+
+_CLOSURES = {"angular": "Angle", "linear": "Plan", "height": "Height"}
+
+
+def _gauge(share: float, check: Check) -> Markup:
+    """A bar of the misclosure, on which the limit is a tick."""
+    bar = tag("rect", y=2, width=min(share, 1.25) * 80, height=6, class_=check.verdict)
+    return tag("svg", bar, tag("path", d="M0 5h80m0 -5v10"), viewBox="0 0 100 10", class_="gauge")
+
+
+def _misclosures(traverse: TraverseResult, units: Units) -> Iterator[tuple[Cell, ...]]:
+    for check in traverse.checks:
+        if (
+            check.name in _CLOSURES
+            and check.figure is not None
+            and 0 < (limit := check.limit or 0) < math.inf
+        ):
+            words, share = phrases.angle if check.name == "angular" else phrases.length, check.figure / limit
+            yield (
+                _CLOSURES[check.name],
+                words(check.figure, units),
+                words(limit, units),
+                f"{100 * share:,.0f} %",
+                _gauge(share, check),
+                check.verdict,
+            )
+
+
+def _traverse(traverse: TraverseResult, units: Units) -> Markup:
+    route, rows = traverse.route, list(_misclosures(traverse, units))
+    parts = {"east": traverse.east, "north": traverse.north, "height": traverse.height}
+    figures = [
+        ("Route", " – ".join(route)),
+        ("Length", f"{phrases.length(traverse.length, units)} in {counted(len(route) - 1, 'leg')}"),
+        ("Ratio", f"1:{traverse.ratio:,.0f}" if traverse.ratio else ""),
+        (
+            "Computed − known",
+            ", ".join(
+                f"{axis} {phrases.length(gap, units, '+')}" for axis, gap in parts.items() if gap is not None
+            ),
+        ),
+    ]
+    shown = {name for name, title in _CLOSURES.items() if any(row[0] == title for row in rows)}
+    return tag(
+        "article",
+        tag("h3", f"Traverse from {route[0]} to {route[-1]} ", word(traverse.verdict)),
+        facts(figures),
+        table(("<Closure", "Misclosure", "Limit", "Of the limit", "", "Verdict"), rows),
+        checks_list(check for check in traverse.checks if check.action or check.name not in shown),
+    )
+
+
+def closures(book: Book, found: Assessment, elsewhere: Container[Check]) -> list[Content]:
+    """The traverses, and those of the job's own checks that do not stand `elsewhere`."""
+    settings = book.settings
+    limits = "Limits are propagated from the job's precisions"
+    if settings.tolerance != "statistical":
+        limits += f", or set by the class {settings.tolerance} where that is stricter"
+    others = checks_list(check for check in found.checks if check not in elsewhere)
+    return [
+        note(f"{limits}.") if found.traverses else None,
+        [_traverse(traverse, settings.units) for traverse in found.traverses],
+        others and (tag("h3", "Other checks") if found.traverses else None, others),
+    ]
+
+
+def mean_row(mean: SightMean, units: Units) -> tuple[str, ...]:
+    return (
+        mean.target,
+        str(len(mean.shots)),
+        units.direction(mean.hz),
+        fine_angle(mean.sigma_hz, units),
+        "" if mean.zenith is None else units.angle(mean.zenith),
+        fine_angle(mean.sigma_zenith, units),
+        cell(mean.slope or mean.horizontal, units, 4),
+        fine_length(mean.sigma_distance, units),
+    )
+
+
+def _rounds(rounds: RoundsResult, units: Units) -> Content:
+    angle, fine = angle_unit(units), units.fine_angle_unit
+    heads = ("<Mean to", "Shots", f"Direction|{angle}", f"σ|{fine}", f"Zenith|{angle}", f"σ|{fine}")
+    heads += (f"Distance|{units.lengths}", f"σ|{units.fine_length_unit}")
+    figures = (
+        ("collimation error", rounds.collimation, phrases.angle),
+        ("index error", rounds.index, phrases.angle),
+        ("σ of one direction", rounds.sigma_hz, phrases.angle),
+        ("σ of one zenith angle", rounds.sigma_zenith, phrases.angle),
+        ("σ of one distance", rounds.sigma_distance, phrases.length),
+    )
+    said = ", ".join(f"{name} {words(value, units)}" for name, value, words in figures if value is not None)
+    return (
+        table(heads, (mean_row(mean, units) for mean in rounds.means), "Rounds, reduced to face I"),
+        note(f"From all targets: {said}.") if said else None,
+    )
+
+
+def _setup(setup: SetupResult, book: Book, elsewhere: Container[Check]) -> Markup:
+    units, fine = book.settings.units, book.settings.units.fine_length_unit
+    heads = (
+        "Shot",
+        "<Target",
+        "Face",
+        f"Target height|{units.lengths}",
+        f"Direction|{units.fine_angle_unit}",
+    )
+    rows = (
+        (
+            str(one.id),
+            (shot := book.shots[one.id - 1]).target + " (check)" * (shot.role == "check"),
+            "" if shot.zenith is None else "I" * shot.face,
+            cell(shot.ht, units),
+            fine_angle(one.hz, units, "+"),
+            fine_length(one.distance, units, "+"),
+            fine_length(one.height, units, "+"),
+            one.verdict,
+        )
+        for one in setup.shots
+    )
+    return tag(
+        "article",
+        tag("h3", f"Setup {setup.index + 1} on {setup.station} ", word(setup.verdict)),
+        checks_list(check for check in setup.checks if check not in elsewhere),
+        table((*heads, f"Distance|{fine}", f"Height|{fine}", "Verdict"), rows, "Measured − computed"),
+        setup.rounds and _rounds(setup.rounds, units),
+    )
+
+
+def setups(book: Book, found: Assessment, elsewhere: Container[Check]) -> list[Content]:
+    """All the setups in one table, and then each that has checks of its own."""
+    units = book.settings.units
+    shots = Counter(shot.setup for shot in book.shots if not (shot.dropped or shot.implied))
+    heads = ("Setup", "<Station", "<Kind", f"Instrument height|{units.lengths}", "Shots")
+    heads += (f"Orientation|{angle_unit(units)}", f"σ|{units.fine_angle_unit}", "Verdict")
+    rows = (
+        (
+            str(one.index + 1),
+            one.station,
+            "free station" * one.free,
+            cell(book.setups[one.index].hi, units) if book.setups else "",
+            str(shots[one.index]) if book.setups else "",
+            "" if one.orientation is None else units.direction(one.orientation),
+            fine_angle(one.sigma_orientation, units),
+            one.verdict,
+        )
+        for one in found.setups
+    )
+    return [table(heads, rows), [_setup(one, book, elsewhere) for one in found.setups if one.checks]]

@@ -1,0 +1,133 @@
+"""Astro-geodetic levelling: the contour map, the heights, the lines and the loops."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from os import PathLike
+
+from device.astro import mesh
+from device.astro.levelling import GeoidPoint, Levelling
+from device.geodesy.geographic import format_latitude, format_longitude
+from device.model.angles import ARCSECOND
+from device.model.units import Units
+from device.model.verdict import Verdict
+from device.survey.significance import is_bad
+from drivers.files.atomic import write_file
+from tui.report.blocks import Cell, banner, checks_list, counted, facts, note, page, table
+from tui.report.markup import Content, Markup, tag
+from tui.report.plan import symbol_key, symbols
+from tui.report.sheet import Bounds, Sheet, Spot, legend, path
+
+_SHARES = (0.5, 0.35, 0.65, 0.2, 0.8)
+"""Where along a contour its figure is tried."""
+
+
+def _contours(result: Levelling, units: Units) -> tuple[float, Sequence[mesh.Contour]]:
+    """At an interval that is round in the job's unit."""
+    if units.lengths == "m":
+        return result.interval, result.contours
+    places, heights = [one.plan for one in result.points], [one.n for one in result.points]
+    interval = mesh.contour_interval((max(heights) - min(heights)) / units.metres) * units.metres
+    return interval, mesh.contours(places, heights, mesh.triangulate(places)[1], interval)
+
+
+def _figure_on(sheet: Sheet, line: Sequence[Spot], words: str) -> Markup | None:
+    middles = [((x + u) / 2, (y + v) / 2) for (x, y), (u, v) in pairwise(line)]
+    tries = (
+        sheet.label(middles[int(share * len(middles))], words, "level", 0, [(0, 0)]) for share in _SHARES
+    )
+    return next(filter(None, tries), None)
+
+
+def _map(result: Levelling, units: Units) -> Markup:
+    sheet = Sheet(Bounds.around((one.plan.e, one.plan.n) for one in result.points), units)
+    spots = {one.station.name: sheet.spot((one.plan.e, one.plan.n)) for one in result.points}
+    held = {one.station.name for one in result.points if one.station.held is not None}
+    interval, contours = _contours(result, units)
+    decimals = len(f"{interval / units.metres:.3f}".rstrip("0").partition(".")[2])
+    runs = [[sheet.spot((place.e, place.n)) for place in contour.line] for contour in contours]
+    for spot in spots.values():
+        sheet.keep_clear(spot, 4)
+    names = [sheet.label(spot, name, "of-station", 8) for name, spot in spots.items()]
+    figures = [
+        _figure_on(sheet, run, units.length(contour.level, decimals))
+        for contour, run in zip(contours, runs, strict=True)
+    ]
+    bad = [(*loop.route, loop.route[0]) for loop in result.loops if is_bad(loop.verdict)]
+    drawn = (
+        path(([spots[one.start], spots[one.end]] for one in result.lines), "sight"),
+        path(([spots[name] for name in route] for route in bad), "suspect"),
+        path(runs, "contour"),
+        symbols((spot for name, spot in spots.items() if name not in held), "station"),
+        symbols((spots[name] for name in spots if name in held), "control"),
+        names,
+        figures,
+    )
+    keys = [(symbol_key("control"), "height held")] * bool(held) + [(symbol_key("station"), "station")]
+    keys += [(symbol_key("sight"), "levelled line")] + [(symbol_key("contour"), "contour")] * bool(runs)
+    keys += [(symbol_key("suspect"), "loop that did not pass")] * bool(bad)
+    title = f"Geoid heights, with contours every {units.length(interval, decimals)} {units.lengths}."
+    title = title if runs else "The levelled lines. They enclose no slope to draw contours on."
+    return tag("figure", sheet.svg(title, drawn), legend(keys), tag("figcaption", title))
+
+
+def _point(point: GeoidPoint, units: Units) -> tuple[Cell, ...]:
+    station = point.station
+    return (
+        station.name,
+        format_latitude(station.lat),
+        format_longitude(station.lon),
+        *(f"{part / ARCSECOND:+z.2f}" for part in (station.deflection.xi, station.deflection.eta)),
+        units.length(point.n),
+        units.length(point.sigma) if station.held is None else "held",
+    )
+
+
+def _lines(result: Levelling, units: Units) -> Iterator[tuple[Cell, ...]]:
+    for one in result.lines:
+        figures = map(units.length, (one.rise, one.sigma, one.residual))
+        yield one.start, one.end, units.length(one.length, 0), *figures
+
+
+def geoid_sections(result: Levelling, units: Units) -> dict[str, list[Content]]:
+    """By their headings."""
+    unit = units.lengths
+    free = "No point is held: the heights sum to zero, and only their differences have meaning."
+    points = ("<Point", "Latitude", "Longitude", 'ξ|"', 'η|"', f"Geoid height|{unit}", f"σ|{unit}")
+    lines = ("<From", "<To", *(f"{name}|{unit}" for name in ("Length", "Rise", "σ", "Residual")))
+    loops = (
+        (" – ".join(one.route), units.length(one.misclosure), units.length(one.sigma), one.verdict)
+        for one in result.loops
+    )
+    longest, accuracy = units.length(result.aims.longest_line, 0), units.length(result.aims.accuracy)
+    return {
+        "Map": [_map(result, units)],
+        "Heights": [
+            note(free) if result.free else None,
+            table(points, (_point(one, units) for one in result.points)),
+        ],
+        "Loops": [table(("<Loop", f"Misclosure|{unit}", f"σ|{unit}", "Verdict"), loops)],
+        "Lines": [
+            note(
+                f'A deflection along a line is taken to have a sigma of {result.aims.sigma / ARCSECOND:.2f}".',
+                f"A line may be {longest} {unit} long for a sigma of {accuracy} {unit}.",
+            ),
+            table(lines, _lines(result, units)),
+        ],
+    }
+
+
+def write_geoid_report(
+    result: Levelling, units: Units, path: str | PathLike[str], *, title: str, replace: bool = False
+) -> None:
+    """Write the report of a levelling on its own."""
+    gravest = next(check for check in reversed(result.checks) if check.verdict is result.verdict)
+    passed = "Every check that the deflections allow has passed." * (result.verdict is Verdict.PASS)
+    counts = {"point": result.points, "line": result.lines, "loop": result.loops}
+    head = (
+        banner(result.verdict, passed, gravest.reason, gravest.action),
+        facts([("Work", ", ".join(counted(len(items), noun) for noun, items in counts.items()))]),
+        checks_list(check for check in result.checks if check is not gravest),
+    )
+    write_file(
+        path, page(title, "Astro-geodetic levelling", head, geoid_sections(result, units)), replace=replace
+    )

@@ -1,0 +1,180 @@
+"""The plan: control, stations, sights, traverses, linework and error ellipses."""
+
+import math
+from collections.abc import Iterable, Sequence
+from statistics import median
+
+from device.model.book import Book
+from device.model.points import Ellipse
+from device.model.verdict import Verdict
+from device.survey.assessment import Assessment, Position
+from device.survey.linework import lines_of
+from tui.maps import Place, place_of, round_figure
+from tui.report.blocks import counted
+from tui.report.markup import Content, Markup, tag
+from tui.report.sheet import WIDTH, Bounds, Sheet, Spot, legend, path
+
+_CROWD = 400
+"""With more detail points than this in the frame, they go without names."""
+_FEW = 40
+"""Up to this many points, detail has its ellipses too."""
+_ENLARGEMENT = 3
+_SYMBOLS = {
+    "failed": ("m-4 -4l8 8m0 -8l-8 8", "from a failed check"),
+    "control": ("m0 -6l5.5 9.5h-11z", "control"),
+    "station": ("m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0", "station"),
+    "doubtful": ("m0 -5l5 5l-5 5l-5 -5z", "doubtful"),
+    "stake": ("m-2.5 -2.5h5v5h-5z", "stake"),
+    "detail": ("h0", "point"),
+}
+"""Each kind of point, in the order in which they get room for a name."""
+_LINES = {"sight": "sight", "traverse": "traverse", "linework": "coded line", "suspect": "suspect sight"}
+
+
+def symbols(spots: Iterable[Spot], kind: str) -> Markup:
+    """All the points of one kind, as one element."""
+    outline = "".join(dict.fromkeys(f"M{x:.1f} {y:.1f}{_SYMBOLS[kind][0]}" for x, y in spots))
+    return tag("path", d=outline, class_=kind)
+
+
+def symbol_key(kind: str) -> Markup:
+    """A kind of point or line, for a legend."""
+    return symbols([(0, 0)], kind) if kind in _SYMBOLS else tag("path", d="M-11 0h22", class_=kind)
+
+
+def _ellipse(spot: Spot, ellipse: Ellipse, metres: float) -> Markup:
+    turn = f"translate({spot[0]:.1f} {spot[1]:.1f}) rotate({math.degrees(ellipse.bearing):.1f})"
+    # With no width at all, a browser would draw nothing.
+    return tag("ellipse", rx=max(ellipse.b / metres, 0.1), ry=ellipse.a / metres, transform=turn)
+
+
+def _runs(book: Book, found: Assessment) -> dict[str, list[Sequence[str]]]:
+    """The names along each kind of line. Sights to detail are left out."""
+    shots = [book.shots[shot.id - 1] for setup in found.setups for shot in setup.shots]
+    sights = {(one.start, one.end) for fit in found.fits for one in fit.observations if one.end}
+    sights |= {(shot.station, shot.target) for shot in shots}
+    firsts = {one.blunder: one for one in reversed(found.suspects)}.values()
+    likeliest = [*firsts, *(one for one in found.suspects if one.tied)]
+    accused = [book.shots[number - 1] for one in likeliest for number in one.shots if book.shots]
+    return {
+        "sight": sorted({tuple(sorted(sight)) for sight in sights}),
+        "traverse": [traverse.route for traverse in found.traverses],
+        "linework": [line.names + line.names[: line.closed] for line in lines_of(book)],
+        "suspect": [(shot.station, shot.target) for shot in accused],
+    }
+
+
+class _Plan:
+    def __init__(self, book: Book, found: Assessment, points: Sequence[Position]) -> None:
+        self.units = book.settings.units
+        self.points = {one.name: one for one in points if book.mark(one.name) == one.name}
+        self.places = {name: place for name, one in self.points.items() if (place := place_of(one))}
+        self.stations = {book.mark(setup.station) for setup in found.setups}
+        self.stakes = {stake.name for stake in found.stakes.values()}
+        self.runs = {
+            kind: [[name for name in map(book.mark, run) if name in self.places] for run in runs]
+            for kind, runs in _runs(book, found).items()
+        }
+        self.network = self.stations.union(*self.runs["sight"])
+
+    def _kinds(self, point: Position) -> list[str]:
+        """A mark for a bad verdict lies over the point's own symbol."""
+        name = point.name
+        own = "control" if point.control else "station" if name in self.stations else None
+        own = own or ("stake" if name in self.stakes else "detail")
+        alarm = {Verdict.FAIL: "failed", Verdict.WARN: "doubtful"}.get(point.verdict)
+        return [own] if alarm is None else [alarm, own]
+
+    def core(self) -> Bounds | None:
+        """Where most of the work lies, if far control or a second site leaves it too small to read."""
+        work = [
+            place
+            for name, place in self.places.items()
+            if name in self.stations or not self.points[name].control
+        ]
+        if len(work) < 4:
+            return None
+        middle = median(e for e, _ in work), median(n for _, n in work)
+        reach = sorted(math.dist(place, middle) for place in work)[len(work) * 2 // 3]
+        core = Bounds.around(place for place in work if math.dist(place, middle) <= 2.5 * reach)
+        return core if 0 < core.span * _ENLARGEMENT < Bounds.around(self.places.values()).span else None
+
+    def _ellipses(self, sheet: Sheet, spots: dict[str, Spot]) -> tuple[list[Markup], Markup | None]:
+        """All at one scale, which a single weak point must not set, and the bar of that scale."""
+        ellipses = {name: one for name in spots if (one := self.points[name].ellipse) and one.a > 1e-6}
+        if len(ellipses) > _FEW:
+            ellipses = {name: one for name, one in ellipses.items() if name in self.network} or ellipses
+        if not ellipses:
+            return [], None
+        axes, units = [one.a for one in ellipses.values()], self.units
+        reach = min(max(130 / math.sqrt(len(axes)), 8), 30)
+        metres = min(max(axes), 4 * median(axes)) / reach
+        fine, name = (1e-3 if units.lengths == "m" else units.metres), units.fine_length_unit
+        length = round_figure(80 * metres / fine)
+        bar = sheet.bar(WIDTH / 2, length * fine / metres, f"{length:,.10g} {name} in the ellipses", "errors")
+        return [_ellipse(spots[name], one, metres) for name, one in ellipses.items()], bar
+
+    def _names(self, sheet: Sheet, spots: dict[str, Spot], kinds: dict[str, list[str]]) -> list[Markup]:
+        detail = [name for name in spots if kinds[name][-1] == "detail" and name not in self.network]
+        bare = set(detail) if len(detail) > _CROWD else set()
+        named = [name for name in spots if name not in bare]
+        rank = list(_SYMBOLS).index
+        named.sort(
+            key=lambda name: (kinds[name][-1] == "detail", name not in self.network, rank(kinds[name][0]))
+        )
+        small = {name for name in named if kinds[name] == ["detail"]}
+        labels = []
+        # Dots give way to the names of greater points, but not to each other's.
+        for group, radius in (
+            ([name for name in named if name not in small], 4),
+            ([name for name in named if name in small], 1),
+        ):
+            for name in group:
+                sheet.keep_clear(spots[name], radius)
+            labels += [sheet.label(spots[name], name, f"of-{kinds[name][0]}", radius + 4) for name in group]
+        return [label for label in labels if label]
+
+    def figure(self, bounds: Bounds, title: str, inset: Bounds | None = None) -> Markup:
+        """One sheet with its legend. `inset` is the part that another sheet enlarges."""
+        sheet = Sheet(bounds, self.units)
+        every = {name: sheet.spot(place) for name, place in self.places.items()}
+        spots = {name: spot for name, spot in every.items() if sheet.holds(spot)}
+        kinds = {name: self._kinds(self.points[name]) for name in spots}
+        grid, names = sheet.grid(), self._names(sheet, spots, kinds)
+        lines = {
+            kind: drawn
+            for kind, runs in self.runs.items()
+            if (drawn := path(([every[name] for name in run] for run in runs if len(run) > 1), kind))
+        }
+        marks = {
+            kind: symbols(own, kind)
+            for kind in reversed(_SYMBOLS)
+            if (own := [spot for name, spot in spots.items() if kind in kinds[name]])
+        }
+        ellipses, bar = self._ellipses(sheet, spots)
+        outline = inset and path(
+            [[sheet.spot(corner) for corner in _corners(inset, 6 * sheet.metres)]], "inset"
+        )
+        keys = [(symbol_key(kind), _SYMBOLS[kind][1]) for kind in reversed(marks)]
+        keys += [(symbol_key(kind), _LINES[kind]) for kind in lines]
+        keys += [(tag("ellipse", rx=10, ry=5), "standard error ellipse")] * bool(ellipses)
+        unnamed = len(spots) - len(names)
+        crowded = f" There is no room to name {counted(unnamed, 'point')} of {len(spots):,}." * bool(unnamed)
+        drawn = (grid, lines.values(), ellipses, outline, marks.values(), names)
+        return tag("figure", sheet.svg(title, drawn, bar), legend(keys), tag("figcaption", title + crowded))
+
+
+def _corners(bounds: Bounds, margin: float) -> list[Place]:
+    west, east = bounds.west - margin, bounds.west + bounds.wide + margin
+    south, north = bounds.south - margin, bounds.south + bounds.high + margin
+    return [(west, south), (west, north), (east, north), (east, south), (west, south)]
+
+
+def plan(book: Book, found: Assessment, points: Sequence[Position]) -> list[Content]:
+    """The whole job and, where that is too small to read, its core as well."""
+    drawing = _Plan(book, found, points)
+    if not drawing.places:
+        return []
+    core = drawing.core()
+    whole = drawing.figure(Bounds.around(drawing.places.values()), "The whole job. Grid north is up.", core)
+    return [whole, core and drawing.figure(core, "The dashed box, enlarged.")]

@@ -1,0 +1,118 @@
+"""The head of the report: the verdict, the diagnosis, and what to do."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from device.control.language import spell
+from device.model.book import Book
+from device.model.units import Units
+from device.model.verdict import Check, Verdict
+from device.survey import phrases
+from device.survey.assessment import Assessment, Position, Suspect
+from device.survey.significance import is_bad
+from tui.report.blocks import banner, checks_list, counted, facts, moment, note
+from tui.report.markup import Content, Markup, tag
+
+_MOST = 8
+"""Of rivals, commands, checks or remarks at the head; the rest stand further down, or in `check --all`."""
+_POINTS = {
+    Verdict.PASS: "checked",
+    Verdict.UNCHECKED: "that nothing checks",
+    Verdict.WARN: "doubtful",
+    Verdict.FAIL: "from a failed check",
+}
+
+
+def every_check(found: Assessment) -> list[Check]:
+    """Those of the traverses, the setups, the stakes and the job."""
+    checks = [check for traverse in found.traverses for check in traverse.checks]
+    checks += [check for setup in found.setups for check in setup.checks]
+    return list(dict.fromkeys([*checks, *(stake.check for stake in found.stakes.values()), *found.checks]))
+
+
+def _banner(found: Assessment, measured: bool) -> Markup:
+    """The headline speaks of the present setup, so it stands for the job only where their verdicts agree."""
+    headline = found.headline
+    if is_bad(found.verdict):
+        return banner(found.verdict, headline.reason, headline.action)
+    if found.verdict is Verdict.PASS:
+        own = headline.reason if headline.verdict is Verdict.PASS else ""
+        return banner(found.verdict, "Every check that the measurements allow has passed.", own)
+    if not measured:
+        return banner(found.verdict, "There are no measurements here, so nothing has been checked.")
+    return banner(found.verdict, "Nothing redundant has tested this work: a blunder would not show.")
+
+
+def _blunder(suspects: Sequence[Suspect], units: Units) -> Markup:
+    first, *rivals = suspects
+    commands = [tag("code", spell(command, units)) for command in first.remedy]
+    others = [f"{'Fits as well' if one.tied else 'Less likely'}: {one.sentence}" for one in rivals[:_MOST]]
+    if len(rivals) > _MOST:
+        others.append(f"And {len(rivals) - _MOST} more, which tribrach check --all prints.")
+    return tag(
+        "li",
+        tag("p", tag("b", first.sentence), " ", first.action),
+        tag("p", "To correct it: ", commands) if commands else None,
+        tag("ul", (tag("li", words) for words in others), class_="rivals") if others else None,
+    )
+
+
+def _diagnosis(suspects: Sequence[Suspect], units: Units) -> Content:
+    numbers = dict.fromkeys(suspect.blunder for suspect in suspects)
+    items = [_blunder([one for one in suspects if one.blunder == number], units) for number in numbers]
+    return (tag("h3", "Diagnosis"), tag("ol", items, class_="diagnosis")) if items else None
+
+
+def _alarms(found: Assessment) -> Content:
+    checks = {one.reason: one for one in every_check(found) if is_bad(one.verdict)}
+    checks.pop(found.headline.reason, None)
+    alarms = sorted(checks.values(), key=lambda check: check.verdict is not Verdict.FAIL)
+    more = note(f"And {len(alarms) - _MOST:,} more, further down.") if len(alarms) > _MOST else None
+    return (tag("h3", "Checks that did not pass"), checks_list(alarms[:_MOST]), more) if alarms else None
+
+
+def _work(book: Book, found: Assessment) -> str:
+    counts = {
+        "setup": len(found.setups),
+        "shot": sum(not (shot.dropped or shot.implied) for shot in book.shots),
+        "GNSS point": sum(not one.dropped for one in book.occupations),
+        "baseline": sum(not one.dropped for one in book.baselines),
+        "star sighting": sum(not one.dropped for one in book.sightings),
+        "stake": len(found.stakes),
+        "adjusted observation": 0 if book.shots else sum(len(fit.observations) for fit in found.fits),
+        "correction": sum(not change.remark for change in book.changes),
+    }
+    return ", ".join(counted(count, noun) for noun, count in counts.items() if count)
+
+
+def _period(book: Book) -> str:
+    times = [shot.time for shot in book.shots] + [one.time for one in book.occupations]
+    known = [time for time in (*times, *(one.star.utc for one in book.sightings)) if time is not None]
+    if not known:
+        return ""
+    first, last = moment(min(known))[:-3], moment(max(known))[:-3]
+    return f"{first} UTC" if first == last else f"{first} to {last.removeprefix(first[:11])} UTC"
+
+
+def _tally(points: Sequence[Position]) -> str:
+    counts = Counter(None if one.control and not is_bad(one.verdict) else one.verdict for one in points)
+    kinds = {None: "control", **_POINTS}
+    return ", ".join(f"{counts[kind]:,} {words}" for kind, words in kinds.items() if counts[kind])
+
+
+def verdict(book: Book, found: Assessment, points: Sequence[Position]) -> Content:
+    """All that a reader of the first page alone must know."""
+    work = _work(book, found)
+    failed = [one.name for one in points if one.verdict is Verdict.FAIL]
+    warning = tag(
+        "p", tag("b", "Do not use the coordinates of "), phrases.listed(failed, 20), ".", class_="stop"
+    )
+    advice = tag("h3", "Advice"), tag("ul", (tag("li", line) for line in found.advice), class_="advice")
+    return (
+        _banner(found, bool(work)),
+        warning if failed else None,
+        facts([("Work", work), ("Measured", _period(book)), ("Points", _tally(points))]),
+        _diagnosis(found.suspects, book.settings.units),
+        _alarms(found),
+        advice if found.advice else None,
+    )
