@@ -30,16 +30,17 @@ def _as_given(points: dict[str, Point]) -> dict[str, Position]:
     return {name: Position(name, one.e, one.n, one.h, one.control, one.code) for name, one in points.items()}
 
 
-def _sheet(
-    stance: Stance, standing: Standing, left_out: frozenset[str], reused: Sequence[Reused]
-) -> dict[str, Sheet]:
+def _details(standing: Standing, left_out: frozenset[str], reused: Sequence[Reused]) -> dict[str, Sight]:
     """A setup's details. A stake is one too, unless its name is taken, and so is a reused name."""
     stakes = {one.target: (one,) for one in standing.compared if one.shot.role == "staked"}
     named = stakes | {name: sights[0] for name, sights in standing.sights.items()}
     sights: dict[str, Sight] = {name: sight for name, sight in named.items() if name not in left_out}
     for reuse in (*standing.reused, *(one for each in reused for one in each.names)):
         sights[reuse.name] = tuple(replace(one, target=reuse.name) for one in reuse.sight)
-    sights = {name: sight for name, sight in sights.items() if has_place(sight)}
+    return {name: sight for name, sight in sights.items() if has_place(sight)}
+
+
+def _sheet(stance: Stance, sights: dict[str, Sight]) -> dict[str, Sheet]:
     return dict.fromkeys(sights, Sheet(stance, list(sights.values())))
 
 
@@ -59,10 +60,10 @@ class Assembly:
             )
             for index, standing in enumerate(layout.standings)
         ]
-        completed = self._complete(faced, self._places(faced, "before checks"))
+        completed = self._complete(faced, self._places(faced if layout.compared else []))
         self._setups = tuple(one.result for one in completed)
         self._mark_after_checks(faced)
-        self._points = self._places(self._setups, "after checks")
+        self._points = self._places(self._setups)
         stakes = self._stakes()
         self._own = self._own_verdicts(completed, stakes)
         charges, gravest = self._charges_of(completed)
@@ -126,15 +127,17 @@ class Assembly:
         if is_bad(verdict) and (point := self._computed.get(name)) is not None:
             self._computed[name] = replace(point, verdict=worst([point.verdict, verdict]))
 
-    def _places(self, setups: Sequence[SetupResult], stage: str) -> Places:
+    def _places(self, setups: Sequence[SetupResult]) -> Places:
         layout, sheets = self._layout, dict[str, Sheet]()
-        for result, standing in zip(setups, layout.standings, strict=True):
+        for result, standing in zip(setups, layout.standings, strict=False):
             if result.stance is None:
                 continue
             stakes = {one.target for one in standing.compared}.difference(standing.sights)
             left_out = frozenset(standing.sights.keys() & layout.shared) | stakes & layout.names
-            inputs = (result.stance, standing, left_out, self._reused[result.index])
-            sheets.update(self._memory.recall((stage, result.index), inputs, partial(_sheet, *inputs)))
+            inputs = (standing, left_out, self._reused[result.index])
+            sights = self._memory.recall(("details", result.index), inputs, partial(_details, *inputs))
+            key, placed = ("sheet", result.index, result.stance.verdict), (result.stance, sights)
+            sheets.update(self._memory.recall(key, placed, partial(_sheet, *placed)))
         return Places(self._computed, sheets)
 
     def _complete(self, setups: Sequence[SetupResult], points: Places) -> list[Completed]:
