@@ -113,6 +113,17 @@ class Columns:
                 touched[ends[rows], part] = True
         return touched
 
+    def islands(self, used: Mask) -> Indices:
+        """For each point, the first of the points that some chain of the `used` observations ties it to."""
+        starts, ends = np.tile(self.start[used], 2), np.append(self.end[used], self.back[used])
+        first = np.arange(len(self.points))
+        while (first[starts] != first[ends]).any():
+            lower, higher = np.sort([first[starts], first[ends]], axis=0)
+            np.minimum.at(first, higher, lower)
+            while (first[first] != first).any():
+                first = first[first]
+        return first
+
     def usable(self, present: Mask) -> Mask:
         """The observations whose points have the parts that they need."""
         whole = present[self.start] & present[self.end] & present[self.back]

@@ -17,6 +17,8 @@ VAGUE_GAIN = 100.0
 """A point is indeterminate when its sigma passes that share of its longest sight, and is that many
 times what its worst observation alone would give."""
 _SURELY_SHARP = 0.02
+_STILL = 1e-5
+_CHOICE = "one more observation, to choose between two places that fit"
 _ZENITH, _SLOPE = CODES[Kind.ZENITH], CODES[Kind.SLOPE]
 _BEARINGS = kinds(Kind.BEARING, Kind.ASTRO_AZIMUTH)
 
@@ -60,7 +62,7 @@ def unknowns_of(equations: Equations, parts: Mask) -> Mask:
 
 
 def _as_one_body(part: int, coordinates: Array, motions: Array) -> bool:
-    """Whether `motions`, by point and axis, only shift, turn and scale the network as a whole."""
+    """Whether `motions`, by point and axis and up to 1 in size, only shift, turn and scale the points."""
     e, n, h = (coordinates - coordinates.mean(axis=0)).T
     one, none = np.ones_like(e), np.zeros_like(e)
     if part == PLAN:
@@ -70,33 +72,36 @@ def _as_one_body(part: int, coordinates: Array, motions: Array) -> bool:
         moved = np.vstack([motions[:, 0], motions[:, 1]])
     else:
         whole, moved = np.column_stack([one, e, n, h]), motions[:, 2]
-    rest = moved - whole @ np.linalg.lstsq(whole, moved)[0]
-    return bool((np.abs(rest).max(axis=0) <= 1e-5 * np.abs(motions).max(axis=(0, 1))).all())
+    return bool(np.abs(moved - whole @ np.linalg.lstsq(whole, moved)[0]).max() <= _STILL)
+
+
+def _best_tied_line(columns: Columns, rows: Mask) -> Indices:
+    """The two points whose line has the most other lines at its weaker end."""
+    lines = np.unique(np.sort(np.column_stack([columns.start[rows], columns.end[rows]]), axis=1), axis=0)
+    return np.asarray(lines[np.argmax(np.bincount(lines.ravel())[lines].min(axis=1))])
 
 
 def hinged_parts(equations: Equations, freedom: Freedom) -> Mask:
-    """The points of a free network that can move against its best-tied line. A datum must not hide them."""
+    """The points that can move against the best-tied line of their island. A datum must not hide them."""
     columns, used = equations.columns, np.zeros(len(equations.columns.kind), dtype=bool)
     used[equations.used] = True
     touched, hinged = columns.touched(used), np.zeros((len(columns.points), 2), dtype=bool)
     every = np.vstack([freedom.motions * freedom.scale[:, None], np.zeros(freedom.motions.shape[1])])
-    motions, coordinates = (
-        every[equations.split(equations.column_of).points],
-        equations.split(equations.parameters).points,
-    )
+    motions = every[equations.split(equations.column_of).points]
+    motions /= np.abs(motions).max(axis=(0, 1)).clip(min=1e-300)
+    coordinates, moving = equations.split(equations.parameters).points, moving_parts(equations, freedom.loose)
     for part in (PLAN, HEIGHT):
-        inside, rows = touched[:, part], used & columns.needs[:, part] & (columns.start != columns.end)
-        # Levelled points may have no plan position; then only a shift moves them as one body.
-        body = coordinates[inside] * (touched[inside, PLAN].all() or part == PLAN)
-        if not rows.any() or _as_one_body(part, body, motions[inside]):
-            continue
-        lines = np.unique(np.sort(np.column_stack([columns.start[rows], columns.end[rows]]), axis=1), axis=0)
-        best = lines[np.argmax(np.bincount(lines.ravel())[lines].min(axis=1))]
-        held = np.zeros_like(hinged)
-        held[:, 1 - part] = held[best, part] = True
-        hinged[:, part] = moving_parts(equations, freedom.without(unknowns_of(equations, held)).loose)[
-            :, part
-        ]
+        rows = used & columns.needs[:, part] & (columns.start != columns.end)
+        islands = columns.islands(rows)
+        for island in set(islands[moving[:, part]].tolist()):
+            inside = islands == island
+            # Levelled points may have no plan position; then only a shift moves them as one body.
+            if _as_one_body(part, coordinates[inside] * touched[inside, PLAN].all(), motions[inside]):
+                continue
+            held = np.zeros_like(hinged)
+            held[:, 1 - part] = held[_best_tied_line(columns, rows & inside[columns.start]), part] = True
+            loose = freedom.without(unknowns_of(equations, held)).loose
+            hinged[inside, part] = moving_parts(equations, loose)[inside, part]
     return hinged
 
 
@@ -183,13 +188,11 @@ def explain(columns: Columns, lost: Mask, present: Mask, ambiguous: set[int]) ->
             lacks = "a zenith angle or a height difference"
             if (~LENGTHS[columns.kind[rows]]).any():
                 lacks = "a tie to a known height"
-            found.append(Undetermined(name, "height", lacks))
+            found.append(Undetermined(name, "height", _CHOICE if point in ambiguous else lacks))
         elif not len(rows):
             found.append(Undetermined(name, "plan", "any direction or distance"))
         elif point in ambiguous:
-            found.append(
-                Undetermined(name, "plan", "one more observation, to choose between two places that fit")
-            )
+            found.append(Undetermined(name, "plan", _CHOICE))
         else:
             found.append(Undetermined(name, "plan", *_plan_lack(columns, rows, point, present)))
     return tuple(found)

@@ -14,7 +14,7 @@ from device.adjust.result import AdjustedPoint, Adjustment
 from device.adjust.weights import Block
 
 _PLAIN = {Kind.ASTRO_AZIMUTH: Kind.BEARING, Kind.GRID_DISTANCE: Kind.HORIZONTAL}
-_LARGEST_BLOCK = 150
+_LARGEST_BLOCK = 300
 """In a setup with more readings, the mounts only widen each sigma."""
 
 
@@ -45,7 +45,7 @@ def _flat_equations(columns: Columns, adjustment: Adjustment) -> Equations:
 
 
 def _covariances(columns: Columns) -> list[tuple[list[int], Array | None]]:
-    """The rows that are weighed together: each block, each vector, and each setup's other sights."""
+    """The rows that are weighed together: each block, each vector, and the sights that share a mount."""
     groups: list[tuple[list[int], Array | None]]
     groups = [(list(block.rows), block.covariance) for block in columns.network.blocks]
     taken = {row for rows, _ in groups for row in rows}
@@ -54,9 +54,8 @@ def _covariances(columns: Columns) -> list[tuple[list[int], Array | None]]:
         if row not in taken:
             code = CODES[one.kind]
             alone = OF_ONE_POINT[code] or one.kind is Kind.HEIGHT_DIFFERENCE or not one.sigma
-            others[
-                row - code + CODES[Kind.DX] if VECTOR[code] else row if alone else (one.start, one.setup)
-            ].append(row)
+            sights = (one.start, one.setup, one.instrument or one.end)
+            others[row - code + CODES[Kind.DX] if VECTOR[code] else row if alone else sights].append(row)
     return groups + [(rows, None) for rows in others.values()]
 
 

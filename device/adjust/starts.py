@@ -14,6 +14,7 @@ from device.adjust.network import Kind
 from device.adjust.plan_starts import Sketch, place_points
 
 _Pair = tuple[int, int]
+_Rise = tuple[_Pair, float]
 
 
 class Starts(Struct, frozen=True):
@@ -101,10 +102,14 @@ def _sketch(columns: Columns, used: Mask, ground: _Ground, heights: list[float])
     return sketch
 
 
-def _rises(ground: _Ground, coordinates: Array) -> dict[int, list[tuple[int, float]]]:
-    """For each point, its neighbours and how far it lies above each."""
+def _levelled(ground: _Ground) -> list[_Rise]:
+    return [(pair, value) for pair, (value, _) in ground.usual(Kind.HEIGHT_DIFFERENCE).items()]
+
+
+def _rises(ground: _Ground, coordinates: Array) -> list[_Rise]:
+    """Every difference of height that the observations give; NaN where it wants a place that is missing."""
     places = (coordinates[:, 1] + 1j * coordinates[:, 0]).tolist()
-    lines = [(pair, value) for pair, (value, _) in ground.usual(Kind.HEIGHT_DIFFERENCE).items()]
+    lines = _levelled(ground)
     vectors = ground.vectors()
     lines += [(pair, sum(reading)) for pair, reading in ground.usual(Kind.DZ).items() if pair not in vectors]
     lines += [(pair, float(vector[2])) for pair, vector in vectors.items()]
@@ -115,23 +120,22 @@ def _rises(ground: _Ground, coordinates: Array) -> dict[int, list[tuple[int, flo
             slopes[start, end][0] if (start, end) in slopes else level / (abs(math.sin(zenith)) or math.nan)
         )
         lines.append(((start, end), slope * math.cos(zenith) + ground.bend * level * level + lift))
+    return lines
+
+
+def _level(coordinates: Array, lines: list[_Rise], otherwise: float | None = None) -> None:
+    """Carry heights outward. A part that reaches no height starts from `otherwise`, if that is given."""
     rises = defaultdict(list)
     for (start, end), rise in lines:
         if math.isfinite(rise):
             rises[end].append((start, rise))
             rises[start].append((end, -rise))
-    return rises
-
-
-def _level(ground: _Ground, coordinates: Array, otherwise: float) -> None:
-    """Carry heights outward. A part that reaches no height starts from `otherwise`."""
-    rises = _rises(ground, coordinates)
     heights = {point: h for point, h in enumerate(coordinates[:, 2].tolist()) if math.isfinite(h)}
     queue, seeds = deque(heights), iter(list(rises))
     while True:
         if not queue:
             seed = next((point for point in seeds if point not in heights), None)
-            if seed is None:
+            if seed is None or otherwise is None:
                 break
             heights[seed] = otherwise
             queue.append(seed)
@@ -144,38 +148,49 @@ def _level(ground: _Ground, coordinates: Array, otherwise: float) -> None:
     coordinates[list(heights), 2] = list(heights.values())
 
 
-def _from_spheres(centres: Array, radii: Array) -> Array | None:
-    """The place at given distances from four or more points, unless its mirror image fits as well."""
+def _from_spheres(centres: Array, radii: Array, known: Array) -> list[Array]:
+    """The place at given distances from three or more points, and its mirror image if that fits as well.
+
+    Any coordinates that are `known`, the others being NaN, help to choose.
+    """
     middle = centres.mean(axis=0)
     spread = centres - middle
     _, sizes, axes = np.linalg.svd(spread, full_matrices=False)
     if sizes[1] < 1e-3 * sizes[0] or not sizes[0]:
-        return None
+        return []
     powers = ((spread**2).sum(axis=1) - radii**2) / 2
-    place = np.linalg.lstsq(spread, powers - powers.mean(), rcond=1e-9)[0]
-    foot = place - axes[2] * (place @ axes[2])
+    foot = axes[:2].T @ np.linalg.lstsq(spread @ axes[:2].T, powers - powers.mean())[0]
     off = math.sqrt(max(-2 * powers.mean() - foot @ foot, 0.0))
-    sides = [foot + axes[2] * off, foot - axes[2] * off]
-    misfits = [float(np.abs(np.linalg.norm(spread - side, axis=1) - radii).max()) for side in sides]
-    return middle + sides[int(np.argmin(misfits))] if max(misfits) > 5 * min(misfits) + 0.02 else None
+
+    def misfit(place: Array) -> float:
+        return float(
+            np.nanmax(np.abs([*(np.linalg.norm(centres - place, axis=1) - radii), *(place - known)]))
+        )
+
+    better, worse = sorted((middle + foot + axes[2] * off, middle + foot - axes[2] * off), key=misfit)
+    return [better] if misfit(worse) > 5 * misfit(better) + 0.02 else [better, worse]
 
 
-def _trilaterate(ground: _Ground, coordinates: Array) -> None:
-    """Place in space the points that have slope distances and no zenith angle."""
+def _trilaterate(ground: _Ground, coordinates: Array) -> set[int]:
+    """Place in space the points that have slope distances and no zenith angle; return the ambiguous ones."""
     sighted = {point for pair in ground.seen[Kind.ZENITH] for point in pair}
     spheres: dict[int, dict[int, tuple[float, float]]] = defaultdict(dict)
     for (start, end), (slope, lift) in ground.usual(Kind.SLOPE).items():
         spheres[end][start], spheres[start][end] = (slope, lift), (slope, -lift)
-    queue = deque(point for point in spheres if point not in sighted)
+    queue, ambiguous = deque(point for point in spheres if point not in sighted), set()
     while queue:
         point = queue.popleft()
         known = [other for other in spheres[point] if np.isfinite(coordinates[other]).all()]
-        if len(known) > 3 and not np.isfinite(coordinates[point]).all():
-            radii, lifts = np.array([spheres[point][other] for other in known]).T
-            place = _from_spheres(coordinates[known] + np.outer(lifts, (0, 0, 1)), radii)
-            if place is not None:
-                coordinates[point] = np.where(np.isnan(coordinates[point]), place, coordinates[point])
-                queue.extend(other for other in spheres[point] if other not in sighted)
+        if len(known) < 3 or np.isfinite(coordinates[point]).all():
+            continue
+        radii, lifts = np.array([spheres[point][other] for other in known]).T
+        places = _from_spheres(coordinates[known] + np.outer(lifts, (0, 0, 1)), radii, coordinates[point])
+        if len(places) == 1:
+            coordinates[point] = np.where(np.isnan(coordinates[point]), places[0], coordinates[point])
+            queue.extend(other for other in spheres[point] if other not in sighted)
+        elif places:
+            ambiguous.add(point)
+    return {point for point in ambiguous if np.isnan(coordinates[point]).any()}
 
 
 def find_starts(columns: Columns, used: Mask) -> Starts:
@@ -185,16 +200,18 @@ def find_starts(columns: Columns, used: Mask) -> Starts:
         rows = used & columns.where(kind) & np.isnan(coordinates[columns.start, axis])
         coordinates[columns.start[rows], axis] = columns.value[rows]
     missing = columns.touched(used) & ~has_parts(coordinates)
-    ambiguous: set[int] = set()
     if not missing.any():
-        return Starts(coordinates, ambiguous)
+        return Starts(coordinates, set())
     ground = _Ground(columns, used, coordinates)
-    _trilaterate(ground, coordinates)
+    # A levelled height is needed to reduce slope distances, and tells a place from its mirror image.
+    _level(coordinates, _levelled(ground))
+    ambiguous = _trilaterate(ground, coordinates)
     if missing[:, PLAN].any():
         known = {i: complex(n, e) for i, (e, n, _) in enumerate(coordinates.tolist()) if math.isfinite(e + n)}
         sketch = _sketch(columns, used, ground, coordinates[:, 2].tolist())
-        places, ambiguous = place_points(sketch, known, free=bool(columns.datum[:, PLAN].any()))
+        places, mirrored = place_points(sketch, known, free=bool(columns.datum[:, PLAN].any()))
         coordinates[list(places), :2] = np.reshape([(z.imag, z.real) for z in places.values()], (-1, 2))
+        ambiguous |= mirrored
     if missing[:, HEIGHT].any():
-        _level(ground, coordinates, columns.frame.height)
+        _level(coordinates, _rises(ground, coordinates), columns.frame.height)
     return Starts(coordinates, ambiguous)

@@ -27,9 +27,8 @@ def deflection(plumb: Site, lat: float, lon: float) -> Deflection:
 def geodetic_direction(azimuth: float, zenith: float, tilt: Deflection, lat: float) -> tuple[float, float]:
     """Geodetic azimuth and zenith distance of a sight, from astronomic ones (Laplace's full equation)."""
     across = tilt.eta * math.cos(azimuth) - tilt.xi * math.sin(azimuth)
-    return wrap(azimuth - tilt.eta * math.tan(lat) + across / math.tan(zenith)), zenith + tilt.towards(
-        azimuth
-    )
+    geodetic = wrap(azimuth - tilt.eta * math.tan(lat) + across / math.tan(zenith))
+    return geodetic, zenith + tilt.towards(azimuth)
 
 
 def to_conventional_pole(instant: Site, azimuth: float, xp: float, yp: float) -> tuple[Site, float]:

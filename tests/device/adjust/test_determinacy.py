@@ -115,3 +115,37 @@ def test_side_shots_fall_with_a_station_on_the_danger_circle():
     )
     found = adjust_network(Network(control(truth, ["K0", "K1", "K2"]), seen))
     assert [(one.name, one.indeterminate) for one in found.undetermined] == [("S", True), ("X", False)]
+
+
+@pytest.mark.parametrize("first_is_free", [True, False])
+def test_islands_each_keep_their_own_datum(path, first_is_free):
+    truth = SITE | {name.lower(): (n + 900, e, h) for name, (e, n, h) in SITE.items()}
+    points = [NetworkPoint(name, *truth[name], datum_plan=True, datum_height=True) for name in truth]
+    points[:2] = points[:2] if first_is_free else control(truth, "AB")
+    seen = [
+        one
+        for island in ("ABCS", "abcs")
+        for name in island
+        for one in sights(truth, name, island.replace(name, ""))
+    ]
+    found = adjust_network(Network(points, seen + sights(truth, "c", "x", DISTANCE)))
+    assert ([one.name for one in found.undetermined], found.defect) == (["x"], 8 if first_is_free else 4)
+    assert miss(found, {name: truth[name] for name in "ABCSabcs"}) < 1e-7
+
+
+def test_a_free_level_line_beside_a_fixed_one(path):
+    points = [*control(SITE, "A"), *(NetworkPoint(name, h=SITE[name][2], datum_height=True) for name in "SX")]
+    seen = sights(SITE, "A", "BC", [Kind.HEIGHT_DIFFERENCE]) + sights(
+        SITE, "S", "X", [Kind.HEIGHT_DIFFERENCE]
+    )
+    found = adjust_network(Network(points, seen))
+    assert (found.undetermined, found.defect) == ((), 1)
+    assert found.points["X"].sigma_h == pytest.approx(seen[-1].sigma / 2)
+
+
+@pytest.mark.parametrize("start", [(), (230, 150)], ids=["nothing", "plan"])
+def test_a_point_may_lie_above_or_below_three_level_marks(start):
+    truth = {name: (e, n, 80 * (name == "X")) for name, (e, n, _) in SITE.items()}
+    points = [*control(truth, "ABC"), NetworkPoint("X", *start)]
+    (lost,) = adjust_network(Network(points, sights(truth, "X", "ABC", [Kind.SLOPE]))).undetermined
+    assert "two places" in lost.lacks

@@ -107,3 +107,10 @@ def test_a_long_chain_does_not_run_away():
     assert found.dof == pytest.approx(found.redundancy.sum(), abs=1e-3)
     assert not found.undetermined
     assert miss(found, truth) < 4 * max(point.ellipse.a for point in found.points.values())
+
+
+def test_a_height_levelled_through_other_points_reduces_steep_slope_distances():
+    truth = {**SITE, "P": (90, 120, 140)}
+    levelled = [one for ends in ("AQ", "QP") for one in sights(truth, *ends, [Kind.HEIGHT_DIFFERENCE])]
+    network = Network(control(truth, "ABC"), sights(truth, "P", "ABC", [Kind.SLOPE]) + levelled)
+    assert starting_values(network)["P"] == pytest.approx(truth["P"], abs=1e-6)
