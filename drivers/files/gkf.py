@@ -17,6 +17,7 @@ from drivers.files.gkf_values import (
     MM,
     angle,
     attribute,
+    check_attributes,
     choice,
     covariances,
     fault,
@@ -42,15 +43,6 @@ _MEMBERS = {
     "vectors": ("vec",),
     "coordinates": ("point",),
 }
-_ENDS = {"from", "to", "extern", "from_dh", "to_dh"}
-_ATTRIBUTES = {
-    **{tag: {*_ENDS, "val", "stdev"} for tag in SIGHTS},
-    "angle": {"from", "bs", "fs", "extern", "from_dh", "bs_dh", "fs_dh", "val", "stdev"},
-    "dh": {*_ENDS, "val", "stdev", "dist"},
-    "vec": {*_ENDS, "dx", "dy", "dz"},
-    "point": {"id", "x", "y", "z", "fix", "adj", "extern"},
-}
-"""A mistyped attribute would otherwise leave a default in force without a word."""
 _COMPASS = {"e": (0, 1.0), "w": (0, -1.0), "n": (1, 1.0), "s": (1, -1.0)}
 _AXES = ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")
 _ROLE = re.compile("(xy|XY)?([zZ])?")
@@ -69,19 +61,11 @@ class GamaNetwork(Struct, frozen=True):
     notes: tuple[Remark, ...] = ()
 
 
-def _check_leaf(element: Element) -> None:
-    if not element.attributes.keys() <= _ATTRIBUTES[element.tag]:
-        raise fault(
-            element, f"has no attribute {min(element.attributes.keys() - _ATTRIBUTES[element.tag])[:40]}"
-        )
-    if element.children:
-        raise fault(element.children[0], f"does not belong in <{element.tag}>")
-
-
 class _Reader:
     """Gathers the points and observations of one <network>."""
 
     def __init__(self, network: Element) -> None:
+        check_attributes(network)
         self.points: dict[str, NetworkPoint] = {}
         self.observations: list[Observation] = []
         self.blocks: list[Block] = []
@@ -115,7 +99,7 @@ class _Reader:
         }
         for child in section.children:
             if child.tag == "point":
-                _check_leaf(child)
+                check_attributes(child)
                 self._point(child)
             elif child.tag in _MEMBERS:
                 self._group(child)
@@ -164,6 +148,8 @@ class _Reader:
 
     def _group(self, group: Element) -> None:
         self._setup += 1
+        if group.tag == "obs":
+            check_attributes(group)
         members = group.children
         matrix = members[-1] if members and members[-1].tag == "cov-mat" else None
         if matrix is None and group.tag in ("vectors", "coordinates") and members:
@@ -175,7 +161,7 @@ class _Reader:
                     member,
                     "must come last" if member.tag == "cov-mat" else f"does not belong in <{group.tag}>",
                 )
-            _check_leaf(member)
+            check_attributes(member)
             if group.tag == "obs":
                 rows.append(self._sight(member, group, matrix is None))
             else:

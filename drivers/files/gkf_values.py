@@ -1,4 +1,4 @@
-"""The numbers, angles and covariance matrices of gama-local XML. Each fault names its line."""
+"""The attributes, numbers, angles and covariance matrices of gama-local XML. Each fault names its line."""
 
 import math
 import re
@@ -17,11 +17,39 @@ LARGEST_COV_MAT = 3000
 """The most rows that covariances may tie together."""
 LARGEST_NUMBER = 1e12
 _DMS = re.compile(r"\s*([+-]?)\s*(\d{1,6})-(\d{1,2})-(\d{1,2}(?:\.\d*)?)\s*", re.ASCII)
+_ENDS = {"from", "to", "extern", "from_dh", "to_dh"}
+_GROUPS = {"network": {"axes-xy", "angles", "epoch"}, "obs": {"from", "orientation", "from_dh", "extern"}}
+_ATTRIBUTES = {
+    **_GROUPS,
+    **{
+        tag: {*_ENDS, "val", "stdev"} for tag in ("direction", "azimuth", "z-angle", "distance", "s-distance")
+    },
+    "angle": {"from", "bs", "fs", "extern", "from_dh", "bs_dh", "fs_dh", "val", "stdev"},
+    "dh": {*_ENDS, "val", "stdev", "dist"},
+    "vec": {*_ENDS, "dx", "dy", "dz"},
+    "point": {"id", "x", "y", "z", "fix", "adj", "extern"},
+}
+_OLD_NAMES = {("angle", "to"): "bs", ("angle", "rs"): "fs"}
 
 
 def fault(element: Element, cause: str) -> InputError:
     """An error at the line of an element."""
     return InputError(f"<{element.tag[:40]}> {cause}", line=element.line)
+
+
+def check_attributes(element: Element) -> None:
+    """Refuse a mistyped attribute, which would leave a default in force without a word.
+
+    As in gama-local, an empty attribute counts as none, and an angle's ends may have their old names.
+    """
+    allowed = _ATTRIBUTES[element.tag]
+    if not element.attributes.keys() <= allowed or "" in element.attributes.values():
+        given = element.attributes.items()
+        element.attributes = {_OLD_NAMES.get((element.tag, key), key): text for key, text in given if text}
+        if unknown := [key for key in element.attributes if key not in allowed and key != "xmlns"]:
+            raise fault(element, f"has no attribute {unknown[0][:40]}")
+    if element.children and element.tag not in _GROUPS:
+        raise fault(element.children[0], f"does not belong in <{element.tag}>")
 
 
 def attribute(element: Element, key: str) -> str:
@@ -31,13 +59,13 @@ def attribute(element: Element, key: str) -> str:
     return element.attributes[key]
 
 
-def parse(element: Element, key: str, text: str) -> float:
+def parse(element: Element, key: str, text: str, largest: float = LARGEST_NUMBER) -> float:
     """A number from the text of `key`."""
     try:
         value = float(text)
     except ValueError:
         value = math.nan
-    if not abs(value) < LARGEST_NUMBER or "_" in text:
+    if not abs(value) < largest or "_" in text:
         raise fault(element, f"has {text.strip()[:40]!r} for {key}, which is not a number that can be used")
     return value
 
@@ -86,7 +114,7 @@ def covariances(element: Element, size: int) -> Iterator[tuple[int, Array]]:
     words = element.text.split()
     if len(words) != widths.sum():
         raise fault(element, f"holds {len(words)} numbers, but its dim and band call for {widths.sum()}")
-    values = np.array([parse(element, "a covariance", word) for word in words])
+    values = np.array([parse(element, "a covariance", word, LARGEST_NUMBER**2) for word in words])
     rows = np.repeat(np.arange(size), widths)
     columns = rows + np.arange(len(rows)) - (np.cumsum(widths) - widths)[rows]
     rows, columns, values = (part[values != 0] for part in (rows, columns, values))

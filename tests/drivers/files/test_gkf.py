@@ -127,6 +127,8 @@ def test_a_point_that_is_not_declared_is_noted_and_left_out():
         ('val="50"', 'val="50" stdev="0"', 12, "stdev above zero"),
         ('val="50"', 'val="50" stdv="3"', 12, "stdv"),
         ('val="50"', "", 12, "lacks the attribute val"),
+        ('<obs from="A">', '<obs from="A" from_hd="1.5">', 9, "from_hd"),
+        ("axes-xy", "axis-xy", 3, "axis-xy"),
         ('val="50" />', 'val="50">', 13, "damaged"),
         ("0-00-00", "0-75-00", 11, "minutes"),
         ('direction-stdev="10"', "", 10, "no direction-stdev"),
@@ -196,3 +198,10 @@ def test_selected_inversion_against_a_dense_peer(shared, tmp_path):
         assert ours == pytest.approx(values, abs=1e-7, rel=0)
     assert found.redundancy == pytest.approx(peer["redundancy"], abs=1e-5)
     assert found.w == pytest.approx(peer["w"], abs=1e-3)
+
+
+def test_empty_attributes_and_the_old_names_of_an_angles_ends():
+    lax = SAMPLE.replace('adj="xyz"', 'x="" y="" z="" adj="xyz"').replace('val="50"', 'val="50" stdev=""')
+    assert read(lax) == read(SAMPLE)
+    gama = read(SAMPLE.replace("</obs>", '<angle to="Žlab 1" rs="B" val="100" stdev="9" /></obs>'))
+    assert [(one.back, one.end) for one in gama.network.observations if one.back] == [("Žlab 1", "B")]
