@@ -77,7 +77,7 @@ class InstrumentProfile(Struct, frozen=True, forbid_unknown_fields=True):
     feet_decimals: Literal[2, 3, 4] | None = None
     gon_decimals: Literal[3, 4, 5] | None = None
     mil_decimals: Literal[2, 3, 4] | None = None
-    """Scales that no source gives for Sokkia or Nikon. Without one, such a reading is refused."""
+    """Scales on the wire, for Sokkia and Nikon. A reading whose scale is not known is refused."""
     out_of_level: Literal["refuse", "flag"] = "refuse"
     """GeoCOM: what becomes of a reading that the compensator could not correct."""
     checksum: bool = False

@@ -18,8 +18,8 @@ class Splitter:
 
     @property
     def unfinished(self) -> bool:
-        """Whether a frame has begun and not ended."""
-        return bool(self.rest.strip(b"\r\n"))
+        """Whether a frame has begun and not ended. A bare ACK or NAK, as Sokkia's, is no beginning."""
+        return bool(self.rest.strip(b"\r\n\x06\x15"))
 
     def feed(self, data: bytes, now: float) -> list[bytes]:
         """The frames that `data` completes, without their ends."""

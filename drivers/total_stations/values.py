@@ -32,14 +32,14 @@ def length_of(digits: int, decimals: int, unit: str) -> float:
     return digits / 10.0**decimals * METRES_PER[unit]
 
 
-def stated_decimals(profile: InstrumentProfile, unit: str) -> int:
-    """The decimals of a unit whose scale no source gives, which the profile must therefore state."""
+def stated_decimals(profile: InstrumentProfile, unit: str, sent: int) -> int:
+    """The decimals that the profile gives a unit. Without them, the crew is shown how to find them."""
     key = "feet_decimals" if unit in ("ft", "usft") else f"{unit}_decimals"
     decimals: int | None = getattr(profile, key, None)
     if decimals is None:
         raise wrong_setting(
             f"{_UNIT_NAMES.get(unit, unit)}, whose scale on the wire is not known",
-            f"Set it to metres and degrees, or state {key} in a profile",
+            f"Set it to metres and degrees, or compare {sent} with its display and state {key} in a profile",
         )
     return decimals
 

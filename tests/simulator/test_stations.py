@@ -87,7 +87,9 @@ def test_geocom_holds_an_old_distance_until_it_is_cleared():
         ("geocom", {"checksum": True}),
         ("gts300", {"angle_unit": "gon", "length_unit": "ft"}),
         ("kts440", {"angle_unit": "gon", "checksum": True, "terminator": "none"}),
-        ("nikon", {"angle_unit": "gon", "gon_decimals": 5, "length_unit": "usft", "feet_decimals": 4}),
+        ("nikon", {"angle_unit": "gon", "length_unit": "usft"}),
+        ("nikon", {"angle_unit": "mil", "length_unit": "ft"}),
+        ("sokkia", {"angle_unit": "mil"}),
         ("geodimeter", {"angle_unit": "deg", "length_unit": "usft", "prompt": "#"}),
     ],
 )

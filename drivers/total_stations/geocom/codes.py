@@ -56,9 +56,11 @@ _ASLEEP = Fault(FaultKind.BUSY, "The instrument is asleep or switched off. Wake 
 _COMM_FAULTS = {3081: _ABSENT, 3108: _ASLEEP, 3109: _ASLEEP, 3077: faults.SILENCE}
 _FAULTS = {
     2: faults.MISHEARD,
+    3: faults.instrument_error(3, "the result is not valid; shoot again"),
     5: _ABSENT,
     6: Fault(FaultKind.TIMEOUT, "The instrument ran out of time."),
     8: Fault(FaultKind.CANCELLED, "It was stopped on the instrument."),
+    12: faults.instrument_error(12, "a part of it is down; switch it off and on"),
     13: faults.BUSY,
     16: faults.LOW_BATTERY,
     18: faults.LOW_BATTERY,

@@ -1,5 +1,6 @@
 """Measuring and turning by GeoCOM."""
 
+from collections import deque
 from functools import partial
 
 from msgspec.structs import replace
@@ -23,6 +24,12 @@ _AUTOMATIC_TILT = 1
 _HAS_MOTOR = 4
 _CENTRING_RANGE, _SEARCH_RANGE = 0.02, 0.08
 _FACTS = (Call.NAME, Call.SERIAL_NUMBER, Call.EQUIPMENT, Call.BATTERY)
+_ANGLE_CALLS: tuple[tuple[Call, *tuple[int, ...]], ...] = (
+    (Call.ANGLES, _AUTOMATIC_TILT),
+    (Call.ANGLES_AND_TILT, _AUTOMATIC_TILT),
+    (Call.MEASURE, _ANGLES_ONLY),
+    (Call.FETCH, 0, _AUTOMATIC_TILT),
+)
 _NO_DATA = Fault(FaultKind.GARBLED, "The instrument answered 'no error', but sent no reading.")
 
 
@@ -39,6 +46,7 @@ class Driver(Calls):
             Call.ATMOSPHERIC_PPM: self._ppm,
             Call.CORRECTIONS: self._old_ppm,
         }
+        self._angle_calls = deque(_ANGLE_CALLS)
         self._turning = False
 
     def identify(self) -> Talk[Identity]:
@@ -128,15 +136,16 @@ class Driver(Calls):
         return (yield from self.require(Call.FETCH, wait_ms, _AUTOMATIC_TILT, seconds=self.timeouts.measure))
 
     def _angles(self) -> Talk[Reading]:
-        for call, *arguments in (
-            (Call.ANGLES, _AUTOMATIC_TILT),
-            (Call.ANGLES_AND_TILT, _AUTOMATIC_TILT),
-            (Call.MEASURE, _ANGLES_ONLY),
-            (Call.FETCH, 0, _AUTOMATIC_TILT),
-        ):
-            reply = yield from self.require(call, *arguments)
-            if not is_absent(reply):
+        """Four calls give angles. One that is refused, ignored or empty makes way for the next."""
+        for call, *arguments in tuple(self._angle_calls):
+            reply = yield from self.call(call, *arguments, seconds=self.timeouts.reply)
+            if reply is not None and not is_absent(reply) and (reply.values or fault_of(reply)):
                 break
+            if reply is None and not self.heard:
+                break
+            self._angle_calls.rotate(-1)
+        if reply is None:
+            raise self.no_answer()
         return self._reading(reply, distance=False)
 
     def _reading(self, reply: Reply, *, distance: bool) -> Reading:

@@ -142,8 +142,10 @@ class Driver(Untagged[Frame]):
             raise self.no_answer()
         yield from self.settle()
         frame = yield from self._query("?HAN", _HZ.fullmatch, self.timeouts.reply)
-        if frame is None or not (found := _HZ.fullmatch(frame.text)):
+        if frame is None:
             raise self.no_answer()
+        if not (found := _HZ.fullmatch(frame.text)):
+            raise RefusalError(faults.MISHEARD)
         return Fields({"HA": int(found[1]) * (10 if len(found[1]) == 7 else 1)})
 
     def _query(self, text: str, fits: Callable[[str], object], seconds: float) -> Talk[Frame | None]:
@@ -176,10 +178,10 @@ class Driver(Untagged[Frame]):
             raise FrameError("it has no Hz")
         if not set_to.from_zenith:
             raise wrong_setting("count V from the horizon", "Set it to count from the zenith")
-        decimals = 5 if set_to.angle_unit == "dms" else stated_decimals(profile, set_to.angle_unit)
+        unit = set_to.angle_unit
+        decimals = 5 if unit == "dms" else stated_decimals(profile, unit, numbers["HA"])
         hz, zenith = (
-            angle_of(numbers[label], decimals, set_to.angle_unit) if label in numbers else None
-            for label in ("HA", "VA")
+            angle_of(numbers[label], decimals, unit) if label in numbers else None for label in ("HA", "VA")
         )
         slope, ht = (self._length(numbers.get(label), set_to.length_unit) for label in ("SD", "HT"))
         flags = doubts(self._conditions) if known else self.assume_units()
@@ -192,4 +194,4 @@ class Driver(Untagged[Frame]):
     def _length(self, digits: int | None, unit: str) -> float | None:
         if digits is None:
             return None
-        return length_of(digits, 4 if unit == "m" else stated_decimals(self.profile, unit), unit)
+        return length_of(digits, 4 if unit == "m" else stated_decimals(self.profile, unit, digits), unit)

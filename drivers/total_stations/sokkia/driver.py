@@ -18,6 +18,7 @@ from drivers.total_stations.values import absolute_constant, angle_of, length_of
 _MEASURE, _STOP = b"\x11", b"\x12"
 _ANGLES = {"either": [b"\x00", b"\x13"], "00": [b"\x00"], "13": [b"\x13"]}
 _NOT_MEASURED = "E200"
+_CIRCLE_IN_CENTIMILS = 640_000
 
 
 class Driver(Untagged[Line]):
@@ -119,7 +120,7 @@ class Driver(Untagged[Line]):
         angle_unit: str = settings.angle_unit if settings else profile.angle_unit
         length_unit = (profile.foot if settings.feet else "m") if settings else profile.length_unit
         flags = doubts(self._settings) if settings else self.assume_units()
-        decimals = stated_decimals(profile, "mil") if angle_unit == "mil" else 4
+        decimals = self._mil_decimals(line) if angle_unit == "mil" else 4
         hz, zenith = (angle_of(int(field), decimals, angle_unit) for field in (line.hz, line.vertical))
         if settings and settings.vertical_origin == 2:
             raise wrong_setting("count V as ±90° from the horizon", "Set it to count from the zenith")
@@ -127,11 +128,21 @@ class Driver(Untagged[Line]):
             zenith = (math.pi / 2 - zenith) % math.tau
         if line.slope is None:
             return Reading(hz, zenith, flags=flags)
-        decimals = profile.distance_decimals if length_unit == "m" else stated_decimals(profile, length_unit)
+        digits = int(line.slope)
+        if not digits:
+            raise RefusalError(faults.NO_TARGET)
+        metric = length_unit == "m"
+        decimals = profile.distance_decimals if metric else stated_decimals(profile, length_unit, digits)
         if settings and settings.feet:
             self.tell_feet()
-        slope = length_of(int(line.slope), decimals, length_unit)
-        return Reading(hz, zenith, slope or None, edm_constant=self._constant(), flags=flags)
+        slope = length_of(digits, decimals, length_unit)
+        return Reading(hz, zenith, slope, edm_constant=self._constant(), flags=flags)
+
+    def _mil_decimals(self, line: Measurement) -> int:
+        """Seven digits hold the circle to three decimals at most, and with two no angle passes 640000."""
+        if self.profile.mil_decimals is None and max(int(line.hz), int(line.vertical)) > _CIRCLE_IN_CENTIMILS:
+            return 3
+        return stated_decimals(self.profile, "mil", int(line.vertical))
 
 
 def _has_no_distance(line: Line) -> bool:

@@ -76,7 +76,7 @@ class VirtualNikon(VirtualStation):
         if query == "$REC":
             return self._record("1", 0.0, now)
         if query == "?HAN":
-            return f" HA:{self._angle_digits(self.world.angles(now)[0], 5):09d}"
+            return f" HA:{self._angle(self.world.angles(now)[0])}"
         length = {"m": "M", "usft": "F", "ft": "N"}[self.length_unit]
         angle = {"gon": "G", "mil": "M"}.get(self.angle_unit, "D")
         return {
@@ -86,9 +86,15 @@ class VirtualNikon(VirtualStation):
         }.get(query)
 
     def _fields(self, now: float) -> str:
-        hz, zenith = (self._angle_digits(angle, 5) for angle in self.world.angles(now))
+        hz, zenith = map(self._angle, self.world.angles(now))
         mark = ":" if self.level else "#"
-        return f" SD:{self._length_digits(self._held or 0.0, 4):09d} HA{mark}{hz:09d} VA{mark}{zenith:09d}"
+        return f" SD:{self._length(self._held or 0.0)} HA{mark}{hz} VA{mark}{zenith}"
 
     def _record(self, name: str, ht: float, now: float) -> str:
-        return f" PN: {name}{self._fields(now)} HT:{self._length_digits(ht, 4):09d}"
+        return f" PN: {name}{self._fields(now)} HT:{self._length(ht)}"
+
+    def _angle(self, angle: float) -> str:
+        return f"{self._angle_digits(angle, 4 if self.angle_unit == 'mil' else 5):09d}"
+
+    def _length(self, metres: float) -> str:
+        return f"{self._length_digits(metres, 4 if self.length_unit == 'm' else 3):09d}"

@@ -213,3 +213,12 @@ def test_abandoning_stops_the_motor_and_its_reply_is_dropped():
     bench.idle(10)
     assert (bench.sent[-1], bench.answers) == (b"c\r\n", [])
     assert bench.ask(Measure()).slope == 42.125
+
+
+@pytest.mark.parametrize("otherwise", ["5", "0", None])
+def test_angles_come_from_whichever_call_gives_them_and_that_one_is_kept(otherwise):
+    bench = leica({"2107": otherwise}, otherwise=otherwise)
+    bench.ask(Identify())
+    readings = [bench.shoot(distance=False) for _ in range(2)]
+    assert [(reading.hz, reading.zenith, reading.slope) for reading in readings] == [(1.25, 1.5, None)] * 2
+    assert bench.took < 1

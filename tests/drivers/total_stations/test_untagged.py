@@ -243,8 +243,19 @@ class TestSokkia:
 
     def test_an_unknown_scale_is_refused_until_the_profile_states_it(self):
         feet = b"1,0,1,0,1,0,0,0,0,0,0"
-        assert "feet_decimals" in self.shoot(feet).message
+        assert "compare 42125 with its display and state feet_decimals" in self.shoot(feet).message
         assert self.shoot(feet, feet_decimals=2).slope == pytest.approx(421.25 * 0.3048)
+
+    def test_mil_is_read_where_the_digits_allow_only_one_scale(self):
+        mil, either = b"0,0,1,0,2,0,0,0,0,0,0", b"0042125 0160000 0080000\r\n"
+        assert values(self.shoot(mil, b"0042125 1600000 0800000\r\n")) == (45 * DEGREE, ZENITH, 42.125)
+        assert "mil_decimals" in self.shoot(mil, either).message
+        assert values(self.shoot(mil, either, mil_decimals=2)) == (45 * DEGREE, ZENITH, 42.125)
+
+    def test_a_query_refused_with_nak_costs_no_more_than_one_ignored(self):
+        benches = [giving("sokkia", READINGS["sokkia"](42_125), {b"B": reply}) for reply in (b"\x15", None)]
+        assert [bench.shoot().slope for bench in benches] == [42.125] * 2
+        assert benches[0].took == benches[1].took
 
     def test_checksums_and_stray_bytes(self):
         line = b"0042125 0900000 1203015 "
@@ -282,9 +293,20 @@ class TestNikon:
         assert bench.shoot().slope == 42.125
         assert sum(b"$MSR" in request for request in bench.sent) == 1
 
-    @pytest.mark.parametrize("letters", [b"MGV", b"FDV", b"MDH"])
-    def test_settings_whose_scale_is_not_known_are_refused(self, letters):
+    @pytest.mark.parametrize(
+        ("letters", "fields", "slope"),
+        [
+            (b"MGV", b" SD:001000000 HA:005000000 VA:010000000", 100),
+            (b"NMV", b" SD:000100000 HA:008000000 VA:016000000", 30.48),
+            (b"FDV", b" SD:003937000 HA:004500000 VA:009000000", 1200),
+        ],
+    )
+    def test_every_unit_has_the_decimals_of_the_makers_manual(self, letters, fields, slope):
         others = {b"?CND": NIKON_ACK + nikon(b"0" * 14 + letters)}
+        assert values(giving("nikon", nikon(fields), others).shoot()) == (45 * DEGREE, ZENITH, slope)
+
+    def test_v_from_the_horizon_is_refused(self):
+        others = {b"?CND": NIKON_ACK + nikon(b"0" * 14 + b"MDH")}
         assert giving("nikon", READINGS["nikon"](42_125), others).shoot().kind is FaultKind.UNITS
 
     def test_angles_come_from_a_record_that_is_not_the_rec_keys(self):
