@@ -6,14 +6,13 @@ and the same inputs always give the same job.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import msgspec
 
 from device.control import tasks
-from device.control.clock import CLOCK_STEP, earliest
+from device.control.clock import earliest
 from device.control.desk import Desk, FaultError, Task
 from device.control.language import parse, verb_of
 from device.control.lookup import looked_up
@@ -21,7 +20,7 @@ from device.control.machine import TRANSITIONS, Signal, State
 from device.control.receiver import ReceiverLine
 from device.control.shooting import keep_pushed
 from device.control.station import Heard, StationLine
-from device.control.view import Outcome
+from device.control.ticket import Reply, Ticket
 from device.gnss.occupation import Averaging
 from device.job.entries import INSTRUMENT, Entry, Kind
 from device.job.journal import decode_step
@@ -37,25 +36,12 @@ from device.model.stations import Done, Measure, Pushed, Request
 RECONNECT_SECONDS = 6.0
 """How long a shot waits for a port that is being reopened."""
 
-Reply = Callable[[Outcome], None]
-
 
 class Attachment(msgspec.Struct, frozen=True):
     """The body of an ATTACH entry. With no profile, the line is given up."""
 
     port: str = ""
     profile: dict[str, Any] | None = None
-
-
-@dataclass
-class _Ticket:
-    """A line in hand. `message` is the number of the last message before it."""
-
-    line: str
-    reply: Reply | None
-    message: int
-    command: verbs.Command = verbs.Cancel()  # noqa: RUF009 (frozen)
-    stored: tuple[int | str, ...] = ()
 
 
 class Controller:
@@ -71,7 +57,7 @@ class Controller:
         self.desk = desk
         self.state = State.IDLE
         self._equipment, self._send, self._heard = equipment, send, heard
-        self._task: tuple[Task, _Ticket] | None = None
+        self._task: tuple[Task, Ticket] | None = None
         self._need: Request | Averaging | None = None
         self._overdue_at: float | None = None
 
@@ -95,15 +81,12 @@ class Controller:
         while (deadline := self.deadline) is not None and deadline <= now:
             desk.now = max(desk.now, deadline)
             if desk.station and deadline == desk.station.deadline:
-                if (
-                    deadline == desk.station.identify_at
-                ):  # once after a laptop's sleep, not once for each minute
-                    desk.now = max(desk.now, now)
+                if deadline == desk.station.identify_at:
+                    desk.now = max(desk.now, now)  # once after a laptop's sleep, not once for each minute
                 self._hear(desk.station.expire(desk.now))
             else:
                 self._signal(Signal.OVERDUE, None)
-        if not 0 < desk.now - now < CLOCK_STEP:  # two threads' stamps may cross, but time goes forward
-            desk.now = now
+        desk.now = now
 
     def handle(self, entry: Entry, reply: Reply | None = None) -> None:
         """Take one input, and journal it. A command or an import is answered through `reply`."""
@@ -116,7 +99,7 @@ class Controller:
             self._stop(None)
             if desk.receiver:
                 desk.receiver.write_digest()
-        desk.recording.add(Entry(desk.now, entry.kind, entry.channel, entry.body))
+        desk.record(entry.kind, entry.channel, entry.body)
         if entry.kind == Kind.COMMAND:
             self._command(entry.body.decode(errors="replace"), reply)
         elif entry.kind == Kind.ATTACH:
@@ -130,24 +113,24 @@ class Controller:
 
     def _command(self, line: str, reply: Reply | None) -> None:
         desk = self.desk
-        ticket = self._ticket(line, reply)
+        ticket = Ticket(desk, line, reply)
         try:
             command = parse(line, desk.settings.units)
             if command is not None:
                 profile = desk.station.profile if desk.station else None
                 ticket.command = looked_up(command, self._equipment.catalogue, profile)
         except InputError as error:
-            self._answer(ticket, error)
+            ticket.answer(error)
             return
         if command is None:
-            self._answer(ticket)
+            ticket.answer()
         else:
             self._signal(tasks.signal_for(command), ticket)
 
     def _import(self, entry: Entry, reply: Reply | None) -> None:
         step = decode_step(entry.body)
-        ticket = self._ticket(step.line, reply)
-        self._at_once(ticket, lambda: self.desk.store(step.records, step.line, imported=True))
+        ticket = Ticket(self.desk, step.line, reply)
+        ticket.answer_after(lambda: self.desk.store(step.records, step.line, imported=True))
 
     def _attach(self, channel: str, attachment: Attachment) -> None:
         desk, port, keys = self.desk, attachment.port, attachment.profile
@@ -216,7 +199,7 @@ class Controller:
             self._signal(Signal.STATION_FREE, None)
 
     def _emit(self, kind: Kind, channel: str, body: bytes) -> None:
-        self.desk.recording.add(Entry(self.desk.now, kind, channel, body))
+        self.desk.record(kind, channel, body)
         if kind == Kind.SENT:
             self._send(channel, body)
 
@@ -227,18 +210,16 @@ class Controller:
             self.state, action = transition
             getattr(self, action.value)(subject)
 
-    def _begin(self, ticket: _Ticket) -> None:
+    def _begin(self, ticket: Ticket) -> None:
         self._task = tasks.task_for(self.desk, ticket.command, ticket.line), ticket
         self._resume(None)
 
-    def _book(self, ticket: _Ticket) -> None:
-        self._at_once(ticket, lambda: tasks.book(self.desk, ticket.command, ticket.line))
+    def _book(self, ticket: Ticket) -> None:
+        ticket.answer_after(lambda: tasks.book(self.desk, ticket.command, ticket.line))
 
-    def _refuse(self, ticket: _Ticket) -> None:
+    def _refuse(self, ticket: Ticket) -> None:
         busy = self._task[1].line if self._task else ""
-        self._answer(
-            ticket, InputError(f"{verb_of(ticket.command)} must wait for {busy!r} to end, or cancel it")
-        )
+        ticket.answer(InputError(f"{verb_of(ticket.command)} must wait for {busy!r} to end, or cancel it"))
 
     def _wait(self, _: None) -> None:
         station = self.desk.station
@@ -266,25 +247,25 @@ class Controller:
         assert self._task is not None
         task, ticket = self._task
         self._need = self._overdue_at = None
-        before = self.desk.ledger.draft.counts()
         try:
-            try:
+            with ticket.storing():
                 self._need = (
                     task.throw(FaultError(answer)) if isinstance(answer, Fault) else task.send(answer)
                 )
-            finally:
-                ticket.stored += self._ids_since(before)
         except (StopIteration, TribrachError) as end:
             self._task = None
-            self._answer(ticket, end if isinstance(end, TribrachError) else None)
+            ticket.answer(end if isinstance(end, TribrachError) else None)
         else:
             averaging = isinstance(self._need, Averaging)
             self._signal(Signal.NEEDS_EPOCHS if averaging else Signal.NEEDS_STATION, self._need)
 
     def _give_up(self, _: None) -> None:
-        station = self.desk.station
+        station, receiver = self.desk.station, self.desk.receiver
         if isinstance(self._need, Averaging):
-            self._resume(self._need.expire())
+            why = receiver and receiver.why_no_fixes(self.desk.now)
+            self._resume(
+                Fault(FaultKind.TIMEOUT, f"The point is not stored. {why}") if why else self._need.expire()
+            )
         elif station and not station.status.up:
             self._resume(Fault(FaultKind.DISCONNECTED, station.status.problem or "The port is not open."))
         elif station:
@@ -293,7 +274,7 @@ class Controller:
                 Fault(FaultKind.TIMEOUT, "The instrument gave no usable answer. Check it and its cable.")
             )
 
-    def _stop(self, ticket: _Ticket | None) -> None:
+    def _stop(self, ticket: Ticket | None) -> None:
         """End the task in hand, and at the crew's word the rounds too."""
         self.state = State.IDLE
         if self._task:
@@ -302,30 +283,10 @@ class Controller:
                 self._hear(self.desk.station.abandon(self.desk.now))
             self._task = self._need = self._overdue_at = None
             task.close()
-            self._answer(interrupted, FaultError(Fault(FaultKind.CANCELLED, "Cancelled.")))
+            interrupted.answer(FaultError(Fault(FaultKind.CANCELLED, "Cancelled.")))
         if ticket:
             self.desk.rounds = None
-            self._answer(ticket)
-
-    # Outcomes
-
-    def _ticket(self, line: str, reply: Reply | None) -> _Ticket:
-        return _Ticket(line.strip(), reply, self.desk.messages[-1].number if self.desk.messages else 0)
-
-    def _ids_since(self, before: dict[str, int]) -> tuple[int | str, ...]:
-        counts = self.desk.ledger.draft.counts()
-        new = (
-            (series, number) for series in counts for number in range(before[series] + 1, counts[series] + 1)
-        )
-        return tuple(f"{series}{number}" if series else number for series, number in new)
-
-    def _at_once(self, ticket: _Ticket, action: Callable[[], None]) -> None:
-        try:
-            action()
-        except TribrachError as error:
-            self._answer(ticket, error)
-        else:
-            self._answer(ticket)
+            ticket.answer()
 
     def _unasked(self, action: Callable[[], None]) -> None:
         """Do what no line asked for, so that its failure can only be told."""
@@ -333,12 +294,3 @@ class Controller:
             action()
         except TribrachError as error:
             self.desk.tell(str(error), alarm=True)
-
-    def _answer(self, ticket: _Ticket, error: TribrachError | None = None) -> None:
-        notices = tuple(message.text for message in self.desk.messages if message.number > ticket.message)
-        stored = () if isinstance(ticket.command, verbs.Undo) else ticket.stored
-        outcome = Outcome.of(ticket.line, error, stored, notices)
-        body = {"ok": outcome.ok, "stored": outcome.stored, "error": outcome.error}
-        self._emit(Kind.OUTCOME, "", msgspec.json.encode(body))
-        if ticket.reply:
-            ticket.reply(outcome)

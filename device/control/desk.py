@@ -77,6 +77,10 @@ class Desk:
             Message(self.messages[-1].number + 1 if self.messages else 1, self.now, text, alarm)
         )
 
+    def record(self, kind: str, channel: str, body: bytes) -> None:
+        """Queue an entry of this moment for the journal."""
+        self.recording.add(Entry(self.now, kind, channel, body))
+
     def store(self, records: Sequence[Record], line: str, *, imported: bool = False) -> None:
         """Book records and sync them. If the disk refuses, the book is as it was."""
         step = self.ledger.add(records, line, self.now, imported=imported)

@@ -4,7 +4,7 @@ from difflib import get_close_matches
 from typing import get_args
 
 from device.control.keys import Key, keys_of, read_value, write_value
-from device.control.ranges import check_ranges
+from device.control.ranges import RECORDED, check_ranges, needs_verbatim
 from device.control.words import Word, split_words
 from device.model.commands import Action, Command, Defaults, Edit, Record
 from device.model.errors import InputError
@@ -15,6 +15,7 @@ VERBS: dict[str, type[Command]] = {
     for verb in (*get_args(Record), *get_args(Action))
     if verb is not Defaults
 }
+_VERBATIM = ("verbatim", "yes")
 _SYNONYMS = {"target": "name", "t": "temperature", "p": "pressure", "rh": "humidity", "centering": "centring"}
 
 
@@ -76,7 +77,10 @@ def parse(line: str, units: Units) -> Command | None:
     verb = VERBS[first]
     keys = keys_of(verb)
     given: dict[str, list[Word]] = {}
-    for word in words[1:]:
+    verbatim = [
+        word for word in words[1:] if issubclass(verb, RECORDED) and (word.key, word.text) == _VERBATIM
+    ]
+    for word in (word for word in words[1:] if word not in verbatim):
         given.setdefault(_key_for(word, verb, given).name, []).append(word)
     for key in keys.values():
         if key.required and key.name not in given:
@@ -84,7 +88,7 @@ def parse(line: str, units: Units) -> Command | None:
     if first == "job" and "lengths" in given:
         units = Units(units.angles, _value(keys["lengths"], given["lengths"], units))  # type: ignore[arg-type]
     command = verb(**{name: _value(keys[name], said, units) for name, said in given.items()})
-    check_ranges(command)
+    check_ranges(command, verbatim=bool(verbatim))
     return command
 
 
@@ -101,7 +105,7 @@ def spell(command: Command, units: Units) -> str:
             words += texts
         else:
             words += [f"{key.name}={text}" for text in (texts if key.kind is str else [",".join(texts)])]
-    return " ".join(words)
+    return " ".join([*words, "=".join(_VERBATIM)] if needs_verbatim(command) else words)
 
 
 def usage(verb: type[Command]) -> str:

@@ -13,6 +13,9 @@ from device.model.stations import ChangeFace, FindPrism, Request, Turn
 if TYPE_CHECKING:
     from device.geodesy.frames import Located
 
+_AIM_DECIMALS = 6
+"""Of a radian: finer than any motor, and coarse enough that a replay on another machine sends the same."""
+
 
 def aim_at_place(desk: Desk, place: "Located") -> tuple[float, float]:
     """The face I circle readings to a pole on `place`."""
@@ -54,7 +57,8 @@ def try_turn(desk: Desk, hz: float, zenith: float, *, find: bool = False) -> Gen
     stars.refuse_the_sun(desk, hz, zenith)
     units = desk.settings.units
     by_hand = f"aim by hand at Hz {units.direction(hz)}, V {units.angle(zenith)}"
-    return (yield from _drive(desk, Turn(hz, zenith, find), by_hand))
+    turn = Turn(round(hz, _AIM_DECIMALS), round(zenith, _AIM_DECIMALS), find)
+    return (yield from _drive(desk, turn, by_hand))
 
 
 def turn(desk: Desk, command: verbs.TurnTo, line: str) -> Task:

@@ -1,6 +1,7 @@
 """Which values make sense on a crew line. A slip of the finger is refused here, by its key."""
 
 import math
+from collections.abc import Iterator
 
 from device.control.keys import keys_of
 from device.model import commands as verbs
@@ -50,6 +51,9 @@ _OF_PRECISION: dict[str, Range] = {
     "ppm": (0, 2000, "between zero and 2,000"),
 }
 _ANY_LENGTH: Range = (-1e8, 1e8, "within 100,000 km")
+_ANY_RECORDED: Range = (-1e16, 1e16, "a number that an instrument can record")
+RECORDED = (verbs.SetUp, verbs.Sight)
+"""The verbs that take `verbatim=yes`, which keeps another controller's values however unlikely."""
 _NAMES = ("name", "other", "station", "start", "end", "to", "body")
 _TOGETHER: dict[type[Command], tuple[str, ...]] = {
     verbs.SetPoint: ("e", "n"),
@@ -65,19 +69,23 @@ _ONE_OF: dict[type[Command], tuple[str, ...]] = {
 }
 
 
-def _check_values(command: Command) -> None:
+def _values_astray(command: Command, *, verbatim: bool) -> Iterator[InputError]:
     ranges = _OF_PRECISION if isinstance(command, verbs.SetPrecision) else _BY_KEY
-    # A flagged reading comes from a damaged field book, and is kept as it was recorded.
-    as_recorded = ("hz", "v", "sd", "hd") if getattr(command, "flags", ()) else ()
     for name, key in keys_of(type(command)).items():
         value = getattr(command, name)
         if isinstance(value, str) and name in _NAMES:
             if not value.strip() or len(value) > NAME_CHARACTERS:
-                raise InputError(f"a name has 1 to {NAME_CHARACTERS} characters", field=name)
-        elif isinstance(value, int | float) and key.kind is not bool and name not in as_recorded:
+                yield InputError(f"a name has 1 to {NAME_CHARACTERS} characters", field=name)
+        elif isinstance(value, int | float) and key.kind is not bool:
             span = ranges.get(name, _ANY_LENGTH if key.kind is Kind.LENGTH else None)
+            span = _ANY_RECORDED if verbatim else span
             if span and not span[0] <= value <= span[1]:
-                raise InputError(f"{name} must be {span[2]}", field=name)
+                yield InputError(f"{name} must be {span[2]}", field=name)
+
+
+def needs_verbatim(command: Command) -> bool:
+    """Whether this holds a value, as from a field book, that would be refused if it were typed."""
+    return isinstance(command, RECORDED) and any(_values_astray(command, verbatim=False))
 
 
 def _check_sight(sight: verbs.Sight) -> None:
@@ -93,9 +101,10 @@ def _check_sight(sight: verbs.Sight) -> None:
         raise InputError("a remote height needs its zenith angle, v", field="v")
 
 
-def check_ranges(command: Command) -> None:
+def check_ranges(command: Command, *, verbatim: bool = False) -> None:
     """Raise InputError where a value, or a set of keys, cannot be meant."""
-    _check_values(command)
+    for error in _values_astray(command, verbatim=verbatim):
+        raise error
     together = _TOGETHER.get(type(command), ())
     missing = [name for name in together if getattr(command, name) is None]
     if missing and len(missing) < len(together):

@@ -1,5 +1,6 @@
 """The controller's end of the GNSS receiver's line, without I/O."""
 
+import math
 import zlib
 from collections.abc import Callable, Sequence
 
@@ -14,6 +15,7 @@ from device.model.profiles import ReceiverProfile
 from device.model.receivers import ReceiverEvent, ReceiverProtocol
 
 FIXES_TO_A_DIGEST = 50
+_LATELY_SECONDS = 5.0
 
 
 class ReceiverLine:
@@ -32,6 +34,15 @@ class ReceiverLine:
         self._protocol_for, self._emit = protocol_for, emit
         self._protocol: ReceiverProtocol | None = None
         self._count = self._digest = 0
+        self._bytes_at = self._fix_at = -math.inf
+
+    def why_no_fixes(self, now: float) -> str | None:
+        """What the line itself shows to be wrong, other than silence."""
+        if not self.status.up:
+            return self.status.problem
+        if now - self._bytes_at < _LATELY_SECONDS < now - self._fix_at:
+            return "The receiver sends data, but no new position. Check its output, line speed and profile."
+        return None
 
     def up(self) -> None:
         """The port has opened."""
@@ -49,8 +60,10 @@ class ReceiverLine:
         """Take bytes from the port."""
         events = self._protocol.receive(data, now) if self._protocol else ()
         self.watch.take(events, now)
+        self._bytes_at = now
         for fix in events:
             if isinstance(fix, Fix):
+                self._fix_at = now
                 self._add_to_digest(fix)
         if events and not self.status.answered:
             self.status = replace(self.status, answered=True)

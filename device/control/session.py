@@ -14,15 +14,17 @@ from pathlib import Path
 from typing import Self
 
 import msgspec
+from msgspec.structs import replace
 
-from device.control.clock import Clock, earliest
+from device.control.clock import CLOCK_STEP, Clock, earliest
 from device.control.connections import Connections
-from device.control.controller import Controller, Reply
+from device.control.controller import Controller
 from device.control.desk import Desk
 from device.control.display import Display
 from device.control.judge import Judge
 from device.control.judgement import Judgement
 from device.control.language import parse
+from device.control.ticket import Reply
 from device.control.view import Outcome, View
 from device.job.entries import INSTRUMENT, RECEIVER, Entry, Kind
 from device.job.journal import JournalWriter, step_entry
@@ -112,7 +114,7 @@ class Session:
     def add(self, records: Sequence[verbs.Record], description: str = "import") -> Future[Outcome]:
         """Import records as one step."""
         entry = step_entry(Step(tuple(records), description, self.clock.now(), imported=True))
-        return self._request(lambda reply: self._controller.handle(entry, reply))
+        return self._request(lambda reply: self._handle(entry, reply))
 
     def correct(self, data: bytes) -> None:
         """Pass corrections to the receiver."""
@@ -163,7 +165,7 @@ class Session:
     def _judged(self, steps: int, book: Book, assessment: Assessment) -> None:
         if steps:
             body = msgspec.json.encode(Judgement.of(steps, book, assessment))
-            self._post(lambda: self._recorder.add(Entry(self._controller.desk.now, Kind.VERDICT, "", body)))
+            self._post(lambda: self._controller.desk.record(Kind.VERDICT, "", body))
         self._display.update(judged=book, assessment=assessment)
 
     def _release_waiting(self) -> None:
@@ -198,8 +200,13 @@ class Session:
         finally:
             self._shut_down()
 
-    def _handle(self, entry: Entry) -> None:
-        self._controller.handle(entry)
+    def _handle(self, entry: Entry, reply: Reply | None = None) -> None:
+        self._controller.handle(replace(entry, time=self._forward(entry.time)), reply)
+
+    def _forward(self, stamp: float) -> float:
+        """Two threads' stamps may cross. The controller gets the very time that a replay will give it."""
+        now = self._controller.desk.now
+        return now if 0 < now - stamp < CLOCK_STEP else stamp
 
     def _deadline(self) -> float | None:
         desk = self._controller.desk
@@ -209,7 +216,7 @@ class Session:
     def _tick(self) -> None:
         now = self.clock.now()
         if self._inbox.empty():  # a reply that came in time is heard before its deadline
-            self._controller.advance(now)
+            self._controller.advance(self._forward(now))
         if self._recorder.deadline is not None and not now < self._recorder.deadline < now + 1:
             self._recorder.sync()
 
@@ -237,7 +244,7 @@ class Session:
     def _start_run(self, desk: Desk) -> None:
         """Begin a stretch of the journal that replays on its own."""
         self._controller = Controller(desk, self.equipment, self.connections.send, self._heard)
-        catalogue = msgspec.structs.replace(self.equipment.catalogue, instruments={}, receivers={})
+        catalogue = replace(self.equipment.catalogue, instruments={}, receivers={})
         self._controller.handle(Entry(desk.now, Kind.OPEN, "", msgspec.json.encode(catalogue)))
 
     def _carry_out(self, lines: list[str], reply: Reply, now: float) -> None:
@@ -250,7 +257,7 @@ class Session:
         line = _CREDENTIALS.sub(r"\1:***@", lines[0]) if lines else ""
         if not _OF_THE_SESSION.match(line):
             self._judge.wake()
-            self._controller.handle(Entry(now, Kind.COMMAND, "", line.encode(errors="replace")), go_on)
+            self._handle(Entry(now, Kind.COMMAND, "", line.encode(errors="replace")), go_on)
             return
         try:
             match parse(line, Units()):
@@ -271,7 +278,7 @@ class Session:
     def _move(self, path: Path) -> None:
         old = self._controller.desk
         journal, whole = carry(self._journal, old.ledger, path)
-        self._controller.handle(Entry(self.clock.now(), Kind.CLOSE))
+        self._handle(Entry(self.clock.now(), Kind.CLOSE))
         self._journal.close()
         self._journal, self._recorder = journal, Recorder(journal.append)
         self._start_run(Desk(old.ledger, self._recorder, self._judge.assess, old.now, messages=old.messages))
@@ -281,7 +288,7 @@ class Session:
         self.connections.renew()
 
     def _finish(self) -> None:
-        self._controller.handle(Entry(self.clock.now(), Kind.CLOSE))
+        self._handle(Entry(self.clock.now(), Kind.CLOSE))
         self._running = False
 
     def _shut_down(self) -> None:

@@ -235,7 +235,7 @@ def add_shot(draft: Draft, record: verbs.Sight) -> None:
     prism = (ready.prism, ready.constant) if record.prism is UNSET else (shot.prism, shot.constant)
     if (shot.ht, *prism) != (ready.ht, ready.prism, ready.constant):
         draft.ready = replace(ready, ht=shot.ht, prism=prism[0], constant=prism[1])
-    draft.use_name(shot.target, count_on=not shot.unnamed)
+    draft.use_name(shot.target, count_on=not shot.unnamed and shot.role != "staked")
     draft.use_code(shot.code)
 
 
@@ -258,7 +258,7 @@ def add_occupation(draft: Draft, record: verbs.Occupy) -> None:
     )
     draft.occupations.append(occupation)
     draft.ready = replace(draft.ready, antenna=occupation.antenna)
-    draft.use_name(occupation.name, count_on=True)
+    draft.use_name(occupation.name, count_on=not record.stake)
     draft.use_code(occupation.code)
 
 

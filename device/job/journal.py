@@ -211,7 +211,7 @@ class JournalWriter(Journal):
         self._count: int = self._database.execute("SELECT coalesce(max(id), 0) FROM entries").fetchone()[0]
         self._place = self.path.resolve()
         self._file = self._place.stat()
-        self._written = False
+        self._written = self._steps_in_log = False
 
     def append(self, entries: Sequence[Entry]) -> None:
         """Add entries, all or none, and return once they are on the disk."""
@@ -231,6 +231,16 @@ class JournalWriter(Journal):
                 self._database.execute("BEGIN IMMEDIATE")
                 self._database.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?)", rows)
         self._count += len(rows)
+        if any(each.kind == Kind.STEP for each in entries):
+            self._steps_in_log = True
+        elif self._steps_in_log:
+            self._fold_in()
+
+    def _fold_in(self) -> None:
+        """While no shot waits: after a crash, the job's file may well be copied without its log."""
+        with contextlib.suppress(sqlite3.Error):
+            _, logged, folded = self._database.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
+            self._steps_in_log = folded < logged
 
     def close(self) -> None:
         """Fold the write-ahead log back in, so that the job is one file again."""

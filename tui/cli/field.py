@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+import time
 from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ import typer
 from device.control.language import spell
 from device.control.session import Session
 from device.control.words import split_words
+from device.job.entries import INSTRUMENT, Kind
 from device.model.commands import Connect
 from device.model.errors import InputError, InstrumentError, StorageError
 from device.model.limits import LINE_CHARACTERS
@@ -25,6 +27,7 @@ from tui.cli.screen import need_terminal, run_screen
 from tui.cli.transcript import Transcript
 
 _STANDARD_INPUT = "standard input"
+_PAUSE_SECONDS, _MOST_PAUSES = 0.25, 12
 
 
 def command(
@@ -111,21 +114,35 @@ def _work(session: Session, lines: Iterable[tuple[int, str]], file: str, *, as_j
     """A measurement that fails lets the script go on; any other error stops it."""
     transcript = Transcript(session, as_json=as_json)
     failed = False
-    for number, line in lines:
-        if _is_blank(line):
-            continue
-        outcome = session.submit(line).result()
+    with transcript.listening():
+        for number, line in lines:
+            if _is_blank(line):
+                continue
+            with transcript.turn:
+                outcome = session.submit(line).result()
+                session.raise_crash()
+                transcript.answer(number, outcome)
+                sys.stdout.flush()
+            if outcome.error is not None:
+                error = InputError(outcome.error, file=file, line=number)
+                if outcome.status != InstrumentError.exit_status:
+                    raise error
+                warn(f"tribrach: {error}")
+                failed = True
+        _hear_out(session)
+        verdict = session.judged().assessment.verdict
         session.raise_crash()
-        transcript.answer(number, outcome)
-        sys.stdout.flush()
-        if outcome.error is not None:
-            error = InputError(outcome.error, file=file, line=number)
-            if outcome.status != InstrumentError.exit_status:
-                raise error
-            warn(f"tribrach: {error}")
-            failed = True
-    verdict = session.judged().assessment.verdict
-    transcript.pass_on_messages()
     if failed:
         raise typer.Exit(InstrumentError.exit_status)
     exit_on_failure(verdict)
+
+
+def _hear_out(session: Session) -> None:
+    """Wait for the instrument to fall quiet: a record from its REC key may be on the way."""
+    traffic = session.connections.traffic
+    for _ in range(_MOST_PAUSES if session.view.instrument else 0):
+        before = traffic[Kind.RECEIVED, INSTRUMENT]
+        time.sleep(_PAUSE_SECONDS)
+        session.settle()
+        if traffic[Kind.RECEIVED, INSTRUMENT] == before:
+            return

@@ -1,9 +1,15 @@
 """Crew lines carried out one at a time with no screen, and the answer to each."""
 
+import contextlib
+import threading
+from collections.abc import Iterator
+
 from device.control.session import Session
 from device.control.view import Outcome
 from device.model.verdict import Verdict
 from tui.cli.output import print_json, say, warn
+
+_LOOK_SECONDS = 0.2
 
 
 class Transcript:
@@ -13,6 +19,26 @@ class Transcript:
         self._session, self._as_json = session, as_json
         self._heard = 0
         self._headline = ""
+        self.turn = threading.Lock()
+        """Held from a line's start to its answer, which then has that line's messages to itself."""
+
+    @contextlib.contextmanager
+    def listening(self) -> Iterator[None]:
+        """Pass messages on between lines too, so that a REC key's shot or its loss is told at once."""
+        ended = threading.Event()
+
+        def listen() -> None:
+            while not ended.wait(_LOOK_SECONDS):
+                with self.turn, contextlib.suppress(OSError):
+                    self.pass_on_messages()
+
+        threading.Thread(target=listen, name="transcript", daemon=True).start()
+        try:
+            yield
+        finally:
+            ended.set()
+            with self.turn:
+                self.pass_on_messages()
 
     def answer(self, number: int, outcome: Outcome) -> None:
         """Print the answer to a line, whose work is on the disk."""

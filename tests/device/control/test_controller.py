@@ -146,3 +146,35 @@ def test_a_shot_from_the_rec_key_is_kept_even_before_any_setup(job):
         field.wait(3)
         (shot,) = field.book.shots
         assert (shot.target, round(shot.slope), field.book.setup.unnamed) == ("77", 120, True)
+
+
+def test_a_receiver_that_sends_no_position_is_not_called_silent(job, mocker):
+    with field_at(job, receiver="nmea") as field:
+        poll = field.receiver.poll
+        mocker.patch.object(field.receiver, "poll", lambda now: poll(now).replace(b"$", b"\xfe"))
+        assert "sends data, but no new position" in field.attempt("occupy X").error
+
+
+def test_a_line_stamped_before_a_deadline_that_is_due_replays_alike(job):
+    """Reading twice asks again at once. The `job` fixture holds the replay against what happened."""
+    with field_at(job) as field:
+        session, station = field.session, field.session._controller.desk.station
+        field.do("edm twice=yes")
+        receive, stamp = station.receive, field.clock.time
+
+        def receive_and_cross(data, now):
+            heard = receive(data, now)
+            if station.deadline == now:
+                session._post(lambda: session._carry_out(["note crossed"], lambda _: None, stamp))
+            return heard
+
+        station.receive = receive_and_cross
+        field.do("shot A", "A")
+        assert [change.text for change in field.book.changes] == ["crossed"]
+
+
+def test_a_stake_does_not_take_over_the_next_name(field):
+    field.do("shot 101", "101")
+    field.do("stake A")
+    field.do("staked A.stk2", "A")
+    assert field.book.ready.name == "102"

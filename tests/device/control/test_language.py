@@ -135,3 +135,19 @@ def test_a_command_reads_back_as_it_is_spelt(units):
 def test_any_line_is_a_command_or_a_named_error(verb, pieces, tail):
     with contextlib.suppress(InputError):
         assert isinstance(parse(f"{verb} {''.join(pieces)}{tail}", Units("dms")), VERBS[verb])
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        verbs.SetUp("S", hi=1500.0),
+        verbs.Shoot("P", ht=999.999, hz=0.0),
+        verbs.Shoot("P", hz=0.0, edm_constant=-30.0, edm_ppm=9999.0),
+        verbs.Shoot("P", hz=0.0, sd=-4.0, flags=("damaged",)),
+    ],
+)
+def test_what_a_field_book_recorded_is_written_and_read_back_however_unlikely(record):
+    line = spell(record, Units())
+    assert parse(line, Units()) == record
+    with pytest.raises(InputError, match="must be"):
+        parse(line.removesuffix(" verbatim=yes"), Units())

@@ -27,6 +27,13 @@ def test_a_closed_job_is_one_file_that_can_be_copied(job, tmp_path_factory):
     assert read_ledger(copy).steps == STEPS
 
 
+def test_the_file_of_a_job_that_was_never_closed_holds_its_shots_without_the_log(tmp_path):
+    with JournalWriter(tmp_path / "open.trb") as journal:
+        journal.append([step_entry(step) for step in STEPS])
+        journal.append([Entry(1.0, Kind.OUTCOME)])
+        assert read_ledger(shutil.copy(journal.path, tmp_path / "copy.trb")).steps == STEPS
+
+
 def test_reading_changes_nothing(job):
     before = job.read_bytes()
     read_ledger(job)

@@ -121,6 +121,29 @@ def test_standard_input_is_answered_a_line_at_a_time(tmp_path):
     assert process.returncode == 0
 
 
+def test_the_rec_key_is_told_of_at_once_and_heard_out_at_the_scripts_end(tmp_path):
+    record = b"11000%d+000000P%d 21.322+01000000 22.322+10000000 31..00+00012345 \r\n"
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        port = f"gsi@socket://127.0.0.1:{server.getsockname()[1]}"
+        command = [sys.executable, "-m", "tui", "field", tmp_path / "job.trb", "--script", "-", "--json"]
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        with (
+            subprocess.Popen([*command, "--instrument", port], **pipes) as process,
+            server.accept()[0] as cable,
+        ):
+            process.stdin.write(b"setup S\n")
+            process.stdin.flush()
+            assert json.loads(process.stdout.readline())["ok"]
+            cable.sendall(record % (1, 1))
+            assert b"P1 came from the REC key" in process.stderr.readline()
+            cable.sendall((record % (2, 2))[:30])
+            process.stdin.close()
+            time.sleep(0.05)
+            cable.sendall((record % (2, 2))[30:])
+            assert process.wait(60) == 0
+    assert [shot.target for shot in read_ledger(tmp_path / "job.trb").book.shots] == ["P1", "P2"]
+
+
 def test_a_kill_loses_no_acknowledged_shot(tmp_path):
     tally = kill_and_count(tmp_path, kills=3, seed=1)
     assert tally["acknowledged"] > 0
