@@ -46,7 +46,8 @@ def own_position(epoch: "Epoch", orbits: "Ephemerides") -> OwnPosition | None:
         if math.isfinite(up)
     )
     dop, excluded = Dop(*solution.dop[0].tolist()), tuple(solution.names(solution.excluded[0]))
-    return OwnPosition(to_posix(float(solution.times[0])), lat, lon, height, len(used), dop, excluded, sky)
+    when, checked = to_posix(float(solution.times[0])), bool(solution.checked[0])
+    return OwnPosition(when, lat, lon, height, len(used), dop, excluded, sky, checked)
 
 
 class OwnPositioner:

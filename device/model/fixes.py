@@ -107,3 +107,5 @@ class OwnPosition(Struct, frozen=True):
     dop: Dop
     excluded: tuple[str, ...] = ()
     sky: tuple[Satellite, ...] = ()
+    checked: bool = False
+    """Whether a gross fault of any one satellite would have shown."""

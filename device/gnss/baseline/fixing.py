@@ -16,7 +16,7 @@ from device.gnss.baseline.pairing import Indices, Pair
 from device.gnss.observations import Floats
 
 LEAST_RATIO = 3.0
-LEAST_SUCCESS = 0.99
+LEAST_SUCCESS, _PICKED_SUCCESS = 0.99, 0.9999
 LARGEST_RMS = 0.02
 """Metres, of the phases once the integers are held."""
 _FEWEST_DIFFERENCES = 4
@@ -51,6 +51,7 @@ class _Arcs:
         self.weight = np.bincount(rows.arc, 1 / rows.variance, len(signal))
         best_first = np.argsort(-self.weight, kind="stable")
         self.whole = self.paired(best_first[~np.char.startswith(self.satellite[best_first], "R")])
+        self.searched = self.paired(self.whole[:_MOST_SEARCHED])
 
     def paired(self, arcs: Indices) -> Indices:
         """Those of `arcs` that have another to be differenced with."""
@@ -79,9 +80,8 @@ class _Arcs:
     def enough(self, arcs: Indices) -> bool:
         """Whether integers for these arcs would be a test of each other, and of the session."""
         names = set(self.satellite[arcs].tolist())
-        first_try = self.weight[self.whole[:_MOST_SEARCHED]].sum()
         spare = len(names) - len({name[0] for name in names}) >= _FEWEST_DIFFERENCES
-        return spare and self.weight[arcs].sum() >= _LEAST_SHARE * first_try
+        return spare and self.weight[arcs].sum() >= _LEAST_SHARE * self.weight[self.searched].sum()
 
     def without_doubtful(self, arcs: Indices, found: Candidates | None) -> Indices:
         """Less the arcs on which the two best candidates differ or, if they are many, the weakest."""
@@ -117,12 +117,13 @@ def _hold(arcs: _Arcs, chosen: Indices, found: Candidates, prior: Prior) -> tupl
 
 
 def _narrow(arcs: _Arcs, chosen: Indices, least_ratio: float) -> tuple[Indices, Candidates] | None:
-    """The first set that passes, as doubtful arcs are left out."""
+    """The first set that passes, as doubtful arcs are left out. A set that was picked must be surer."""
     for _ in range(_MOST_TRIES):
+        least_success = LEAST_SUCCESS if len(chosen) == len(arcs.searched) else _PICKED_SUCCESS
         if not arcs.enough(chosen):
             break
         found = arcs.search(chosen)
-        if found and found.ratio >= least_ratio and found.success >= LEAST_SUCCESS:
+        if found and found.ratio >= least_ratio and found.success >= least_success:
             return chosen, found
         chosen = arcs.without_doubtful(chosen, found)
     return None
@@ -141,7 +142,7 @@ def _without_one_satellite(arcs: _Arcs, chosen: Indices) -> tuple[Indices, Candi
 def fix_integers(pair: Pair, floating: Fit, prior: Prior) -> Outcome:
     """Hold as many ambiguities as can be trusted."""
     arcs = _Arcs(pair, floating)
-    chosen, total = arcs.paired(arcs.whole[:_MOST_SEARCHED]), len(arcs.differences(arcs.whole)[0])
+    chosen, total = arcs.searched, len(arcs.differences(arcs.whole)[0])
     if passed := _narrow(arcs, chosen, LEAST_RATIO) or _without_one_satellite(arcs, chosen):
         fit, count = _hold(arcs, *passed, prior)
         sound = fit.rms <= LARGEST_RMS

@@ -24,7 +24,8 @@ _MEMORY = 60.0
 _SKY_REFRESH = 10
 _BACKLOG = 5.0
 """Seconds of output that are kept for a client that is not reading."""
-_REPEAT_EPHEMERIDES = 30
+_REPEAT_EPHEMERIDES = 5
+"""Seconds; the real sky takes 30, which would keep a client that has just connected waiting."""
 _HARDWARE = {"ubx": Hardware(TWO_BANDS), "rtcm3": Hardware({**TWO_BANDS, "C": "2I 7I", "R": "1C 2C"})}
 _RAW_ON = re.compile(
     rb"\xb5\x62\x06(?:\x01\x03\x00\x02\x15\x01|\x8a.{6,200}?[\xa5\xa7]\x02\x91\x20\x01)", re.S

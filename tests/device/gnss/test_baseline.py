@@ -61,6 +61,12 @@ def test_a_short_poor_session_is_float_and_its_covariance_says_so(tmp_path, seed
     assert error @ np.linalg.solve(vector.covariance, error) < 16.3  # χ² of 3 at 0.1 %
 
 
+def test_leaving_satellites_out_does_not_go_on_until_wrong_integers_pass(tmp_path):
+    # Without two of its eight satellites, this session has integers 0.36 m off with a ratio of 6.
+    poor = replace(LOW_COST, code_multipath=2.0, phase_multipath=0.006, slips_per_hour=4)
+    assert solved_session(tmp_path, 19, "G", seconds=480, interval=10, hardware=poor)[0].kind == "float"
+
+
 @pytest.fixture
 def session(tmp_path):
     """The rover's GPS rows, to be spoilt, and a call that solves."""

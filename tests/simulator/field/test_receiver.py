@@ -138,6 +138,7 @@ def test_our_own_position_comes_from_the_live_stream(form):
     positioner.stop()
     own = found[0]
     assert np.linalg.norm(Antenna(own.lat, own.lon, own.height).position - TOKYO.position) < 3
+    assert own.checked
     assert own.time == pytest.approx(START + 2, abs=0.001)
     listed = {each.name: each.elevation for each in events[-1].sky}
     assert {each.name[0] for each in own.sky if each.used} >= set("GEJ")
