@@ -45,9 +45,8 @@ class _Result(Struct, frozen=True):
 
     @property
     def scale(self) -> float:
-        """With no redundancy there is nothing to estimate from, and the precisions stand."""
-        estimated = self.sigma is Sigma.APOSTERIORI and self.test.variance_factor is not None
-        return math.sqrt(self.test.variance_factor or 0.0) if estimated else 1.0
+        """What the a-priori sigmas are multiplied by."""
+        return math.sqrt(self.test.variance_factor or 0.0) if self.sigma is Sigma.APOSTERIORI else 1.0
 
     @property
     def tolerance(self) -> float:
@@ -152,30 +151,32 @@ def _print_points(result: _Result, units: Units) -> None:
     )
 
 
-def _print_observations(observations: Sequence[ObservationResult], units: Units) -> None:
-    def row(one: ObservationResult) -> tuple[str, ...]:
-        fine, unit = (
-            (units.fine_angle, units.fine_angle_unit)
-            if one.angular
-            else (units.fine_length, units.fine_length_unit)
-        )
-        tests = ("" if test is None else f"{test:+z.2f}" for test in (one.w, one.tau))
-        mdb = "unchecked" if one.mdb is None else fine(one.mdb)
-        return (
-            str(one.tag),
-            one.kind.replace("_", " "),
-            one.start,
-            one.end or "",
-            fine(one.residual, "+"),
-            f"{one.redundancy:z.2f}",
-            *tests,
-            mdb,
-            unit,
-        )
+def observation_row(one: ObservationResult, units: Units) -> tuple[str, ...]:
+    """Its record, kind, ends, residual, r, w, τ, detectable blunder and unit, for a table."""
+    fine, unit = (
+        (units.fine_angle, units.fine_angle_unit)
+        if one.angular
+        else (units.fine_length, units.fine_length_unit)
+    )
+    tests = ("" if test is None else f"{test:+z.2f}" for test in (one.w, one.tau))
+    mdb = "unchecked" if one.mdb is None else fine(one.mdb)
+    return (
+        str(one.tag),
+        one.kind.replace("_", " "),
+        one.start,
+        one.end or "",
+        fine(one.residual, "+"),
+        f"{one.redundancy:z.2f}",
+        *tests,
+        mdb,
+        unit,
+    )
 
+
+def _print_observations(observations: Sequence[ObservationResult], units: Units) -> None:
     print_table(
         ("#", "kind", "from", "to", "residual", "r", "w", "τ", "detectable", ""),
-        map(row, observations),
+        (observation_row(one, units) for one in observations),
         left=4,
     )
 
@@ -213,6 +214,8 @@ def command(
         points,
         observations,
     )
+    if sigma is Sigma.APOSTERIORI and not dof:
+        warn("tribrach: with no redundancy, a-posteriori sigmas are zero and mean nothing; use --sigma apriori")
     if not all(fit.converged for fit in found.fits):
         warn("tribrach: part of this work does not converge and is left out; `tribrach check` says why")
     if json:

@@ -10,7 +10,15 @@ from device.model.book import Book
 from device.model.units import Units
 from device.model.verdict import Check, Verdict
 from device.survey import phrases
-from device.survey.assessment import Assessment, Cause, RoundsResult, SetupResult, Suspect, TraverseResult
+from device.survey.assessment import (
+    Assessment,
+    Cause,
+    RoundsResult,
+    SetupResult,
+    SightMean,
+    Suspect,
+    TraverseResult,
+)
 from device.survey.assessor import assess
 from device.survey.network_diagnosis import checked
 from device.survey.significance import is_bad
@@ -126,10 +134,25 @@ def _print_check(check: Check, indent: str = "  ") -> None:
     _line(check.verdict, f"{check.reason} {check.action}", indent)
 
 
-def _print_rounds(rounds: RoundsResult, units: Units) -> None:
+def mean_row(mean: SightMean, units: Units) -> tuple[str, ...]:
+    """Its target and count, then direction, zenith angle and distance, each with its sigma, for a table."""
+
     def angle(value: float | None) -> str:
         return "" if value is None else units.fine_angle(value)
 
+    return (
+        mean.target,
+        str(len(mean.shots)),
+        units.direction(mean.hz),
+        angle(mean.sigma_hz),
+        "" if mean.zenith is None else units.angle(mean.zenith),
+        angle(mean.sigma_zenith),
+        units.length(distance, 4) if (distance := mean.slope or mean.horizontal) else "",
+        "" if mean.sigma_distance is None else units.fine_length(mean.sigma_distance),
+    )
+
+
+def _print_rounds(rounds: RoundsResult, units: Units) -> None:
     print_table(
         (
             "    mean to",
@@ -141,19 +164,7 @@ def _print_rounds(rounds: RoundsResult, units: Units) -> None:
             "distance",
             f"σ {units.fine_length_unit}",
         ),
-        (
-            (
-                f"    {mean.target}",
-                str(len(mean.shots)),
-                units.direction(mean.hz),
-                angle(mean.sigma_hz),
-                "" if mean.zenith is None else units.angle(mean.zenith),
-                angle(mean.sigma_zenith),
-                units.length(distance, 4) if (distance := mean.slope or mean.horizontal) else "",
-                "" if mean.sigma_distance is None else units.fine_length(mean.sigma_distance),
-            )
-            for mean in rounds.means
-        ),
+        ((f"    {mean.target}", *mean_row(mean, units)[1:]) for mean in rounds.means),
     )
 
 

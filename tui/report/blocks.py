@@ -13,6 +13,8 @@ from tui.report.markup import Content, Markup, document, tag
 Cell = str | Markup
 """A `Verdict` among the cells shows as its word, and marks the row where it is bad."""
 
+SHORT_TABLE = 12
+"""So many rows are kept on one printed page."""
 _LONG_TABLE = 200
 
 
@@ -43,7 +45,7 @@ def fine_angle(radians: float | None, units: Units, sign: str = "") -> str:
 
 def angle_unit(units: Units) -> str:
     """The unit to write over a column of angles; degrees, minutes and seconds carry their own."""
-    return {"gon": "gon", "deg": "°", "dms": ""}[units.angles]
+    return {"gon": "gon", "deg": "deg", "dms": ""}[units.angles]
 
 
 def note(*sentences: str) -> Markup:
@@ -53,7 +55,9 @@ def note(*sentences: str) -> Markup:
 
 def _head(head: str, kind: str | None) -> Markup:
     name, _, unit = head.partition("|")
-    return tag("th", name, tag("small", unit) if unit else None, class_=kind, scope="col")
+    return tag(
+        "th", name, tag("small", unit.replace('"', "arcsec")) if unit else None, class_=kind, scope="col"
+    )
 
 
 def _row(cells: Sequence[Cell], kinds: Mapping[int, str | None]) -> Markup:
@@ -81,7 +85,7 @@ def table(heads: Sequence[str], rows: Iterable[Sequence[Cell]], caption: str = "
     }
     top = tag("tr", (_head(heads[column].removeprefix("<"), kind) for column, kind in kinds.items()))
     whole = tag("table", tag("thead", top), tag("tbody", (_row(row, kinds) for row in body)))
-    size = "long" if len(body) > _LONG_TABLE else "short" if len(body) <= 12 else "medium"
+    size = "long" if len(body) > _LONG_TABLE else "short" if len(body) <= SHORT_TABLE else "medium"
     return tag("div", tag("h4", caption) if caption else None, whole, class_=f"table {size}")
 
 
@@ -108,11 +112,11 @@ def banner(verdict: Verdict, *sentences: str) -> Markup:
 def page(title: str, subtitle: str, verdict: Content, sections: Mapping[str, Sequence[Content]]) -> str:
     """The whole report. A section with nothing in it is left out."""
     kept = {name: name.lower().replace(" ", "-") for name, parts in sections.items() if any(parts)}
+    written = f"written {moment(time())[:-3]} UTC by Tribrach {version('tribrach')}"
     body = (
-        tag("header", tag("h1", title), tag("p", subtitle)),
+        tag("header", tag("h1", title), tag("p", f"{subtitle} · {written}")),
         tag("section", verdict, id="verdict"),
         tag("nav", ((tag("a", name, href=f"#{anchor}"), " ") for name, anchor in kept.items())),
         (tag("section", tag("h2", name), sections[name], id=anchor) for name, anchor in kept.items()),
-        tag("footer", f"Written by Tribrach {version('tribrach')} on {moment(time())} UTC."),
     )
     return document(title, body)

@@ -8,9 +8,11 @@ from device.model.book import Book
 from device.model.units import Units
 from device.model.verdict import Check
 from device.survey import phrases
-from device.survey.assessment import Assessment, RoundsResult, SetupResult, SightMean, TraverseResult
+from device.survey.assessment import Assessment, RoundsResult, SetupResult, TraverseResult
+from tui.cli.check import mean_row
 from tui.cli.show import cell
 from tui.report.blocks import (
+    SHORT_TABLE,
     Cell,
     angle_unit,
     checks_list,
@@ -66,12 +68,14 @@ def _traverse(traverse: TraverseResult, units: Units) -> Markup:
         ),
     ]
     shown = {name for name, title in _CLOSURES.items() if any(row[0] == title for row in rows)}
+    title = f"Loop from {route[0]}" if route[0] == route[-1] else f"Traverse from {route[0]} to {route[-1]}"
     return tag(
         "article",
-        tag("h3", f"Traverse from {route[0]} to {route[-1]} ", word(traverse.verdict)),
+        tag("h3", title, " ", word(traverse.verdict)),
         facts(figures),
         table(("<Closure", "Misclosure", "Limit", "Of the limit", "", "Verdict"), rows),
         checks_list(check for check in traverse.checks if check.action or check.name not in shown),
+        class_="short",
     )
 
 
@@ -89,22 +93,9 @@ def closures(book: Book, found: Assessment, elsewhere: Container[Check]) -> list
     ]
 
 
-def mean_row(mean: SightMean, units: Units) -> tuple[str, ...]:
-    return (
-        mean.target,
-        str(len(mean.shots)),
-        units.direction(mean.hz),
-        fine_angle(mean.sigma_hz, units),
-        "" if mean.zenith is None else units.angle(mean.zenith),
-        fine_angle(mean.sigma_zenith, units),
-        cell(mean.slope or mean.horizontal, units, 4),
-        fine_length(mean.sigma_distance, units),
-    )
-
-
 def _rounds(rounds: RoundsResult, units: Units) -> Content:
     angle, fine = angle_unit(units), units.fine_angle_unit
-    heads = ("<Mean to", "Shots", f"Direction|{angle}", f"σ|{fine}", f"Zenith|{angle}", f"σ|{fine}")
+    heads = ["<Mean to", "Shots", f"Direction|{angle}", f"σ|{fine}", f"Zenith|{angle}", f"σ|{fine}"]
     heads += (f"Distance|{units.lengths}", f"σ|{units.fine_length_unit}")
     figures = (
         ("collimation error", rounds.collimation, phrases.angle),
@@ -147,7 +138,8 @@ def _setup(setup: SetupResult, book: Book, elsewhere: Container[Check]) -> Marku
         tag("h3", f"Setup {setup.index + 1} on {setup.station} ", word(setup.verdict)),
         checks_list(check for check in setup.checks if check not in elsewhere),
         table((*heads, f"Distance|{fine}", f"Height|{fine}", "Verdict"), rows, "Measured − computed"),
-        setup.rounds and _rounds(setup.rounds, units),
+        _rounds(setup.rounds, units) if setup.rounds else None,
+        class_="short" if len(setup.shots) <= SHORT_TABLE else None,
     )
 
 
@@ -155,7 +147,7 @@ def setups(book: Book, found: Assessment, elsewhere: Container[Check]) -> list[C
     """All the setups in one table, and then each that has checks of its own."""
     units = book.settings.units
     shots = Counter(shot.setup for shot in book.shots if not (shot.dropped or shot.implied))
-    heads = ("Setup", "<Station", "<Kind", f"Instrument height|{units.lengths}", "Shots")
+    heads = ["Setup", "<Station", "<Kind", f"Instrument height|{units.lengths}", "Shots"]
     heads += (f"Orientation|{angle_unit(units)}", f"σ|{units.fine_angle_unit}", "Verdict")
     rows = (
         (

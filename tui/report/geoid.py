@@ -57,8 +57,8 @@ def _map(result: Levelling, units: Units) -> Markup:
         path(([spots[one.start], spots[one.end]] for one in result.lines), "sight"),
         path(([spots[name] for name in route] for route in bad), "suspect"),
         path(runs, "contour"),
-        symbols((spot for name, spot in spots.items() if name not in held), "station"),
-        symbols((spots[name] for name in spots if name in held), "control"),
+        symbols([spot for name, spot in spots.items() if name not in held], "station"),
+        symbols([spots[name] for name in spots if name in held], "control"),
         names,
         figures,
     )
@@ -108,7 +108,7 @@ def geoid_sections(result: Levelling, units: Units) -> dict[str, list[Content]]:
         "Loops": [table(("<Loop", f"Misclosure|{unit}", f"σ|{unit}", "Verdict"), loops)],
         "Lines": [
             note(
-                f'A deflection along a line is taken to have a sigma of {result.aims.sigma / ARCSECOND:.2f}".',
+                f'A deflection along a line is given a sigma of {result.aims.sigma / ARCSECOND:.2f}".',
                 f"A line may be {longest} {unit} long for a sigma of {accuracy} {unit}.",
             ),
             table(lines, _lines(result, units)),

@@ -20,7 +20,7 @@ from tui.report.blocks import page
 from tui.report.gnss import gnss
 from tui.report.markup import Content
 from tui.report.plan import plan
-from tui.report.verdict import every_check, verdict
+from tui.report.verdict import every_check, further_advice, verdict
 
 _OF_THE_ADJUSTMENT = ("global test", "common error")
 """Every setup of one adjustment carries these checks. They are shown once, with the residuals."""
@@ -57,15 +57,18 @@ def report_of(source: Source, found: Assessment, title: str) -> str:
         factor = math.sqrt(sum(fit.chi_square for fit in found.fits) / dof)
         points = [_scaled(one, factor) for one in points]
     tie = tie_gnss(book)
-    tests = [check for check in every_check(found) if check.name in _OF_THE_ADJUSTMENT]
+    checks = every_check(found)
+    w_limit = max((check.limit or 0.0 for check in checks if check.name == "largest w"), default=None)
+    tests = [check for check in checks if check.name in _OF_THE_ADJUSTMENT]
     tests += [check for check in found.checks if check.name == "largest w"]
     elsewhere = {*tests, *tie.checks, *tie.own.values(), *(found.stars.checks if found.stars else ())}
     elsewhere |= {stake.check for stake in found.stakes.values()}
     sections = {
         "Plan": plan(book, found, points),
+        "Advice": further_advice(found),
         "Closures": closures.closures(book, found, elsewhere),
         "Setups": closures.setups(book, found, set(tests)),
-        "Residuals": results.residuals(book, found, tests),
+        "Residuals": results.residuals(book, found, tests, w_limit),
         "Coordinates": results.coordinates(book, points, estimated),
         "Stakes": results.stakes(book, found),
         "GNSS": gnss(book, found, tie),

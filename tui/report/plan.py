@@ -1,15 +1,16 @@
 """The plan: control, stations, sights, traverses, linework and error ellipses."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from statistics import median
 
 from device.model.book import Book
 from device.model.points import Ellipse
 from device.model.verdict import Verdict
+from device.survey import phrases
 from device.survey.assessment import Assessment, Position
 from device.survey.linework import lines_of
-from tui.maps import Place, place_of, round_figure
+from tui.maps import place_of, round_figure
 from tui.report.blocks import counted
 from tui.report.markup import Content, Markup, tag
 from tui.report.sheet import WIDTH, Bounds, Sheet, Spot, legend, path
@@ -20,21 +21,24 @@ _FEW = 40
 """Up to this many points, detail has its ellipses too."""
 _ENLARGEMENT = 3
 _SYMBOLS = {
-    "failed": ("m-4 -4l8 8m0 -8l-8 8", "from a failed check"),
-    "control": ("m0 -6l5.5 9.5h-11z", "control"),
-    "station": ("m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0", "station"),
-    "doubtful": ("m0 -5l5 5l-5 5l-5 -5z", "doubtful"),
-    "stake": ("m-2.5 -2.5h5v5h-5z", "stake"),
-    "detail": ("h0", "point"),
+    "failed": ("m-{r} -{r}l{d} {d}m0 -{d}l-{d} {d}", 4.0, "from a failed check"),
+    "control": ("m0 -{r}l{r} {d}h-{d}z", 5.0, "control"),
+    "station": ("m-{r} 0a{r} {r} 0 1 0 {d} 0a{r} {r} 0 1 0 -{d} 0", 3.5, "station"),
+    "doubtful": ("m0 -{r}l{r} {r}l-{r} {r}l-{r} -{r}z", 5.0, "doubtful"),
+    "stake": ("m-{r} -{r}h{d}v{d}h-{d}z", 2.5, "stake"),
+    "detail": ("h0", 1.0, "point"),
 }
-"""Each kind of point, in the order in which they get room for a name."""
+"""Each kind of point, in the order in which they get room for a name: its outline, radius and meaning."""
 _LINES = {"sight": "sight", "traverse": "traverse", "linework": "coded line", "suspect": "suspect sight"}
 
 
-def symbols(spots: Iterable[Spot], kind: str) -> Markup:
-    """All the points of one kind, as one element."""
-    outline = "".join(dict.fromkeys(f"M{x:.1f} {y:.1f}{_SYMBOLS[kind][0]}" for x, y in spots))
-    return tag("path", d=outline, class_=kind)
+def symbols(spots: Sequence[Spot], kind: str) -> Markup:
+    """All the points of one kind, as one element. Many are drawn smaller."""
+    template, radius, _ = _SYMBOLS[kind]
+    many = len(spots) > (_CROWD if kind == "detail" else 2 * _FEW)
+    shape = template.format(r=radius / (1 + many), d=2 * radius / (1 + many))
+    outline = "".join(dict.fromkeys(f"M{x:.1f} {y:.1f}{shape}" for x, y in spots))
+    return tag("path", d=outline, class_=kind + " many" * many)
 
 
 def symbol_key(kind: str) -> Markup:
@@ -48,7 +52,7 @@ def _ellipse(spot: Spot, ellipse: Ellipse, metres: float) -> Markup:
     return tag("ellipse", rx=max(ellipse.b / metres, 0.1), ry=ellipse.a / metres, transform=turn)
 
 
-def _runs(book: Book, found: Assessment) -> dict[str, list[Sequence[str]]]:
+def _runs(book: Book, found: Assessment) -> dict[str, Sequence[Sequence[str]]]:
     """The names along each kind of line. Sights to detail are left out."""
     shots = [book.shots[shot.id - 1] for setup in found.setups for shot in setup.shots]
     sights = {(one.start, one.end) for fit in found.fits for one in fit.observations if one.end}
@@ -109,26 +113,20 @@ class _Plan:
         axes, units = [one.a for one in ellipses.values()], self.units
         reach = min(max(130 / math.sqrt(len(axes)), 8), 30)
         metres = min(max(axes), 4 * median(axes)) / reach
-        fine, name = (1e-3 if units.lengths == "m" else units.metres), units.fine_length_unit
-        length = round_figure(80 * metres / fine)
-        bar = sheet.bar(WIDTH / 2, length * fine / metres, f"{length:,.10g} {name} in the ellipses", "errors")
+        length = round_figure(80 * metres / units.metres) * units.metres
+        bar = sheet.bar(
+            WIDTH / 2, length / metres, f"{phrases.length(length, units)} in the ellipses", "errors"
+        )
         return [_ellipse(spots[name], one, metres) for name, one in ellipses.items()], bar
 
     def _names(self, sheet: Sheet, spots: dict[str, Spot], kinds: dict[str, list[str]]) -> list[Markup]:
-        detail = [name for name in spots if kinds[name][-1] == "detail" and name not in self.network]
-        bare = set(detail) if len(detail) > _CROWD else set()
-        named = [name for name in spots if name not in bare]
         rank = list(_SYMBOLS).index
-        named.sort(
-            key=lambda name: (kinds[name][-1] == "detail", name not in self.network, rank(kinds[name][0]))
-        )
-        small = {name for name in named if kinds[name] == ["detail"]}
+        order = sorted(spots, key=lambda name: (name not in self.network, rank(kinds[name][0])))
+        dots = [name for name in order if kinds[name] == ["detail"] and name not in self.network]
+        greater = [name for name in order if kinds[name] != ["detail"] or name in self.network]
         labels = []
         # Dots give way to the names of greater points, but not to each other's.
-        for group, radius in (
-            ([name for name in named if name not in small], 4),
-            ([name for name in named if name in small], 1),
-        ):
+        for group, radius in ((greater, 4), (dots if len(dots) <= _CROWD else [], 1)):
             for name in group:
                 sheet.keep_clear(spots[name], radius)
             labels += [sheet.label(spots[name], name, f"of-{kinds[name][0]}", radius + 4) for name in group]
@@ -152,22 +150,20 @@ class _Plan:
             if (own := [spot for name, spot in spots.items() if kind in kinds[name]])
         }
         ellipses, bar = self._ellipses(sheet, spots)
-        outline = inset and path(
-            [[sheet.spot(corner) for corner in _corners(inset, 6 * sheet.metres)]], "inset"
-        )
-        keys = [(symbol_key(kind), _SYMBOLS[kind][1]) for kind in reversed(marks)]
+        box = _box(inset, sheet) if inset else None
+        keys = [(symbol_key(kind), _SYMBOLS[kind][2]) for kind in reversed(marks)]
         keys += [(symbol_key(kind), _LINES[kind]) for kind in lines]
         keys += [(tag("ellipse", rx=10, ry=5), "standard error ellipse")] * bool(ellipses)
         unnamed = len(spots) - len(names)
         crowded = f" There is no room to name {counted(unnamed, 'point')} of {len(spots):,}." * bool(unnamed)
-        drawn = (grid, lines.values(), ellipses, outline, marks.values(), names)
-        return tag("figure", sheet.svg(title, drawn, bar), legend(keys), tag("figcaption", title + crowded))
+        layers = (grid, lines.values(), ellipses, box, marks.values(), names)
+        return tag("figure", sheet.svg(title, layers, bar), legend(keys), tag("figcaption", title + crowded))
 
 
-def _corners(bounds: Bounds, margin: float) -> list[Place]:
-    west, east = bounds.west - margin, bounds.west + bounds.wide + margin
-    south, north = bounds.south - margin, bounds.south + bounds.high + margin
-    return [(west, south), (west, north), (east, north), (east, south), (west, south)]
+def _box(bounds: Bounds, sheet: Sheet) -> Markup:
+    x, y = sheet.spot((bounds.west, bounds.south + bounds.high))
+    wide, high = bounds.wide / sheet.metres, bounds.high / sheet.metres
+    return tag("rect", x=x - 6, y=y - 6, width=wide + 12, height=high + 12, class_="inset")
 
 
 def plan(book: Book, found: Assessment, points: Sequence[Position]) -> list[Content]:
@@ -176,5 +172,5 @@ def plan(book: Book, found: Assessment, points: Sequence[Position]) -> list[Cont
     if not drawing.places:
         return []
     core = drawing.core()
-    whole = drawing.figure(Bounds.around(drawing.places.values()), "The whole job. Grid north is up.", core)
-    return [whole, core and drawing.figure(core, "The dashed box, enlarged.")]
+    whole = drawing.figure(Bounds.around(drawing.places.values()), "The whole job.", core)
+    return [whole, drawing.figure(core, "The dashed box, enlarged.") if core else None]

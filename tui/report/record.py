@@ -35,7 +35,7 @@ def corrections(book: Book) -> list[Content]:
     return [
         note(said if made else "None is recorded.") if made or book.shots or book.occupations else None,
         table(("Time|UTC", "<Correction", "<Sights"), made),
-        table(("Time|UTC", "<Remark"), remarks, "Remarks"),
+        table(("Time|UTC", "<Remark"), remarks),
     ]
 
 
@@ -61,12 +61,13 @@ def _precision(one: Precision, units: Units) -> str:
     return (
         f"direction {phrases.angle(one.hz, units)}, zenith angle {phrases.angle(one.v, units)}, "
         f"distance {phrases.length(one.d, units)} + {one.ppm:g} ppm, centring "
-        f"{phrases.length(one.centring, units)}, instrument and target heights {phrases.length(one.height, units)}"
+        f"{phrases.length(one.centring, units)}, instrument and target heights "
+        f"{phrases.length(one.height, units)}"
     )
 
 
 def _of_shots(book: Book) -> Iterator[tuple[str, str]]:
-    """The precisions, prisms and atmosphere, each with the shots that it holds for where there are several."""
+    """The precisions, prisms and atmosphere, each with its shots where there are several."""
     units = book.settings.units
     precisions: dict[Precision, list[int]] = {}
     prisms: dict[tuple[str | None, float | None], list[int]] = {}
@@ -123,7 +124,7 @@ def job_settings(book: Book) -> list[Content]:
         curved = f"curved, with a coefficient of refraction of {settings.refraction:g}"
         pairs += [
             ("Earth", curved if settings.earth == "curved" else "flat"),
-            ("Tolerance class", f"{settings.tolerance}: {limits.title}"),
+            ("Tolerance class", f"{limits.title} ({settings.tolerance})"),
             ("Its source", limits.source),
             ("Not verified", limits.unverified),
             *_of_shots(book),

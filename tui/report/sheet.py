@@ -1,4 +1,4 @@
-"""A map sheet in SVG: a scale, a grid, a north arrow, scale bars, and labels that keep clear of each other."""
+"""A map sheet in SVG: a scale, a grid, a north arrow, scale bars, and labels that never overlap."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -119,7 +119,8 @@ class Sheet:
             first, last = math.ceil(low / unit / step), math.floor((low + size * self.metres) / unit / step)
             return [number * step * unit for number in range(first, last + 1)]
 
-        lines, names = [], []
+        lines: list[list[Spot]] = []
+        names = []
         for east in rounds(self._west, WIDTH):
             x, words = self.spot((east, 0))[0], f"E {self._units.length(east, decimals)}"
             lines.append([(x, 0), (x, self.height)])

@@ -6,16 +6,17 @@ from collections.abc import Sequence
 from device.control.language import spell
 from device.model.book import Book
 from device.model.units import Units
-from device.model.verdict import Check, Verdict
+from device.model.verdict import Check, Verdict, worst
 from device.survey import phrases
 from device.survey.assessment import Assessment, Position, Suspect
 from device.survey.significance import is_bad
 from tui.report.blocks import banner, checks_list, counted, facts, moment, note
 from tui.report.markup import Content, Markup, tag
 
-_MOST = 8
-"""Of rivals, commands, checks or remarks at the head; the rest stand further down, or in `check --all`."""
+_MOST = 6
+"""Of rivals, commands, checks or advice at the head; the rest stand further down, or in `check --all`."""
 _POINTS = {
+    None: "control",
     Verdict.PASS: "checked",
     Verdict.UNCHECKED: "that nothing checks",
     Verdict.WARN: "doubtful",
@@ -43,32 +44,41 @@ def _banner(found: Assessment, measured: bool) -> Markup:
     return banner(found.verdict, "Nothing redundant has tested this work: a blunder would not show.")
 
 
-def _blunder(suspects: Sequence[Suspect], units: Units) -> Markup:
+def _blunder(suspects: Sequence[Suspect], units: Units, headline: Check) -> Markup:
     first, *rivals = suspects
-    commands = [tag("code", spell(command, units)) for command in first.remedy]
+    commands = [tag("code", spell(command, units)) for command in first.remedy[:_MOST]]
+    lead = "If this is the cause: " if any(one.tied for one in rivals) else "To correct it: "
     others = [f"{'Fits as well' if one.tied else 'Less likely'}: {one.sentence}" for one in rivals[:_MOST]]
-    if len(rivals) > _MOST:
-        others.append(f"And {len(rivals) - _MOST} more, which tribrach check --all prints.")
+    if max(len(rivals), len(first.remedy)) > _MOST:
+        others.append("There are more, which tribrach check --all prints.")
     return tag(
         "li",
-        tag("p", tag("b", first.sentence), " ", first.action),
-        tag("p", "To correct it: ", commands) if commands else None,
-        tag("ul", (tag("li", words) for words in others), class_="rivals") if others else None,
+        tag("p", tag("b", first.sentence), f" {first.action}" * (first.action != headline.action)),
+        tag("p", lead, commands) if commands else None,
+        _bullets(others, "rivals"),
     )
 
 
-def _diagnosis(suspects: Sequence[Suspect], units: Units) -> Content:
-    numbers = dict.fromkeys(suspect.blunder for suspect in suspects)
-    items = [_blunder([one for one in suspects if one.blunder == number], units) for number in numbers]
+def _bullets(lines: Sequence[str], kind: str) -> Markup | None:
+    return tag("ul", (tag("li", line) for line in lines), class_=kind) if lines else None
+
+
+def _diagnosis(found: Assessment, units: Units) -> Content:
+    blunders: dict[int, list[Suspect]] = {}
+    for suspect in found.suspects:
+        blunders.setdefault(suspect.blunder, []).append(suspect)
+    items = [_blunder(suspects, units, found.headline) for suspects in blunders.values()]
     return (tag("h3", "Diagnosis"), tag("ol", items, class_="diagnosis")) if items else None
 
 
 def _alarms(found: Assessment) -> Content:
-    checks = {one.reason: one for one in every_check(found) if is_bad(one.verdict)}
-    checks.pop(found.headline.reason, None)
-    alarms = sorted(checks.values(), key=lambda check: check.verdict is not Verdict.FAIL)
-    more = note(f"And {len(alarms) - _MOST:,} more, further down.") if len(alarms) > _MOST else None
-    return (tag("h3", "Checks that did not pass"), checks_list(alarms[:_MOST]), more) if alarms else None
+    """The gravest, and a count of the rest."""
+    alarms = {one.reason: one for one in every_check(found) if is_bad(one.verdict)}
+    alarms.pop(found.headline.reason, None)
+    gravest = worst(check.verdict for check in alarms.values())
+    shown = [check for check in alarms.values() if check.verdict is gravest][:_MOST]
+    more = note(f"And {len(alarms) - len(shown):,} more, further down.") if len(alarms) > len(shown) else None
+    return (tag("h3", "Checks that did not pass"), checks_list(shown), more) if alarms else None
 
 
 def _work(book: Book, found: Assessment) -> str:
@@ -96,8 +106,7 @@ def _period(book: Book) -> str:
 
 def _tally(points: Sequence[Position]) -> str:
     counts = Counter(None if one.control and not is_bad(one.verdict) else one.verdict for one in points)
-    kinds = {None: "control", **_POINTS}
-    return ", ".join(f"{counts[kind]:,} {words}" for kind, words in kinds.items() if counts[kind])
+    return ", ".join(f"{counts[kind]:,} {words}" for kind, words in _POINTS.items() if counts[kind])
 
 
 def verdict(book: Book, found: Assessment, points: Sequence[Position]) -> Content:
@@ -107,12 +116,17 @@ def verdict(book: Book, found: Assessment, points: Sequence[Position]) -> Conten
     warning = tag(
         "p", tag("b", "Do not use the coordinates of "), phrases.listed(failed, 20), ".", class_="stop"
     )
-    advice = tag("h3", "Advice"), tag("ul", (tag("li", line) for line in found.advice), class_="advice")
+    more = note("There is more under Advice, after the plan.") if len(found.advice) > _MOST else None
     return (
         _banner(found, bool(work)),
         warning if failed else None,
         facts([("Work", work), ("Measured", _period(book)), ("Points", _tally(points))]),
-        _diagnosis(found.suspects, book.settings.units),
+        _diagnosis(found, book.settings.units),
         _alarms(found),
-        advice if found.advice else None,
+        (tag("h3", "Advice"), _bullets(found.advice[:_MOST], "advice"), more) if found.advice else None,
     )
+
+
+def further_advice(found: Assessment) -> list[Content]:
+    """What the head has no room for."""
+    return [_bullets(found.advice[_MOST:], "advice")]
