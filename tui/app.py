@@ -13,7 +13,8 @@ from textual.binding import Binding, BindingType
 from textual.message import Message
 from textual.worker import WorkerFailed
 
-from device.control.view import Controls
+from device.control.machine import State
+from device.control.view import Controls, View
 from device.model.book import Book
 from device.model.verdict import Check, Verdict
 from tui.screens.base import CrewScreen
@@ -55,6 +56,8 @@ class FieldApp(App[None]):
         self.animation_level = "none"
         self.keys: asyncio.Queue[events.Event] = asyncio.Queue()
         self._view_is_on_its_way = False
+        self._followed = TITLES[0]
+        """The page that an autopilot last worked on. The onlooker is taken along only when that changes."""
         self._rung: Check | None = None
         self._storage_error: str | None = None
         for theme in (SHADE, SUNLIGHT):
@@ -100,7 +103,13 @@ class FieldApp(App[None]):
 
     def on_view_changed(self) -> None:
         self._view_is_on_its_way = False
-        self.crew.look()
+        crew, before = self.crew, self.crew.view
+        crew.look()
+        page = _page_at_work(before, crew.view)
+        if page and page != self._followed and crew.autopilot and crew.autopilot.running:
+            self._followed = page
+            if isinstance(self.screen, Page):
+                self.switch_mode(page)
 
     def _redraw(self) -> None:
         view = self.crew.view
@@ -168,6 +177,17 @@ class FieldApp(App[None]):
     def action_toggle_sunlight(self) -> None:
         self.theme = SHADE.name if self.theme == SUNLIGHT.name else SUNLIGHT.name
         prefer(sunlight=self.theme == SUNLIGHT.name)
+
+
+def _page_at_work(before: View, now: View) -> str | None:
+    old, new = before.book, now.book
+    if now.state is State.OCCUPYING or len(new.occupations) > len(old.occupations):
+        return "GNSS"
+    if len(new.sightings) > len(old.sightings):
+        return "Stars"
+    if now.guidance is not before.guidance and now.guidance:
+        return "Stake"
+    return "Station" if len(new.shots) > len(old.shots) and new.shots[-1].stake is None else None
 
 
 def _is_new(book: Book) -> bool:

@@ -1,5 +1,8 @@
 """What holds on every page and in every dialogue."""
 
+import subprocess
+import sys
+
 import pytest
 
 from device.control.words import quote
@@ -129,3 +132,11 @@ async def test_an_error_of_ours_is_kept_and_not_printed(tmp_path, mocker, capsys
             await crew.app._exception_event.wait()
     assert isinstance(crew.app.crash, ZeroDivisionError)
     assert "s3cret" not in "".join(capsys.readouterr())
+
+
+def test_the_first_screen_waits_for_no_heavy_library():
+    probe = "import sys, tui.cli.field, tui.app, tui.screens.pages.station; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", probe], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "textual" in loaded and not {"numpy", "scipy", "pyproj", "erfa"} & set(loaded)

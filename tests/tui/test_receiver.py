@@ -96,7 +96,9 @@ async def test_a_star_of_the_programme_is_timed_by_the_key_and_the_sun_needs_a_f
         assert "✓" in crew.words and "Too few sightings" in crew.words
         assert f"Star {crew.app.screen._crossings[1].body.name} " in crew.words
 
-        await crew.keys("=Sun", "f2")
+        await crew.keys("=Sun")
+        assert "DO NOT point at the Sun" in crew.words
+        await crew.keys("f2")
         assert "Is a solar filter fitted?" in crew.words
         await crew.keys("enter")
         assert not crew.session.view.solar_filter and len(crew.book.sightings) == 1

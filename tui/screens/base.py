@@ -28,6 +28,8 @@ class CrewScreen(Screen[None]):
     def __init__(self, crew: Crew) -> None:
         super().__init__()
         self.crew = crew
+        # A new screen is styled as it mounts. Taken for stale, it would have every style sheet parsed again.
+        self._css_update_count = crew.app._css_update_count
 
     def show(self, view: View) -> None:
         """Draw a new view."""

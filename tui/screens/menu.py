@@ -95,7 +95,7 @@ def filter_question(crew: Crew) -> Dialogue:
     answers = {
         "No": lambda: answer("off", "No filter: the Sun is neither timed nor turned to."),
         "Yes, a solar filter is on the objective": lambda: answer(
-            "on", "Filter on: now press the key again."
+            "on", "The filter is on. The Sun can be timed and turned to."
         ),
     }
     warning = (

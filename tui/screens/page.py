@@ -54,6 +54,7 @@ class Page(CrewScreen):
         self._verdict, self._messages = Panel(id="verdict"), Panel(id="messages")
         self._drawn: Sequence[object] = ()
         self._typed: dict[str, str] = {}
+        self._window = crew.app.size
         self._offered = False
 
     def body(self) -> Iterable[Widget]:
@@ -96,6 +97,11 @@ class Page(CrewScreen):
         self.refresh_entry()
         self.show(self.crew.view)
 
+    def on_resize(self) -> None:
+        if self._window != self.app.size:
+            self._window = self.app.size
+            self.redraw()
+
     def on_input_changed(self) -> None:
         self.show(self.crew.view)
 
@@ -116,11 +122,10 @@ class Page(CrewScreen):
         if self._offered != bool(proposal(view)):
             self._offered = not self._offered
             self.refresh_bindings()
-        self._status.paint(
-            lambda width, _: status_bar(view, clock_time(self.crew.session.now(), "%H:%M"), width)
-        )
-        self._verdict.paint(lambda width, _: stack(self.verdict(view, width)))
-        self._messages.paint(lambda width, _: stack(self._message_lines(view, width)))
+        width = self.app.size.width  # known before the first layout, which then need not be done twice
+        self._status.show(status_bar(view, clock_time(self.crew.session.now(), "%H:%M"), width))
+        self._verdict.show(stack(self.verdict(view, width)))
+        self._messages.show(stack(self._message_lines(view, width)))
 
     def _message_lines(self, view: View, width: int) -> list[Content]:
         lines = []

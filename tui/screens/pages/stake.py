@@ -140,6 +140,9 @@ class StakePage(RoverPage):
             doubt = "" if view.gnss.check.verdict is Verdict.PASS else view.gnss.check.reason
         elif (station := station_of(view)) and station.verdict is Verdict.FAIL:
             doubt = "✗ This setup has failed a check: do not stake from it."
+        ends = (view.assessment.points[book.mark(name)] for name in (stake.name, stake.to) if name)
+        if failed := [each.name for each in ends if each.verdict is Verdict.FAIL]:
+            doubt = f"✗ The coordinates of {' and '.join(failed)} come from a failed check."
         design = guidance.design if guidance else wanted.design()
         moves = guidance.moves(units) if guidance else way_there(view, design)
         there = guidance is not None and guidance.distance <= book.settings.stake

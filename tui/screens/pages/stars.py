@@ -21,7 +21,7 @@ from tui.screens.form import Form, Values, changes_form
 from tui.screens.shooting import MeasuringPage
 from tui.widgets.aside import aside
 from tui.widgets.field import Ask
-from tui.widgets.ink import DOUBTFUL, FAINT, KEY, Text, clock_time, columns, ink, join, sentence, wrapped
+from tui.widgets.ink import BAD, DOUBTFUL, FAINT, KEY, Text, clock_time, columns, ink, join, sentence, wrapped
 from tui.widgets.rows import Prose, Rows
 from tui.widgets.verdicts import check_lines, current_word
 
@@ -135,7 +135,17 @@ class StarsPage(MeasuringPage):
             asks.choice("limb", "Limb", last.limb if last else "centre", _LIMBS),
         ]
 
+    def _lacks_filter(self) -> bool:
+        return is_sun(self.entry.read()["body"]) and not self.crew.view.solar_filter
+
+    async def action_next_field(self, by: int) -> None:
+        await super().action_next_field(by)
+        if self._lacks_filter():  # asked before the telescope is pointed, not only when the key is pressed
+            await self.action_open("filter")
+
     def prompt(self, view: View) -> Text:
+        if self._lacks_filter():
+            return ink("DO NOT point at the Sun until a solar filter is fitted. Enter asks.", BAD)
         if view.book.setup is None:
             return join(ink("F4", KEY), " sets the instrument up.")
         clock = (
@@ -221,7 +231,7 @@ class StarsPage(MeasuringPage):
     def _typed_form(self, values: Values) -> Form:
         """With no instrument, the key's time is kept while the circles are typed."""
         crew = self.crew
-        if is_sun(values["body"]) and not crew.view.solar_filter:
+        if self._lacks_filter():
             raise InputError("the Sun needs a filter", field="filter")
         pressed = iso_time(crew.session.now())
 

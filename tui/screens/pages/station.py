@@ -172,9 +172,6 @@ class StationPage(ShootingPage):
     def watched(self, view: View) -> Sequence[object]:
         return *super().watched(view), view.instrument is None, view.receiver is None
 
-    def on_resize(self) -> None:
-        self.redraw()
-
     async def on_rows_clicked(self) -> None:
         from tui.screens.corrections import edit_form
 
