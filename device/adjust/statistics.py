@@ -11,6 +11,7 @@ from device.model.points import Ellipse
 
 DETECTABLE = 3.605
 """Baarda's δ for α = β = 5 %: the minimal detectable blunder is δ times the sigma of its estimate."""
+_LARGE_DOF = 1000
 
 
 def chi_square_probability(value: float, dof: int) -> float:
@@ -39,11 +40,15 @@ def w_limit(level: float, count: int = 1) -> float:
 
 def tau_limit(level: float, count: int, dof: int) -> float:
     """The same limit for Pope's τ, which cannot pass √dof."""
-    from scipy.special import stdtrit
-
     if dof < 2:
         return math.inf
-    t = -float(stdtrit(dof - 1, level / count / 2))
+    if dof > _LARGE_DOF:  # Abramowitz and Stegun 26.7.5, which spares a large network the import of scipy
+        z, n = w_limit(level, count), dof - 1
+        t = z + (z**3 + z) / (4 * n) + (5 * z**5 + 16 * z**3 + 3 * z) / (96 * n**2)
+    else:
+        from scipy.special import stdtrit
+
+        t = -float(stdtrit(dof - 1, level / count / 2))
     return t * math.sqrt(dof / (dof - 1 + t * t))
 
 

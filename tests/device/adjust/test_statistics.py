@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy.special import chdtrc
+from scipy.special import betaincinv, chdtrc
 
 from device.adjust import statistics
 
@@ -29,3 +29,10 @@ def test_ellipse_of_a_turned_covariance(bearing):
     covariance = axes @ np.diag([9.0, 4.0]) @ axes.T
     found = statistics.ellipse(covariance[0, 0], covariance[1, 1], covariance[0, 1])
     assert (found.a, found.b, found.bearing) == pytest.approx((3, 2, bearing))
+
+
+@pytest.mark.parametrize(("level", "count", "dof"), [(0.05, 1500, 1001), (0.001, 150_000, 1001)])
+def test_the_limit_of_tau_in_a_large_network(level, count, dof):
+    assert statistics.tau_limit(level, count, dof) == pytest.approx(
+        (dof * (1 - betaincinv((dof - 1) / 2, 0.5, level / count))) ** 0.5, abs=1e-4
+    )

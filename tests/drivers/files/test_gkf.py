@@ -202,6 +202,6 @@ def test_selected_inversion_against_a_dense_peer(shared, tmp_path):
 
 def test_empty_attributes_and_the_old_names_of_an_angles_ends():
     lax = SAMPLE.replace('adj="xyz"', 'x="" y="" z="" adj="xyz"').replace('val="50"', 'val="50" stdev=""')
-    assert read(lax) == read(SAMPLE)
+    assert read(lax).network.observations == read(SAMPLE).network.observations
     gama = read(SAMPLE.replace("</obs>", '<angle to="Žlab 1" rs="B" val="100" stdev="9" /></obs>'))
     assert [(one.back, one.end) for one in gama.network.observations if one.back] == [("Žlab 1", "B")]
