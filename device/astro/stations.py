@@ -14,7 +14,7 @@ from device.model.angles import ARCSECOND, DEGREE
 from device.model.book import Book
 from device.model.errors import InputError
 
-_DEFLECTION = 10 * ARCSECOND
+USUAL_DEFLECTION = 10 * ARCSECOND
 """What is not known of the plumb line under a geodetic position."""
 
 _WHOLE_SITE = 60 * ARCSECOND
@@ -78,7 +78,7 @@ def locate_station(
         best = min(own, key=lambda line: line.arc)
         return best.site, best.arc
     if geodetic := geodetic_position(book, station, points):
-        return Site(*geodetic), _DEFLECTION
+        return Site(*geodetic), USUAL_DEFLECTION
     if site := rough_site(book.settings.sky):
         typed = min(rounding_sigma(site.lat / DEGREE), rounding_sigma(site.lon / DEGREE)) * DEGREE
         return site, math.hypot(typed, _WHOLE_SITE)

@@ -6,18 +6,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from device.adjust.frame import convergence
 from device.adjust.network import Kind, Observation
 from device.astro.book import StarWork, star_work
 from device.astro.places import Site
 from device.astro.pointing import check_body, sky_direction
-from device.astro.stations import site_of
+from device.astro.stations import USUAL_DEFLECTION, site_of
 from device.geodesy.frames import Located
 from device.model.angles import wrap
 from device.model.book import Book, Setup
 from device.model.errors import InputError
 from device.model.verdict import Check, Verdict
+from device.survey.phrases import listed
 
 if TYPE_CHECKING:
     from device.survey.assessment import Assessment
@@ -36,7 +38,8 @@ def tie_astro(book: Book, points: Mapping[str, Located] | None = None) -> AstroT
     work = star_work(book, points)
     azimuths, plumbs = list(_azimuths(book, work)), list(_plumbs(work))
     if book.settings.crs is not None and book.settings.earth == "curved":
-        return AstroTie(work, (*azimuths, *plumbs), work.checks)
+        azimuths, checks = _without_plumb_lines(book, work, points, azimuths)
+        return AstroTie(work, (*azimuths, *plumbs), work.checks + checks)
     # A site grid has no place on the globe. One azimuth can give it a north, if nothing else does.
     control = sum(point.control and point.e is not None for point in book.points.values())
     oriented = control > 1 or book.occupations or any(hold.bearing is not None for hold in book.holds)
@@ -71,6 +74,27 @@ def _azimuths(book: Book, work: StarWork) -> Iterator[Observation]:
         start, end, tag = book.mark(typed.start), book.mark(typed.end), f"azimuth {typed.start} {typed.end}"
         if start != end:
             yield Observation(Kind.ASTRO_AZIMUTH, start, end, typed.value, typed.sigma, tag=tag)
+
+
+def _without_plumb_lines(
+    book: Book, work: StarWork, points: Mapping[str, Located] | None, azimuths: list[Observation]
+) -> tuple[list[Observation], tuple[Check, ...]]:
+    """Widen the azimuths whose Laplace correction, η·tan φ, is unknown, and say so."""
+    doubts = {}
+    for station in sorted({one.start for one in azimuths} - {line.station for line in work.plumb_lines}):
+        if site := site_of(book, station, points):
+            doubts[station] = USUAL_DEFLECTION * abs(math.tan(site.lat))
+    if not doubts:
+        return azimuths, ()
+    units = book.settings.units
+    reason = (
+        f"The plumb line is not known at {listed(doubts)}, so an azimuth from there holds the grid only to "
+        f"{units.fine_angle(max(doubts.values()))} {units.fine_angle_unit}."
+    )
+    widened = [replace(one, sigma=math.hypot(one.sigma, doubts.get(one.start, 0.0))) for one in azimuths]
+    return widened, (
+        Check("Laplace", Verdict.UNCHECKED, reason, "Time equal altitudes there, or give plumb."),
+    )
 
 
 def _plumbs(work: StarWork) -> Iterator[Observation]:

@@ -175,3 +175,14 @@ def test_the_night_scenario_finds_its_plumb_line_and_its_mark(tribrach, tmp_path
     tower = tribrach("adjust", job, "--json").json["points"]["TOWER"]
     for axis, truth in zip("enh", scenario.points["TOWER"], strict=True):
         assert abs(tower[axis] - truth) < 3 * tower[f"sigma_{axis}"] < 0.1
+
+
+def test_an_azimuth_without_a_plumb_line_owns_up_to_its_laplace_correction():
+    crew = Crew({name: ALPS[name] for name in "AB"}, {"A": (0.0, 15.0)})
+    crew.control("A")
+    crew.setup("A")
+    crew.shots("B", "B")
+    crew.stars(POLARIS, POLARIS)
+    found = assess(crew.book())
+    assert 0.15 < abs(crew.errors(found)[1, 1]) < 2 * found.points["B"].sigma_n
+    assert any("plumb line is not known at A" in check.reason for check in found.checks)
