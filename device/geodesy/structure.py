@@ -20,6 +20,7 @@ from device.model.points import Ellipse
 from device.model.verdict import WARN_LEVEL
 
 _SHIFT, _SCALE, _ORIENTATION, _OVAL = slice(0, 2), slice(2, 3), slice(3, 4), slice(4, 6)
+_END_LESS_START = np.hstack([-np.eye(2), np.eye(2)])
 
 
 class Survey(Struct, frozen=True):
@@ -38,6 +39,8 @@ class Precision(Struct, frozen=True):
     corners: dict[str, Ellipse]
     orientations: tuple[tuple[str, float], ...]
     """The station and the sigma of each setup that stands on a corner."""
+    line: Ellipse | None
+    """The relative ellipse between a segment's ends."""
 
     @property
     def centre(self) -> Ellipse:
@@ -148,6 +151,7 @@ def _precisions(
             strain @ scaled[:size, :size] @ strain.T,
             corners,
             tuple(zip(standing.values(), sigmas, strict=True)),
+            _ellipse(_END_LESS_START @ scaled[:4, :4] @ _END_LESS_START.T) if len(names) == 2 else None,
         )
 
     if adjustment is None:

@@ -1,7 +1,7 @@
 """`tribrach structure`: the precision of segments and triangles, and their change between two surveys."""
 
 import csv
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -11,23 +11,19 @@ from msgspec.structs import replace
 from device.adjust.adjustment import adjust_network
 from device.astro.mesh import triangulate
 from device.geodesy.cogo import Plan
-from device.geodesy.structure import Change, Element, Figure, Precision, Survey, analyse
-from device.model.angles import GON, MGON
+from device.geodesy.structure import Survey, analyse
 from device.model.errors import InputError
-from device.model.points import Ellipse
-from device.model.units import Units
 from device.model.verdict import Verdict, worst
 from device.survey.networks import held
 from device.survey.whole import whole_network
 from drivers.files.results import Results, results_of
 from drivers.files.sources import Source
 from tui.cli import sources
-from tui.cli.output import JsonOption, exit_on_failure, print_json, print_table, say, warn
+from tui.cli.output import JsonOption, exit_on_failure, print_json, warn
+from tui.cli.structure_output import figure_document, print_figures
 
 MOST_POINTS = 300
 """Beyond this, the figures must be named."""
-PPM = 1e-6
-_VISITS = ("before", "after")
 
 
 def command(
@@ -73,10 +69,12 @@ def command(
         if result.verdict is Verdict.FAIL:
             warn(f"FAILED CHECK: {source.path} has one, so a change may be a blunder; run tribrach check")
     if as_json:
-        by_size = {size: [_document(one) for one in figures if len(one.names) == size] for size in (2, 3)}
+        by_size = {
+            size: [figure_document(one) for one in figures if len(one.names) == size] for size in (2, 3)
+        }
         print_json({"verdict": verdict, "segments": by_size[2], "triangles": by_size[3]})
     else:
-        _print(figures, units, in_full=bool(asked) or after is None)
+        print_figures(figures, units, in_full=bool(asked) or after is None)
     exit_on_failure(verdict)
 
 
@@ -122,137 +120,3 @@ def _survey(source: Source, results: Results, names: Sequence[str], sigma: float
         if name not in places:
             raise InputError(f"{name} has no plan position here", file=source.path)
     return survey
-
-
-def _ellipse(ellipse: Ellipse) -> dict[str, float]:
-    return {"a_m": ellipse.a, "b_m": ellipse.b, "bearing_gon": ellipse.bearing / GON}
-
-
-def _precision(precision: Precision | None) -> dict[str, object] | None:
-    if precision is None:
-        return None
-    oval = precision.ovalisation
-    return {
-        "sigma_scale_ppm": precision.scale / PPM,
-        "sigma_orientation_mgon": precision.orientation / MGON,
-        "sigma_ovalisation_ppm": None if oval is None else oval / PPM,
-        "centre": _ellipse(precision.centre),
-        "points": {name: _ellipse(ellipse) for name, ellipse in precision.corners.items()},
-        "setups": [{"station": at, "sigma_mgon": sigma / MGON} for at, sigma in precision.orientations],
-    }
-
-
-def _change(change: Change) -> dict[str, object]:
-    document: dict[str, object] = {"significant": change.significant, "probability": change.probability}
-    for name, key, unit in (
-        ("shift", "m", 1.0),
-        ("scale", "ppm", PPM),
-        ("orientation", "mgon", MGON),
-        ("ovalisation", "ppm", PPM),
-    ):
-        element: Element | None = getattr(change, name)
-        if element is not None:
-            document[f"{name}_{key}"] = element.value / unit
-            document[f"sigma_{name}_{key}"] = None if element.sigma is None else element.sigma / unit
-            document[f"{name}_significant"] = element.significant
-    document["shift_e_m"], document["shift_n_m"] = change.elements[:2]
-    if change.stretch_bearing is not None:
-        document["p_ppm"], document["q_ppm"] = change.elements[4:] / PPM
-        document["stretch_bearing_gon"] = change.stretch_bearing / GON
-    return document
-
-
-def _document(figure: Figure) -> dict[str, object]:
-    visits = zip(_VISITS, figure.absolute, figure.relative, strict=False)
-    return {
-        "points": figure.names,
-        "centre": dict(zip("en", figure.centre, strict=True)),
-        "change": figure.change and _change(figure.change),
-        **{
-            visit: {"absolute": _precision(whole), "relative": _precision(part)}
-            for visit, whole, part in visits
-        },
-    }
-
-
-def _ppm(value: float, sign: str = "") -> str:
-    return f"{value / PPM:{sign}z.1f}"
-
-
-def _cell(element: Element | None, spell: Callable[[float, str], str], sign: str = "+") -> str:
-    if element is None:
-        return ""
-    sigma = "" if element.sigma is None else f" ±{spell(element.sigma, '')}"
-    return f"{spell(element.value, sign)}{sigma}{'*' if element.significant else ' '}"
-
-
-def _stretch(change: Change, units: Units) -> str:
-    """The bearing of the greatest stretch, unless noise alone may have set it."""
-    oval, bearing = change.ovalisation, change.stretch_bearing
-    return "" if oval is None or bearing is None or oval.significant is False else units.angle(bearing)
-
-
-def _print(figures: Sequence[Figure], units: Units, *, in_full: bool) -> None:
-    fine, angle = units.fine_length_unit, units.fine_angle_unit
-    changes = [("-".join(figure.names), figure.change) for figure in figures if figure.change]
-    if changes:
-        rows = [
-            (
-                name,
-                _cell(change.shift, units.fine_length, ""),
-                _cell(change.scale, _ppm),
-                _cell(change.orientation, units.fine_angle),
-                _cell(change.ovalisation, _ppm, ""),
-                _stretch(change, units),
-                {True: "SIGNIFICANT", False: "within noise", None: "untested"}[change.significant],
-            )
-            for name, change in changes
-        ]
-        print_table(
-            (
-                "figure",
-                f"shift {fine}",
-                "scale ppm",
-                f"orientation {angle}",
-                "ovalisation ppm",
-                "stretch",
-                "change",
-            ),
-            rows,
-        )
-        say(
-            "* significant at 1 %"
-            if all(figures[0].absolute)
-            else "Give --sigma to test the changes of a point list."
-        )
-    for figure in figures if in_full else ():
-        if lines := list(_precision_rows(figure, units)):
-            say()
-            say("-".join(figure.names))
-            print_table(("", "", "absolute", "relative"), lines, left=2)
-
-
-def _spelt(precision: Precision | None, units: Units) -> list[tuple[str, str]]:
-    if precision is None:
-        return []
-    angle, ellipses = units.fine_angle_unit, [*precision.corners.items(), ("the centre", precision.centre)]
-    rows = [
-        ("sigma of scale, ppm", _ppm(precision.scale)),
-        (f"sigma of orientation, {angle}", units.fine_angle(precision.orientation)),
-    ]
-    if precision.ovalisation is not None:
-        rows.append(("sigma of ovalisation, ppm", _ppm(precision.ovalisation)))
-    for name, one in ellipses:
-        text = f"{units.fine_length(one.a)} x {units.fine_length(one.b)} at {units.angle(one.bearing)}"
-        rows.append((f"ellipse at {name}, {units.fine_length_unit}", text if one.a else "held"))
-    return rows + [
-        (f"sigma of the setup at {at}, {angle}", units.fine_angle(sigma))
-        for at, sigma in precision.orientations
-    ]
-
-
-def _precision_rows(figure: Figure, units: Units) -> Iterator[tuple[str, str, str, str]]:
-    for visit, absolute, relative in zip(_VISITS, figure.absolute, figure.relative, strict=False):
-        others = [text for _, text in _spelt(relative, units)]
-        for row, (label, text) in enumerate(_spelt(absolute, units)):
-            yield visit if figure.change and not row else "", label, text, others[row] if others else ""

@@ -92,3 +92,12 @@ def test_two_lists_are_triangulated(tribrach, files):
 def test_bad_usage(tribrach, files, count, more, cause):
     result = tribrach("structure", *files("csv", *[listed(SITE)] * count), *more)
     assert result.status == 2 and cause in result.err
+
+
+def test_the_relative_ellipse_of_a_side_shot_is_that_of_its_own_readings(tribrach, files):
+    (path,) = files("crew", script(SITE).replace("centring=0.0003", "centring=0"))
+    found = tribrach("structure", path, "--segment", "B,C", "--json").json["segments"][0]["before"]
+    line, length = found["relative"]["line"], math.dist(SITE["B"], SITE["C"])
+    assert line["b_m"] <= line["a_m"] < found["absolute"]["line"]["a_m"]
+    assert found["absolute"]["line"]["b_m"] == pytest.approx(0.001, rel=1e-3)
+    assert found["absolute"]["line"]["a_m"] > length * 0.0005 * math.pi / 200

@@ -1,0 +1,155 @@
+"""What `tribrach structure` prints of its figures, as tables or as JSON."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from device.geodesy.structure import Change, Element, Figure, Precision
+from device.model.angles import GON, MGON
+from device.model.points import Ellipse
+from device.model.units import Units
+from tui.cli.output import print_table, say
+
+PPM = 1e-6
+_VISITS = ("before", "after")
+
+
+def _ellipse(ellipse: Ellipse) -> dict[str, float]:
+    return {"a_m": ellipse.a, "b_m": ellipse.b, "bearing_gon": ellipse.bearing / GON}
+
+
+def _precision(precision: Precision | None) -> dict[str, object] | None:
+    if precision is None:
+        return None
+    oval = precision.ovalisation
+    return {
+        "sigma_scale_ppm": precision.scale / PPM,
+        "sigma_orientation_mgon": precision.orientation / MGON,
+        "sigma_ovalisation_ppm": None if oval is None else oval / PPM,
+        "centre": _ellipse(precision.centre),
+        "line": precision.line and _ellipse(precision.line),
+        "points": {name: _ellipse(ellipse) for name, ellipse in precision.corners.items()},
+        "setups": [{"station": at, "sigma_mgon": sigma / MGON} for at, sigma in precision.orientations],
+    }
+
+
+def _change(change: Change) -> dict[str, object]:
+    document: dict[str, object] = {"significant": change.significant, "probability": change.probability}
+    for name, key, unit in (
+        ("shift", "m", 1.0),
+        ("scale", "ppm", PPM),
+        ("orientation", "mgon", MGON),
+        ("ovalisation", "ppm", PPM),
+    ):
+        element: Element | None = getattr(change, name)
+        if element is not None:
+            document[f"{name}_{key}"] = element.value / unit
+            document[f"sigma_{name}_{key}"] = None if element.sigma is None else element.sigma / unit
+            document[f"{name}_significant"] = element.significant
+    document["shift_e_m"], document["shift_n_m"] = change.elements[:2]
+    if change.stretch_bearing is not None:
+        document["p_ppm"], document["q_ppm"] = change.elements[4:] / PPM
+        document["stretch_bearing_gon"] = change.stretch_bearing / GON
+    return document
+
+
+def figure_document(figure: Figure) -> dict[str, object]:
+    """One figure for JSON."""
+    visits = zip(_VISITS, figure.absolute, figure.relative, strict=False)
+    return {
+        "points": figure.names,
+        "centre": dict(zip("en", figure.centre, strict=True)),
+        "change": figure.change and _change(figure.change),
+        **{
+            visit: {"absolute": _precision(whole), "relative": _precision(part)}
+            for visit, whole, part in visits
+        },
+    }
+
+
+def _ppm(value: float, sign: str = "") -> str:
+    return f"{value / PPM:{sign}z.1f}"
+
+
+def _cell(element: Element | None, spell: Callable[[float, str], str], sign: str = "+") -> str:
+    if element is None:
+        return ""
+    sigma = "" if element.sigma is None else f" ±{spell(element.sigma, '')}"
+    return f"{spell(element.value, sign)}{sigma}{'*' if element.significant else ' '}"
+
+
+def _stretch(change: Change, units: Units) -> str:
+    """The bearing of the greatest stretch, unless noise alone may have set it."""
+    oval, bearing = change.ovalisation, change.stretch_bearing
+    return "" if oval is None or bearing is None or oval.significant is False else units.angle(bearing)
+
+
+def print_figures(figures: Sequence[Figure], units: Units, *, in_full: bool) -> None:
+    """The table of changes and, `in_full`, each figure's precision."""
+    fine, angle = units.fine_length_unit, units.fine_angle_unit
+    changes = [("-".join(figure.names), figure.change) for figure in figures if figure.change]
+    if changes:
+        rows = [
+            (
+                name,
+                _cell(change.shift, units.fine_length, ""),
+                _cell(change.scale, _ppm),
+                _cell(change.orientation, units.fine_angle),
+                _cell(change.ovalisation, _ppm, ""),
+                _stretch(change, units),
+                {True: "SIGNIFICANT", False: "within noise", None: "untested"}[change.significant],
+            )
+            for name, change in changes
+        ]
+        print_table(
+            (
+                "figure",
+                f"shift {fine}",
+                "scale ppm",
+                f"orientation {angle}",
+                "ovalisation ppm",
+                "stretch",
+                "change",
+            ),
+            rows,
+        )
+        say(
+            "* significant at 1 %"
+            if all(figures[0].absolute)
+            else "Give --sigma to test the changes of a point list."
+        )
+    for figure in figures if in_full else ():
+        if lines := list(_precision_rows(figure, units)):
+            say()
+            say("-".join(figure.names))
+            print_table(("", "", "absolute", "relative"), lines, left=2)
+
+
+def _spelt(precision: Precision | None, units: Units) -> list[tuple[str, str]]:
+    if precision is None:
+        return []
+    angle = units.fine_angle_unit
+    ellipses = [
+        (f"at {name}", one) for name, one in (*precision.corners.items(), ("the centre", precision.centre))
+    ]
+    if precision.line is not None:
+        ellipses.append(("between the ends", precision.line))
+    rows = [
+        ("sigma of scale, ppm", _ppm(precision.scale)),
+        (f"sigma of orientation, {angle}", units.fine_angle(precision.orientation)),
+    ]
+    if precision.ovalisation is not None:
+        rows.append(("sigma of ovalisation, ppm", _ppm(precision.ovalisation)))
+    for where, one in ellipses:
+        a, b = units.fine_length(one.a), units.fine_length(one.b)
+        text = f"{a} x {b}" if a == b else f"{a} x {b} at {units.angle(one.bearing)}"
+        rows.append((f"ellipse {where}, {units.fine_length_unit}", text if one.a else "held"))
+    return rows + [
+        (f"sigma of the setup at {at}, {angle}", units.fine_angle(sigma))
+        for at, sigma in precision.orientations
+    ]
+
+
+def _precision_rows(figure: Figure, units: Units) -> Iterator[tuple[str, str, str, str]]:
+    for visit, absolute, relative in zip(_VISITS, figure.absolute, figure.relative, strict=False):
+        others = [text for _, text in _spelt(relative, units)]
+        for row, (label, text) in enumerate(_spelt(absolute, units)):
+            yield visit if figure.change and not row else "", label, text, others[row] if others else ""
