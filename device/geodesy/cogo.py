@@ -92,8 +92,26 @@ def area_and_perimeter(corners: Sequence[Plan]) -> tuple[float, float]:
     for (i, one), (j, other) in combinations(enumerate(sides, 1), 2):
         if _straddles(one, other) and _straddles(other, one):
             raise InputError(f"sides {i} and {j} cross: give the corners in their order round the boundary")
+    if len({_windings(place, sides) for side in sides for place in _beside(*side)} - {0}) > 1:
+        raise InputError("the boundary crosses itself at a corner: give the corners in their order round it")
     area = abs(math.fsum(_twice_area(corners[0], *side) for side in sides)) / 2
     return area, math.fsum(math.dist(*side) for side in sides)
+
+
+def _beside(start: Plan, end: Plan) -> list[Plan]:
+    """Places just to the left and right of a side, away from its ends and its middle."""
+    direction, length = inverse(start, end)
+    return [polar(start, direction, 0.382 * length, offset) for offset in (-_COINCIDENT, _COINCIDENT)]
+
+
+def _windings(place: Plan, sides: Sequence[tuple[Plan, Plan]]) -> int:
+    """How many times a boundary goes round a place, anticlockwise."""
+    count = 0
+    for start, end in sides:
+        northward = (end.n > place.n) - (start.n > place.n)
+        if northward and northward * _twice_area(place, start, end) > 0:
+            count += northward
+    return count
 
 
 def _twice_area(apex: Plan, start: Plan, end: Plan) -> float:

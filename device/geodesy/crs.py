@@ -22,6 +22,8 @@ _STEP = 20.0
 _STAR = np.array([(0.0, 0.0), (_STEP, 0.0), (-_STEP, 0.0), (0.0, _STEP), (0.0, -_STEP)])
 _ROUND_TRIP = 1.0
 """A place that the projection does not bring back within this many metres is off its grid."""
+_BEYOND_AREA = 3.0
+"""Degrees. Grids are often used a little beyond the area that they are meant for."""
 
 
 class Projection:
@@ -45,6 +47,7 @@ class Projection:
                 f"{text[:80]!r} is not a CRS that PROJ can compute: give one as EPSG:n", field="crs"
             ) from None
         self.name: str = crs.name
+        self._area = crs.area_of_use
         self.metres: float = crs.axis_info[0].unit_conversion_factor
         """The metres in the CRS's own unit of length."""
         self.ellipsoid = Ellipsoid(
@@ -90,6 +93,21 @@ class Projection:
             lat, lon = self._roughly(np.add(e, miss_e), np.add(n, miss_n))
             inside = np.hypot(miss_e, miss_n) < _ROUND_TRIP
         return np.where(inside, lat, math.nan), np.where(inside, lon, math.nan)
+
+    def stray_warning(self, e: ArrayLike, n: ArrayLike) -> str | None:
+        """Words for places that lie far from the CRS's area of use, as feet do when taken for metres."""
+        if (area := self._area) is None:
+            return None
+        lat, lon = np.degrees(self.to_geographic(np.ravel(e), np.ravel(n)))
+        width = (area.east - area.west) % 360 or 360
+        beyond_lon = np.abs((lon - area.west - width / 2 + 180) % 360 - 180) - width / 2
+        beyond = np.maximum.reduce([area.south - lat, lat - area.north, beyond_lon * np.cos(np.radians(lat))])
+        for i in np.flatnonzero(beyond > _BEYOND_AREA):
+            return (
+                f"Latitude {lat[i]:.1f}°, longitude {lon[i]:.1f}° is far outside the area of {self.name}. "
+                "Check the CRS, and the unit and order of the coordinates."
+            )
+        return None
 
 
 @lru_cache(maxsize=16)

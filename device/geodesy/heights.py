@@ -8,6 +8,9 @@ from collections.abc import Callable
 
 from device.geodesy.reductions import EARTH_RADIUS
 
+GAL = 0.01
+GEOPOTENTIAL_UNIT = 10.0
+
 _PREY_GRADIENT = 0.0424e-5
 """Per metre of height, from surface gravity to its mean along the plumb line, for rock of 2670 kg/m³."""
 

@@ -81,7 +81,10 @@ class Side(Struct, frozen=True):
             return self._read_table(path)
         listed = read_points(path, columns, lengths=lengths)
         rows = np.array([(point.e, point.n, point.h) for point in listed.points], dtype=np.float64)
+        notes = list(listed.notes)
         if self.crs:
+            if warning := projection(self.crs).stray_warning(rows[:, 0], rows[:, 1]):
+                notes.append(Remark(warning, str(path)))
             rows = projection(self.crs).ellipsoid.geocentric(*GridFrame(self.crs).to_geographic(rows))
         coordinates = rows if self.crs else rows[:, :2]
         whole = np.isfinite(coordinates).all(axis=1)
@@ -93,7 +96,7 @@ class Side(Struct, frozen=True):
         pairs = list(zip(listed.points, np.ravel(whole), strict=True))
         left = (Remark(f"{point.name} {why}, and is left out", str(path)) for point, has in pairs if not has)
         kept = tuple(point for point, has in pairs if has)
-        return Listed(kept, coordinates[whole], listed.lengths, (*listed.notes, *left), listed.failed)
+        return Listed(kept, coordinates[whole], listed.lengths, (*notes, *left), listed.failed)
 
     def _read_table(self, path: Path) -> Listed:
         ellipsoid = self.ellipsoid

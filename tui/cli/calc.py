@@ -58,12 +58,17 @@ def _subcommand(one: Sum) -> Callable[..., None]:
         desk = _desk(options)
         answer = one.work(options, desk)
         if options["as_json"]:
-            print_json(dict(result.json() for result in answer.results) | {"failed": answer.failed})
+            print_json(
+                dict(result.json() for result in answer.results)
+                | {"failed": answer.failed, "warning": answer.warning}
+            )
         else:
             known = [result for result in answer.results if result.value is not None]
             width = max(len(result.label) for result in known)
             for result in known:
                 say(f"{result.label:{width}}  {result.text(desk.settings.units)}")
+        if answer.warning:
+            warn(f"warning: {answer.warning}")
         if answer.failed:
             warn(f"FAILED CHECK: the coordinates of {', '.join(answer.failed)} rest on one")
             raise typer.Exit(1)

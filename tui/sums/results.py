@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from device.geodesy.cogo import Plan
 from device.geodesy.geographic import format_latitude, format_longitude
+from device.geodesy.heights import GAL, GEOPOTENTIAL_UNIT
 from device.model.angles import ARCSECOND, DEGREE, GON
 from device.model.units import RADIANS_PER, Units, format_dms
 
@@ -21,7 +22,8 @@ Measure = Literal[
     "latitude",
     "longitude",
     "scale",
-    "number",
+    "gravity",
+    "geopotential",
 ]
 
 _JSON: dict[Measure, tuple[str, float]] = {
@@ -34,6 +36,8 @@ _JSON: dict[Measure, tuple[str, float]] = {
     "seconds": ("_arcsec", ARCSECOND),
     "latitude": ("_deg", DEGREE),
     "longitude": ("_deg", DEGREE),
+    "gravity": ("_gal", GAL),
+    "geopotential": ("_gpu", GEOPOTENTIAL_UNIT),
 }
 _HECTARE, _SQUARE_FEET_IN_AN_ACRE = 1e4, 43_560
 
@@ -87,8 +91,10 @@ class Result(Struct, frozen=True):
                 return f"{dms} ({value / DEGREE:z.9f}°, {value / GON:z.9f} gon)"
             case "scale":
                 return f"{value:.9f}"
-            case "number":
-                return f"{value:z.6f}"
+            case "gravity":
+                return f"{value / GAL:.5f} Gal"
+            case "geopotential":
+                return f"{value / GEOPOTENTIAL_UNIT:z.4f} kGal·m"
 
 
 def place(plan: Plan, prefix: str = "") -> list[Result]:

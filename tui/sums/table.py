@@ -6,8 +6,10 @@ from collections.abc import Callable, Mapping
 from types import NoneType
 from typing import Union, get_args, get_origin, get_type_hints
 
+import numpy as np
 from msgspec import Struct
 
+from device.geodesy.crs import projection
 from device.model.errors import InputError
 from device.model.verdict import Verdict
 from tui.sums import earth, plane, vertical
@@ -33,6 +35,7 @@ class Answer(Struct, frozen=True):
 
     results: tuple[Result, ...]
     failed: tuple[str, ...]
+    warning: str | None
 
 
 class Sum(Struct, frozen=True):
@@ -65,11 +68,19 @@ class Sum(Struct, frozen=True):
                 raise OverflowError
         except (ArithmeticError, ValueError):
             raise InputError("these figures are out of range for this sum") from None
-        spots = (
-            spot for value in values.values() for spot in (value if isinstance(value, tuple) else (value,))
+        every = (
+            one for value in values.values() for one in (value if isinstance(value, tuple) else (value,))
         )
-        picked = (spot.picked for spot in spots if isinstance(spot, Spot) and spot.picked)
-        return Answer(tuple(results), tuple(point.name for point in picked if point.verdict is Verdict.FAIL))
+        spots = [one for one in every if isinstance(one, Spot)]
+        failed = (spot.picked.name for spot in spots if spot.picked and spot.picked.verdict is Verdict.FAIL)
+        warning = _stray_warning(str(values["crs"]), spots, results) if "crs" in values else None
+        return Answer(tuple(results), tuple(failed), warning)
+
+
+def _stray_warning(crs: str, spots: list[Spot], results: list[Result]) -> str | None:
+    """About the grid points that a sum was given, or else the one that it found."""
+    places = [spot.plan for spot in spots] or [[one.value for one in results if one.measure == "coordinate"]]
+    return projection(crs).stray_warning(*np.array(places).T)
 
 
 def _sum(function: Callable[..., list[Result]]) -> Sum:

@@ -10,8 +10,6 @@ from device.model.errors import InputError
 from tui.sums.givens import Angle, File, Gravity, Latitude, Length, Longitude, Number, Seconds
 from tui.sums.results import Result, position
 
-_GEOPOTENTIAL_UNIT = 10.0
-
 
 def geoid(
     lat: Latitude,
@@ -42,14 +40,14 @@ def heights(geopotential: Number, lat: Latitude, *, gravity: Gravity | None = No
         raise InputError(
             "a geopotential number in kGal·m is close to the height in metres", field="geopotential"
         )
-    number = geopotential * _GEOPOTENTIAL_UNIT
+    number = geopotential * systems.GEOPOTENTIAL_UNIT
     return [
         Result("dynamic", "length", systems.dynamic_height(number)),
         Result("normal", "length", systems.normal_height(number, lat)),
         Result(
             "orthometric", "length", None if gravity is None else systems.orthometric_height(number, gravity)
         ),
-        Result("normal_gravity_gal", "number", systems.normal_gravity(lat) * 100),
+        Result("normal_gravity", "gravity", systems.normal_gravity(lat)),
     ]
 
 
@@ -74,7 +72,7 @@ def levelling(
         ),
         Result("normal_correction", "fine length", normal),
         Result("dynamic_correction", "fine length", systems.dynamic_correction(rise, measured)),
-        Result("geopotential_rise_gpu", "number", measured * rise / _GEOPOTENTIAL_UNIT),
+        Result("geopotential_rise", "geopotential", measured * rise),
     ]
 
 

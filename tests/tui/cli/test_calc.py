@@ -177,3 +177,30 @@ def test_any_figures_give_an_answer_or_a_sentence(name, data):
         assert error.cause
     else:
         assert not any("nan" in result.text(Units("dms")) for result in results)
+
+
+@pytest.mark.parametrize("corners", ["0,0 10,0 5,5 0,10 10,10 5,5", "0,0 10,0 5,5 0,10 12,12"])
+def test_a_boundary_may_not_cross_itself_at_a_corner(tribrach, corners):
+    result = tribrach("calc", "area", *corners.split())
+    assert (result.status, "crosses itself" in result.err) == (2, True)
+
+
+def test_a_boundary_may_go_in_to_a_hole_and_back(tribrach):
+    corners = ["0,0", "10,0", "10,10", "0,10", "0,0", "2,2", "2,4", "4,4", "4,2", "2,2"]
+    assert tribrach("calc", "area", *corners, "--json").json["area_m2"] == pytest.approx(96)
+
+
+@pytest.mark.parametrize(
+    ("line", "warned"),
+    [
+        ("from-grid 6400000,2000000 --crs EPSG:2227", True),
+        ("from-grid 6400000,2000000 --crs EPSG:2227 --lengths usft", False),
+        ("to-grid 9 46 --crs EPSG:32632", True),
+        ("to-grid 46 14 --crs EPSG:32632", False),
+        ("to-grid -16.8 -179.9 --crs EPSG:3460", False),
+        ("to-grid -89 120 --crs EPSG:3031", False),
+    ],
+)
+def test_a_point_far_from_the_area_of_its_crs_is_warned_of(tribrach, line, warned):
+    result = tribrach("calc", *line.split())
+    assert (result.status, "far outside the area" in result.err) == (0, warned)
