@@ -59,7 +59,7 @@ def _positions(inquiry: Inquiry, setups: tuple[SetupResult, ...]) -> dict[str, P
         return {}
     part, codes, positions = inquiry.part, _codes(inquiry.part), {}
     control = {point.name: point for point in part.control}
-    weak = {one.name: inquiry.geometry.get(one.setup.index) for one in part.stations}
+    weak = {one.name: inquiry.geometry.get(one.setup.index) for one in reversed(part.stations)}
     footing = {
         name: result.stance.verdict
         for one, result in zip(part.stations, setups, strict=True)

@@ -16,8 +16,12 @@ from device.survey.rounds import mean_of
 
 
 def has_place(sight: Sight) -> bool:
-    """Whether a sight leads to a point. A slope distance without a zenith angle does not."""
-    return any(one.horizontal or (one.slope and one.zenith is not None) for one in sight)
+    """Whether a sight leads to a point: a slope distance needs a zenith angle, a level one a lean."""
+    return any(
+        (one.slope and one.zenith is not None)
+        or (one.horizontal and math.sin(1.0 if one.zenith is None else one.zenith) > 1e-3)
+        for one in sight
+    )
 
 
 def shoot(stance: Stance, sights: Sequence[Sight]) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """Blunders found one after the other, until what is left of a network passes its tests."""
 
+import math
 from collections.abc import Sequence
 
 from msgspec import Struct
@@ -19,6 +20,10 @@ from device.survey.trials import Case
 
 MOST_BLUNDERS = 4
 _RUNNERS_UP = 2
+_MODEST = 1e5
+"""The vᵀPv above which one sight that explains it all is no coincidence."""
+_PER_BLUNDER = 6.0
+"""How much rarer one more mistake is, on the scale of vᵀPv."""
 
 
 class Blunder(Struct, frozen=True):
@@ -112,25 +117,45 @@ def _reconsidered(case: Case, blunders: list[Blunder], share: float) -> list[Blu
     return blunders
 
 
-def diagnose(case: Case, adjustment: Adjustment | None, share: float) -> Diagnosis:
-    """Find what is wrong with a network. `adjustment` is None where it has no trustworthy one."""
-    states = [Diagnosis((), adjustment, examine(adjustment) if adjustment else None)]
-    while len(states) <= MOST_BLUNDERS and case.effort.left:
-        state = states[-1]
+def _in_turn(case: Case, start: Diagnosis, findings: Sequence[Finding], share: float) -> Diagnosis:
+    """Take the first of `findings`, and then the likeliest of what is left, until the network passes."""
+    states = [start]
+    while findings:
+        before = states[-1]
+        if before.after and before.after.chi_square - findings[0].chi_square < PER_UNKNOWN:
+            break
+        states.append(state := _settled(case, _resized(case, [*before.blunders, _blunder(findings)])))
+        if state.explains(share):
+            alone = len(state.blunders) == 1
+            return state if alone else _settled(case, _reconsidered(case, list(state.blunders), share))
+        scattered = not _stands_out(before, state) and state.after and state.after.dof > 10 * MOST_BLUNDERS
+        if scattered or len(state.blunders) == MOST_BLUNDERS or not case.effort.left:
+            break
         findings = explain(_mended(case, state.blunders), state.mended)
-        if not findings or (state.after and state.after.chi_square - findings[0].chi_square < PER_UNKNOWN):
-            break
-        states.append(state := _settled(case, _resized(case, [*state.blunders, _blunder(findings)])))
-        if state.after is not None and state.after.verdict(share) is not Verdict.FAIL:
-            if len(state.blunders) == 1:
-                return state
-            return _settled(case, _reconsidered(case, list(state.blunders), share))
-        if not _stands_out(states[-2], state) and state.after and state.after.dof > 10 * MOST_BLUNDERS:
-            break
     # Where the scatter stays too large, only what stands out from that scatter is a blunder.
     while len(states) > 1 and not _stands_out(states[-2], states[-1]):
         states.pop()
     return states[-1]
+
+
+def _score(diagnosis: Diagnosis) -> float:
+    left = diagnosis.after.chi_square if diagnosis.after else math.inf
+    return left + sum(one.first.penalty + _PER_BLUNDER for one in diagnosis.blunders)
+
+
+def diagnose(case: Case, adjustment: Adjustment | None, share: float) -> Diagnosis:
+    """Find what is wrong with a network. `adjustment` is None where it has no trustworthy one."""
+    start = Diagnosis((), adjustment, examine(adjustment) if adjustment else None)
+    findings = explain(case, adjustment)
+    found = _in_turn(case, start, findings, share)
+    modest = start.after is not None and start.after.chi_square < _MODEST
+    if not (modest and findings and findings[0].unknowns > 2 and case.effort.left):
+        return found
+    # A sight to an unknown place frees so much that it can swallow two wrong readings elsewhere.
+    other = _in_turn(case, start, [one for one in findings if one.unknowns == 1], share)
+    rows = {row for one in other.blunders for row in one.first.guess.rows}
+    apart = not rows <= set(findings[0].guess.rows)
+    return other if apart and other.explains(share) and _score(other) < _score(found) else found
 
 
 def _stands_out(before: Diagnosis, after: Diagnosis) -> bool:

@@ -29,14 +29,16 @@ def _off_circle(directions: list[tuple[float, Plan]]) -> float:
 
 
 def check_resection(
-    station: Station, found: AdjustedPoint | None, places: Mapping[str, Plan], units: Units
+    station: Station, points: Mapping[str, AdjustedPoint], places: Mapping[str, Plan], units: Units
 ) -> Check | None:
-    """The verdict on a free station that has only directions; None where its geometry gives no concern."""
+    """The verdict on a free station with only directions to `places`; None where they give no concern."""
     sights = {sight[0].target: sight[0] for sight in station.sights if sight[0].target in places}
     if len(sights) < 3 or any(
         one.distance for sight in station.sights for one in sight if one.target in places
     ):
         return None
+    found = points.get(station.name)
+    blurs = {name: ellipse.a for name in sights if name in points and (ellipse := points[name].ellipse)}
     near = _off_circle([(one.hz, places[name]) for name, one in sights.items()]) < _NEAR_CIRCLE
     gain, spread = math.inf, "its position is indeterminate"
     if found is not None and found.e is not None and found.n is not None and found.ellipse is not None:
@@ -44,6 +46,7 @@ def check_resection(
             math.hypot(
                 one.shot.precision.hz * math.dist(places[name], (found.e, found.n)),
                 one.shot.precision.centring,
+                blurs.get(name, 0.0),
             )
             for name, one in sights.items()
         ]

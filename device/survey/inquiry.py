@@ -48,13 +48,13 @@ class Inquiry:
             one.name: (one.e, one.n) for one in self.part.control if one.e is not None and one.n is not None
         }
         places |= {name: (mark.e, mark.n) for name, mark in marks_of(adjustment).items()}
-        checks = {
-            one.setup.index: check_resection(
-                one, adjustment.points.get(one.name) if adjustment else None, places, self.site.settings.units
-            )
-            for one in self.part.stations
-            if one.name in self.unmarked
-        }
+        points, reached, checks = adjustment.points if adjustment else {}, set(self.anchors), {}
+        for one in self.part.stations:
+            if one.name not in reached:
+                # The points that it goes on to place cannot help to place it.
+                known = {name: places[name] for name in reached if name in places}
+                checks[one.setup.index] = check_resection(one, points, known, self.site.settings.units)
+            reached.update([one.name, *(sight[0].target for sight in one.sights)])
         return {index: check for index, check in checks.items() if check}
 
     def _wrongly_lost(self) -> bool:

@@ -42,13 +42,15 @@ class Finding(Struct, frozen=True):
     chi_square: float
     unknowns: int
     bent: bool = False
+    underground: bool = False
+    """It needs a height of instrument or target below the mark, which is rare."""
 
     @property
     def penalty(self) -> float:
         """How unlikely it was before the readings spoke, on the scale of vᵀPv."""
         usual = _USUAL_SIZES.get(self.guess.cause)
         oddity = 4 * math.log1p((self.sizes[0] / usual) ** 2) if usual and self.sizes else 0.0
-        return PER_UNKNOWN * self.unknowns + self.guess.rarity + oddity
+        return PER_UNKNOWN * self.unknowns + self.guess.rarity + oddity + 3.0 * self.underground
 
     @property
     def score(self) -> float:
@@ -132,7 +134,9 @@ class Ranker:
                 sizes = inverse @ misfit[own]
                 left = max(chi_square - float(sizes @ misfit[own]), 0.0)
                 bent = bool((np.abs(block @ sizes) > self._limits).any())
-                yield Finding(guess, tuple(sizes.tolist()), left, rank, bent)
+                first = self._seen[guess.rows[0]]
+                booked = {Form.HT: first.ht, Form.HI: first.hi}.get(guess.form, math.inf)
+                yield Finding(guess, tuple(sizes.tolist()), left, rank, bent, bool(booked + sizes[0] < -0.02))
 
 
 def _inverse(normal: Array, weight: Array) -> tuple[Array, int]:

@@ -83,6 +83,10 @@ class Wording:
     def _length(self, metres: float) -> str:
         return phrases.length(abs(metres), self.units)
 
+    def _as_typed(self, metres: float) -> float:
+        """A height rounded as it is shown."""
+        return round(metres / self.units.metres, 3) * self.units.metres
+
     def _drop(self) -> tuple[Record, ...]:
         ids = (
             id_ranges(self.ids) if self.shots else ",".join(tag for tag in self.records if tag[1:].isdigit())
@@ -125,10 +129,10 @@ class Wording:
         occupation = next((one for one in self.book.occupations if one.id in self.records), None)
         if occupation is not None:
             noun, typed = "antenna height", occupation.antenna
-            remedy = (Edit(occupation.id, antenna=round(typed + change, 3)),)
+            remedy = (Edit(occupation.id, antenna=self._as_typed(typed + change)),)
         elif self.shots:
             typed = self.shots[0].ht or 0.0
-            remedy = (Edit(id_ranges(self._pole_run()), ht=round(typed + change, 3)),)
+            remedy = (Edit(id_ranges(self._pole_run()), ht=self._as_typed(typed + change)),)
         self.size, brief = -change, f"the {noun} of {self.what}"
         side = f"{self._length(change)} {'high' if change > 0 else 'low'}"
         if self.records and occupation is None:
@@ -148,7 +152,7 @@ class Wording:
         brief = f"the instrument height at {self.station}"
         figures = f"{self.units.length(typed)}; {self.units.length(true)} fits"
         sentence = f"{phrases.opening(brief)} was booked as {figures}."
-        return brief, sentence, tuple(Edit(str(one.id), hi=round(true, 3)) for one in self.shots[:1])
+        return brief, sentence, tuple(Edit(str(one.id), hi=self._as_typed(true)) for one in self.shots[:1])
 
     def _edits(
         self, key: str, wanted: Callable[[Shot], bool], value: Callable[[Shot], float]

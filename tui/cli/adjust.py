@@ -215,7 +215,9 @@ def command(
         observations,
     )
     if sigma is Sigma.APOSTERIORI and not dof:
-        warn("tribrach: with no redundancy, a-posteriori sigmas are zero and mean nothing; use --sigma apriori")
+        warn(
+            "tribrach: with no redundancy, a-posteriori sigmas are zero and mean nothing; use --sigma apriori"
+        )
     if not all(fit.converged for fit in found.fits):
         warn("tribrach: part of this work does not converge and is left out; `tribrach check` says why")
     if json:

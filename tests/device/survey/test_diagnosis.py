@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import pytest
 from pytest import approx
@@ -133,6 +134,14 @@ def test_two_blunders_are_found_one_after_the_other():
             ("distance", (1,)): approx(0.06, rel=0.02),
             ("direction", (4,)): approx(slip * GON, rel=0.02),
         }
+
+
+def test_two_wrong_readings_in_a_traverse_are_not_taken_for_one_wrong_target():
+    plan = replace(ground.traverse(random.Random(5), count=5, loop=False), faces=1)
+    faults = [Fault("distance", 0.07, (10,)), Fault("direction", 0.05 * GON, (6,))]
+    found = assess(ground.book(plan, 1, faults))
+    assert all(any(blunders.names(one, plan, fault) for one in found.suspects) for fault in faults)
+    assert {one.cause for one in found.suspects[:2]} == {"distance", "direction"}
 
 
 @pytest.mark.parametrize("size", [0.05, 3.0, 100.0, 200.0])

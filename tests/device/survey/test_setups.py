@@ -73,7 +73,7 @@ def test_details_have_no_coordinates_until_the_setup_is_oriented():
     assert place(assessed(control("S", "A"), setup("S", "P", "A")), "P") == approx(PLACES["P"], abs=1e-4)
 
 
-def _on_circle(radius, count):
+def _on_circle(radius, count, more=()):
     places = {
         f"K{number}": (200 * math.sin(turn), 200 * math.cos(turn), 0.0)
         for number, turn in enumerate((5.2, 0.1, 1.2, 2.0)[:count])
@@ -84,7 +84,7 @@ def _on_circle(radius, count):
         f"shot {name} hz={(math.atan2(e, n + radius) / GON + error) % 400:.5f}"
         for (name, (e, n, _)), error in zip(places.items(), noise, strict=False)
     ]
-    return assessed(lines, "setup S", shots, "shot P hz=10 hd=20")
+    return assessed(lines, "setup S", shots, "shot P hz=10 hd=20", more)
 
 
 @pytest.mark.parametrize("count", [3, 4])
@@ -175,3 +175,9 @@ def test_aiming_gives_the_readings_that_lead_to_a_place():
     unoriented = ledger(control("S", "A"), "setup S").book
     with pytest.raises(InputError, match="not oriented"):
         aim_at(unoriented, assess(unoriented), *PLACES["P"], HT)
+
+
+def test_a_traverse_from_a_weak_resection_does_not_hide_it():
+    onward = ["shot T hz=10 hd=50", "setup T", "shot S hz=0 hd=50"]
+    found = _on_circle(215.0, 4, onward)
+    assert (found.setups[0].verdict, found.points["T"].verdict) == ("warn", "warn")
