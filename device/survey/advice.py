@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from device.adjust.frame import FLAT
 from device.adjust.network import Kind
+from device.model.errors import InputError
 from device.model.points import Point
 from device.model.standards import Precision
 from device.model.verdict import Verdict
@@ -138,6 +139,20 @@ def next_sight(
     cut = f"cut the sigma of its shots by {100 * (1 - math.sqrt(1 - gain)):.0f} %"
     help_ = cut if setup.verdict is Verdict.PASS else "check the setup"
     return f"Best next sight from {setup.station}: {name}, which would {help_}."
+
+
+def stray_control(crs: str | None, points: Mapping[str, Point]) -> list[str]:
+    """A word where control lies far outside the area of the job's CRS."""
+    places = [(one.e, one.n) for one in points.values() if one.control and one.e is not None]
+    if crs is None or not places:
+        return []
+    from device.geodesy.crs import projection
+
+    try:
+        warning = projection(crs).stray_warning(*np.array(places, dtype=np.float64).T)
+    except InputError as error:
+        warning = f"{phrases.opening(str(error))}."
+    return [warning] if warning else []
 
 
 def detail_advice(names: Iterable[str], count: int) -> list[str]:

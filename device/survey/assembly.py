@@ -10,7 +10,7 @@ from device.model.book import Book, Shot
 from device.model.commands import Stake
 from device.model.points import Point
 from device.model.verdict import Verdict, worst
-from device.survey.advice import detail_advice, next_sight
+from device.survey.advice import detail_advice, next_sight, stray_control
 from device.survey.appraisal import Appraisal, appraise
 from device.survey.assessment import Assessment, Position, SetupResult, Stance
 from device.survey.details import Places, Sheet, has_place, positions_of
@@ -227,7 +227,10 @@ class Assembly:
                 self._setups[setup.index], sorted(seen), self._layout.given, book.ready.precision
             )
             advice[:0] = [sight] if sight else []
-        return list(dict.fromkeys(advice))
+        grid = (book.settings.crs, self._layout.given)
+        return list(
+            dict.fromkeys([*self._memory.recall("stray", grid, partial(stray_control, *grid)), *advice])
+        )
 
     def _with_details(self, found: Assessment) -> Assessment:
         sheets = self._points.sheets

@@ -181,3 +181,9 @@ def test_a_traverse_from_a_weak_resection_does_not_hide_it():
     onward = ["shot T hz=10 hd=50", "setup T", "shot S hz=0 hd=50"]
     found = _on_circle(215.0, 4, onward)
     assert (found.setups[0].verdict, found.points["T"].verdict) == ("warn", "warn")
+
+
+def test_control_far_outside_its_crs_is_remarked_on():
+    feet_as_metres = assessed("job crs=EPSG:2227", "point A e=6000000 n=2100000")
+    assert "far outside the area" in feet_as_metres.advice[0]
+    assert not assessed("job crs=EPSG:2227 lengths=usft", "point A e=6000000 n=2100000").advice
