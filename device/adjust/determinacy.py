@@ -148,6 +148,8 @@ def _plan_lack(columns: Columns, rows: Indices, point: int, present: Mask) -> tu
     targets = {int(target) for target in (*end[own], *back[own]) if placed[target]}
     seen_from = {int(station) for station in start[AROUND[kind] & ~own] if placed[station]}
     measured = {int(one) for one in other[LENGTHS[kind]] if placed[one]}
+    if not placed.any() and columns.datum[:, PLAN].any():
+        return "starting coordinates, or more directions to find them from", False
     if not placed.any():
         return "a known point in the network, or a free datum", False
     if _SLOPE in kind and _ZENITH not in kind and not present[point, HEIGHT]:

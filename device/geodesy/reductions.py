@@ -19,11 +19,6 @@ class ReducedDistance(Struct, frozen=True):
     grid: float
 
 
-def curvature_and_refraction(distance: float, refraction: float, radius: float = EARTH_RADIUS) -> float:
-    """Height to add to a trigonometric height difference over a horizontal `distance`."""
-    return (1 - refraction) * distance**2 / (2 * radius)
-
-
 def reduce_distance(
     slope: float,
     heights: tuple[float, float],

@@ -79,8 +79,8 @@ class Sum(Struct, frozen=True):
 
 def _stray_warning(crs: str, spots: list[Spot], results: list[Result]) -> str | None:
     """About the grid points that a sum was given, or else the one that it found."""
-    places = [spot.plan for spot in spots] or [[one.value for one in results if one.measure == "coordinate"]]
-    return projection(crs).stray_warning(*np.array(places).T)
+    found = [one.value for one in results if one.measure == "coordinate"]
+    return projection(crs).stray_warning(*np.array([spot.plan for spot in spots] or found).T)
 
 
 def _sum(function: Callable[..., list[Result]]) -> Sum:

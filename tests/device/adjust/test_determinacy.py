@@ -149,3 +149,9 @@ def test_a_point_may_lie_above_or_below_three_level_marks(start):
     points = [*control(truth, "ABC"), NetworkPoint("X", *start)]
     (lost,) = adjust_network(Network(points, sights(truth, "X", "ABC", [Kind.SLOPE]))).undetermined
     assert "two places" in lost.lacks
+
+
+def test_a_free_network_of_distances_asks_for_starting_coordinates():
+    seen = sights(SITE, "A", "BC", DISTANCE) + sights(SITE, "B", "C", DISTANCE)
+    found = adjust_network(Network([NetworkPoint(name, datum_plan=True) for name in "ABC"], seen))
+    assert [one.lacks.startswith("starting coordinates") for one in found.undetermined] == [True] * 3
