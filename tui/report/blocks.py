@@ -15,7 +15,8 @@ Cell = str | Markup
 
 SHORT_TABLE = 12
 """So many rows are kept on one printed page."""
-_LONG_TABLE = 200
+_PIECE = 500
+"""A longer table is cut into pieces, so that a browser lays out only those in view."""
 
 
 def word(verdict: Verdict) -> Markup:
@@ -84,9 +85,13 @@ def table(heads: Sequence[str], rows: Iterable[Sequence[Cell]], caption: str = "
         if any(row[column] for row in body)
     }
     top = tag("tr", (_head(heads[column].removeprefix("<"), kind) for column, kind in kinds.items()))
-    whole = tag("table", tag("thead", top), tag("tbody", (_row(row, kinds) for row in body)))
-    size = "long" if len(body) > _LONG_TABLE else "short" if len(body) <= SHORT_TABLE else "medium"
-    return tag("div", tag("h4", caption) if caption else None, whole, class_=f"table {size}")
+    pieces = (
+        tag("table", tag("thead", top), tag("tbody", (_row(row, kinds) for row in body[at : at + _PIECE])))
+        for at in range(0, len(body), _PIECE)
+    )
+    shown = (tag("div", piece, class_="long") for piece in pieces) if len(body) > _PIECE else pieces
+    kind = "table short" if len(body) <= SHORT_TABLE else "table"
+    return tag("div", tag("h4", caption) if caption else None, shown, class_=kind)
 
 
 def checks_list(checks: Iterable[Check]) -> Markup | None:

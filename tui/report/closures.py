@@ -157,7 +157,7 @@ def setups(book: Book, found: Assessment, elsewhere: Container[Check]) -> list[C
             cell(book.setups[one.index].hi, units) if book.setups else "",
             str(shots[one.index]) if book.setups else "",
             "" if one.orientation is None else units.direction(one.orientation),
-            fine_angle(one.sigma_orientation, units),
+            fine_angle(one.sigma_orientation or None, units),
             one.verdict,
         )
         for one in found.setups

@@ -1,16 +1,15 @@
 """The plan: control, stations, sights, traverses, linework and error ellipses."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import median
 
 from device.model.book import Book
 from device.model.points import Ellipse
 from device.model.verdict import Verdict
-from device.survey import phrases
 from device.survey.assessment import Assessment, Position
 from device.survey.linework import lines_of
-from tui.maps import place_of, round_figure
+from tui.maps import place_of
 from tui.report.blocks import counted
 from tui.report.markup import Content, Markup, tag
 from tui.report.sheet import WIDTH, Bounds, Sheet, Spot, legend, path
@@ -19,6 +18,8 @@ _CROWD = 400
 """With more detail points than this in the frame, they go without names."""
 _FEW = 40
 """Up to this many points, detail has its ellipses too."""
+_MOST_SUSPECT_SIGHTS = 10
+"""A suspect that takes in more, as a wrong prism constant does, would only hide the plan."""
 _ENLARGEMENT = 3
 _SYMBOLS = {
     "failed": ("m-{r} -{r}l{d} {d}m0 -{d}l-{d} {d}", 4.0, "from a failed check"),
@@ -52,19 +53,30 @@ def _ellipse(spot: Spot, ellipse: Ellipse, metres: float) -> Markup:
     return tag("ellipse", rx=max(ellipse.b / metres, 0.1), ry=ellipse.a / metres, transform=turn)
 
 
+def _sights(book: Book, numbers: Iterable[int]) -> dict[tuple[str, str], None]:
+    """The ends of these shots, each pair once and in order."""
+    return dict.fromkeys(
+        (book.shots[number - 1].station, book.shots[number - 1].target) for number in numbers
+    )
+
+
 def _runs(book: Book, found: Assessment) -> dict[str, Sequence[Sequence[str]]]:
     """The names along each kind of line. Sights to detail are left out."""
-    shots = [book.shots[shot.id - 1] for setup in found.setups for shot in setup.shots]
     sights = {(one.start, one.end) for fit in found.fits for one in fit.observations if one.end}
-    sights |= {(shot.station, shot.target) for shot in shots}
+    sights |= _sights(book, (shot.id for setup in found.setups for shot in setup.shots)).keys()
     firsts = {one.blunder: one for one in reversed(found.suspects)}.values()
     likeliest = [*firsts, *(one for one in found.suspects if one.tied)]
-    accused = [book.shots[number - 1] for one in likeliest for number in one.shots if book.shots]
+    accused = [
+        sight
+        for one in likeliest
+        if book.shots and len(lines := _sights(book, one.shots)) <= _MOST_SUSPECT_SIGHTS
+        for sight in lines
+    ]
     return {
         "sight": sorted({tuple(sorted(sight)) for sight in sights}),
         "traverse": [traverse.route for traverse in found.traverses],
         "linework": [line.names + line.names[: line.closed] for line in lines_of(book)],
-        "suspect": [(shot.station, shot.target) for shot in accused],
+        "suspect": accused,
     }
 
 
@@ -110,13 +122,10 @@ class _Plan:
             ellipses = {name: one for name, one in ellipses.items() if name in self.network} or ellipses
         if not ellipses:
             return [], None
-        axes, units = [one.a for one in ellipses.values()], self.units
+        axes = [one.a for one in ellipses.values()]
         reach = min(max(130 / math.sqrt(len(axes)), 8), 30)
         metres = min(max(axes), 4 * median(axes)) / reach
-        length = round_figure(80 * metres / units.metres) * units.metres
-        bar = sheet.bar(
-            WIDTH / 2, length / metres, f"{phrases.length(length, units)} in the ellipses", "errors"
-        )
+        bar = sheet.bar(WIDTH / 2, 80, metres, "ellipses")
         return [_ellipse(spots[name], one, metres) for name, one in ellipses.items()], bar
 
     def _names(self, sheet: Sheet, spots: dict[str, Spot], kinds: dict[str, list[str]]) -> list[Markup]:
@@ -156,7 +165,7 @@ class _Plan:
         keys += [(tag("ellipse", rx=10, ry=5), "standard error ellipse")] * bool(ellipses)
         unnamed = len(spots) - len(names)
         crowded = f" There is no room to name {counted(unnamed, 'point')} of {len(spots):,}." * bool(unnamed)
-        layers = (grid, lines.values(), ellipses, box, marks.values(), names)
+        layers = (grid, lines.values(), box, marks.values(), ellipses, names)
         return tag("figure", sheet.svg(title, layers, bar), legend(keys), tag("figcaption", title + crowded))
 
 

@@ -13,7 +13,7 @@ from tui.maps import Place, round_figure
 from tui.report.markup import Content, Markup, tag
 
 WIDTH = 720
-_LOWEST, _HIGHEST, _MARGIN, _FOOT = 260, 600, 56, 40
+_LOWEST, _HIGHEST, _MARGIN, _FOOT = 260, 520, 56, 40
 _SMALLEST_SPAN = 2.0
 _LETTER, _LINE = 6.1, 11.0
 """The room that one letter of a label takes: the stylesheet sets them in a monospace of 10 units."""
@@ -131,18 +131,22 @@ class Sheet:
             names.append(self.label((0, y), words, "axis", 3, [(1, -1)]))
         return path(lines, "grid"), names
 
-    def bar(self, start: float, length: float, words: str, kind: str) -> Markup:
-        """A scale bar under the frame."""
-        y = self.height + _FOOT / 2
+    def bar(self, start: float, room: float, metres: float, of: str = "") -> Markup:
+        """A scale bar under the frame, for what is drawn with so many `metres` to a unit of the sheet."""
+        units, y = self._units, self.height + _FOOT / 2
+        figure, unit = round_figure(room * metres / units.metres), str(units.lengths)
+        length = figure * units.metres / metres
+        if unit == "m" and figure < 1:
+            figure, unit = figure * 1000, "mm"
         ticks = [[(x, y - 4), (x, y + 4)] for x in (start, start + length / 2, start + length)]
         line = path([[(start, y), (start + length, y)], *ticks], "rule")
-        return tag("g", line, tag("text", words, x=start + length + 7, y=y + 4), class_=f"bar {kind}")
+        words = tag(
+            "text", f"{figure:.10g} {unit}", f" in the {of}" * bool(of), x=start + length + 7, y=y + 4
+        )
+        return tag("g", line, words, class_=of or "ground")
 
     def svg(self, title: str, drawn: Content, bars: Content = None) -> Markup:
         """The finished sheet. What is `drawn` is cut off at the frame."""
-        unit = self._units
-        length = round_figure(WIDTH * self.metres / unit.metres / 4)
-        words = f"{length:,.10g} {unit.lengths}"
         arrow = tag(
             "g",
             tag("path", d="M0 18l6 28l-6 -7l-6 7z"),
@@ -155,7 +159,7 @@ class Sheet:
             tag("svg", drawn, width=WIDTH, height=self.height),
             tag("rect", x=0.5, y=0.5, width=WIDTH - 1, height=self.height - 1, class_="frame"),
             arrow,
-            self.bar(1, length * unit.metres / self.metres, words, "ground"),
+            self.bar(1, WIDTH / 4, self.metres),
             bars,
             viewBox=f"0 0 {WIDTH} {self.height + _FOOT}",
             role="img",

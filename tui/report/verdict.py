@@ -31,14 +31,19 @@ def every_check(found: Assessment) -> list[Check]:
     return list(dict.fromkeys([*checks, *(stake.check for stake in found.stakes.values()), *found.checks]))
 
 
-def _banner(found: Assessment, measured: bool) -> Markup:
+def _banner(found: Assessment, points: Sequence[Position], measured: bool) -> Markup:
     """The headline speaks of the present setup, so it stands for the job only where their verdicts agree."""
     headline = found.headline
     if is_bad(found.verdict):
         return banner(found.verdict, headline.reason, headline.action)
     if found.verdict is Verdict.PASS:
         own = headline.reason if headline.verdict is Verdict.PASS else ""
-        return banner(found.verdict, "Every check that the measurements allow has passed.", own)
+        others = [one.verdict for one in points if not one.control]
+        unchecked = others.count(Verdict.UNCHECKED)
+        gap = f"Nothing checks {unchecked:,} of the {len(others):,} new points."
+        gap = "Nothing checks any new point." if unchecked == len(others) else gap
+        passed = "Every check that the measurements allow has passed."
+        return banner(found.verdict, f"{passed} {gap}" if unchecked else passed, own)
     if not measured:
         return banner(found.verdict, "There are no measurements here, so nothing has been checked.")
     return banner(found.verdict, "Nothing redundant has tested this work: a blunder would not show.")
@@ -118,7 +123,7 @@ def verdict(book: Book, found: Assessment, points: Sequence[Position]) -> Conten
     )
     more = note("There is more under Advice, after the plan.") if len(found.advice) > _MOST else None
     return (
-        _banner(found, bool(work)),
+        _banner(found, points, bool(work)),
         warning if failed else None,
         facts([("Work", work), ("Measured", _period(book)), ("Points", _tally(points))]),
         _diagnosis(found, book.settings.units),

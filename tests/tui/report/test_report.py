@@ -37,7 +37,7 @@ def bar_length(plan, kind):
     """The length of a scale bar on the sheet, and the figure beside it."""
     (bar,) = plan.all("g", kind)
     start, end, *_ = spots(bar.all("path")[0])
-    return end[0] - start[0], float(bar.text.split()[0].replace(",", ""))
+    return end[0] - start[0], float(bar.text.split()[0])
 
 
 def test_the_verdict_comes_first_and_the_coordinates_are_true(page):
@@ -45,6 +45,7 @@ def test_the_verdict_comes_first_and_the_coordinates_are_true(page):
     order = ["verdict", "plan", "closures", "setups", "residuals", "coordinates", "corrections", "settings"]
     assert [one["id"] for one in document.all("section")] == order
     assert document.section("verdict").text.startswith("PASS")
+    assert "Nothing checks 3 of the 7 new points." in document.all("div", "banner")[0].text
     points = points_of(document)
     for name, true in SITE.items():
         shown = [float(points[name][head]) for head in ("East m", "North m", "Height m")]
@@ -104,7 +105,7 @@ def test_an_ellipse_lies_along_a_sight_of_poor_distance_and_is_to_its_own_bar(pa
     lines += ["point K e=0 n=100", "setup S", "angles K hz=0", "shot P hz=50 hd=100"]
     sheet = page(lines).all("svg", "map")[0]
     (ellipse,) = sheet.all("ellipse")
-    drawn, millimetres = bar_length(sheet, "errors")
+    drawn, millimetres = bar_length(sheet, "ellipses")
     assert float(ellipse["ry"]) * millimetres / drawn == pytest.approx(20, rel=0.01)
     assert "rotate(45.0)" in ellipse["transform"]
 
@@ -113,6 +114,16 @@ def test_far_control_brings_an_enlargement(page):
     document = page([*FLAT, "point FAR e=520000 n=5410000", *free_station(), *detail()])
     _, enlarged = document.all("svg", "map")
     assert {"S1", "101", "102", "103"} <= {label.text for label in enlarged.all("text", "label")}
+
+
+def test_a_crowd_is_listed_and_drawn_whole_but_not_named(page):
+    crowd = [f"shot P{number} hz={number / 2} v=100 sd={20 + number % 70}" for number in range(600)]
+    document = page([*FLAT, *free_station(), *crowd])
+    sheet = document.all("svg", "map")[0]
+    assert len(points_of(document)) == 605
+    assert len(spots(sheet.all("path", "detail")[0])) == 600
+    assert {label.text for label in sheet.all("text", "label") if " " not in label.text} == {"S1", *"ABCD"}
+    assert "no room to name 600 points" in document.all("figcaption")[0].text
 
 
 def test_all_is_in_the_units_of_the_job(page):
