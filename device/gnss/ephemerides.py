@@ -10,13 +10,11 @@ from numpy.typing import NDArray
 from device.gnss.atmosphere import Klobuchar
 from device.gnss.observations import Floats
 from device.model.errors import InputError
+from device.model.limits import EPHEMERIDES_PER_SATELLITE
 
 GALILEO_INAV = 0b10_0000_0001
 GALILEO_FNAV = 0b01_0000_0010
 """RINEX's data sources: the message, and the pair of frequencies that its clock belongs to."""
-
-MOST_PER_SATELLITE = 5000
-"""A month of Galileo's ephemerides, which change the most often."""
 
 _REACH = {"G": 7201.0, "J": 7201.0, "E": 14_400.0, "C": 21_600.0, "R": 1800.0}
 """How many seconds from its reference time an ephemeris may be used."""
@@ -156,8 +154,10 @@ class Ephemerides:
             records[record.toe] = record
         if self._keep and len(records) > self._keep:
             del records[next(iter(records))]
-        if len(records) > MOST_PER_SATELLITE:
-            raise InputError(f"there are more than {MOST_PER_SATELLITE:,} ephemerides of {record.satellite}")
+        if len(records) > EPHEMERIDES_PER_SATELLITE:
+            raise InputError(
+                f"there are more than {EPHEMERIDES_PER_SATELLITE:,} ephemerides of {record.satellite}"
+            )
         return True
 
     def of(self, satellite: str) -> list[Ephemeris]:

@@ -10,13 +10,10 @@ from numpy.typing import NDArray
 
 from device.gnss.signals import frequency
 from device.model.errors import InputError
+from device.model.limits import GNSS_EPOCHS, GNSS_MEASUREMENTS
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.void]
-
-MOST_EPOCHS = 1_000_000
-MOST_MEASUREMENTS = 15_000_000
-"""What fits well within a gigabyte: a day at 10 Hz, or a day at 1 Hz with 170 signals in view."""
 
 LOST_LOCK = 1
 HALF_CYCLE = 2
@@ -174,9 +171,9 @@ class Collector:
         self._measurements += len(rows)
 
     def _check_size(self) -> None:
-        if len(self._times) > MOST_EPOCHS or self._measurements > MOST_MEASUREMENTS:
+        if len(self._times) > GNSS_EPOCHS or self._measurements > GNSS_MEASUREMENTS:
             raise InputError(
-                f"it holds more than {MOST_EPOCHS:,} epochs or {MOST_MEASUREMENTS:,} measurements: split it"
+                f"it holds more than {GNSS_EPOCHS:,} epochs or {GNSS_MEASUREMENTS:,} measurements: split it"
             )
 
     def _pack(self) -> None:

@@ -17,11 +17,11 @@ from device.gnss.orbits import as_almanac, states
 from device.gnss.signals import SYSTEMS
 from device.gnss.time import DAY, from_posix
 from device.model.errors import InputError
+from device.model.limits import PLAN_STEPS
 
 LARGEST_PDOP = 3.0
 LARGEST_GDOP = 4.0
 OLDEST_ALMANAC_DAYS = 60
-MOST_STEPS = 10_000
 
 _DEGREES = r"\s*(\d{1,3}(?:\.\d*)?)\s*"
 _OBSTRUCTION = re.compile(f"{_DEGREES}[-,:]{_DEGREES}[:,]{_DEGREES}", re.ASCII)
@@ -109,8 +109,8 @@ def plan(
     systems: str = "".join(SYSTEMS),
 ) -> Plan:
     """The plan from almanacs or ephemerides, at every `step` seconds from `start` through `duration`."""
-    if not (step > 0 and 0 <= duration / step <= MOST_STEPS):
-        raise InputError(f"a plan has a positive step, and from 0 to {MOST_STEPS:,} of them")
+    if not (step > 0 and 0 <= duration / step <= PLAN_STEPS):
+        raise InputError(f"a plan has a positive step, and from 0 to {PLAN_STEPS:,} of them")
     store = _long_lived(orbits, systems)
     times = start + step * np.arange(int(duration / step + 1e-9) + 1)
     gps_times, names = np.array([from_posix(time) for time in times.tolist()]), store.satellites

@@ -71,7 +71,13 @@ def load(
     loader, sizes = _Loader(date, systems), [_size(path) for path in files]
     for index, path in enumerate(files):
         try:
-            loader.read(path, gnss_bytes.pieces(path, loader.notes, partial(report, index)))
+            pieces = gnss_bytes.pieces(path, loader.notes, partial(report, index))
+            if head := next(pieces, b""):
+                loader.read(path, head, pieces)
+            elif path is files[-1]:
+                raise InputError("the file is empty")
+            else:  # A converter leaves an empty navigation file for each system that the log lacks.
+                loader.notes.append(Remark("the file is empty", str(path)))
         except InputError as error:
             raise (error if error.file else error.at(path)) from None
     return Recording(loader.observations, loader.ephemerides, loader.damaged, tuple(loader.notes))
@@ -87,10 +93,7 @@ class _Loader:
         self._systems = systems
         self._observer: Path | None = None
 
-    def read(self, path: Path, pieces: Iterator[bytes]) -> None:
-        head = next(pieces, b"")
-        if not head:
-            raise InputError("the file is empty")
+    def read(self, path: Path, head: bytes, pieces: Iterator[bytes]) -> None:
         opening = next(gnss_bytes.narrowed(iter([head[:4096]])), b"").lstrip(b"\r\n")
         compact = b"COMPACT RINEX FORMAT" in opening[:80]
         if head.startswith(SQLITE_MAGIC):

@@ -11,6 +11,7 @@ from importlib.util import find_spec
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryFile
+from typing import BinaryIO
 
 from device.model import limits
 from device.model.errors import InputError
@@ -20,9 +21,6 @@ Progress = Callable[[float], None]
 """Told the share of some work that is done, from 0 to 1."""
 
 PIECE = 1 << 21
-
-_HIGHEST_RATIO = 100
-"""Measurements shrink about fourfold in gzip. What shrank this much is refused without more ado."""
 
 _OTHER_ARCHIVES = {
     b"\x1f\x9d": "compress (.Z)",
@@ -43,9 +41,7 @@ def pieces(path: Path, notes: list[Remark], progress: Progress) -> Iterator[byte
                     raise InputError(f"the file is packed with {name}: unpack it, or use gzip", file=path)
             source: Iterable[bytes] = iter(lambda: stream.read(PIECE), b"")
             if head.startswith(b"\x1f\x8b\x08"):
-                likely = max(_HIGHEST_RATIO * size, limits.TEXT_FILE_BYTES)
-                # Unpacking is far quicker than reading, so a first pass makes the refusal quick.
-                size = sum(map(len, _limited(_gunzip(gzip.GzipFile(fileobj=stream), path, []), path, likely)))
+                size = _unpacked_size(stream, path)
                 stream.seek(0)
                 source = gathered(_gunzip(gzip.GzipFile(fileobj=stream), path, notes))
             done = 0
@@ -62,11 +58,21 @@ def _within(size: int, limit: int, verb: str, path: Path) -> None:
         raise InputError(f"the file {verb} {limit // limits.MEGABYTE} MB", file=path)
 
 
-def _limited(source: Iterable[bytes], path: Path, likely: int = limits.UNPACKED_BYTES) -> Iterator[bytes]:
+def _unpacked_size(stream: BinaryIO, path: Path) -> int:
+    """Unpacking is far quicker than reading, so a first pass makes a refusal quick."""
+    size = 0
+    for piece in _limited(_gunzip(gzip.GzipFile(fileobj=stream), path, []), path):
+        size += len(piece)
+        if size > max(limits.GZIP_RATIO * stream.tell(), limits.TEXT_FILE_BYTES):
+            raise InputError(f"the file unpacks to more than {limits.GZIP_RATIO} times its size", file=path)
+    return size
+
+
+def _limited(source: Iterable[bytes], path: Path) -> Iterator[bytes]:
     size = 0
     for piece in source:
         size += len(piece)
-        _within(size, min(likely, limits.UNPACKED_BYTES), "unpacks to more than", path)
+        _within(size, limits.UNPACKED_BYTES, "unpacks to more than", path)
         yield piece
 
 

@@ -166,9 +166,8 @@ class ObservationFile:
             raise ValueError("the epoch is not whole")
         body = b"".join([line[:80].ljust(80) for line in lines[heads:end]])
         size = 80 * each
-        return [names[3 * i : 3 * i + 3] + body[size * i : size * i + size] for i in range(count)], lines[
-            end:
-        ]
+        records = [names[3 * i : 3 * i + 3] + body[size * i : size * i + size] for i in range(count)]
+        return records, lines[end:]
 
     def _note_event(self, flag: int, line: int) -> None:
         if flag in _EVENTS and flag not in self._events and (self._times or len(self._collector)):

@@ -9,12 +9,12 @@ from os import PathLike
 from msgspec import Struct
 
 from device.model.errors import InputError
+from device.model.limits import TABLE_CELLS
 from device.model.units import parse_number
-from drivers.files.text import MOST_PARTS, Remark, Text, folded, read_text
+from drivers.files.text import Remark, Text, folded, read_text
 
 DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
 """One blank stands for any run of blanks and tabs, and two for a gap wider than that between words."""
-_MOST_CELLS = 3 * MOST_PARTS
 _WIDE_GAP = re.compile(r"[ \t]{2,}|\t")
 
 Cells = tuple[int, list[str]]
@@ -72,8 +72,8 @@ def split_rows(text: Text, delimiter: str) -> Iterator[Cells]:
             cells = [cell.strip() for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
-            if (size := size + len(cells)) > _MOST_CELLS:
-                raise InputError(f"the table has more than {_MOST_CELLS:,} cells", file=text.file, line=start)
+            if (size := size + len(cells)) > TABLE_CELLS:
+                raise InputError(f"the table has more than {TABLE_CELLS:,} cells", file=text.file, line=start)
             if cells:
                 yield start, cells
             start = reader.line_num + 1

@@ -13,9 +13,6 @@ from msgspec import Struct
 from device.model import limits
 from device.model.errors import InputError
 
-MOST_PARTS = 4 * limits.JOB_RECORDS
-"""The most lines, fields or XML elements in one file, which bounds the memory that reading it takes."""
-
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -75,10 +72,10 @@ class Text(Struct, frozen=True):
         """Part of the content as the bytes that an instrument sent, for its checksum."""
         return part.encode("utf-8" if self.encoding.startswith("utf") else self.encoding, "replace")
 
-    def lines(self) -> list[tuple[int, str]]:
-        """Each line with its number, counted from 1. An overlong line is an error."""
-        if self.content.count("\n") > MOST_PARTS:
-            raise InputError(f"the file has more than {MOST_PARTS:,} lines", file=self.file)
+    def lines(self, most: int = limits.FILE_PARTS) -> list[tuple[int, str]]:
+        """Each line with its number, counted from 1. An overlong line is an error, as are too many."""
+        if self.content.count("\n") > most:
+            raise InputError(f"the file has more than {most:,} lines", file=self.file)
         lines = list(enumerate(self.content.removesuffix("\n").split("\n"), 1))
         for number, line in lines:
             if len(line) > limits.LINE_CHARACTERS:

@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from datetime import date, time
-from typing import Any
+from typing import IO, Any
 
 import openpyxl
 from msgspec.structs import replace
@@ -20,6 +20,8 @@ from drivers.files.text import Remark
 
 _COLUMNS = 100
 _LAST_ROW = 1_048_576
+_PIECE = 1 << 20
+_TOO_LONG = f"the sheet has more than {limits.JOB_RECORDS:,} rows"
 
 
 def read_workbook(data: bytes, file: str, columns: str | None, lengths: LengthUnit) -> PointList:
@@ -63,8 +65,18 @@ def _check_archive(data: bytes) -> None:
         for member in archive.infolist():
             if member.filename.endswith((".xml", ".rels")):
                 with archive.open(member) as part:
-                    if b"<!DOCTYPE" in part.read(65_536).replace(b"\0", b""):
-                        raise InputError("the workbook declares XML entities, which no spreadsheet does")
+                    _check_part(part)
+
+
+def _check_part(part: IO[bytes]) -> None:
+    """Counting the rows that end in a value is far quicker than reading them."""
+    piece, rows = part.read(_PIECE), 0
+    if b"<!DOCTYPE" in piece.replace(b"\0", b""):
+        raise InputError("the workbook declares XML entities, which no spreadsheet does")
+    while piece:
+        if (rows := rows + piece.count(b"</c></row>")) > limits.JOB_RECORDS:
+            raise InputError(_TOO_LONG)
+        piece = part.read(_PIECE)
 
 
 def _rows(sheet: Any) -> list[Cells]:
@@ -72,7 +84,7 @@ def _rows(sheet: Any) -> list[Cells]:
     rows: list[Cells] = []
     for number, row in enumerate(sheet.iter_rows(max_col=_COLUMNS), 1):
         if number > _LAST_ROW or len(rows) > limits.JOB_RECORDS:
-            raise InputError(f"the sheet has more than {limits.JOB_RECORDS} rows")
+            raise InputError(_TOO_LONG)
         last = max((place for place, cell in enumerate(row) if cell.value is not None), default=-1)
         cells = [_shown(cell) for cell in row[: last + 1]]
         if any(cells):

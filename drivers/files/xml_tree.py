@@ -1,13 +1,11 @@
 """XML as a small tree with line numbers, refusing entities and nesting that no survey file has."""
 
-from itertools import count
 from xml.parsers import expat
 
 from msgspec import Struct, field
 
 from device.model import limits
 from device.model.errors import InputError
-from drivers.files.text import MOST_PARTS
 
 
 class Element(Struct, gc=False):
@@ -33,16 +31,16 @@ class Element(Struct, gc=False):
 
 def parse_xml(content: str | bytes, file: str) -> Element:
     """The root element of a document."""
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    if data.count(b"<") - data.count(b"</") > limits.FILE_PARTS:
+        raise InputError(f"the XML has more than {limits.FILE_PARTS:,} elements", file=file)
     parser = expat.ParserCreate()
     parser.buffer_text, parser.buffer_size = True, 4 * limits.MEGABYTE
-    begun = count()
     open_elements = [Element("", 0, {})]
 
     def start(name: str, attributes: dict[str, str]) -> None:
         if len(open_elements) > limits.NESTING_DEPTH:
             raise InputError(f"the XML is nested more than {limits.NESTING_DEPTH} deep")
-        if next(begun) > MOST_PARTS:
-            raise InputError(f"the XML has more than {MOST_PARTS:,} elements")
         element = Element(
             name.rpartition(":")[2] if ":" in name else name, parser.CurrentLineNumber, attributes
         )

@@ -5,7 +5,6 @@ import os
 import resource
 import subprocess
 import tempfile
-import time
 import zipfile
 from pathlib import Path
 
@@ -33,6 +32,19 @@ def workbook_bomb(path):
         workbook.writestr("xl/worksheets/sheet1.xml", b" " * (limits.UNPACKED_WORKBOOK_BYTES + 1))
 
 
+def long_sheet(path):
+    rows = b'<row><c t="n"><v>1</v></c></row>' * (limits.JOB_RECORDS + 1)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as workbook:
+        workbook.writestr(
+            "xl/worksheets/sheet1.xml", b"<worksheet><sheetData>%s</sheetData></worksheet>" % rows
+        )
+
+
+def processor_seconds():
+    """Of the commands that have been run."""
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
 def entities():
     laughs = "".join(f'<!ENTITY e{n} "{f"&e{n - 1};" * 10}">' for n in range(1, 12))
     return f'<!DOCTYPE x [<!ENTITY e0 "ha">{laughs}]><gama-local><network>&e11;</network></gama-local>'
@@ -55,6 +67,18 @@ CASES = {
     "XML entities": ("adjust", "b.gkf", lambda path: path.write_text(entities())),
     "unpacked gzip": ("gnss solve", "a.gz", gzip_bomb),
     "an unpacked workbook": ("show", "a.xlsx", workbook_bomb),
+    "rows in a workbook": ("show", "b.xlsx", long_sheet),
+    "records in a field book": (
+        "show",
+        "a.rw5",
+        lambda path: path.write_text("SS,OP1,FP2,AR1.0000,ZE90.0000,SD5.000\n" * (limits.JOB_RECORDS + 1)),
+    ),
+    "lines in a file": ("show", "c.csv", lambda path: path.write_text("name,e,n" + "\n" * 50_000_000)),
+    "XML elements": (
+        "show",
+        "b.jxl",
+        lambda path: path.write_text("<JOBFile>" + "<a/>" * (limits.FILE_PARTS + 1) + "</JOBFile>"),
+    ),
     "records in a script": (
         "check",
         "b.crew",
@@ -74,7 +98,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for what, (command, name, write) in CASES.items():
             write(path := Path(folder, name))
-            start = time.perf_counter()
+            start = processor_seconds()
             done = subprocess.run(
                 [*TRIBRACH, *command.split(), path],
                 capture_output=True,
@@ -84,5 +108,5 @@ def main() -> None:
                 preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP)),
             )
             assert (done.returncode, name in done.stderr) == (2, True), done.stderr
-            figure(what, time.perf_counter() - start, "s", at_most=10)
+            figure(what, processor_seconds() - start, "s of CPU", at_most=3)
             print(f"      {done.stderr.splitlines()[-1].rpartition(name)[2].lstrip(':, ')[:100]}")

@@ -3,6 +3,7 @@ import io
 import random
 from contextlib import suppress
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -116,7 +117,7 @@ def test_what_cannot_be_read_is_named(tmp_path, content, cause):
     [
         (limits, "GNSS_FILE_BYTES", bytes, "is larger than"),
         (limits, "UNPACKED_BYTES", gzip.compress, "unpacks to more than"),
-        (observations, "MOST_MEASUREMENTS", bytes, "split it"),
+        (observations, "GNSS_MEASUREMENTS", bytes, "split it"),
     ],
 )
 def test_limits(tmp_path, monkeypatch, module, name, pack_it, cause):
@@ -126,8 +127,14 @@ def test_limits(tmp_path, monkeypatch, module, name, pack_it, cause):
 
 
 def test_a_gzip_bomb_is_refused_long_before_the_limit(tmp_path):
-    with pytest.raises(InputError, match=r"unpacks to more than 10\d MB"):
+    with pytest.raises(InputError, match="unpacks to more than 100 times its size"):
         load([saved(tmp_path, gzip.compress(bytes(10**7)) * 105)])
+
+
+def test_an_empty_navigation_file_among_others_is_only_noted(tmp_path):
+    data = load([saved(tmp_path, simulated()), saved(tmp_path, b"", "day.lnav")])
+    assert len(data.observations.times)
+    assert [(Path(note.file).name, note.text) for note in data.notes] == [("day.lnav", "the file is empty")]
 
 
 @pytest.fixture(scope="module")

@@ -89,8 +89,9 @@ def command(
 def _require_orbits(recording: Recording, systems: str, path: Path) -> None:
     """Say what is missing where the measurements and the orbits cannot meet."""
     times, orbits = recording.observations.times, recording.ephemerides
-    wanted = " or ".join(SYSTEMS[letter] for letter in systems)
     measured = [name for name in recording.observations.counts() if name[0] in systems]
+    seen = {name[0] for name in measured} or set(systems)
+    wanted = " or ".join(SYSTEMS[letter] for letter in systems if letter in seen)
     if not measured:
         raise InputError(f"there are no observations of {wanted} in it", file=path)
     toes = [record.toe for name in measured for record in orbits.of(name)]
@@ -129,7 +130,7 @@ def _epochs(solution: Solution) -> Iterator[dict[str, Any]]:
 
 
 def _print_json(summary: dict[str, Any], epochs: Iterator[dict[str, Any]]) -> None:
-    """One object, written a block of epochs at a time: a day at 10 Hz would not fit in memory at once."""
+    """One object, written a block of epochs at a time: a day at 5 Hz would take too much memory at once."""
     out, separator = sys.stdout.buffer, b""
     out.write(b'{"epochs":[')
     while block := list(islice(epochs, _BLOCK)):
