@@ -34,15 +34,17 @@ _SIGNATURES = {
     "gts6": r".*_'[^_]*_\(|.*_\+[^_]*_ [?<RWx][+-]?\d{7}",
     "rw5": r"(?:--)?(?:JB,NM|MO,AD|MO,UN|OC,OP|SP,PN|BK,OP|LS,H[IR]|(?:SS|TR|BD|BR|FD|FR),OP|GPS,PN)",
     "nikon": r"CO,.*(?:(?i:raw data)|Units:|Coord Order:)",
-    "gts7": r"GTS-7\d\d|UNITS +[MF] *, *[DG]",
+    "gts7": r"GTS-7\d\d|UNITS\s+[MF]\s*,\s*[DG]",
     "geoeasy": r"\{\d+ [^{}]*\} *\{-?\d+ ",
     "crew": rf"(?:{_VERBS})\s[^=]*\w=",
 }
 """Lines that no other kind of file has."""
 _HINTS = {
-    "sdr": r"(?:0[1-9]|1[0-3])(?:NM|TP|KI|CO|F1|F2|MD|MC|RS)(?:[^,;\t]{44}|[\d.]+ *$)",
-    "nikon": r"ST(?:,[^,]*){4}(?:,[\d. -]*){3}$|(?:SS|F1|F2),.*,.\d:\d\d:\d\d|(?:UP|MP|CC|MC),[^,]*,,-?\d",
-    "gts7": r"(?:STN|BKB|BS|FS|SS) +[^, ]*,[\d.-]*(?:,|$)|(?:SD|HV|HD) +-?\d+\.\d+,",
+    "sdr": r"(?:0[1-9]|1[0-3])(?:NM|TP|KI|CO|F1|F2|MD|MC|RS)(?:[^,;\t]{28}|[\d.]+ *$)|13(?:NM|TS|CP|DU)[^,;\t]*$",
+    "nikon": r"CO,|ST(?:,[^,]*){4}(?:,[\d. -]*){3}$|\*?(?:SS|F1|F2|CP|SO),[^,]*(?:,[\d. -]*){4}"
+    r"|(?:UP|MP|CC|RE|MC),[^,]*,[^,.]*, *-?\d",
+    "gts7": r"(?:STN|BKB|BS|FS|SS)\s+[^,]*,[\d.-]*(?:,|$)|(?:SD|HV|HD|XYZ|OFFSET|SCALE)\s+-?\d+\.\d+,"
+    r"|(?:JOB|INST|DATE|NAME|TEMP|ATMOS|NOTE|CTL) {3}",
     "crew": rf"(?i:{_VERBS}|undo|same|drop|restore|note|codes)(?:\s+\S+\s*$|\s.*=|\s*$)|#\D*$",
 }
 """Lines that a point list might have too, and that count only where they are most of the file."""

@@ -4,7 +4,7 @@ Each reader fills a Draft and judges nothing. `settle` then decides what is cont
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from device.model import limits
@@ -19,7 +19,6 @@ SAME_READING = 0.05 * GON
 """Two readings that lie closer than this were taken on one setting of the circle."""
 
 _LARGEST = 1e8
-_MOST_REFUSED = 10_000
 _FRAMING = "".join(map(chr, range(9))) + "\x0b\x0c\x1a"
 
 
@@ -54,10 +53,12 @@ class Draft:
         self._sights = 0
         self._measured: set[str] = set()
         self._awaiting: Sight | None = None
+        self._circle: tuple[float | None, Backsight | None] | None = None
+        """The circle's orientation and backsight, put by while shots are booked by azimuth."""
 
-    def read(self, lines: Iterable[tuple[int, str]], record: Callable[[str], None]) -> "Draft":
+    def read(self, text: Text, record: Callable[[str], None]) -> "Draft":
         """Give `record` each line that is not blank, without the framing of a serial capture."""
-        for number, line in lines:
+        for number, line in text.lines(limits.JOB_RECORDS):
             bare = line.replace("<STX>", "").replace("<EOT>", "").replace("\u00a0", " ").strip(_FRAMING)
             if bare.strip() and bare.strip() != "<ETX>":
                 with self.record(number, bare):
@@ -75,9 +76,9 @@ class Draft:
         except InputError as error:
             self.refused += 1
             self.note(f"not read, as {error.cause}: {text.strip()[:60]}")
-        if self.refused > _MOST_REFUSED:
+        if self.refused > limits.REFUSED_RECORDS:
             raise InputError(
-                f"more than {_MOST_REFUSED:,} records are not understood", file=self.file, line=line
+                f"more than {limits.REFUSED_RECORDS:,} records are not understood", file=self.file, line=line
             )
         if len(self.stations) + len(self.marks) + self._sights > limits.JOB_RECORDS:
             raise InputError(
@@ -113,6 +114,11 @@ class Draft:
         self.angles = self.angles or ("dms" if unit == "dms" else "deg" if unit == "deg" else "gon")
         return _packed(text.strip()) if unit == "dms" else value * RADIANS_PER[unit]
 
+    def assume_foot(self) -> None:
+        """Say, where a format has only one word for the foot, which is taken."""
+        if self.lengths == "ft":
+            self.note("the file does not say which foot; the international foot is taken", 0)
+
     def set_scale(self, text: str) -> None:
         """Set the factor by which the controller scaled its distances to the grid."""
         scale = self.number(text) or 1.0
@@ -129,7 +135,7 @@ class Draft:
         """Begin a setup, at the place that the file last gave its name."""
         station = Station("", self.line, self.hi, unnamed=True, implied=implied)
         self.stations.append(station)
-        self._awaiting = None
+        self._awaiting = self._circle = None
         station.name, station.code, station.unnamed = _fit(name), _fit(code), not name.strip()
         station.place = self.places.get(station.name)
         station.keyed = False if station.name in self._measured else None
@@ -173,21 +179,21 @@ class Draft:
         taken = (s for s in station.sights if s.name == name)
         if station.backsight or not any(abs(signed(s.direction - circle)) < SAME_READING for s in taken):
             station = self.turn_circle()
-        station.backsight = Backsight(name, bearing, circle)
+        station.backsight, self._circle = Backsight(name, bearing, circle), None
         station.orientation = None if bearing is None else bearing - circle
 
-    def reading_for(self, azimuth: float) -> float:
-        """The circle reading for a shot that is booked by its azimuth."""
+    def read_azimuths(self, azimuths: bool) -> None:
+        """Say whether the next shot is booked by its azimuth or by the circle, which has another zero."""
         station = self.station
-        if not station.sights or station.orientation is None:
-            back = station.backsight
+        if azimuths and station.orientation != 0:
+            circle = station.orientation, station.backsight
+            back, station = station.backsight, self.turn_circle()
+            self._circle, station.orientation, station.backsight = circle, 0.0, None
+            if back and back.bearing is not None:
+                station.backsight = Backsight(back.name, back.bearing, back.bearing)
+        elif not azimuths and self._circle:
             station = self.turn_circle()
-            station.orientation = 0.0
-            known = back and back.bearing is not None
-            station.backsight = (
-                Backsight(back.name, back.bearing, back.bearing or 0.0) if back and known else None
-            )
-        return (azimuth - (station.orientation or 0.0)) % math.tau
+            (station.orientation, station.backsight), self._circle = self._circle, None
 
     def shoot(self, name: str, hz: float | None, v: float | None = None, **more: float | None) -> Sight:
         """Book a pointing with the target height in force. `more` may hold sd, hd and the rise dh."""
@@ -238,6 +244,11 @@ def fields(text: str, count: int) -> list[str]:
     """`count` comma-separated fields without padding; the last takes whatever is left."""
     parts = [part.strip() for part in text.split(",", count - 1)]
     return parts + [""] * (count - len(parts))
+
+
+def from_horizon(elevation: float) -> float:
+    """The zenith angle of a vertical angle that is counted up from the horizon."""
+    return (math.pi / 2 - elevation) % math.tau
 
 
 def unknown() -> InputError:

@@ -22,7 +22,7 @@ def read(text: Text) -> Draft:
         draft.marks, draft.places, draft.notes = coordinates.marks, coordinates.places, coordinates.notes
         draft.notes += text.notes
         draft.note(f"coordinates are read from {beside.name}", 0)
-    return draft.read(text.lines(), lambda line: _record(draft, line))
+    return draft.read(text, lambda line: _record(draft, line))
 
 
 def _record(draft: Draft, line: str) -> None:

@@ -20,6 +20,7 @@ _TARGET_HEIGHT_CODE = "3"
 _ANGLE_UNITS: dict[str, AngleUnit] = {"2": "gon", "3": "deg", "4": "dms", "5": "gon"}
 _WORD_START = re.compile(r" +(?=\d\d[\d.]{4}[+-])")
 _OF_TEXT = re.compile(r"(11|4\d|51|7\d)([\d.]{4})([+-])(.{0,64})")
+_LENGTH_UNIT = re.compile(r" (?:3[123]|8[1-8])[\d.]{3}(\d)[+-]")
 _COMPUTED = "4"
 _LEICA_ZERO = -0.0344
 """The absolute constant of the prism that Leica calls zero."""
@@ -29,9 +30,9 @@ _RESECTION_FITS = 0.05
 def read(text: Text) -> Draft:
     """The book in a GSI file."""
     reader = _Reader(Draft(text))
-    reader.draft.read(text.lines(), reader.record)
-    if reader.draft.lengths == "ft":
-        reader.draft.note("the file does not say which foot; the international foot is taken", 0)
+    if (unit := _LENGTH_UNIT.search(text.content)) and unit[1] in "17":
+        reader.draft.length_unit = "ft"
+    reader.draft.read(text, reader.record).assume_foot()
     return reader.draft
 
 
@@ -117,9 +118,9 @@ class _Reader:
         return self._length(first), self._length(first + 1), self._length(first + 2)
 
     def _typed_height(self, index: int) -> float | None:
-        """A height in a code block: millimetres, unless the crew typed a decimal point."""
+        """A height in a code block: thousandths of the book's unit, unless the crew typed a decimal point."""
         text = self._text(index)
-        value = self.draft.number(text)
+        value = self.draft.length(text)
         if value is None:
             return None
         return (-1 if self.words[index].sign == "-" else 1) * (value if "." in text else value / 1000)

@@ -7,17 +7,20 @@ from bisect import bisect_right
 from msgspec.structs import replace
 
 from device.model.errors import InputError
+from device.model.limits import FILE_PARTS
 from device.model.readings import Reading
 from drivers.files.fieldbooks.draft import Draft, unknown
 from drivers.files.fieldbooks.entries import Sight
-from drivers.files.text import MOST_PARTS, Text
+from drivers.files.text import Text
 from drivers.total_stations.faults import FrameError, RefusalError
 from drivers.total_stations.topcon.frames import bcc
 from drivers.total_stations.topcon.records import decode_record
 
 _SPELT = {"<STX>": "\x02", "<ETX>": "\x03", "<EOT>": "\x04"}
 _BLOCK = re.compile(r"\x02([^\x02\x03]*)\x03?|([^\x02\n]+)")
-_FIELD = re.compile(r"_(?=['()+ *,!\"#$%&]|$)")
+_UNTAGGED = r"[?<RW][+-]?\d{7}"
+"""A measurement whose tag, a blank, was lost at the end of a line."""
+_FIELD = re.compile(rf"_(?=['()+ *,!\"#$%&]|{_UNTAGGED}|$)")
 _UNITS = re.compile(r"[?WR][+-]\d{8,9}([mf])")
 _ANGLE_UNIT = re.compile(r"[+-]\d{7,8}(?:[+-]\d{4,5})?([dg])")
 _WITH_COORDINATES = re.compile(r"W([+-]\d{8,9}[mf]\d{7,8}[+-]\d{7,8}[dg])([+-]\d+)([+-]\d+)([+-]\d+)")
@@ -30,15 +33,17 @@ def read(text: Text) -> Draft:
     stream, starts, lines = _joined(text, reader.draft)
     if (unit := _UNITS.search(stream)) and unit[1] == "f":
         reader.draft.length_unit = "ft"
-        reader.draft.note("the file does not say which foot; the international foot is taken", 0)
-    if stream.count("_") > MOST_PARTS:
-        raise InputError(f"the file has more than {MOST_PARTS:,} fields", file=text.file)
+    if stream.count("_") > FILE_PARTS:
+        raise InputError(f"the file has more than {FILE_PARTS:,} fields", file=text.file)
     offset = 0
     for index, field in enumerate(_FIELD.split(stream)):
         if field.strip():
             with reader.draft.record(lines[max(bisect_right(starts, offset) - 1, 0)], field):
-                reader.field(field[0] if index else "", field[1:].strip())
+                tagged = f" {field}" if re.match(_UNTAGGED, field) else field
+                reader.field(tagged[0] if index else "", tagged[1:].strip())
         offset += len(field) + 1
+    reader.end_point()
+    reader.draft.assume_foot()
     return reader.draft
 
 
@@ -47,8 +52,8 @@ def _joined(text: Text, draft: Draft) -> tuple[str, list[int], list[int]]:
     content = text.content
     for word, character in _SPELT.items():
         content = content.replace(word, character)
-    if content.count("\n") + content.count("\x02") > MOST_PARTS:
-        raise InputError(f"the file has more than {MOST_PARTS:,} blocks", file=text.file)
+    if content.count("\n") + content.count("\x02") > FILE_PARTS:
+        raise InputError(f"the file has more than {FILE_PARTS:,} blocks", file=text.file)
     pieces, starts, lines = [], [], []
     size, line, last = 0, 1, 0
     for block in _BLOCK.finditer(content):
@@ -78,6 +83,8 @@ class _Reader:
 
     def field(self, tag: str, value: str) -> None:
         draft = self.draft
+        if tag != " ":
+            self.end_point()
         if tag == "'":
             draft.hi = self.sight = None
             draft.set_up(value)
@@ -101,6 +108,12 @@ class _Reader:
                 self.sight.ht = draft.ht
         elif tag != "*":
             raise unknown()
+
+    def end_point(self) -> None:
+        """Book a point whose height did not come."""
+        if self.axes and "z" not in self.axes:
+            with self.draft.record(self.draft.line, self.name):
+                self._coordinate("z", "")
 
     def _coordinate(self, axis: str, digits: str) -> None:
         """x is north. The figures are thousandths, and the height comes last."""

@@ -15,7 +15,8 @@ _WORKINGS = ("PTL_OFF", "MLM")
 def read(text: Text) -> Draft:
     """The book in a GTS-7 file."""
     reader = _Reader(Draft(text))
-    reader.draft.read(text.lines(), reader.record)
+    reader.draft.read(text, reader.record)
+    reader.draft.assume_foot()
     if not reader.has_units:
         reader.draft.note("there is no UNITS record, so metres and DDD.MMSS are assumed", 0)
     if reader.resection:
@@ -64,8 +65,6 @@ class _Reader:
         self.has_units = True
         self.draft.length_unit = "m" if length[0] == "M" else "ft"
         self.draft.angle_unit = "dms" if angle[0] == "D" else "gon"
-        if length[0] == "F":
-            self.draft.note("the file does not say which foot; the international foot is taken")
 
     def _heading(self, keyword: str, name: str, second: str, third: str) -> None:
         draft = self.draft

@@ -1,5 +1,8 @@
 """Trimble JobXML: a log of records that point to each other by ID, always in metres and decimal degrees."""
 
+import math
+
+from device.model.angles import signed
 from device.model.errors import InputError
 from device.model.points import Point
 from device.model.units import AngleUnit, LengthUnit
@@ -50,7 +53,7 @@ class _Reader:
                 draft.note("the job's projection is not applied: import it into a job whose crs is set")
 
     def record(self, record: Element) -> None:
-        if record["Deleted"] == "true":
+        if record["Deleted"].lower() in ("true", "1"):
             return
         if record.tag == "StationRecord":
             self._station(record)
@@ -89,13 +92,18 @@ class _Reader:
 
     def _orient(self, record: Element) -> None:
         draft = self.draft
-        circle = draft.angle(record["Face1HorizontalCircle"])
+        first, second = (draft.angle(record[f"Face{face}HorizontalCircle"]) for face in (1, 2))
+        circle = first if second is None else second - math.pi
+        if first is not None and circle is not None:  # The correction is to the mean of the faces.
+            circle = first + signed(circle - first) / 2
         if circle is not None:
             bearing = circle + (draft.angle(record["OrientationCorrection"]) or 0.0)
             draft.backsight(record["BackSight"], bearing, circle)
 
     def _point(self, record: Element) -> None:
         draft = self.draft
+        if record.find("MTA"):  # A mean of rounds.
+            return
         if record.find("Circle"):
             self._shot(record)
         elif record.find("Grid"):
@@ -108,7 +116,7 @@ class _Reader:
             draft.point(record["Name"], *self._grid(record, "Grid"), record["Code"], keyed=keyed)
         elif record["Method"] == "AzimuthOnly" and (azimuth := draft.angle(record["Azimuth"])) is not None:
             draft.bearings[record["SourcePoint"], record["Name"]] = azimuth
-        elif not record.find("MTA"):
+        else:
             draft.note(f"{record['Name']} is no total station shot; only its final coordinates are read")
 
     def _shot(self, record: Element) -> None:
@@ -123,9 +131,8 @@ class _Reader:
         ppm = draft.number(air["PPM"])
         hz, v = draft.angle(record["Circle/HorizontalCircle"]), draft.angle(record["Circle/VerticalCircle"])
         sight = draft.shoot(record["Name"], hz, v, sd=draft.length(record["Circle/EDMDistance"]))
-        sight.code = record[
-            "Code"
-        ]  # The class "Check" only says that the name was shot before, as in rounds.
+        # The class "Check" is not followed: it only says that the name was shot before, as in rounds.
+        sight.code = record["Code"]
         if sight.ranged:
             sight.constant, sight.edm_constant = constant, 0.0
             sight.ppm, sight.edm_ppm = ppm, ppm if air["ApplyPPMToRawDistances"] == "false" else 0.0

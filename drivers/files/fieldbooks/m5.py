@@ -3,14 +3,18 @@
 import math
 import re
 
+from msgspec.structs import replace
+
 from device.model.errors import InputError
-from drivers.files.fieldbooks.draft import Draft, unknown
+from drivers.files.fieldbooks.draft import Draft, from_horizon, unknown
 from drivers.files.fieldbooks.entries import Backsight, Sight
 from drivers.files.text import Text
 
 _ANGLES = {"dms": "dms", "deg": "deg", "gon": "gon", "grd": "gon", "grad": "gon", "mil": "mil"}
 _BLOCK = re.compile(r"(\S{1,2})\s+(\S*)\s*(.*)")
-_STATION_PROGRAMS = ("KN STAT", "UN STAT", "OR.COOR", "STAT")
+_STATION_PROGRAMS = ("STAT", "OR.COOR")
+_HEIGHT_PROGRAM = "EL STAT"
+_BENCH_MARK = "!"
 _REFERENCE_MARKS = tuple("ABCDEFGHIJ")
 _INFORMATION = 27
 _NUMBER_WIDTH = 12
@@ -20,7 +24,7 @@ _CODE_WIDTH = 5
 def read(text: Text) -> Draft:
     """The book in an M5 file."""
     reader = _Reader(Draft(text))
-    reader.draft.read(text.lines(), reader.record)
+    reader.draft.read(text, reader.record).assume_foot()
     reader.leave_program()
     return reader.draft
 
@@ -39,6 +43,8 @@ class _Reader:
         self.constant: float | None = None
         self.turn: float | None = None
         self.in_program = False
+        self.levelling = False
+        self.just_stationed = False
         self.references: list[Sight] = []
         draft.axes_in_doubt = True
 
@@ -58,11 +64,11 @@ class _Reader:
         self._settings()
         if parts[2].startswith("PI"):
             self._point(information)
-        elif information.strip().endswith(_STATION_PROGRAMS):
+        elif information.strip().endswith((*_STATION_PROGRAMS, "POLAR")):
             self.leave_program()
-            self.in_program = True
-        elif information.strip() == "POLAR":
-            self.leave_program()
+            # A height is fetched on the circle as it stands, so that sight is like any other.
+            self.levelling = information.strip().endswith(_HEIGHT_PROGRAM)
+            self.in_program = not self.levelling and information.strip().endswith(_STATION_PROGRAMS)
 
     def leave_program(self) -> None:
         """A stationing that was given up leaves its sights to the setup in hand."""
@@ -91,6 +97,8 @@ class _Reader:
             draft.hi = self._length("ih")
         elif "ih" in values:
             draft.instrument_height(self._length("ih"))
+            if self.just_stationed:
+                draft.station.hi = draft.hi
         if "PC" in values:
             self.constant = self._length("PC")
         if "05" in values:
@@ -100,6 +108,8 @@ class _Reader:
         if "Om" in values:
             self.turn = self._angle("Om")
             self._orient_references()
+        if "m" in values:
+            draft.set_scale(values["m"][0])
 
     def _orient_references(self) -> None:
         """`Om` turns the backsight readings; the instrument adds it to every reading that follows."""
@@ -130,16 +140,31 @@ class _Reader:
         if "E" in self.values or "e" in self.values:
             e, n = self._length("E", "e"), self._length("N", "n")
         h = self._length("Z", "z")
+        if self.levelling and code in (_BENCH_MARK, *_REFERENCE_MARKS):
+            code = ""
         if "Hz" in self.values:
             self._shot(name, code)
         if code == "S" and e is not None and n is not None:
             self._station(name, e, n, h)
         elif code == "S" and h is not None and draft.stations and draft.station.place:
-            draft.stand(draft.station.place.e, draft.station.place.n, h)
+            self._raise_station(h)
         elif e is not None or h is not None:
-            draft.point(name, e, n, h, "" if self.in_program and code in _REFERENCE_MARKS else code)
+            reference = self.in_program and code in _REFERENCE_MARKS
+            # A stationing may list a point's coordinates after the sight to it; they were given all the same.
+            after = reference and any(sight.name == name for sight in self.references)
+            keyed = True if after and name not in draft.places else None
+            draft.point(name, e, n, h, "" if reference else code, keyed=keyed)
         elif not self.values.keys() & {"Hz", "th", "ih", "Om"}:
             draft.note("the line has neither a direction nor coordinates, and is not used")
+
+    def _raise_station(self, h: float) -> None:
+        """Give the station its height. Until then, the instrument carried one that meant nothing."""
+        draft = self.draft
+        for station in reversed(draft.stations):
+            if station.place:
+                station.place = draft.places[station.name] = replace(station.place, h=h)
+            if not station.implied:
+                break
 
     def _station(self, name: str, e: float, n: float, h: float | None) -> None:
         draft, references = self.draft, self.references
@@ -153,6 +178,7 @@ class _Reader:
         if len({sight.name for sight in references}) > 1:
             station.keyed = False
         station.sights, station.orientation = references, self.turn if references else 0.0
+        self.just_stationed = True
         self.in_program, self.references, self.turn = False, [], None
 
     def _shot(self, name: str, code: str) -> None:
@@ -160,15 +186,18 @@ class _Reader:
         v = self._angle("V1")
         for tag in ("V2", "V3"):
             if v is None and (elevation := self._angle(tag)) is not None:
-                v = (math.pi / 2 - elevation) % math.tau
+                v = from_horizon(elevation)
         if v is None and (percent := draft.number(self.values.get("V4", ("",))[0])) is not None:
             v = math.pi / 2 - math.atan(percent / 100)
         hz, sd, hd, dh = self._angle("Hz"), self._length("SD"), self._length("HD"), self._length("h")
         reference = self.in_program and code in _REFERENCE_MARKS
+        self.just_stationed = False
         if not reference and draft.station.orientation != 0:
             self._begin_polar()
         sight = draft.shoot(name, hz, v, sd=sd, hd=hd, dh=dh)
         sight.edm_constant = self.constant if sight.ranged else None
+        if sight.hd:  # The instrument has scaled it already.
+            sight.scale = 1.0
         if reference:
             self.references.append(draft.station.sights.pop())
             sight.up = 0.0

@@ -4,7 +4,7 @@ import math
 import re
 
 from device.model.angles import signed
-from drivers.files.fieldbooks.draft import SAME_READING, Draft, UnitsError, fields, unknown
+from drivers.files.fieldbooks.draft import SAME_READING, Draft, UnitsError, fields, from_horizon, unknown
 from drivers.files.fieldbooks.entries import Backsight
 from drivers.files.text import Text, folded
 
@@ -18,13 +18,14 @@ _ANGLES = {
     "deg": "deg",
     "dec": "deg",
 }
+_STATIONING = re.compile(r"TI +(?:KN|UN) STAT")
 _TYPED_HEIGHT = re.compile(r"\b(?:ih|HI)[ :=]*(-?\d+\.\d+)")
 
 
 def read(text: Text) -> Draft:
     """The book in a Nikon RAW file."""
     reader = _Reader(Draft(text))
-    reader.draft.read(text.lines(), reader.record)
+    reader.draft.read(text, reader.record)
     if reader.unstated:
         assumed = " and ".join(reader.unstated.values())
         reader.draft.note(f"the file does not state its units, so it is read in {assumed}", 0)
@@ -87,6 +88,9 @@ class _Reader:
             draft.set_scale(text.partition(":")[2])
         elif text.startswith("TI") and (height := _TYPED_HEIGHT.search(text)):
             draft.instrument_height(draft.length(height[1]))
+        elif _STATIONING.match(text) and draft.station.implied and draft.station.sights:
+            draft.note("the instrument is stationed anew here, but no ST record says where")
+            draft.set_up("", implied=True)
 
     def _station(self, rest: str) -> None:
         name, _, back, _, hi, azimuth, circle, _ = fields(rest, 8)
@@ -102,7 +106,7 @@ class _Reader:
         draft = self.draft
         slope, reading, v = draft.length(sd), draft.angle(hz), draft.angle(vertical)
         if v is not None and self.vertical.startswith(("horiz", "compass")):
-            v = (math.pi / 2 - v) % math.tau
+            v = from_horizon(v)
         if ht:
             draft.ht = draft.length(ht)
         if self.set_later and not (kind[0] == "F" and name == self.set_later.name):

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from device.model.errors import InputError
 from device.model.units import LengthUnit
-from drivers.files.fieldbooks.draft import Draft, UnitsError, unknown
+from drivers.files.fieldbooks.draft import Draft, UnitsError, from_horizon, unknown
 from drivers.files.text import Text
 
 _LENGTHS: dict[str, LengthUnit] = {"0": "ft", "1": "m", "2": "usft"}
@@ -22,7 +22,7 @@ Tags = defaultdict[str, str]
 def read(text: Text) -> Draft:
     """The book in an RW5 file."""
     reader = _Reader(Draft(text))
-    reader.draft.read(text.lines(), reader.record)
+    reader.draft.read(text, reader.record)
     if not reader.has_mode:
         reader.draft.note("there is no MO record, so metres and DDD.MMSS are assumed", 0)
     return reader.draft
@@ -111,7 +111,7 @@ class _Reader:
         draft.at(tags["OP"])
         v = draft.angle(tags["ZE"])
         if v is None and (elevation := draft.angle(tags["VA"])) is not None:
-            v = (math.pi / 2 - elevation) % math.tau
+            v = from_horizon(elevation)
         sd, hd, dh = (draft.length(tags[tag]) for tag in ("SD", "HD", "CE"))
         sight = draft.shoot(tags["FP"] or tags["BP"], self._reading(tags), v, sd=sd, hd=hd, dh=dh)
         sight.code = tags["--"]
@@ -123,8 +123,9 @@ class _Reader:
             self.foresight = (draft.station.name, sight.name)
 
     def _reading(self, tags: Tags) -> float | None:
-        """The clockwise circle reading, from whichever kind of angle the shot has."""
+        """The clockwise circle reading or the azimuth, from whichever kind of angle the shot has."""
         draft = self.draft
+        draft.read_azimuths(not tags["AR"] and bool(tags["AZ"] or tags["BR"]))
         if tags["AR"]:
             return draft.angle(tags["AR"])
         circle = draft.station.backsight.circle if draft.station.backsight else 0.0
@@ -132,11 +133,11 @@ class _Reader:
             if (angle := draft.angle(tags[tag])) is not None:
                 return (circle + start + sense * angle) % math.tau
         if (azimuth := draft.angle(tags["AZ"])) is not None:
-            return draft.reading_for(azimuth + self.south)
+            return (azimuth + self.south) % math.tau
         if not tags["BR"]:
             return None
         quadrant = _QUADRANT.fullmatch(tags["BR"])
         if quadrant is None:
             raise InputError(f"{tags['BR']!r} is not a bearing")
         angle = (draft.angle(quadrant[2]) or 0.0) * (1 if quadrant[3] == "E" else -1)
-        return draft.reading_for(angle if quadrant[1] == "N" else math.pi - angle)
+        return (angle if quadrant[1] == "N" else math.pi - angle) % math.tau

@@ -1,25 +1,25 @@
 """Sokkia SDR33 and SDR2x: fixed columns that touch, behind a record type and a derivation code."""
 
-import math
 import re
 from collections.abc import Callable
 
+from msgspec.structs import replace
+
 from device.model.errors import InputError
-from drivers.files.fieldbooks.draft import Draft, UnitsError, unknown
+from drivers.files.fieldbooks.draft import Draft, UnitsError, from_horizon, unknown
 from drivers.files.text import Text
 
 _ANGLES = {"1": "deg", "2": "gon", "3": "mil"}
 _DERIVED = ("TP", "RS", "AJ", "TV")
 _NO_BEARING_ON_SHOTS = ("04", "05")
 """Collimation and atmosphere, which the instrument has applied already."""
-_LONGEST_SET = 400
 _END = re.compile(r"(?:\x03|<ETX>) *(\d{0,5})")
 
 
 def read(text: Text) -> Draft:
     """The book in an SDR file."""
     reader = _Reader(Draft(text), wide=max(map(len, text.content[:8192].split("\n"))) > 66)
-    reader.draft.read(((number, _END.sub("", line)) for number, line in text.lines()), reader.record)
+    reader.draft.read(replace(text, content=_END.sub("", text.content)), reader.record)
     if not reader.has_header:
         reader.draft.note("there is no header, so degrees, metres and north before east are assumed", 0)
     _check_sum(text, reader.draft)
@@ -50,6 +50,8 @@ class _Reader:
         self.east_first = False
         self.sense = 1
         self.from_horizon = False
+        self.sighted: set[str] = set()
+        """The targets that have a raw reading in this setup, so that an `MC` record is their mean."""
         draft.angle_unit = "deg"
         draft.axes_in_doubt = draft.supersedes = True
         self.kinds: dict[str, Callable[[str], None]] = {
@@ -119,12 +121,17 @@ class _Reader:
     def _station(self, line: str) -> None:
         name, first, second, height, hi, code = self._cut(line, "p####c")
         draft = self.draft
-        draft.hi = None
+        draft.hi, self.sighted = None, set()
         station = draft.set_up(name, code)
         draft.instrument_height(draft.length(hi))
         draft.stand(*self._place(first, second, height))
         if line[2:4] == "RS":
             station.keyed = False
+
+    def _at(self, station: str) -> None:
+        if station and station != self.draft.station.name:
+            self.sighted = set()
+        self.draft.at(station)
 
     def _target(self, line: str) -> None:
         self.draft.ht = None
@@ -136,7 +143,7 @@ class _Reader:
 
     def _backsight(self, line: str) -> None:
         station, name, azimuth, circle = self._cut(line, "pp##")
-        self.draft.at(station)
+        self._at(station)
         self.draft.backsight(name, self.draft.angle(azimuth), self._reading(circle))
 
     def _position(self, line: str) -> None:
@@ -145,7 +152,8 @@ class _Reader:
         self.draft.point(name, *self._place(first, second, height), code, keyed=keyed)
 
     def _set(self, line: str) -> None:
-        self.draft.at(self._cut(line, "p")[0])
+        self._at(self._cut(line, "p")[0])
+        self.draft.read_azimuths(False)
         self.draft.turn_circle()
 
     def _reduced(self, line: str) -> None:
@@ -159,16 +167,21 @@ class _Reader:
     def _observation(self, line: str) -> None:
         station, name, slope, vertical, horizontal, code = self._cut(line, "pp###c")
         draft, corrected = self.draft, line[2:4] == "MC"
-        sd, v, hz = draft.length(slope), draft.angle(vertical), self._reading(horizontal)
+        sd, v = draft.length(slope), draft.angle(vertical)
+        hz = draft.angle(horizontal) if corrected else self._reading(horizontal)
         if hz is None:
             raise InputError("it has no horizontal reading")
         if v is not None and self.from_horizon and not corrected:
-            v = (math.pi / 2 - v) % math.tau
-        draft.at(station)
-        mean = corrected and any(sight.name == name for sight in draft.station.sights[-_LONGEST_SET:])
-        sight = draft.shoot(name, draft.reading_for(hz) if corrected and not mean else hz, v, sd=sd)
+            v = from_horizon(v)
+        self._at(station)
+        mean = corrected and name in self.sighted
+        if not mean:
+            draft.read_azimuths(corrected)
+        sight = draft.shoot(name, hz, v, sd=sd)
         sight.code = code
         if mean:
             sight.fault = "it is the mean of readings that are used themselves"
-        elif corrected:  # It runs from mark to mark, so the heights must cancel.
+        elif not corrected:
+            self.sighted.add(name)
+        else:  # It runs from mark to mark, so the heights must cancel.
             sight.up = (sight.ht or 0.0) - (draft.station.hi or 0.0)

@@ -192,6 +192,21 @@ def test_gts6_block_that_fails_its_check_is_reported(tmp_path):
     assert "line 2: this block fails its check digits" in told(source)
 
 
+def test_gts6_points_without_a_height_are_kept(tmp_path):
+    book = loaded(tmp_path, "_+A_ x+002000000_ y+001000000_*PEG_+B_ x+000005000_ y+000006000").book
+    assert [(p.name, p.e, p.n, p.h, p.code) for p in book.points.values()] == [
+        ("A", 1000, 2000, None, "PEG"),
+        ("B", 6, 5, None, ""),
+    ]
+
+
+def test_nikon_without_st_keeps_its_stationings_apart(tmp_path):
+    setup = "CO,TI  KN STAT\nCO,TI  INPUT  ih {}\nSS,{},1.8,10.000,0.0000,90.0000,08:00:00,\n"
+    source = loaded(tmp_path, "CO,Dist Units: Metres\n" + setup.format(1.5, 7) + setup.format(1.6, 8))
+    assert [(setup.hi, setup.implied) for setup in source.book.setups] == [(1.5, True), (1.6, True)]
+    assert "line 5: the instrument is stationed anew" in told(source)
+
+
 def test_gts6_shot_with_coordinates(tmp_path):
     both = "W+000500000m08745000+04530000d+0020350180+0010356350+0001016630t60+000+000000"
     source = loaded(tmp_path, samples.GTS6.replace("?+00050000m0874500+0453000d+00049961t60+00+00000", both))
