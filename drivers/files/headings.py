@@ -13,15 +13,15 @@ _WORDS = {
     "e": "e east easting eastings est ost osten ostwert rechts rechtswert rw este leste",
     "n": "n north northing northings nord norden nordwert hoch hochwert hw norte",
     "h": "h z height elev elevation el level rl reducedlevel alt alti altitude hauteur cote hohe hoehe hoh "
-    "cota altura altitud elevacion ht hgt ortho orthoheight orthometricheight",
+    "hohenwert cota altura altitud elevacion ht hgt ortho orthoheight orthometricheight",
     "code": "code codes cd featurecode feature fc pointcode pcode codigo cod kode punktcode punktart art "
     "objektcode description desc descr descripcion rawdescription beschreibung libelle nature d "
     "remark remarks remarque bemerkung comment commentaire note notes observaciones",
     "name": "name pointname matricule mat nom nombre punktname punktnummer punktnr pktnr pnr point points pt "
     "ptno ptnum ptid pointid pointno pointnumber pnt pno pn pid p punkt pkt punto pto station stn sta "
     "estacion vertice borne mark label bezeichnung number numero nummer num no nr nro id",
-    "x": "x",
-    "y": "y",
+    "x": "x abscisse abscisa",
+    "y": "y ordonnee ordenada",
     "r": "r",
     "geographic": "lat latitude latitud breite lon long longitude longitud lange",
     "unit": "unit units unite einheit unidad",
@@ -29,7 +29,11 @@ _WORDS = {
 }
 _MEANINGS = {word: (role, rank) for role, words in _WORDS.items() for rank, word in enumerate(words.split())}
 """Each heading's role and, where two columns claim one role, its precedence."""
-_FILLERS = re.compile(r"[ck]oord\w*|grid|local|utm|gk|lambert|ngf|nhn|nn|de|du|del|la|of|wert")
+_FILLERS = re.compile(
+    r"[ck]oord\w*|grid|local|utm|gk|lambert|de|du|del|la|of|wert|ground|sol|terrain|terreno|gelande"
+    r"|ngf|nhn|nn|ign\d*|dhhn\d*|navd\d*|ahd|a?od|odn|a?msl|asl|msnm|above|u|uber|orthometri\w+|ortometrica"
+)
+"""Words that name a grid, a datum or the ground, and leave a heading's meaning as it is."""
 UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters", "metro", "metros"), "m"),
     **dict.fromkeys(("ft", "feet", "foot"), "feet"),
@@ -56,14 +60,16 @@ class Layout(Struct, frozen=True):
 
     def describe(self) -> str:
         """Which column was taken for which."""
-        words = {"e": "east", "n": "north", "h": "height"}
+        spelt = {"e": "east", "n": "north", "h": "height"}
         parts = [] if "name" in self.places else ["name = its place in the list"]
         for role in ROLES:
             if role in self.places:
                 place = self.places[role]
                 heading = f" '{self.headings[place]}'" if self.headings else ""
-                parts.append(f"{words.get(role, role)} = column {place + 1}{heading}")
-        return ", ".join(parts)
+                parts.append(f"{spelt.get(role, role)} = column {place + 1}{heading}")
+        taken = {self.places[role] for role in (*ROLES, "unit", "verdict") if role in self.places}
+        unused = [f"'{words}'" for place, words in enumerate(self.headings) if words and place not in taken]
+        return ", ".join(parts) + (f"; not used: {', '.join(unused[:12])}" if unused else "")
 
 
 def _meaning(heading: str) -> tuple[str, int, str | None]:

@@ -51,6 +51,15 @@ def test_the_columns_taken_are_told():
     )
 
 
+@pytest.mark.parametrize("heading", ["Höhe ü. NN", "Höhenwert", "Ground Level", "Height AOD", "Z (IGN69)"])
+def test_a_datum_in_the_heading_does_not_lose_the_heights(heading):
+    assert rows(f"name;e;n;{heading}\nA;1;2;3\n") == [("A", 1, 2, 3, "")]
+
+
+def test_columns_that_are_not_used_are_named():
+    assert "not used: 'Ellipsoidal height'" in notes("name,e,n,Ellipsoidal height\nA,1,2,3\n")
+
+
 @pytest.mark.parametrize(
     ("text", "north_first"),
     [("A,1.5,2.5,3\n", "name,n,e,h,code"), ("Job 7\nX;Y;Z;Nom\n1,5;2,5;3;A\n", "n,e,h,name")],
