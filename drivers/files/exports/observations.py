@@ -1,10 +1,16 @@
 """The observations themselves: as a GNU Gama network for the office, or as a script that rebuilds the job."""
 
+from collections import defaultdict
+
+from msgspec.structs import replace
+
 from device.adjust.network import Network
 from device.control.script import write_script
 from device.model.book import Book
 from device.model.errors import InputError
 from device.model.points import Point
+from device.model.verdict import Verdict
+from device.survey.mending import try_adjusting
 from device.survey.networks import held
 from device.survey.whole import whole_network
 from drivers.files.gkf_writer import write_gkf
@@ -21,8 +27,28 @@ def write_crew(results: Results, _: list[str]) -> str:
 def write_network(results: Results, warnings: list[str]) -> str:
     """Every shot that places or checks a point, weighted and held as Tribrach adjusts it."""
     source = results.source
-    network = source.network or whole_network(source.book or Book())
+    network = source.network or _details_apart(whole_network(source.book or Book()))
     if not network.observations:
         warnings.append("there are no observations, so the network holds only its points, all fixed")
         network = Network([held(Point(one.name, one.e, one.n, one.h)) for one in results.points], ())
+    elif results.verdict is Verdict.FAIL and try_adjusting(network) is None:
+        warnings.append("the network holds blunders so gross that it will not converge until they are mended")
     return write_gkf(network, results.title, aposteriori=source.aposteriori)
+
+
+def _details_apart(network: Network) -> Network:
+    """Detail points are shot from the station's mark, so no misfit of the backsight may move them.
+
+    It would, if they shared the errors of centring and height that the adjustment finds for the setup.
+    """
+    setups: dict[str | None, set[int | None]] = defaultdict(set)
+    for one in network.observations:
+        setups[one.end].add(one.setup if one.instrument else None)
+    marks = {one.start for one in network.observations} | {point.name for point in network.points}
+    observations = [
+        replace(one, instrument=replace(one.instrument, key=("detail", str(one.end))))
+        if one.instrument and one.end not in marks and len(setups[one.end]) == 1
+        else one
+        for one in network.observations
+    ]
+    return replace(network, observations=observations)

@@ -147,6 +147,21 @@ def test_observations_adjust_to_the_same_points(tribrach, shared, tmp_path, suff
         assert math.dist(*([points[name][axis] for axis in "enh"] for points in (before, after))) < 0.0002
 
 
+@pytest.mark.parametrize("book", ["gts7_dms.gt7", "gts6_dms.210", "gsi16_network.gsi", "rw5_bench_ft.rw5"])
+def test_a_real_books_network_gives_its_points(tribrach, shared, tmp_path, book):
+    """A backsight 27 m out in height, setups of hundreds of details, long rounds, and plumb sights."""
+    source, out = shared / "data" / "fieldbooks" / book, tmp_path / "out.gkf"
+    tribrach("export", source, out)
+    before, after = (tribrach("show", path, "--json").json["points"] for path in (source, out))
+    for name, point in before.items():
+        assert [after[name][axis] for axis in "enh"] == approx([point[axis] for axis in "enh"], abs=2e-4)
+
+
+def test_a_network_that_will_not_converge_is_said_to_be_so(tribrach, shared, tmp_path):
+    result = tribrach("export", shared / "data" / "fieldbooks" / "gsi8_detail.gsi", tmp_path / "out.gkf")
+    assert "will not converge" in result.err
+
+
 @pytest.mark.parametrize("suffix", EXPORTS)
 def test_failed_points_are_marked_or_named(export, suffix):
     text = export(suffix, FAILING).read_text(encoding="utf-8")
