@@ -56,7 +56,7 @@ def loop():
     """From S1 round T1, T2 and T3."""
     lines = [shot("S1", "T3"), shot("S1", "T1")]
     for back, station, fore in (("S1", "T1", "T2"), ("T1", "T2", "T3"), ("T2", "T3", "S1")):
-        lines += [f"setup {station} hi={HI}", shot(station, back), shot(station, fore)]
+        lines += [f"setup {station} hi={HI}", shot(station, back), shot(station, fore, long=0.003)]
     return lines
 
 

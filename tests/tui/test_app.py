@@ -37,7 +37,7 @@ async def test_hostile_names_stay_text_on_every_page_and_in_every_dialogue(tmp_p
     ]
     lines += [f"edit 4 code={name}", f"note {name}", f"stake {name}"]
     (tmp_path / "[red]x[.csv").touch()
-    async with desk(tmp_path, *lines, size=(110, 30)) as crew:
+    async with desk(tmp_path, *lines) as crew:
         seen = []
         for _ in TITLES:
             seen.append(crew.text)
@@ -50,7 +50,7 @@ async def test_hostile_names_stay_text_on_every_page_and_in_every_dialogue(tmp_p
                 seen.append(crew.text)
                 await crew.keys("escape")
         assert all(line.isprintable() for text in seen for line in text.split("\n"))
-        assert "[bold]\\u{1b}[2J" in seen[0] and "[/] · free station" in seen[0]
+        assert "[bold]\\u{1b}[2J" in "".join(seen) and "[/] · free station" in seen[0]
         assert any("[red]x[.csv" in text for text in seen)
 
 

@@ -26,6 +26,7 @@ async def test_a_wrong_target_height_rings_is_named_and_is_mended_by_one_key(tmp
         assert crew.book.shots[3].ht == pytest.approx(1.8, abs=0.006)
         assert "job PASS" in crew.words and "FAIL" not in crew.words and "✗" not in crew.words
         await crew.keys("f9")
+        assert "Undone: edit 4" in crew.words
         assert "job FAIL" in crew.words and crew.bells == 2
 
 
@@ -99,6 +100,7 @@ async def test_a_slip_on_the_entry_line_measures_nothing(tmp_path):
 @on_screen
 async def test_a_dropped_blunder_is_offered_to_be_shot_again(tmp_path):
     async with desk(tmp_path, *FLAT, *free_station()[:-1], shot("S1", "C", long=0.25)) as crew:
+        assert re.search(r"4 C I \S+ \+2[45]\d\.\d \S+ FAIL", crew.words)
         await crew.keys("ctrl+d")
         assert "Key 1 does: drop 4" in crew.words
         await crew.keys("=1")

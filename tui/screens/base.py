@@ -65,7 +65,7 @@ class CrewScreen(Screen[None]):
         self.crew.waiting.discard(ended)
 
     async def action_issue(self, line: str) -> None:
-        await self.work(self.crew.issue(line))
+        await self.work(self.crew.do(line))
 
     async def action_open(self, task: str) -> None:
         from tui.screens.menu import TASKS

@@ -10,7 +10,7 @@ from tui.sums.givens import POINT, Desk
 from tui.sums.table import SUMS, Given, Sum
 from tui.widgets.aside import aside
 from tui.widgets.field import Ask
-from tui.widgets.ink import BAD, FAINT, Text, fit, ink, join, stack
+from tui.widgets.ink import BAD, DOUBTFUL, FAINT, Text, fit, ink, join, sentence, stack
 
 
 def _ask(crew: Crew, given: Given) -> Ask:
@@ -42,6 +42,8 @@ def sum_form(crew: Crew, one: Sum) -> Form:
         lines = [
             join(ink(fit(each.label, width), FAINT), ink(each.text(crew.units), "bold")) for each in known
         ]
+        if answer.warning:
+            lines.insert(0, ink(sentence(answer.warning), DOUBTFUL))
         if answer.failed:
             lines.insert(
                 0, ink(f"✗ The coordinates of {', '.join(answer.failed)} come from a failed check.", BAD)

@@ -125,9 +125,7 @@ class CommandLine(Dialogue):
     async def _carry_out(self, line: str) -> None:
         if self.crew.history[-1:] != [line]:
             self.crew.history.append(line)
-        await self.crew.issue(line)
-        if not self.crew.said:
-            self.crew.say(f"Done: {line}")
+        await self.crew.do(line)
         await self.close()
 
     async def action_submit(self) -> None:

@@ -76,8 +76,9 @@ def _stored(old: Book, new: Book) -> str | None:
         return f"{new.occupations[-1].name} is stored as {new.occupations[-1].id}."
     if len(new.sightings) == len(old.sightings) + 1:
         return f"{new.sightings[-1].star.body} is timed as {new.sightings[-1].id}."
-    if len(new.changes) > len(old.changes):
-        return " ".join(f"{change.text}." for change in new.changes[len(old.changes) :][-2:])
+    if new.changes and new.changes[-1:] != old.changes[-1:]:
+        fresh = new.changes[len(old.changes) :][-2:] or new.changes[-1:]  # an undo takes a change away too
+        return " ".join(f"{change.text}." for change in fresh)
     return None
 
 
@@ -147,7 +148,7 @@ class Crew:
         if len(self.book.shots) > len(old.book.shots):
             self.lost = []  # the disk has come back, and the crew has gone on
         if stored := _stored(old.book, self.book):
-            self.said = (*(self.said if self.busy else ()), Said(stored))
+            self.said = (*(each for each in self.said if self.busy and each.alarm), Said(stored))
         if (
             len(self.book.shots) > len(old.book.shots)
             and not self.busy
@@ -196,6 +197,12 @@ class Crew:
     async def issue(self, *lines: str) -> Outcome:
         """Have crew lines carried out. A refusal or a failure raises InputError, with the key at fault."""
         return await self._await(lambda: self.session.submit(*lines))
+
+    async def do(self, line: str) -> None:
+        """As `issue`, and say that it is done where nothing else does."""
+        await self.issue(line)
+        if not self.said:
+            self.say(f"Done: {line}")
 
     async def add(self, records: Iterable[Record], description: str) -> Outcome:
         """Store the records of a file, all or none."""

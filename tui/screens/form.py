@@ -217,7 +217,7 @@ def verb_form(crew: Crew, title: str, verb: str, asks: Sequence[Ask], *, intro: 
     """A form whose fields are the keys of one crew line."""
 
     async def accept(values: Values) -> None:
-        await crew.issue(crew_line(verb, values))
+        await crew.do(crew_line(verb, values))
 
     return Form(crew, title, asks, accept, intro=intro)
 
@@ -228,6 +228,6 @@ def changes_form(crew: Crew, title: str, verb: str, asks: Sequence[Ask], *, intr
     async def accept(values: Values) -> None:
         changed = {ask.key: values[ask.key] or "none" for ask in asks if values[ask.key] != ask.value}
         if changed:
-            await crew.issue(crew_line(verb, changed))
+            await crew.do(crew_line(verb, changed))
 
     return Form(crew, title, asks, accept, intro=intro)

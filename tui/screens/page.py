@@ -1,6 +1,6 @@
 """A page: the status and the tabs above it; the verdict, the messages, its entry line and the keys below."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Coroutine, Iterable, Sequence
 from typing import ClassVar
 
 from textual import events
@@ -9,6 +9,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.content import Content
 from textual.widget import Widget
+from textual.worker import Worker
 
 from device.control.machine import State
 from device.control.view import View
@@ -144,6 +145,10 @@ class Page(CrewScreen):
         self.entry.read()
         self.entry.follow(self.asks(self.crew.view))
         self._typed = dict(self.crew.typed)
+
+    def work_anew(self, work: Callable[[], Coroutine[None, None, None]]) -> Worker[None]:
+        """Begin the page's own slow work, in place of any that is still going on for an older view."""
+        return self.run_worker(work, group="page", exclusive=True)
 
     def redraw(self) -> None:
         """Draw everything again, because the page's own state has changed."""

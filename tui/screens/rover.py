@@ -56,7 +56,7 @@ class RoverPage(MeasuringPage):
         fix = view.gnss.fix
         if fix and fix.type and view.book is not self._tied:
             self._tied, self._locate = view.book, None
-            self.run_worker(partial(self._tie, view.book, fix), group="tie", exclusive=True)
+            self.work_anew(partial(self._tie, view.book, fix))
         epoch = (view.gnss, view.receiver, self.crew.typed.get("antenna"), self._locate)
         if epoch != self._epoch:
             self._epoch = epoch

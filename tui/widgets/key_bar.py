@@ -51,10 +51,11 @@ class KeyBar(Panel):
         self.paint(self._keys)
 
     def _keys(self, width: int, height: int) -> Content:
-        actions = {
-            each.binding.action: each.binding for each in reversed(self.screen.active_bindings.values())
-        }
-        shown = sorted((binding for binding in reversed(actions.values()) if binding.show), key=_order)
+        actions: dict[str, Binding] = {}
+        for active in self.screen.active_bindings.values():
+            if active.binding.show:  # of several keys for one action, the first is shown
+                actions.setdefault(active.binding.action, active.binding)
+        shown = sorted(actions.values(), key=_order)
         labels = [join(ink(key_name(binding), KEY), binding.description, gap=" ") for binding in shown]
         gap = 2 if sum(label.cell_length + 2 for label in labels) <= width else 1
         self._ends, end = [], 0

@@ -157,7 +157,7 @@ class StarsPage(MeasuringPage):
 
     def draw(self, view: View) -> None:
         self._text.write(lambda width: _results(view, width))
-        self.run_worker(partial(self._plan, view), group="stars", exclusive=True)
+        self.work_anew(partial(self._plan, view))
 
     async def _plan(self, view: View) -> None:
         book, points = view.book, view.assessment.points

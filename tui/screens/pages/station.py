@@ -20,7 +20,7 @@ from tui.widgets.plan_view import PlanView
 from tui.widgets.rows import Rows
 from tui.widgets.verdicts import check_lines, coordinates, current_word
 
-_FIGURES = (-8, -7, -7, 4)
+_FIGURES = (-8, -7, -7)
 _ROOM_FOR_CHECKS = 32
 """The height of a window from which the setup's checks are listed on the page."""
 
@@ -98,6 +98,11 @@ def _unchecked(shot: Shot, units: Units) -> str:
     return "  ".join(filter(None, parts)) or "angles only"
 
 
+def _within(misfit: str, width: int) -> str:
+    """A gross misfit gives up its decimals, and then its digits, so that the verdict beside it stays."""
+    return next(each for each in (misfit, misfit.partition(".")[0], "gross") if len(each) <= abs(width))
+
+
 def _row(view: View, shot: Shot, result: ShotResult | None, name_width: int) -> Content:
     units = view.book.settings.units
     start = columns((str(shot.id), shot.target, "I" * shot.face), (-5, name_width, 4))
@@ -109,16 +114,16 @@ def _row(view: View, shot: Shot, result: ShotResult | None, name_width: int) -> 
         "" if result.hz is None else units.fine_angle(result.hz, "+"),
         "" if result.distance is None else units.fine_length(result.distance, "+"),
         "" if result.height is None else units.fine_length(result.height, "+"),
-        current_word(view, result.verdict),
     )
-    return join(start, columns(figures, _FIGURES), gap=" ")
+    cells = map(_within, figures, _FIGURES)
+    return join(start, columns((*cells, current_word(view, result.verdict)), (*_FIGURES, 4)), gap=" ")
 
 
 def _heading(book: Book, name_width: int) -> Content:
     units = book.settings.units
     fine = units.fine_length_unit
     titles = ("#", "target", "face", f"ΔHz {units.fine_angle_unit}", f"Δd {fine}", f"Δh {fine}", "")
-    return columns(titles, (-5, name_width, 4, *_FIGURES))
+    return columns(titles, (-5, name_width, 4, *_FIGURES, 4))
 
 
 class StationPage(ShootingPage):
