@@ -40,7 +40,8 @@ _SIGNATURES = {
 }
 """Lines that no other kind of file has."""
 _HINTS = {
-    "sdr": r"(?:0[1-9]|1[0-3])(?:NM|TP|KI|CO|F1|F2|MD|MC|RS)(?:[^,;\t]{28}|[\d.]+ *$)|13(?:NM|TS|CP|DU)[^,;\t]*$",
+    "sdr": r"(?:0[1-9]|1[0-3])(?:NM|TP|KI|CO|F1|F2|MD|MC|RS)(?:[^,;\t]{28}|[\d.]+ *$)"
+    r"|13(?:NM|TS|CP|DU)[^,;\t]*$",
     "nikon": r"CO,|ST(?:,[^,]*){4}(?:,[\d. -]*){3}$|\*?(?:SS|F1|F2|CP|SO),[^,]*(?:,[\d. -]*){4}"
     r"|(?:UP|MP|CC|RE|MC),[^,]*,[^,.]*, *-?\d",
     "gts7": r"(?:STN|BKB|BS|FS|SS)\s+[^,]*,[\d.-]*(?:,|$)|(?:SD|HV|HD|XYZ|OFFSET|SCALE)\s+-?\d+\.\d+,"
