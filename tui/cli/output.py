@@ -41,9 +41,8 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, left: 
     """Columns as wide as their cells: the first `left` set to the left, the rest to the right."""
     lines = [[printable(cell) for cell in row] for row in (headers, *rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        cells = (cell.ljust(widths[i]) if i < left else cell.rjust(widths[i]) for i, cell in enumerate(line))
-        print("  ".join(cells).rstrip())
+    layout = "  ".join(f"{{:{'<' if place < left else '>'}{width}}}" for place, width in enumerate(widths))
+    print("\n".join(layout.format(*line).rstrip() for line in lines))
 
 
 def iso_time(seconds: float) -> str:
