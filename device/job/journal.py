@@ -74,6 +74,10 @@ def _failure(path: Path, doing: str, error: sqlite3.Error | OSError) -> StorageE
         return StorageError(
             f"{path} is not a Tribrach job; if it was one, try: tribrach recover {path} NEW.trb"
         )
+    if doing == "read" and name in ("SQLITE_READONLY", "SQLITE_CANTOPEN") and os.access(path, os.R_OK):
+        return StorageError(
+            f"{path} was never closed, and its folder is read-only: copy it and any -wal file elsewhere"
+        )
     if name in _CAUSES:
         return StorageError(f"{path} cannot be {doing}: {_CAUSES[name]}")
     return DamagedJobError(path, str(error))
@@ -116,11 +120,11 @@ class Journal:
             address = self.path.resolve().as_uri().removeprefix("file:")
             address = address if address.startswith("///") else f"//{address}"
             self._database = sqlite3.connect(f"file:{address}?mode=ro", uri=True, check_same_thread=False)
-        self._closing_on_error(self._is_blank)
+        self._closing_on_error(self._is_blank, "read")
 
-    def _closing_on_error(self, action: Callable[[], object]) -> None:
+    def _closing_on_error(self, action: Callable[[], object], doing: str) -> None:
         try:
-            with _explained(self.path, "opened"):
+            with _explained(self.path, doing):
                 action()
         except StorageError:
             self._database.close()
@@ -198,7 +202,7 @@ class JournalWriter(Journal):
         try:
             with _explained(self.path, "opened"):
                 self._database = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
-            self._closing_on_error(self._prepare)
+            self._closing_on_error(self._prepare, "opened")
         except StorageError:
             self._lock.release()
             raise

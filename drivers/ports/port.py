@@ -21,6 +21,7 @@ _TICK_SECONDS = 0.1
 """How long one read blocks on a port that `select` cannot watch. It returns at the first byte."""
 _SETTINGS = re.compile(r"(.+?),(\d{1,9})(?:,([0-9])([A-Za-z])([0-9]))?")
 _PSEUDO_TERMINAL = re.compile(r"/dev/(pts/|ttys)\d+")
+_KEEPALIVE = {"TCP_KEEPIDLE": 5, "TCP_KEEPALIVE": 5, "TCP_KEEPINTVL": 3, "TCP_KEEPCNT": 5}
 _SEVEN_BITS = bytes(value & 0x7F for value in range(256))
 
 
@@ -32,6 +33,11 @@ class _Socket(protocol_socket.Serial):  # type: ignore[misc]
     def open(self) -> None:
         super().open()
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        # Nothing is written to a receiver, so one that lost its power or Wi-Fi would seem connected for ever.
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        for option, value in _KEEPALIVE.items():
+            with suppress(AttributeError, OSError):  # each system has only some of them
+                self._socket.setsockopt(socket.IPPROTO_TCP, getattr(socket, option), value)
 
     def reset_input_buffer(self) -> None:
         """A new connection holds nothing old."""

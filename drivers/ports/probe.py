@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
+from itertools import product
 
 from msgspec import Struct
 
@@ -21,6 +22,8 @@ _USUAL_LINES = (
     *(LineSettings(baud, 7, "E") for baud in (9600, 4800, 2400, 19200)),
     *map(LineSettings, (230400, 460800)),
 )
+_COMMONEST = 3
+"""So many lines get every hello before the rest get any. A Bluetooth port answers on the first."""
 EPOCH_SECONDS = 1.2
 """Long enough to hear a receiver that speaks once a second."""
 ANSWER_SECONDS = 0.15
@@ -54,8 +57,8 @@ class _Search:
             if len(self.heard) < _STREAM_BYTES:  # nothing streams here, at any speed
                 break
         firsts, seconds = zip(*((hello.first, hello.second) for hello in HELLOS.values()), strict=True)
-        for hellos in (firsts, seconds):
-            for line in lines:
+        for group, hellos in product((lines[:_COMMONEST], lines[_COMMONEST:]), (firsts, seconds)):
+            for line in group:
                 if protocol := self.attempt(line, hellos):
                     return protocol, line
         return None

@@ -10,7 +10,8 @@ _LONGEST_REST = 32
 class Setting(Generic[Value]):
     """A setting is asked for before every shot, because the crew can change it on the keyboard.
 
-    Most answers carry no checksum, so a value is `confirmed` only by matching the answer before it.
+    Most answers carry no checksum, so a value is `confirmed` only by matching the answer before it,
+    and a change only by three answers alike: a lost minus sign is the same damage each time.
     A query that stays unanswered `chances` times is left out of more and more shots.
     """
 
@@ -20,11 +21,16 @@ class Setting(Generic[Value]):
         self.confirmed = False
         self.answers = 0
         self._chances = chances
-        self._misses = self._rest = 0
+        self._believed: Value | None = None
+        self._alike = self._misses = self._rest = 0
 
     def hear(self, value: Value) -> None:
         """An answer has come, in time or late."""
-        self.confirmed, self.value = value == self.value, value
+        self._alike = self._alike + 1 if value == self.value else 1
+        self.value = value
+        self.confirmed = self._alike >= (2 if self._believed in (None, value) else 3)
+        if self.confirmed:
+            self._believed = value
         self.answers += 1
         self.forgive()
 

@@ -4,6 +4,7 @@ import contextlib
 import sys
 import time
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, wait
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +13,7 @@ import typer
 
 from device.control.language import spell
 from device.control.session import Session
+from device.control.view import Outcome
 from device.control.words import split_words
 from device.job.entries import INSTRUMENT, Kind
 from device.model.commands import Connect
@@ -119,7 +121,7 @@ def _work(session: Session, lines: Iterable[tuple[int, str]], file: str, *, as_j
             if _is_blank(line):
                 continue
             with transcript.turn:
-                outcome = session.submit(line).result()
+                outcome = _awaited(session.submit(line))
                 session.raise_crash()
                 transcript.answer(number, outcome)
                 sys.stdout.flush()
@@ -135,6 +137,13 @@ def _work(session: Session, lines: Iterable[tuple[int, str]], file: str, *, as_j
     if failed:
         raise typer.Exit(InstrumentError.exit_status)
     exit_on_failure(verdict)
+
+
+def _awaited(future: Future[Outcome]) -> Outcome:
+    """On Windows, Ctrl-C does not break into an endless wait."""
+    while not wait([future], _PAUSE_SECONDS).done:
+        pass
+    return future.result()
 
 
 def _hear_out(session: Session) -> None:

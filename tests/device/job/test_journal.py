@@ -34,6 +34,14 @@ def test_the_file_of_a_job_that_was_never_closed_holds_its_shots_without_the_log
         assert read_ledger(shutil.copy(journal.path, tmp_path / "copy.trb")).steps == STEPS
 
 
+def test_an_unclosed_job_in_a_read_only_folder_says_what_to_do(job, mocker):
+    refusal = sqlite3.OperationalError()
+    refusal.sqlite_errorname = "SQLITE_READONLY_DIRECTORY"
+    mocker.patch.object(Journal, "_is_blank", side_effect=refusal)
+    with pytest.raises(StorageError, match="copy it and any -wal file"):
+        read_ledger(job)
+
+
 def test_reading_changes_nothing(job):
     before = job.read_bytes()
     read_ledger(job)

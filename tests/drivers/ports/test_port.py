@@ -127,3 +127,10 @@ def test_the_last_connections_are_remembered_and_damage_is_forgotten(home):
 
 def test_bytes_are_spelt_for_a_person():
     assert legible(b"\x06006\x03\r\n\xb5\x1b") == "<ACK>006<ETX><CR><LF><B5><1B>"
+
+
+def test_a_network_port_asks_the_system_to_notice_a_dead_peer():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        port = open_port(f"socket://127.0.0.1:{server.getsockname()[1]}", LineSettings())
+        assert port._link._socket.getsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE)
+        port.close()

@@ -78,6 +78,14 @@ def test_a_port_that_answers_at_any_speed_gets_the_profiles_own(mocker):
     assert probe("COM4", load_catalogue()).connection == "topcon@COM4"
 
 
+def test_an_instrument_that_only_measures_is_found_before_the_rare_speeds_are_tried(mocker):
+    angles_only = Scripted(lambda request: b"0000000 0900000 1203015\r\n" * request.startswith(b"\0"))
+    Wire(mocker, angles_only, None)
+    tried = []
+    assert probe("COM4", load_catalogue(), tried.append).connection == "sokkia@COM4"
+    assert not [attempt for attempt in tried if "115200" in attempt]
+
+
 def test_an_echo_is_no_instrument_and_a_search_can_be_stopped(mocker):
     wire = Wire(mocker, Scripted(lambda request: request), None)
     assert probe("COM4", load_catalogue()) is None

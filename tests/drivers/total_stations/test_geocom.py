@@ -222,3 +222,9 @@ def test_angles_come_from_whichever_call_gives_them_and_that_one_is_kept(otherwi
     readings = [bench.shoot(distance=False) for _ in range(2)]
     assert [(reading.hz, reading.zenith, reading.slope) for reading in readings] == [(1.25, 1.5, None)] * 2
     assert bench.took < 1
+
+
+def test_a_minus_sign_lost_twice_does_not_change_the_prism_constant():
+    bench = leica({"2023": ["0,-0.03"] * 2 + ["0,0.03"] * 2 + ["0,-0.03"]})
+    readings = [bench.shoot() for _ in range(2)]
+    assert [(reading.edm_constant, reading.flags) for reading in readings] == [(-0.0644, ())] * 2
