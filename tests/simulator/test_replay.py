@@ -1,3 +1,4 @@
+import re
 import shutil
 import time
 from pathlib import Path
@@ -5,10 +6,10 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from device.control import dialogue
 from device.job.journal import Journal, read_ledger
 from device.survey.assessor import Assessor
 from drivers.receivers.registry import Receiver
+from drivers.total_stations.geocom.driver import Driver
 from simulator.playback import Playback
 from simulator.replay import verify
 
@@ -27,12 +28,13 @@ def test_a_recorded_job_replays_alike(job):
 
 
 def test_a_driver_that_decodes_otherwise_is_found(tribrach, mocker):
-    original = dialogue._on_the_circle
-    mocker.patch.object(
-        dialogue,
-        "_on_the_circle",
-        lambda reading: msgspec.structs.replace(original(reading), hz=reading.hz + 1e-7),
-    )
+    original = Driver.receive
+
+    def misread(self, data, now):
+        """The sixth decimal of every long number becomes a zero."""
+        return original(self, re.sub(rb"(\.\d{5})\d", rb"\g<1>0", data), now)
+
+    mocker.patch.object(Driver, "receive", misread)
     result = tribrach("replay", DEMO, "--verify")
     assert result.status == 1
     assert "after shot 0" in result.out
