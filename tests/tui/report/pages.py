@@ -2,7 +2,7 @@
 
 from html.parser import HTMLParser
 
-from tests.tui.jobs import FLAT, detail, free_station, loop, reading
+from tests.tui.jobs import FLAT, detail, free_station, reading, shot
 
 HOSTILE = (
     "<script>document.title='run'</script>",
@@ -26,13 +26,19 @@ def sight(verb, name, station, target, more=""):
     return f"{verb} {quoted(name)} ht=1.7 hz={hz} v={v} sd={sd} {more}"
 
 
-def sound_job():
-    return [*FLAT, *free_station(), *detail(), *loop()]
+def sound_job(long=0.0):
+    """True readings round a loop, but for the leg T1-T2, which is `long` from both ends."""
+    legs = {"S1": ("T3", "T1"), "T1": ("S1", "T2"), "T2": ("T1", "T3"), "T3": ("T2", "S1")}
+    lines = [*FLAT, *free_station(), *detail()]
+    for station, targets in legs.items():
+        lines += [f"setup {station} hi=1.6"] * (station != "S1")
+        lines += [shot(station, one, long=long * ({station, one} == {"T1", "T2"})) for one in targets]
+    return lines
 
 
 def failed_job():
     """The pole on C was 1.8 m long, and is booked as 1.7."""
-    return [*FLAT, *free_station(C=1.8), *detail(), *loop()]
+    return [shot("S1", "C", ht=1.8) if line == shot("S1", "C") else line for line in sound_job()]
 
 
 def hostile_job():

@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from tests.tui.jobs import FLAT, SITE, detail, free_station, shot
+from tests.tui.jobs import FLAT, SITE, detail, free_station
 from tests.tui.report.pages import dome, failed_job, read, report_on, sight, sound_job
 
 NETWORK = """<?xml version="1.0"?>
@@ -77,13 +77,7 @@ def test_the_correction_clears_the_report_and_stands_in_it(page):
 
 
 def test_a_misclosure_stands_against_its_limit(page):
-    lines = [
-        shot("T1", "T2", long=0.3) if line == shot("T1", "T2") else line
-        for line in sound_job()
-        if line != shot("T2", "T1")
-    ]
-    back = lines.index(shot("T2", "T3"))
-    lines.insert(back, shot("T2", "T1", long=0.3))
+    lines = sound_job(long=0.3)
     rows = {row["Closure"]: row for row in page(lines, status=1).section("closures").rows()}
     assert float(rows["Plan"]["Misclosure"].removesuffix(" mm")) == pytest.approx(300, abs=2)
     assert float(rows["Plan"]["Limit"].removesuffix(" mm")) < 50
