@@ -7,10 +7,12 @@ from functools import partial
 from importlib import import_module
 from typing import ClassVar
 
+from rich.console import RenderableType
 from textual import events
 from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.message import Message
+from textual.screen import Screen
 from textual.worker import WorkerFailed
 
 from device.control.machine import State
@@ -55,7 +57,7 @@ class FieldApp(App[None]):
         """An error of ours that ended the screen. It is not printed: its locals may hold a password."""
         self.animation_level = "none"
         self.keys: asyncio.Queue[events.Event] = asyncio.Queue()
-        self._view_is_on_its_way = False
+        self._has_drawn = self._view_is_on_its_way = False
         self._followed = TITLES[0]
         """The page that an autopilot last worked on. The onlooker is taken along only when that changes."""
         self._rung: Check | None = None
@@ -78,7 +80,13 @@ class FieldApp(App[None]):
         self._tick()
         if self.crew.autopilot:
             self.set_interval(_CAPTION_SECONDS, self._redraw)
-        self.call_after_refresh(self._begin)
+
+    def _display(self, screen: Screen[object], renderable: RenderableType | None) -> None:
+        # Textual's public hooks also fire for the frames that it throws away while it starts.
+        super()._display(screen, renderable)
+        if not self._has_drawn and renderable is not None and not self._batch_count:
+            self._has_drawn = True
+            self.call_later(self._begin)
 
     async def _begin(self) -> None:
         """What can wait until the first screen is drawn."""

@@ -34,8 +34,8 @@ class Bare(App):
 Bare().run()
 """
 F7, F8, PAGE_UP, QUIT = b"\x1b[18~", b"\x1b[19~", b"\x1b[5~", b"\x11"
-STARTS = 7
-WATCHED_SECONDS = 15
+STARTS = 13
+WATCHED_SECONDS = 12
 
 
 class Terminal:
@@ -99,11 +99,11 @@ def starts(folder, job):
         times["resumed"].append(first_screen([*TRIBRACH, "field", job]))
         times["new"].append(first_screen([*TRIBRACH, "field", folder / f"new-{count}.trb"]))
         times["judged"].append(first_screen([*TRIBRACH, "field", job], b"PASS"))
-    bare = min(times["bare"])
+    bare = median(times["bare"])
     figure("a bare Textual app that imports numpy", bare, "s")
-    figure("a job with a free station", min(times["resumed"]) / bare, "times that", at_most=1.5)
-    figure("a new job", min(times["new"]) / bare, "times that", at_most=1.5)
-    figure("the first job again, until its verdict shows", min(times["judged"]) / bare, "times that")
+    figure("a job with a free station", median(times["resumed"]) / bare, "times that", at_most=1.5)
+    figure("a new job", median(times["new"]) / bare, "times that", at_most=1.5)
+    figure("the first job again, until its verdict shows", median(times["judged"]) / bare, "times that")
 
 
 def load(job):
