@@ -25,6 +25,10 @@ _LONGEST_WAIT = 0.1
 class _Terminal:
     """The master side of a pseudo-terminal. We hold the other side too, so clients may come and go."""
 
+    port: str
+    _master: int
+    _slave: int
+
     def __init__(self) -> None:
         if sys.platform == "win32":
             raise InstrumentError("Windows has no pseudo-terminals: use --listen tcp.")
@@ -33,7 +37,7 @@ class _Terminal:
         self._master, self._slave = os.openpty()
         tty.setraw(self._slave)
         os.set_blocking(self._master, False)
-        self.port: str = os.ttyname(self._slave)
+        self.port = os.ttyname(self._slave)
 
     def read(self, timeout: float) -> bytes:
         ready, _, _ = select.select([self._master], [], [], timeout)

@@ -42,10 +42,6 @@ class Row(Struct, frozen=True):
         except InputError as error:
             raise self.error(f"{column}: {error.cause}") from None
 
-    def optional_number(self, column: str) -> float | None:
-        """The cell as a number, or None where it is empty."""
-        return self.number(column) if self.cells[column] else None
-
 
 class Table(Struct, frozen=True):
     """The rows under a header. `columns` are those asked for that the file has."""

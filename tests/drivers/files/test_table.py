@@ -20,7 +20,7 @@ def table(tmp_path, text):
 )
 def test_columns_are_found_by_heading(tmp_path, text):
     (row,) = table(tmp_path, text).rows
-    assert (row["name"], row.number("lat_deg"), row.optional_number("n_m")) == ("A", 50.5, None)
+    assert (row["name"], row.number("lat_deg"), row["n_m"]) == ("A", 50.5, "")
 
 
 @pytest.mark.parametrize(
