@@ -75,7 +75,7 @@ def _positions(inquiry: Inquiry, setups: tuple[SetupResult, ...]) -> dict[str, P
         if withheld or (given and (inquiry.adjustment is None or (point.e, point.h) == (given.e, given.h))):
             continue
         verdict = Verdict.PASS if name in inquiry.sure and not point.fixed_plan else Verdict.UNCHECKED
-        verdict = inquiry.verdict if name in inquiry.tainted[0] else footing.get(name, verdict)
+        verdict = inquiry.taint(name) if name in inquiry.tainted[0] else footing.get(name, verdict)
         position = position_of(point, verdict, codes.get(name, ""), given is not None)
         if inquiry.adjustment is None:
             position = Position(name, point.e, point.n, point.h, False, position.code, Verdict.FAIL)

@@ -60,10 +60,13 @@ def _blunder(findings: Sequence[Finding]) -> Blunder:
     tied = [one for one in findings if one.score <= best.score + TIE]
     listed, runners_up = {(one.guess.cause, one.guess.name) for one in tied}, list[Finding]()
     for one in findings[len(tied) :]:
-        alike = one.chi_square <= best.chi_square + TIE and not set(one.guess.rows).isdisjoint(
-            best.guess.rows
-        )
-        if alike and (one.guess.cause, one.guess.name) not in listed:
+        # The far end of a traverse fits as well as any reading on the way to it.
+        near = one.guess.form is Form.POINT or not set(one.guess.rows).isdisjoint(best.guess.rows)
+        if (
+            near
+            and one.chi_square <= best.chi_square + TIE
+            and (one.guess.cause, one.guess.name) not in listed
+        ):
             listed.add((one.guess.cause, one.guess.name))
             # A mark can shift just along or across the sight to it; only another station could tell.
             moved = one.guess.cause is Cause.CONTROL_POINT and best.unknowns
@@ -80,20 +83,23 @@ def _mended(case: Case, blunders: Sequence[Blunder]) -> Case:
     )
 
 
-def _resized(case: Case, blunders: list[Blunder]) -> list[Blunder]:
+def _resized(case: Case, blunders: list[Blunder], steps: int = 3) -> list[Blunder]:
     """The sizes estimated together, since each was first biased by those not yet found."""
     mended = _mended(case, blunders)
     adjustment = case.effort.adjust(mended.network) if len(blunders) > 1 and mended.absorbed else None
     if adjustment is None:
         return blunders
-    more = iter(Ranker(adjustment, mended.absorbed).refit()[0])
+    sizes, left = Ranker(adjustment, mended.absorbed).refit()
+    more = iter(sizes)
     firsts = [
         replace(one.first, sizes=tuple(size + next(more) for size in one.first.sizes))
         if one.first.guess.sized
         else one.first
         for one in blunders
     ]
-    return [replace(one, tied=(first, *one.tied[1:])) for one, first in zip(blunders, firsts, strict=True)]
+    found = [replace(one, tied=(first, *one.tied[1:])) for one, first in zip(blunders, firsts, strict=True)]
+    gross = adjustment.test.chi_square - left > _MODEST  # so long a step is not quite linear
+    return _resized(case, found, steps - 1) if gross and steps > 1 else found
 
 
 def _settled(case: Case, blunders: Sequence[Blunder]) -> Diagnosis:
@@ -105,8 +111,10 @@ def _settled(case: Case, blunders: Sequence[Blunder]) -> Diagnosis:
 
 def _reconsidered(case: Case, blunders: list[Blunder], share: float) -> list[Blunder]:
     """Each earlier blunder explained afresh with the others out of the way, or left out if they suffice."""
-    for place in reversed(range(len(blunders) - 1)):
-        if not case.effort.left:
+    # The last was found with the others in their first, perhaps too loose, form.
+    for turn in (*reversed(range(len(blunders) - 1)), -1):
+        place = turn % len(blunders)
+        if not case.effort.left or (turn < 0 and (not place or blunders[place].first.unknowns < 2)):
             break
         others = [*blunders[:place], *blunders[place + 1 :]]
         rest = _settled(case, _resized(case, others))

@@ -124,20 +124,33 @@ class _Search:
     def _promises(finding: Finding, best: Finding) -> bool:
         return finding.penalty < best.penalty - 1 or finding.score < best.score - 1
 
-    def name_places(self, view: Adjustment | None) -> None:
-        """Try the known points for the sights in doubt. With no `view`, each is first set free."""
-        leaders = [one.guess for one in self.findings()[:3] if one.guess.form is not Form.SWAP]
+    def name_places(self, view: Adjustment, unspoilt: Iterable[int]) -> None:
+        """Try the known points for the sights in doubt. One that may spoil `view` is first set free."""
+        rows = set(unspoilt)
+        findings = self.findings()
+        leaders = [one.guess for one in findings[:3] if one.guess.form is not Form.SWAP]
+        marks = (one for one in findings if one.guess.form is Form.POINT)
+        leaders += [one.guess for one in islice(marks, 1) if one.chi_square < findings[0].chi_square + TIE]
         guesses = self.guesser.around(row for leader in leaders for row in leader.rows)
         guesses = [one for one in guesses if any(_same_sight(one, leader) for leader in leaders)]
-        for guess in sorted(guesses, key=lambda one: -len(one.rows))[:3]:
-            freed = None if view else self.trials.attempt(self.trials.untested(guess))
-            if there := view or (freed and freed.adjustment):
-                for named in lookalikes(self.case, guess, there):
-                    self.trials.attempt(self.trials.untested(named))
+        last = [one for one in guesses if _same_sight(one, leaders[-1])][:1]
+        for guess in dict.fromkeys([*sorted(guesses, key=lambda one: -len(one.rows))[:3], *last]):
+            freed = self.trials.attempt(self.trials.untested(guess)) if rows.isdisjoint(guess.rows) else None
+            for named in lookalikes(self.case, guess, freed.adjustment if freed else view):
+                self.trials.attempt(self.trials.untested(named))
 
     def _exact(self) -> bool:
         """Whether an explanation that frees nothing has calmed the network."""
         return any(trial and trial.calm and not trial.finding.unknowns for trial in self.trials.done.values())
+
+    def _try_swaps(self, leader: Guess, loose: bool) -> None:
+        """The swaps that bear on the leader; where that is `loose`, also others, as at a link's far end."""
+        doubted = set(leader.rows)
+        swaps = [one for one in self.guesser.swaps() if loose or doubted <= set(one.rows)]
+        swaps.sort(key=lambda one: (doubted.isdisjoint(one.rows), one.name != leader.name, bool(one.name)))
+        for swap in swaps[:5]:
+            if not self._exact():
+                self.trials.attempt(self.trials.untested(swap))
 
     def confirm(self, best: Trial) -> None:
         """Try in earnest what linear theory at the clean solution may have misjudged."""
@@ -145,18 +158,20 @@ class _Search:
         trusted = _LINEAR if guess.form in _LINEAR else ()
         settled = best.calm and guess.sized and guess.form is not Form.POINT
         if not self._exact():
-            self.name_places(best.adjustment if settled else None)
-        if not self._exact() and (not settled or best.adjustment.dof < 4):
-            swaps = [one for one in self.guesser.swaps() if not doubted.isdisjoint(one.rows)]
-            for swap in sorted(swaps, key=lambda one: (one.name != guess.name, one.name is not None))[:3]:
-                self.trials.attempt(self.trials.untested(swap))
+            self.name_places(best.adjustment, doubted if settled else ())
+        loose = not settled or best.adjustment.dof < 4
+        if not self._exact():
+            self._try_swaps(guess, loose)
+        if not self._exact() and loose:
             rivals = [one for one in self.ranked if one.guess.axes and not doubted.isdisjoint(one.guess.rows)]
             for rival in rivals[: 3 * (not self._exact())]:
                 self.trials.attempt(rival)
         heights = [one for one in self.ranked if one.guess.form in (Form.HT, Form.HI) and one.bent]
-        for height in heights[:2]:
-            if height.chi_square < 0.01 * self.trouble and not doubted.isdisjoint(height.guess.rows):
-                self.trials.attempt(height)
+        heights = [one for one in heights[:2] if not doubted.isdisjoint(one.guess.rows)]
+        readings = _distinct(one for one in self.ranked if one.guess.form is Form.ADDED and not trusted)
+        for simple in (*heights, *islice(readings, 3)):
+            if simple.chi_square < 0.01 * self.trouble:
+                self.trials.attempt(simple)
         for _ in range(_CONFIRMED):
             findings = self.findings()
             waiting = (
@@ -171,7 +186,7 @@ def explain(case: Case, adjustment: Adjustment | None) -> Sequence[Finding]:
     """Every explanation that was tested. `adjustment` is that of the case, or None where it has none."""
     search = _Search(case, adjustment or case.effort.adjust(case.network, iterate=False))
     if adjustment is not None and not (search.ranked and search.ranked[0].bent):
-        search.name_places(adjustment)
+        search.name_places(adjustment, range(search.size))
     elif (best := search.clean()) is not None:
         search.confirm(best)
     return search.findings()

@@ -16,7 +16,7 @@ from device.survey.parts import Station
 WEAK, USELESS = 15.0, 50.0
 """How many times less sure than its sights a resection is when it earns a warning, and when it fails."""
 
-_NEAR_CIRCLE = 0.3
+_NEAR_CIRCLE, _ON_CIRCLE = 0.3, 0.02
 Plan = tuple[float, float]
 
 
@@ -31,16 +31,16 @@ def _off_circle(directions: list[tuple[float, Plan]]) -> float:
 def check_resection(
     station: Station, points: Mapping[str, AdjustedPoint], places: Mapping[str, Plan], units: Units
 ) -> Check | None:
-    """The verdict on a free station with only directions to `places`; None where they give no concern."""
+    """The verdict on a free station with at most one distance to `places`; None where there is no concern."""
     sights = {sight[0].target: sight[0] for sight in station.sights if sight[0].target in places}
-    if len(sights) < 3 or any(
-        one.distance for sight in station.sights for one in sight if one.target in places
-    ):
+    ranged = {one.target for sight in station.sights for one in sight if one.distance} & sights.keys()
+    if len(sights) < 3 or len(ranged) > 1:
         return None
     found = points.get(station.name)
     blurs = {name: ellipse.a for name in sights if name in points and (ellipse := points[name].ellipse)}
-    near = _off_circle([(one.hz, places[name]) for name, one in sights.items()]) < _NEAR_CIRCLE
-    gain, spread = math.inf, "its position is indeterminate"
+    off = _off_circle([(one.hz, places[name]) for name, one in sights.items()])
+    near = off < (_ON_CIRCLE if ranged else _NEAR_CIRCLE)
+    gain, spread = math.inf, "its position is indeterminate" + ", even with one distance" * bool(ranged)
     if found is not None and found.e is not None and found.n is not None and found.ellipse is not None:
         sideways = [
             math.hypot(
@@ -53,12 +53,12 @@ def check_resection(
         gain = found.ellipse.a / (sum(sideways) / len(sideways))
         sigma = phrases.length(found.ellipse.a, units)
         spread = f"its position is uncertain by {sigma}, {gain:.0f} times what its sights would give"
-    if gain <= WEAK or (math.isinf(gain) and not near):
+    if gain <= (USELESS if ranged else WEAK) or ((ranged or math.isinf(gain)) and not near):
         return None
     verdict = Verdict.FAIL if gain > USELESS else Verdict.WARN
     targets = phrases.listed(sights)
     where = f"is on or near the danger circle through {targets}" if near else f"sees {targets} at poor angles"
-    action = "Measure a distance to one of them, or sight a point well off that circle."
+    action = "Measure distances to two of them, or sight a point well off that circle."
     figure = gain if math.isfinite(gain) else None
     return Check("geometry", verdict, f"{station.name} {where}: {spread}.", action, figure, USELESS)
 

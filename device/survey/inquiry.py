@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from msgspec.structs import replace
@@ -181,7 +181,18 @@ class Inquiry:
 
     @cached_property
     def tainted(self) -> tuple[set[str], set[int]]:
-        """The points and the setups whose coordinates rest on what failed."""
+        """The points and the setups whose coordinates rest on what did not pass."""
+        return self._resting_on([one for one in self.traverses if is_bad(one.verdict)])
+
+    @cached_property
+    def _condemned(self) -> tuple[set[str], set[int]]:
+        return self._resting_on([one for one in self.traverses if one.verdict is self.verdict])
+
+    def taint(self, what: str | int) -> Verdict:
+        """The mark on a tainted point or setup. A traverse that only warns fails none of its stations."""
+        return self.verdict if any(what in group for group in self._condemned) else Verdict.WARN
+
+    def _resting_on(self, traverses: Sequence[TraverseResult]) -> tuple[set[str], set[int]]:
         if not is_bad(self.verdict):
             return set(), set()
         names = {name for one in self.observations for name in (one.start, one.end) if name is not None}
@@ -191,7 +202,7 @@ class Inquiry:
         for one in map(self.observations.__getitem__, self.accused):
             points.update(filter(None, (one.start, one.end)))
             setups.update([one.setup] * isinstance(one.tag, int))
-        points.update(name for one in self.traverses if is_bad(one.verdict) for name in one.route)
+        points.update(name for one in traverses for name in one.route)
         held = {one.name for one in self.part.control if None not in (one.e, one.h)} - self.wrong_control
         return points, setups | {one.setup.index for one in self.part.stations if one.name in points - held}
 

@@ -19,6 +19,7 @@ _SAME_MARK = 0.05
 def _places(case: Case, adjustment: Adjustment) -> dict[str, Plan]:
     points = [(one.name, one.e, one.n) for one in case.known.values()]
     points += [(one.name, one.e, one.n) for one in adjustment.points.values()]
+    points += [(one.name, one.e, one.n) for one in case.network.points if one.fixed_plan]
     return {name: (e, n) for name, e, n in points if e is not None and n is not None}
 
 
@@ -36,7 +37,10 @@ def _misfits(
     for name, (e, n) in places.items() if level or zero else ():
         reach, towards = math.dist(station, (e, n)), bearing(e - station[0], n - station[1])
         across = reach * signed(direction.value + zero.value - towards) if direction and zero else 0.0
-        misfits[name] = math.hypot((level or reach) - reach, across) / (0.1 + 0.002 * reach)
+        along, near = (level or reach) - reach, 0.1 + 0.002 * reach
+        misfits[name] = math.hypot(along, across) / near
+        if level:  # a wrong backsight turns the whole setup, and then only its distance tells
+            misfits[name] = min(misfits[name], (9 + abs(along) / near) / 10)
     return misfits
 
 

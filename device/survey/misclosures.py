@@ -244,6 +244,15 @@ def _pivot(legs: NDArray[np.complex128], chord: complex, angle: float) -> int:
     return int(np.abs(stations + (stations[-1] - stations) * np.exp(-1j * angle) - chord).argmin())
 
 
+def _hinge(legs: NDArray[np.complex128], chord: complex) -> int:
+    """With no closing angle: the station about which the legs before or after it can swing onto `chord`."""
+    stations = np.append(0, np.cumsum(legs))
+    ahead, behind = stations[-1] - stations[:-1], stations[1:]
+    forward = np.abs(np.abs(ahead) - np.abs(chord - stations[:-1]))
+    backward = np.abs(np.abs(behind) - np.abs(chord - stations[-1] + behind))
+    return int(forward.argmin() if forward.min() <= backward.min() else backward.argmin() + 1)
+
+
 def misclosures_of(
     route: Route,
     fans: Fans,
@@ -282,8 +291,10 @@ def misclosures_of(
         for name, (e, n), h in zip(names[1:], spread, heights, strict=True)
         if name not in route.known
     ]
-    slip = None
+    slip, chord = None, complex(end[1, 0] - start[1, 0], end[0, 0] - start[0, 0])
+    steps = distances[:, 0] * np.exp(1j * (bearings[:, 0] + taken))
     if angular is not None and abs(angular[0]) > _SLIP:
-        chord = complex(end[1, 0] - start[1, 0], end[0, 0] - start[0, 0])
-        slip = names[_pivot(distances[:, 0] * np.exp(1j * (bearings[:, 0] + taken)), chord, angular[0])]
+        slip = names[_pivot(steps, chord, angular[0])]
+    elif angular is None and oriented and math.hypot(*plan[:, 0]) > _SLIP * length:
+        slip = names[_hinge(steps, chord)]
     return Misclosures(length, count, angular, plan, height, tuple(compass), slip)

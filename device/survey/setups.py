@@ -139,9 +139,8 @@ def setup_result(inquiry: Inquiry, station: Station, shots: dict[int, ShotResult
         station, inquiry.adjustment, inquiry.site.settings
     )
     own = [check for check in (ellipses, inquiry.geometry.get(index)) if check]
-    footing = inherited(
-        worst([*(check.verdict for check in own), *[inquiry.verdict] * (index in inquiry.tainted[1])])
-    )
+    taint = [inquiry.taint(index)] if index in inquiry.tainted[1] else []
+    footing = inherited(worst([*(check.verdict for check in own), *taint]))
     stance, geometry = None, inquiry.geometry.get(index)
     if (
         shown is not None

@@ -12,7 +12,7 @@ from device.model.verdict import Check, Verdict
 from device.survey import phrases
 from device.survey.assessment import RoundsResult
 from device.survey.pointings import Pointing, Sight, pointings_of
-from device.survey.rounds import reduce_rounds
+from device.survey.rounds import HZ, has_pair, reduce_rounds
 from device.survey.significance import is_bad, share_of, verdict_at
 
 ANOTHER_PLACE = 1.0
@@ -106,6 +106,10 @@ def standing_of(
         rounds, probability = reduce_rounds(repeated)
         if is_bad(verdict_at(probability, share_of(setup.index + 1))):
             doubtful.update(again)
+        paired = [sight[0].target for sight in repeated if has_pair(sight, HZ)]
+        if marks.isdisjoint(paired):
+            # The face errors that correct the details must correct the sights that orient them too.
+            doubtful.update(paired[:1])
     return Standing(
         setup, shots, station, sights, tuple(compared), tuple(reused), rounds, frozenset(doubtful)
     )

@@ -78,10 +78,17 @@ class Trials:
         self.done: dict[Guess, Trial | None] = {}
         self._calmed = False
 
+    def _left(self, adjustment: Adjustment) -> float:
+        """vᵀPv with the sizes of earlier blunders free, for those were biased by the one now sought."""
+        absorbed = self.case.absorbed
+        if absorbed and len(adjustment.used) == len(self.case.network.observations):
+            return Ranker(adjustment, absorbed).refit()[1]
+        return adjustment.test.chi_square
+
     def _adjust(self, network: Network) -> Adjustment | None:
         """Iterated only if the first step shows promise. Until a trial is calm, that step will do."""
         step = self.case.effort.adjust(network, iterate=False)
-        if step is None or step.test.chi_square > _HOPELESS:
+        if step is None or (step.test.chi_square > _HOPELESS and self._left(step) > _HOPELESS):
             return None if self._calmed else step
         return self.case.effort.adjust(network)
 
@@ -118,7 +125,8 @@ class Trials:
             step = Ranker(adjustment, self.case.absorbed).rank([guess]) if adjustment else []
             if adjustment is None or not step or adjustment.dof < self.dof:
                 break
-            sizes = tuple(size + more for size, more in zip(sizes, step[0].sizes, strict=True))
+            rest = 1 - sizes[0] if guess.form is Form.SCALED else 1.0  # a scale acts on what is left
+            sizes = tuple(size + more * rest for size, more in zip(sizes, step[0].sizes, strict=True))
             if not step[0].bent:
                 return Trial(replace(step[0], sizes=sizes, bent=finding.bent), adjustment)
         return None
@@ -145,11 +153,8 @@ class Trials:
             or not (unknowns or adjustment.used[list(guess.rows)].any())
         ):
             return None
-        absorbed = self.case.absorbed
-        left = Ranker(adjustment, absorbed).refit()[1] if absorbed else adjustment.test.chi_square
-        return Trial(
-            Finding(guess, sizes or finding.sizes, max(left, 0.0), max(unknowns, lost), bent=True), adjustment
-        )
+        left = max(self._left(adjustment), 0.0)
+        return Trial(Finding(guess, sizes or finding.sizes, left, max(unknowns, lost), bent=True), adjustment)
 
     def _shift(self, guess: Guess, adjustment: Adjustment) -> tuple[float, ...]:
         """From where a point was booked to where the trial puts it."""

@@ -17,6 +17,9 @@ from device.survey.guesses import Form
 from device.survey.ranking import Finding
 
 _WAYS = (("east", "west"), ("north", "south"), ("higher", "lower"))
+_MOST_HEIGHT, _MOST_CONSTANT = 100.0, 0.5
+_MOST_SCALE = 1.5e-3
+"""No weather or projection gives more, so an edit of the ppm is not the remedy."""
 _ACTIONS = {
     Cause.TARGET_HEIGHT: "Check the height, and correct it or measure again.",
     Cause.INSTRUMENT_HEIGHT: "Measure the height again, and correct it.",
@@ -44,6 +47,14 @@ def unused_name(name: str, used: set[str]) -> str:
     """A new name like an old one. It counts as used from here on."""
     used.add(new := next(new for number in count(2) if (new := f"{name}_{number}") not in used))
     return new
+
+
+def _credible(record: Record) -> bool:
+    """Whether a pole or a prism could have the value that an edit gives it."""
+    if not isinstance(record, Edit):
+        return True
+    height = record.ht or record.hi or record.antenna or 0.0
+    return abs(height) <= _MOST_HEIGHT and abs(record.constant or 0.0) <= _MOST_CONSTANT
 
 
 class Wording:
@@ -128,7 +139,7 @@ class Wording:
         noun, typed, change = "target height", self.rows[0].ht, self.sizes[0]
         occupation = next((one for one in self.book.occupations if one.id in self.records), None)
         if occupation is not None:
-            noun, typed = "antenna height", occupation.antenna
+            noun, typed, self.target = "antenna height", occupation.antenna, occupation.name
             remedy = (Edit(occupation.id, antenna=self._as_typed(typed + change)),)
         elif self.shots:
             typed = self.shots[0].ht or 0.0
@@ -182,6 +193,8 @@ class Wording:
             lambda shot: round((shot.edm_ppm or 0.0) + shot.added_ppm - self.size * 1e6, 1),
         )
         error = f"{abs(self.size) * 1e6:.0f} ppm too {'long' if self.size > 0 else 'short'}"
+        if abs(self.size) > _MOST_SCALE:
+            error, remedy = f"{1 / (1 - self.size):.4f} times what the coordinates give", ()
         return f"the scale of {self.what}", f"The distances of {self.what} are {error}.", remedy
 
     def _where(self) -> str:
@@ -265,7 +278,10 @@ class Wording:
     def suspect(self, number: int, tied: bool) -> Suspect:
         cause = self.guess.cause
         brief, sentence, remedy = getattr(self, cause, self.reading)()
+        remedy = remedy if all(map(_credible, remedy)) else ()
         action = _ACTIONS.get(cause, "Drop it and measure it again.")
+        if cause is Cause.SCALE and abs(self.size) > _MOST_SCALE:
+            action = "Look for distances or coordinates in the wrong unit, such as feet for metres."
         if remedy and isinstance(edit := remedy[0], Edit) and (height := edit.ht or edit.hi or edit.antenna):
             key = "ht" if edit.ht else "hi" if edit.hi else "antenna"
             action = f"Check it, and correct it with edit {edit.ids} {key}={self.units.length(height)}."

@@ -1,4 +1,5 @@
 import random
+import re
 from dataclasses import replace
 
 import pytest
@@ -190,3 +191,64 @@ def test_the_quick_monte_carlo():
         outcome[0] for cause in causes for number in range(4) if (outcome := faulty_job(cause, number))
     ]
     assert len(outcomes) > 35 and outcomes.count("missed") <= 0.05 * len(outcomes)
+
+
+@pytest.mark.parametrize(("hz", "v"), [(-10, 10), (200, -10), (-100, 10)])
+def test_two_gross_readings_are_not_taken_for_two_moved_marks(hz, v):
+    found = assessed(station(shot("S", "A", v=v), *SHOTS[1:3], shot("S", "D", hz=hz), shot("S", "K")))
+    assert {(one.cause, one.target) for one in found.suspects[:2]} == {("zenith", "A"), ("direction", "D")}
+
+
+def link(known, *, turn=0.0):
+    """From S, oriented on D, to U, with no closing direction."""
+    legs = (setup("S", "D", "P"), setup("P", "S"), shot("P", "T", hz=turn), setup("T", "P", "U"))
+    return assessed(known, *legs)
+
+
+@pytest.mark.parametrize("swapped", ["S", "D", "U", "SDU"])
+def test_swapped_axes_are_found_at_either_end_of_a_link(swapped):
+    places = PLACES | {name: (PLACES[name][1], PLACES[name][0], PLACES[name][2]) for name in swapped}
+    assert link(control(*"SDU", places=places)).suspects[0].cause == "swapped_axes"
+
+
+@pytest.mark.parametrize("turn", [10.0, 100.0, 200.0])
+def test_a_gross_angle_is_placed_without_a_closing_direction(turn):
+    first = link(control(*"SDU"), turn=turn).suspects[0]
+    assert (first.cause, first.station) == ("direction", "P")
+
+
+def test_a_wrong_backsight_is_named_from_directions_alone():
+    for wrong, sound in ((0, 1), (1, 0)):
+        shots = {wrong: shot("S", "K", name="B", sd=None), sound: shot("S", "C", sd=None)}
+        plan = [" ".join(word for word in shots[place].split() if word[:2] != "v=") for place in (0, 1)]
+        first = assessed(control(*"SBCK"), "setup S hi=1.5", plan).suspects[0]
+        assert (first.cause, first.target, first.fits) == ("wrong_target", "B", "K")
+
+
+def test_a_wrong_backsight_of_a_loop_is_named_by_its_distance():
+    start = ["setup S hi=1.5", shot("S", "K", name="A"), shot("S", "T"), shot("S", "U")]
+    first = assessed(control(*"SAK"), start, setup("T", "S", "U"), setup("U", "T", "S")).suspects[0]
+    assert (first.cause, first.target, first.fits) == ("wrong_target", "A", "K")
+
+
+@pytest.mark.parametrize("factor", [0.3048, 1 / 0.3048, 1.09])
+def test_a_wrong_unit_is_a_scale_that_no_ppm_mends(factor):
+    places = {name: tuple(value * factor for value in xyz) for name, xyz in PLACES.items()}
+    plan = ["job earth=flat", *("point {} e={} n={}".format(name, *PLACES[name][:2]) for name in "ABCD")]
+    first = assessed(plan, setup("S", *"ABCD", places=places)).suspects[0]
+    assert (first.cause, first.remedy) == ("scale", ())
+    assert f"{factor:.4f} times" in first.sentence and "wrong unit" in first.action
+
+
+def test_no_remedy_is_offered_that_the_crew_language_would_refuse():
+    first = assessed(station(*every(sd=1.0))).suspects[0]
+    assert (first.cause, first.remedy) == ("prism_constant", ())
+
+
+def test_a_gross_distance_far_from_the_end_of_a_link_is_no_moved_mark():
+    start = ["setup S hi=1.5", shot("S", "D", sd=None), shot("S", "Q", sd=10.0)]
+    legs = [[f"setup {at} hi=1.5", shot(at, back, sd=None), shot(at, on)] for back, at, on in ("SQC", "QCB")]
+    plan = ["job earth=flat", *("point {} e={} n={}".format(name, *PLACES[name][:2]) for name in "SDB")]
+    lines = [re.sub(r"v=\S+ sd=", "hd=", line) for part in (start, *legs) for line in part]
+    first = assessed(plan, "precision d=0.1", [re.sub(r" v=\S+", "", line) for line in lines]).suspects[0]
+    assert (first.cause, first.shots) == ("distance", (2,))

@@ -3,7 +3,7 @@ import math
 from pytest import approx
 
 from device.model.angles import GON, MGON
-from tests.device.survey.scripts import PLACES, assessed, control, place, shot
+from tests.device.survey.scripts import PLACES, assessed, control, place, setup, shot
 
 SETUP = [*control("S", "A", "B"), "precision hz=0.0005 v=0.0005 centring=0 height=0", "setup S hi=1.5"]
 
@@ -71,3 +71,15 @@ def test_a_tripod_that_turns_between_sets_is_named():
     found = assessed(SETUP, one_set("APQ"), one_set("APQ", turn=0.015))
     first = found.suspects[0]
     assert (found.verdict, first.cause, first.shots[0]) == ("fail", "tripod_moved", 7)
+
+
+def test_a_face_pair_on_a_detail_corrects_the_backsight_too():
+    error = {"hz": 0.015, "v": 0.01}
+    found = assessed(
+        control("S", "A"),
+        setup("S", "A", "P", "Q", **error),
+        shot("S", "Q", face=2, hz=-0.015, v=-0.01),
+    )
+    assert found.verdict == "pass"
+    for name in "PQ":
+        assert place(found, name) == approx(PLACES[name], abs=5e-4)

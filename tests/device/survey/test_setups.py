@@ -187,3 +187,14 @@ def test_control_far_outside_its_crs_is_remarked_on():
     feet_as_metres = assessed("job crs=EPSG:2227", "point A e=6000000 n=2100000")
     assert "far outside the area" in feet_as_metres.advice[0]
     assert not assessed("job crs=EPSG:2227 lengths=usft", "point A e=6000000 n=2100000").advice
+
+
+def test_one_distance_leaves_two_places_on_the_danger_circle():
+    turns = {"A": 0.0, "B": 1.0, "C": 2.0, "S": 3.5}
+    places = {name: (100 * math.sin(turn), 100 * math.cos(turn), 50.0) for name, turn in turns.items()}
+    shots = [shot("S", name, sd=0.0 if name == "B" else None, places=places) for name in "ABC"]
+    known = ["job earth=flat", *("point {} e={} n={}".format(name, *places[name][:2]) for name in "ABC")]
+    found = assessed(known, "setup S hi=1.5", shots)
+    assert found.verdict == "fail" and "danger circle" in found.headline.reason and not found.suspects
+    mended = assessed(known, "setup S hi=1.5", shots, shot("S", "A", places=places))
+    assert place(mended, "S")[:2] == approx(places["S"][:2], abs=1e-3)

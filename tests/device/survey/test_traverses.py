@@ -15,6 +15,7 @@ from drivers.files.sources import load_source
 from tests.crew import ledger_of
 from tests.device.survey import ground
 from tests.device.survey.scripts import FREE_STATION, PLACES, assessed, control, ledger, place, setup, shot
+from tui.cli.main import run
 
 LOOP = [*setup("S", "A", "T"), *setup("T", "S", "U"), *setup("U", "T", "B"), *setup("B", "U", "S")]
 
@@ -198,3 +199,13 @@ def test_the_rounds_of_a_trimble_job(cases, shared):
     assert {name for name, metres in apart.items() if metres < 0.01} == {"1", "2", "3", "4", "99", "8", "6"}
     # The controller carried one angle's error onward, and so lies further off; but within the sigmas.
     assert all(metres < 0.004 + found.points[name].ellipse.a for name, metres in apart.items() if name != "4")
+
+
+def test_a_blunder_on_a_side_point_does_not_fail_a_loop_that_only_warns(shared, tmp_path):
+    job, script = str(tmp_path / "loop.trb"), tmp_path / "same.crew"
+    script.write_text("same 1087 103\nsame 1093 104\n", encoding="utf-8")
+    run(["import", job, str(shared / "data/fieldbooks/rw5_loop_usft.rw5")])
+    run(["field", job, "--script", str(script)])
+    found = assess(load_source(tmp_path / "loop.trb").book)
+    assert (found.verdict, found.traverses[0].verdict) == ("fail", "warn")
+    assert [found.points[name].verdict for name in ("1009", "112")] == ["fail", "warn"]
