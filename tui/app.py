@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from rich.console import RenderableType
 from textual import events
@@ -24,6 +24,9 @@ from tui.screens.crew import Autopilot, Crew
 from tui.screens.page import TITLES, Page
 from tui.screens.preferences import prefer, preferences
 from tui.screens.themes import SHADE, SUNLIGHT
+
+if TYPE_CHECKING:
+    from drivers.ntrip.client import NtripClient
 
 _CAPTION_SECONDS = 0.25
 _TYPING_SECONDS = 2.0
@@ -49,10 +52,16 @@ class FieldApp(App[None]):
     ]
 
     def __init__(
-        self, session: Controls, *, autopilot: Autopilot | None = None, read_only: bool = False
+        self,
+        session: Controls,
+        *,
+        autopilot: Autopilot | None = None,
+        read_only: bool = False,
+        ntrip: "NtripClient | None" = None,
     ) -> None:
         super().__init__()
         self.crew = Crew(self, session, autopilot, read_only=read_only, redraw=self._redraw)
+        self.crew.ntrip = ntrip
         self.crash: Exception | None = None
         """An error of ours that ended the screen. It is not printed: its locals may hold a password."""
         self.animation_level = "none"

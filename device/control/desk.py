@@ -15,7 +15,7 @@ from device.job.entries import Entry
 from device.job.journal import step_entry
 from device.job.ledger import Ledger
 from device.model.book import Book, Ready, Settings
-from device.model.commands import Record
+from device.model.commands import Codes, Note, Pole, Record
 from device.model.errors import InstrumentError, StorageError
 from device.model.readings import Fault
 from device.model.stations import Request
@@ -71,11 +71,10 @@ class Desk:
         """What the next shot takes."""
         return self.ledger.draft.ready
 
-    def tell(self, text: str, *, alarm: bool = False) -> None:
+    def tell(self, text: str, *, alarm: bool = False, pushed: int | None = None) -> None:
         """Say something to the crew."""
-        self.messages.append(
-            Message(self.messages[-1].number + 1 if self.messages else 1, self.now, text, alarm)
-        )
+        number = self.messages[-1].number + 1 if self.messages else 1
+        self.messages.append(Message(number, self.now, text, alarm, pushed))
 
     def record(self, kind: str, channel: str, body: bytes) -> None:
         """Queue an entry of this moment for the journal."""
@@ -92,3 +91,5 @@ class Desk:
             raise StorageError(
                 f"NOT STORED: {error}. Go on elsewhere with move NEW.trb. Lost: {what}"
             ) from None
+        if not all(isinstance(record, Codes | Note | Pole) for record in records):
+            self.guidance = None  # the pole or the design may now lie elsewhere

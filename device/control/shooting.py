@@ -148,9 +148,8 @@ def keep_pushed(desk: Desk, reading: Reading) -> None:
     if reading.ht or (reading.ht is not None and desk.ready.ht is None):
         sight = replace(sight, ht=reading.ht)
     _store(desk, with_reading(desk, sight, reading), step, "the instrument's REC key")
-    desk.tell(
-        f"Shot {len(desk.ledger.draft.shots)} to {desk.ledger.draft.shots[-1].target} came from the REC key."
-    )
+    shot = desk.ledger.draft.shots[-1]
+    desk.tell(f"Shot {shot.id} to {shot.target} came from the REC key.", pushed=shot.id)
 
 
 def stake(desk: Desk, command: verbs.Stake, line: str) -> Task:
@@ -158,7 +157,6 @@ def stake(desk: Desk, command: verbs.Stake, line: str) -> Task:
     book = desk.ledger.book
     design = set_out(command, desk.assess(book).points, book.aliases).design()
     desk.store([command], line)
-    desk.guidance = None
     if desk.station and desk.station.motorised and book.setup:
         try:
             yield from motor.try_turn(desk, *motor.aim_at_place(desk, design))

@@ -37,8 +37,6 @@ def book(desk: Desk, command: Command, line: str) -> None:
         desk.solar_filter = command.fitted
         return
     desk.store([cast(verbs.Record, command)], line)
-    if isinstance(command, _MOVES_THE_WORK):
-        desk.guidance = None
 
 
 def task_for(desk: Desk, command: Command, line: str) -> Task:

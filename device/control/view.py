@@ -57,6 +57,8 @@ class Message(Struct, frozen=True):
     time: float
     text: str
     alarm: bool = False
+    pushed: int | None = None
+    """The shot that it tells of, where that came from the instrument's REC key."""
 
 
 class Connection(Struct, frozen=True):
@@ -102,7 +104,7 @@ class View(Struct, frozen=True):
     gnss: ReceiverStatus = ReceiverStatus()
     rounds: RoundsStep | None = None
     guidance: Guidance | None = None
-    """From the last `guide`, until the stake or the setup changes."""
+    """From the last `guide`, until something is booked that could move the pole or the design."""
     solar_filter: bool = False
     messages: tuple[Message, ...] = ()
     storage_error: str | None = None

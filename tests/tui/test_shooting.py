@@ -1,6 +1,7 @@
 """Work at the station, through the real drivers against the simulator."""
 
 import re
+import time
 
 import pytest
 
@@ -164,3 +165,43 @@ async def test_staking_a_point_and_then_a_line(tmp_path):
         assert re.search(r"Pole at chainage (4\.00|3\.99)\d, offset -(1\.00|0\.99)", crew.words)
         await measure("f3", (east + 5, north + 2, height))
         assert "Chainage 10.000" in crew.words
+
+
+@on_screen
+async def test_a_shot_from_the_rec_key_takes_the_code_on_the_entry_line(tmp_path):
+    async with desk(tmp_path, *CONTROL, "setup S1 hi=1.5", instrument="gsi") as crew:
+        server = crew.servers["instrument"]
+
+        async def rec(name):
+            crew.aim(name, 1.7)
+            with server.lock:
+                server.device.press_rec(name, 1.7, time.time())
+            await crew.until(f"to {name} came from the REC key")
+            await crew.settle()
+
+        await crew.keys("shift+tab", "=KERB start")
+        for name in ("A", "101", "102", "T1"):
+            await rec(name)
+            assert ("Code KERB" in crew.words) == (name != "T1")
+        assert [each.code for each in crew.book.shots] == ["", "KERB start", "KERB", ""]
+
+
+@on_screen
+async def test_enter_after_the_slope_distance_stores_a_typed_shot(tmp_path):
+    async with desk(tmp_path, *FLAT, *free_station()) as crew:
+        await crew.keys("=101", "f2", "=10", "enter", "=100", "enter", "=25", "enter")
+        await crew.keys("f2", "=20", "enter", "=100", "enter", "enter", "=30", "enter")
+        assert [(each.slope, each.horizontal) for each in crew.book.shots[4:]] == [(25, None), (None, 30)]
+
+
+@on_screen
+async def test_guidance_from_before_a_correction_is_not_shown_as_good(tmp_path):
+    east, north, height = SITE["101"]
+    design = f"point P1 e={east} n={north} h={height} control=no"
+    async with desk(tmp_path, *FLAT, design, *free_station(), "stake P1") as crew:
+        hz, v, sd = reading("S1", "101")
+        await crew.keys("f7", "f7", "f7", "f2", f"={hz}", "enter", f"={v}", "enter", f"={sd}", "enter")
+        await crew.do("note windy")
+        assert "In place" in crew.words
+        await crew.do("edit 1-4 ht=1.2")
+        assert "In place" not in crew.words and "SET HZ TO" in crew.words

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterator
 from functools import cached_property
 
+from msgspec.structs import replace
+
 from device.control.view import View
 from device.model.book import Book
 from device.model.profiles import Catalogue
@@ -94,10 +96,8 @@ def reading(units: Units, *, distance: bool) -> list[Ask]:
     """The readings of a typed shot."""
     asks = [angle("hz", "Horizontal", units), angle("v", "Zenith", units, hint="It tells the face.")]
     if distance:
-        asks += [
-            length("sd", "Slope distance", units),
-            length("hd", "or horizontal", units, hint="Leave it empty where there is a slope distance."),
-        ]
+        level = length("hd", "or horizontal", units, hint="Leave it empty where there is a slope distance.")
+        asks += [length("sd", "Slope distance", units), replace(level, instead=True)]
     return asks
 
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 
 from device.control.view import View
-from device.model.book import Occupation, Shot
+from device.model.book import Book, Occupation, Shot
 from device.model.commands import Drop
 from device.model.errors import InputError
 from device.survey.assessment import Suspect
@@ -59,9 +59,15 @@ def _warn_of_sights_left(crew: Crew, old: str) -> None:
         )
 
 
+def _latest(book: Book) -> Shot | Occupation | None:
+    if book.occupations and book.occupations[-1].after_shot == len(book.shots):
+        return book.occupations[-1]
+    return next(reversed(book.shots), None)
+
+
 def edit_form(crew: Crew, record: object = None) -> Form:
     """A record as it was typed, by default the last. Only what is changed is issued."""
-    record = record or next(reversed(crew.book.shots or crew.book.occupations), None)
+    record = record or _latest(crew.book)
     if isinstance(record, Shot):
         questions = _shot_asks(crew, record)
     elif isinstance(record, Occupation):

@@ -109,11 +109,12 @@ class Crew:
         self.lost: list[str] = []
         """The lines that the disk has refused, with their readings, until the job has gone on elsewhere."""
         self.ntrip: NtripClient | None = None
-        """The client that the screen has started."""
+        """The client that is running, whether the screen or the command started it."""
         self.waiting: set[asyncio.Event] = set()
         """What keys typed ahead wait on. Each is set as soon as an instrument has the work."""
         self._redraw = redraw
         self._looked = asyncio.Event()
+        self._coding = asyncio.Lock()
         self._heard = 0
         self._pending = 0
 
@@ -161,9 +162,17 @@ class Crew:
             if message.number > self._heard:
                 self._heard = message.number
                 self._add(Said(message.text, message.alarm))
+                if message.pushed and not (self.read_only or (self.autopilot and self.autopilot.running)):
+                    self.app.run_worker(self._code_pushed(message.pushed))
         for event in (self._looked, *(self.waiting if self.view.doing else ())):
             event.set()
         self._redraw()
+
+    async def _code_pushed(self, number: int) -> None:
+        from tui.screens.coding import code_pushed_shot
+
+        async with self._coding:  # a shot's code may be that of the one before
+            await code_pushed_shot(self, number)
 
     def say(self, text: str, *, alarm: bool = False) -> None:
         """Put a sentence on the message line. An alarm rings the bell."""
@@ -202,7 +211,7 @@ class Crew:
         """As `issue`, and say that it is done where nothing else does."""
         await self.issue(line)
         if not self.said:
-            self.say(f"Done: {line}")
+            self.say(f"Done: {line}.")
 
     async def add(self, records: Iterable[Record], description: str) -> Outcome:
         """Store the records of a file, all or none."""

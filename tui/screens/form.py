@@ -184,7 +184,9 @@ class Form(Dialogue):
                 self.report(f"{self.crew.view.doing or 'Working'}…")
 
     async def action_enter(self) -> None:
-        if self.field is list(self.fields.values())[-1]:
+        fields = list(self.fields.values())
+        rest = fields[fields.index(self.field) + 1 :]
+        if all(each.ask.instead and self.field.value.strip() and not each.value.strip() for each in rest):
             await self.action_accept()
         else:
             self.action_move(1)

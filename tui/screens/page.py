@@ -35,7 +35,7 @@ class Page(CrewScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("f1", "open('help')", "Help"),
         FIX_KEY,
-        Binding("f6", "open('edit')", "Edit", tooltip="Correct the last shot, where no fix is proposed"),
+        Binding("f6", "open('edit')", "Edit", tooltip="Correct the last point, where no fix is proposed"),
         Binding("f7,ctrl+pageup", "turn(-1)", "Page before", show=False),
         Binding("f8,ctrl+pagedown", "turn(1)", "Next page", show=False),
         Binding("f9,ctrl+z", "issue('undo')", "Undo", tooltip="Take back the last change to the job"),
@@ -137,7 +137,11 @@ class Page(CrewScreen):
             alarm = "NOTHING IS BEING STORED. F10, then Go on in another place."
             lines += wrapped(" ", ink(alarm, BAD), width)
         said = [ink(each.text, BAD if each.alarm else "") for each in self.crew.said]
-        doing = join(ink(f"{view.doing}…", KEY), " Esc stops it.") if view.doing else self.prompt(view)
+        doing = (
+            join(ink(f"{view.doing.removesuffix('.')}…", KEY), " Esc stops it.")
+            if view.doing
+            else self.prompt(view)
+        )
         return lines + wrapped(" ", join(*said, doing, gap=" "), width)
 
     def refresh_entry(self) -> None:

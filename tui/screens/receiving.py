@@ -54,7 +54,8 @@ def calibration_form(crew: Crew) -> Form:
             "names", "Common points", " ".join(book.settings.calibration or ()), hint="Empty for all of them."
         ),
     ]
-    intro = f"Occupy control points under their own names. Occupied so far: {', '.join(common) or 'none'}."
+    so_far = ", ".join(common) or "none"
+    intro = f"Occupy control points under their own names. Control occupied so far: {so_far}."
     return Form(crew, "Site calibration", questions, accept, intro=intro)
 
 

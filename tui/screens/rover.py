@@ -9,6 +9,7 @@ from device.control.view import View
 from device.model.book import Book
 from device.model.errors import InputError
 from device.model.fixes import Fix
+from device.model.verdict import Verdict
 from device.survey.assessment import Position
 from tui.screens import asks
 from tui.screens.crew import Crew, crew_line
@@ -29,8 +30,18 @@ def _locator(book: Book, fix: Fix) -> "Locator":
     return locator
 
 
+def _doubt(view: View) -> str:
+    """Why the rover's place in the grid is not to be trusted, whatever its fix."""
+    from device.survey.gnss_calibration import HEIGHT, PLAN
+
+    failed = {check.name for check in view.assessment.checks if check.verdict is Verdict.FAIL}
+    if failed & {PLAN, HEIGHT}:
+        return "The site calibration has failed its check: ^D says why."
+    return "The job's tie to GNSS has failed a check: ^D says why." if failed & {"datum", "heights"} else ""
+
+
 class Rover(Struct, frozen=True):
-    """The foot of the pole; or why the job cannot place it."""
+    """The foot of the pole, and why the job cannot place it or doubts its place."""
 
     position: Position | None = None
     problem: str = ""
@@ -76,7 +87,11 @@ class RoverPage(MeasuringPage):
         except InputError as error:
             return Rover(problem=f"Antenna: {error}")
         if place := self._locate(fix, antenna or 0.0):
-            return Rover(Position("rover", *place[:2], None if antenna is None else place[2]))
+            doubt = _doubt(view)
+            verdict = Verdict.FAIL if doubt else Verdict.UNCHECKED
+            return Rover(
+                Position("rover", *place[:2], None if antenna is None else place[2], verdict=verdict), doubt
+            )
         return Rover(problem="Not in the job's grid: it needs a CRS or a site calibration (F10).")
 
     async def occupy(self, values: Values, stored: Stored) -> None:

@@ -11,6 +11,7 @@ from device.control.view import View
 from device.model.book import Book, Shot
 from device.model.errors import InputError
 from tui.screens import asks
+from tui.screens.coding import carried_code, in_series
 from tui.screens.crew import crew_line
 from tui.screens.form import Form, Values
 from tui.screens.page import Page
@@ -29,10 +30,6 @@ def last_sight(book: Book, name: str) -> Shot | None:
     return next(
         (shot for shot in reversed(book.shots) if book.mark(shot.target) == mark and not shot.dropped), None
     )
-
-
-def _series(name: str) -> str:
-    return name.rstrip("0123456789")
 
 
 def earlier_use(view: View, name: str, *, again: bool = True) -> str | None:
@@ -161,9 +158,9 @@ class ShootingPage(MeasuringPage):
 
     def asks(self, view: View) -> Sequence[Ask]:
         book = view.book
-        name, ht, prism, code = book.ready.name, book.ready.ht, book.ready.prism, None
+        name, ht, prism, code = book.ready.name, book.ready.ht, book.ready.prism, carried_code(book)
         typed = self.crew.typed.get("name", name).strip()
-        if book.mark(typed) in book.points or (_series(typed) != _series(name) and not typed.isdigit()):
+        if book.mark(typed) in book.points or not in_series(typed, name):
             code = ""  # a station or a control point does not take the last kerb's code
         if view.rounds:
             name, last = view.rounds.target, last_sight(book, view.rounds.target)

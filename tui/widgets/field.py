@@ -32,6 +32,8 @@ class Ask(Struct, frozen=True):
     secret: bool = False
     path: Literal["file", "folder"] | None = None
     """What the field's list browses for."""
+    instead: bool = False
+    """It is the other way to answer the question before it, so Enter passes it by once that is answered."""
 
 
 class _Harmless(Highlighter):

@@ -42,7 +42,7 @@ def _dops(label: str, source: object) -> Content:
 
 def _own(own: OwnPosition, fix: Fix | None, units: Units) -> list[Text]:
     said = f"{own.satellites} satellites" + (f", {' '.join(own.excluded)} excluded" if own.excluded else "")
-    said += "" if own.checked else ", UNCHECKED"
+    said = said if own.checked else f"UNCHECKED, {said}"
     if fix is None or fix.lat is None or fix.lon is None or fix.height is None:
         return [_row("Own fix", f"{format_latitude(own.lat)} {format_longitude(own.lon)}"), _row("", said)]
     apart = WGS84.geocentric(own.lat, own.lon, own.height) - WGS84.geocentric(fix.lat, fix.lon, fix.height)

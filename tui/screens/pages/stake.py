@@ -137,7 +137,8 @@ class StakePage(RoverPage):
             if rover.position is None:
                 raise InputError(rover.problem or view.gnss.check.reason)
             guidance = wanted.guide(rover.position)
-            doubt = "" if view.gnss.check.verdict is Verdict.PASS else view.gnss.check.reason
+            gate = "" if view.gnss.check.verdict is Verdict.PASS else view.gnss.check.reason
+            doubt = f"✗ {rover.problem}" if rover.problem else gate
         elif (station := station_of(view)) and station.verdict is Verdict.FAIL:
             doubt = "✗ This setup has failed a check: do not stake from it."
         ends = (view.assessment.points[book.mark(name)] for name in (stake.name, stake.to) if name)
