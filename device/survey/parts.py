@@ -54,7 +54,9 @@ def shared_names(standings: Sequence[Standing], ties: Iterable[Tie], marks: froz
     for standing in standings:
         seen.update(standing.sights.keys())
     shared = {name for name, count in seen.items() if count > 1}
-    return shared.union(marks, *(standing.doubtful for standing in standings), *(tie.names for tie in ties))
+    shared.update(marks, *(standing.doubtful for standing in standings), *(tie.names for tie in ties))
+    # The face errors that correct a setup's details must correct the sights that orient it too.
+    return shared.union(one.paired[0] for one in standings if one.paired and shared.isdisjoint(one.paired))
 
 
 def _station(standing: Standing, shared: set[str]) -> Station:

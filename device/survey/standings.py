@@ -65,6 +65,8 @@ class Standing(Struct, frozen=True):
     rounds: RoundsResult | None
     doubtful: frozenset[str]
     """The targets that must be adjusted even where nothing else sees them."""
+    paired: tuple[str, ...]
+    """The targets that were read in both faces."""
 
 
 def _apart(one: Pointing, other: Pointing) -> float:
@@ -106,10 +108,7 @@ def standing_of(
         rounds, probability = reduce_rounds(repeated)
         if is_bad(verdict_at(probability, share_of(setup.index + 1))):
             doubtful.update(again)
-        paired = [sight[0].target for sight in repeated if has_pair(sight, HZ)]
-        if marks.isdisjoint(paired):
-            # The face errors that correct the details must correct the sights that orient them too.
-            doubtful.update(paired[:1])
+    paired = tuple(sight[0].target for sight in repeated if has_pair(sight, HZ))
     return Standing(
-        setup, shots, station, sights, tuple(compared), tuple(reused), rounds, frozenset(doubtful)
+        setup, shots, station, sights, tuple(compared), tuple(reused), rounds, frozenset(doubtful), paired
     )

@@ -83,3 +83,8 @@ def test_a_face_pair_on_a_detail_corrects_the_backsight_too():
     assert found.verdict == "pass"
     for name in "PQ":
         assert place(found, name) == approx(PLACES[name], abs=5e-4)
+
+
+def test_details_stay_out_of_the_adjustment_where_the_backsight_has_a_pair():
+    found = assessed(SETUP, one_set("PAB", collimation=0.004))
+    assert {one.end for one in found.fits[0].observations} == {"A", "B"}
