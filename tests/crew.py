@@ -1,6 +1,7 @@
 """Crew lines to ledgers and books, for any test."""
 
 from device.control.script import read_script
+from device.job.ledger import Ledger
 from drivers.profiles import load_catalogue
 
 STATION = """
@@ -16,3 +17,10 @@ def ledger_of(script):
 
 def book_from(script):
     return ledger_of(script).book
+
+
+def book_of(records):
+    ledger = Ledger()
+    for record in records:
+        ledger.add([record])
+    return ledger.book

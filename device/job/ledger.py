@@ -170,11 +170,3 @@ class Ledger:
                 draft.use_name(ready.name)
         self._size += len(step.records)
         self._stale = True
-
-
-def book_of(records: Iterable[Record]) -> Book:
-    """The book that these records make, one step each."""
-    ledger = Ledger()
-    for record in records:
-        ledger.add([record])
-    return ledger.book

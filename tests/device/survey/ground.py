@@ -7,10 +7,10 @@ import math
 import random
 from dataclasses import dataclass, field, replace
 
-from device.job.ledger import book_of
 from device.model import commands as verbs
 from device.model.angles import MGON
 from device.model.standards import Precision
+from tests.crew import book_of
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from pyproj import Geod, Transformer
 from device.adjust.adjustment import adjust_network
 from device.adjust.network import Kind, Network, NetworkPoint
 from device.adjust.weights import Block
-from device.job.ledger import book_of
 from device.model.commands import Calibrate, Occupy, SetBaseline, SetJob, SetPoint
 from device.model.fixes import Fix
 from device.survey.gnss_tie import job_frame, locate, tie_gnss
+from tests.crew import book_of
 
 UTM = SetJob(crs="EPSG:32634")
 MARKS = {"A": (0, 0), "B": (900, 100), "C": (800, 950), "D": (-50, 1000), "E": (400, 300), "F": (450, 1200)}

@@ -1,8 +1,8 @@
 import pytest
 
-from device.job.ledger import book_of
 from device.model.commands import Drop, Edit, Occupy, Same, SetPoint, SetUp, Shoot
 from device.survey.linework import Line, feature_of, lines_of, without_line_codes
+from tests.crew import book_of
 
 
 def shots(*codes):
