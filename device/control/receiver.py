@@ -54,6 +54,7 @@ class ReceiverLine:
     def down(self, problem: str) -> None:
         """The port has failed."""
         self._protocol = None
+        self.watch.lost()
         self.status = replace(self.status, up=False, problem=problem)
 
     def receive(self, data: bytes, now: float) -> Sequence[ReceiverEvent]:

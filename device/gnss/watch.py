@@ -1,5 +1,6 @@
 """What is known of a live receiver at one moment. It reads no clock: every call is given `now`."""
 
+import math
 from collections import deque
 from collections.abc import Iterable
 from heapq import nlargest
@@ -75,6 +76,11 @@ class Watch:
             elif self._fix is None:
                 self._heard = now
 
+    def lost(self) -> None:
+        """The port has gone, so the last fix is stale at once."""
+        if self._heard is not None:
+            self._heard = -math.inf
+
     def corrected(self, now: float) -> None:
         """Corrections have been passed to the receiver."""
         self._corrected = now
@@ -111,7 +117,7 @@ class Watch:
         stale = stale_at is not None and now >= stale_at
         own = self._own[0] if self._own and now - self._own[1] < _OWN_POSITION_LASTS and not stale else None
         if stale:
-            reason = f"The receiver is stale: no new epoch for {STALE_EPOCHS} epochs or more."
+            reason = "The receiver is stale: its epochs have stopped."
             check = Check("stale", Verdict.FAIL, reason, "Check its cable, Bluetooth link and battery.")
         elif fix:
             check = judge(fix, gate, units)

@@ -62,21 +62,27 @@ def command(
         remember_connections(session)
         for line in connecting:
             connected = session.submit(line)
-            if lines is not None and not (outcome := connected.result()).ok:
-                raise (InstrumentError if outcome.status == InstrumentError.exit_status else InputError)(
-                    outcome.error or ""
-                )
+            if lines is not None:  # the screen shows a port that fails, and goes on trying it
+                _raise_error_of(connected.result())
+        corrections = None
         if ntrip:
             from drivers.ntrip.relay import relay_corrections
 
-            stack.callback(relay_corrections(session, caster).stop)
+            corrections = relay_corrections(session, caster)
+            stack.callback(corrections.stop)
         if lines is None:
             solve_own_position(session)
-            run_screen(session)
+            run_screen(session, ntrip=corrections)
         else:
             _work(session, lines, _STANDARD_INPUT if script == "-" else str(script), as_json=as_json)
     if session.view.storage_error:
         raise StorageError(f"{session.view.storage_error}. Only what was acknowledged is stored.")
+
+
+def _raise_error_of(outcome: Outcome) -> None:
+    if outcome.error is not None:
+        of_the_port = outcome.status == InstrumentError.exit_status
+        raise InstrumentError(outcome.error) if of_the_port else InputError(outcome.error)
 
 
 def _connect_lines(instrument: str | None, receiver: str | None) -> list[str]:

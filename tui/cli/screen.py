@@ -7,6 +7,7 @@ from device.control.view import Controls
 from device.model.errors import InputError
 
 if TYPE_CHECKING:
+    from drivers.ntrip.client import NtripClient
     from tui.screens.crew import Autopilot
 
 
@@ -21,11 +22,17 @@ def need_terminal(otherwise: str) -> None:
         raise InputError(f"the screen needs a terminal: {otherwise}")
 
 
-def run_screen(session: Controls, autopilot: "Autopilot | None" = None, *, read_only: bool = False) -> None:
+def run_screen(
+    session: Controls,
+    autopilot: "Autopilot | None" = None,
+    *,
+    read_only: bool = False,
+    ntrip: "NtripClient | None" = None,
+) -> None:
     """Show the screen until the crew quits. An error of ours is raised once the terminal is restored."""
     from tui.app import FieldApp
 
-    app = FieldApp(session, autopilot=autopilot, read_only=read_only)
+    app = FieldApp(session, autopilot=autopilot, read_only=read_only, ntrip=ntrip)
     app.run()
     if app.crash:
         raise app.crash

@@ -75,6 +75,8 @@ def test_a_silent_receiver_goes_stale_and_recovers(interval, silence):
     assert (stale.words, stale.check.verdict, watch.deadline(due)) == ("stale", "fail", None)
     watch.take([at(99.0)], 99)
     assert watch.status(99, Gate(), Units()).words == "RTK fixed"
+    watch.lost()
+    assert watch.status(99, Gate(), Units()).words == "stale"
 
 
 def test_the_clock_is_read_from_the_least_delayed_epoch():

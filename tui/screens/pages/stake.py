@@ -147,7 +147,8 @@ class StakePage(RoverPage):
         design = guidance.design if guidance else wanted.design()
         moves = guidance.moves(units) if guidance else way_there(view, design)
         there = guidance is not None and guidance.distance <= book.settings.stake
-        style = BAD if doubt else GOOD if there else ""
+        level = guidance is not None and abs(guidance.fill or 0.0) <= book.settings.stake_height
+        style = BAD if doubt else GOOD if there and level else ""
         self._calls.paint(lambda width, height: calls(moves, width, height, style))
         facts = [ink("In place: F3 stores it.", f"bold {GOOD}") if there and not stored else ""]
         if guidance and guidance.chainage is not None and guidance.offset is not None:
