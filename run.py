@@ -9,6 +9,8 @@ The first run makes .venv beside this file and needs the network. Later runs nee
 requirements have changed.
 """
 
+from __future__ import annotations
+
 import hashlib
 import json
 import os
