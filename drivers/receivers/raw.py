@@ -59,14 +59,20 @@ class RawDecoder:
         return [Epoch(self._time, measurements)] if measurements else []
 
     def _ubx(self, frame: Frame) -> list[Epoch]:
-        if frame.data[2:4] == ubx.SFRBX:
-            self._keep(ubx.navigation_data(frame.payload, self._assembler))
-        elif frame.data[2:4] == ubx.RAWX:
-            epoch = ubx.measurements(frame.payload, self._locks, self.channels)
-            if epoch and epoch.measurements:
-                self.calendar.fix(epoch.time)
-                return [epoch]
-        return []
+        epoch = None
+        match frame.data[2:4]:
+            case ubx.SFRBX:
+                self._keep(ubx.navigation_data(frame.payload, self._assembler))
+            case ubx.SFRB:
+                self._keep(ubx.old_navigation_data(frame.payload, self._assembler))
+            case ubx.RAWX:
+                epoch = ubx.measurements(frame.payload, self._locks, self.channels)
+            case ubx.RAW:
+                epoch = ubx.old_measurements(frame.payload)
+        if not (epoch and epoch.measurements):
+            return []
+        self.calendar.fix(epoch.time)
+        return [epoch]
 
     def _rtcm(self, payload: bytes) -> list[Epoch]:
         bits = Bits.of(payload)

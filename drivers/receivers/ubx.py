@@ -1,21 +1,26 @@
-"""u-blox raw output: RXM-RAWX measurements and RXM-SFRBX navigation words."""
+"""u-blox raw output: RXM-RAWX and RXM-SFRBX, and the RXM-RAW and RXM-SFRB of u-blox 7 and earlier."""
 
 import math
 import struct
 
 from device.gnss.atmosphere import Klobuchar
 from device.gnss.ephemerides import Ephemeris
-from device.gnss.observations import HALF_CYCLE, Epoch, Measurement
+from device.gnss.observations import HALF_CYCLE, LOST_LOCK, Epoch, Measurement
 from device.gnss.time import WEEK
 from drivers.receivers.locks import LockWatch
 from drivers.receivers.navigation_frames import Assembler
 
 RAWX = b"\x02\x15"
 SFRBX = b"\x02\x13"
+RAW = b"\x02\x10"
+SFRB = b"\x02\x11"
 
 _RAWX_HEAD = struct.Struct("<dHbBBB2x")
 _RAWX_MEASUREMENT = struct.Struct("<ddfBBBBHBxBxBx")
 _SFRBX_HEAD = struct.Struct("<BBBBB3x")
+_RAW_HEAD = struct.Struct("<ihBx")
+_RAW_MEASUREMENT = struct.Struct("<ddfBbbB")
+_SFRB = struct.Struct("<xB10I")
 
 _SYSTEMS = {0: "G", 1: "S", 2: "E", 3: "C", 5: "J", 6: "R", 7: "I"}
 _CODES = {
@@ -38,6 +43,18 @@ _CODE_VALID, _PHASE_VALID, _HALF_CYCLE_KNOWN, _HALF_CYCLE_TAKEN = 1, 2, 4, 8
 _NOISIEST_PHASE = 8
 """In the receiver's steps of 0.004 cycle. A noisier phase slips without saying so."""
 _LAST_WEEK = 6000
+
+_OLD_SATELLITES = {
+    prn: (system, prn - offset)
+    for system, prns, offset in (
+        ("G", range(1, 33), 0),
+        ("S", range(120, 159), 100),
+        ("J", range(193, 198), 192),
+    )
+    for prn in prns
+}
+_CODE_LOCKED, _PHASE_LOCKED = 4, 5
+"""RXM-RAW's quality indicator."""
 
 
 def measurements(payload: bytes, locks: LockWatch, channels: dict[str, int]) -> Epoch | None:
@@ -85,3 +102,31 @@ def navigation_data(payload: bytes, assembler: Assembler) -> Ephemeris | Klobuch
     if system == "C":
         return assembler.beidou(satellite, words)
     return assembler.glonass(satellite, words, signal_id, slot) if system == "R" else None
+
+
+def old_measurements(payload: bytes) -> Epoch | None:
+    """The epoch in an RXM-RAW, which has L1 alone and flags its phases as RINEX does."""
+    milliseconds, week, count = _RAW_HEAD.unpack_from(payload)
+    if len(payload) != _RAW_HEAD.size + count * _RAW_MEASUREMENT.size:
+        raise ValueError("RXM-RAW is not as long as it says")
+    if not (0 < week < _LAST_WEEK and -1 < milliseconds / 1000 < WEEK + 1):
+        return None
+    found = []
+    for fields in _RAW_MEASUREMENT.iter_unpack(payload[_RAW_HEAD.size :]):
+        phase, code, doppler, prn, quality, strength, flags = fields
+        if prn not in _OLD_SATELLITES or quality < _CODE_LOCKED or not 0 < code < 1e10:
+            continue
+        system, number = _OLD_SATELLITES[prn]
+        phase = phase if quality >= _PHASE_LOCKED and 0 < abs(phase) < 1e10 else math.nan
+        flags &= LOST_LOCK | HALF_CYCLE
+        found.append(Measurement(f"{system}1C", number, code, phase, doppler, strength, flags))
+    return Epoch(week * WEEK + milliseconds / 1000, found)
+
+
+def old_navigation_data(payload: bytes, assembler: Assembler) -> Ephemeris | Klobuchar | None:
+    """What an RXM-SFRB completes, if anything. Its words come without their parity."""
+    prn, *words = _SFRB.unpack(payload)
+    system, number = _OLD_SATELLITES.get(prn, ("", 0))
+    if system not in ("G", "J"):
+        return None
+    return assembler.lnav(f"{system}{number:02d}", [(word & 0xFFFFFF) << 6 for word in words])

@@ -282,7 +282,9 @@ def test_any_content_under_a_good_checksum_is_decoded_or_counted(seed):
             rtcm((chance.choice(MESSAGES) << 4).to_bytes(2) + noise),
             sfrbx(chance.randrange(8), chance.randrange(70), [chance.getrandbits(32) for _ in range(count)]),
             ubx(b"\x02\x15", struct.pack("<dHbB4x", 5.0, 2300, 18, count) + chance.randbytes(32 * count)),
-            ubx(chance.choice([b"\x02\x15", b"\x02\x13"]), noise),
+            ubx(b"\x02\x10", struct.pack("<ihBx", 5000, 2300, count) + chance.randbytes(24 * count)),
+            ubx(b"\x02\x11", chance.randbytes(42)),
+            ubx(b"\x02" + chance.choice([b"\x10", b"\x11", b"\x13", b"\x15"]), noise),
         )
         for frame in made:
             assert all(math.isfinite(epoch.time) and epoch.measurements for epoch in decoder.feed(frame))

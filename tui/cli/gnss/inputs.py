@@ -62,7 +62,7 @@ def require_observations(recording: Recording, path: Path) -> None:
         advice = (
             "only orbits: name the observation file as well"
             if len(recording.ephemerides)
-            else "and a log needs UBX RXM-RAWX or RTCM 3 observation messages for that"
+            else "and a log needs UBX RXM-RAWX, RXM-RAW or RTCM 3 observations for that"
         )
         raise InputError(f"there are no observations (pseudoranges) in it, {advice}", file=path)
 
