@@ -151,13 +151,11 @@ def _print_curves(result: Plan, zone: tzinfo | None) -> None:
 
 
 def _print_visibility(result: Plan, zone: tzinfo | None) -> None:
-    rows = np.linspace(0, len(result.times) - 1, _CHART_COLUMNS).round().astype(int)
+    moments = np.linspace(result.times[0], result.times[-1], _CHART_COLUMNS, endpoint=False)
+    rows = np.interp(moments, result.times, np.arange(len(result.times))).round().astype(int)
     say()
     say("Visibility")
-    say(
-        "    "
-        + "".join(f"|{_clock(float(result.times[row]), zone, '%H:%M'):11}" for row in rows[::12]).rstrip()
-    )
+    say("    " + "".join(f"|{_clock(moment, zone, '%H:%M'):11}" for moment in moments[::12]).rstrip())
     for name, seen in zip(result.satellites, result.visible.T, strict=True):
         if seen.any():
             say(f"{name} " + "".join("#" if visible else "." for visible in seen[rows]))

@@ -127,6 +127,12 @@ def test_plan_as_json_and_as_charts(tribrach, log):
         assert part in text
 
 
+def test_the_plans_time_axis_is_even_however_few_its_steps(tribrach, log):
+    options = ("--at", "48,16", "--start", "2024-05-03T12:00", "--hours", "1", "--step", "30")
+    axis = tribrach("gnss", "plan", log, *options).out.partition("Visibility\n")[2].splitlines()[0]
+    assert axis.split() == ["|12:00", "|12:10", "|12:20", "|12:30", "|12:40", "|12:50"]
+
+
 def test_plan_warns_of_an_old_almanac(tribrach, log):
     result = tribrach("gnss", "plan", log, *AT, "--start", "2024-08-01", "--json")
     assert (result.status, "90 days old" in result.err) == (0, True)
