@@ -21,7 +21,6 @@ _WORDS = {
     "`bool`": "true or false",
     "`object`": "a table",
     "`array`": "a list",
-    " | null": "",
 }
 
 

@@ -91,7 +91,7 @@ def needs_verbatim(command: Command) -> bool:
 def _check_sight(sight: verbs.Sight) -> None:
     if sight.hz is None and (sight.v, sight.sd, sight.hd) != (None, None, None):
         raise InputError("a typed shot needs its horizontal reading, hz", field="hz")
-    if isinstance(sight, verbs.Angles | verbs.AngleOffset | verbs.RemoteHeight) and (sight.sd or sight.hd):
+    if isinstance(sight, verbs.AnglesOnly) and (sight.sd or sight.hd):
         raise InputError("this line takes no distance: use shot", field="sd" if sight.sd else "hd")
     if sight.sd is not None and sight.v is None and not sight.flags:
         raise InputError("a slope distance needs its zenith angle, v; hd is a horizontal one", field="v")

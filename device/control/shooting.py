@@ -24,7 +24,6 @@ from device.survey.stakeout import set_out
 
 _POLE = "\0pole"
 """A name that no point of the crew's has."""
-_ANGLES_ONLY = (verbs.Angles, verbs.AngleOffset, verbs.RemoteHeight)
 
 
 def _read(desk: Desk, sight: AnySight, *, distance: bool) -> Generator[Request, Any, AnySight]:
@@ -75,7 +74,7 @@ def _in_rounds(desk: Desk, sight: AnySight) -> tuple[AnySight, RoundsStep | None
 
 def _one_shot(desk: Desk, sight: verbs.Sight, line: str) -> Generator[Request, Any, RoundsStep | None]:
     sight, step = _in_rounds(desk, sight)
-    without = isinstance(sight, _ANGLES_ONLY) or bool(
+    without = isinstance(sight, verbs.AnglesOnly) or bool(
         step and desk.rounds and not desk.rounds.rounds.distances
     )
     _store(desk, (yield from _read(desk, sight, distance=not without)), step, line)
@@ -166,9 +165,7 @@ def stake(desk: Desk, command: verbs.Stake, line: str) -> Task:
 
 def guide(desk: Desk, command: verbs.Guide, line: str) -> Task:
     """Measure to the pole, and say how it must move."""
-    wanted = desk.ready.stake
-    if wanted is None:
-        raise InputError("nothing is being staked: begin with stake NAME")
+    wanted = desk.ledger.draft.stake()
     sight = yield from _read(desk, replace(command, name=_POLE), distance=True)
     _keep_pole(desk, sight)
     book, shot = desk.ledger.book, desk.ledger.preview(sight)
@@ -183,8 +180,8 @@ def guide(desk: Desk, command: verbs.Guide, line: str) -> Task:
 
 def occupy(desk: Desk, command: verbs.Occupy, line: str) -> Task:
     """Average the receiver's fixes, or take the typed position, and store the point."""
-    if command.stake and desk.ready.stake is None:
-        raise InputError("nothing is being staked: begin with stake NAME")
+    if command.stake:
+        desk.ledger.draft.stake()  # refuse before the averaging, not after it
     if command.lat is None:
         if desk.receiver is None:
             raise InputError("no receiver is connected: type the position as lat= lon= height=", field="lat")

@@ -14,7 +14,8 @@ from device.model.units import Units
 
 AnySight = TypeVar("AnySight", bound=verbs.Sight)
 
-_ROLES: dict[type, Role] = {
+ROLES: dict[type, Role] = {
+    verbs.Shoot: "shot",
     verbs.CheckShot: "check",
     verbs.AngleOffset: "offset",
     verbs.RemoteHeight: "remote",
@@ -183,17 +184,11 @@ def _last_distance(draft: Draft, setup: Setup) -> int:
     raise InputError("shoot the prism first: this line takes its distance from the last shot")
 
 
-def _stake(draft: Draft) -> verbs.Stake:
-    if draft.ready.stake is None:
-        raise InputError("nothing is being staked: begin with stake NAME")
-    return draft.ready.stake
-
-
 def shot_from(draft: Draft, sight: verbs.Sight) -> Shot:
     """The shot that a sight would become, were it booked now."""
     setup = draft.setup()
     sight = completed(sight, draft.ready)
-    role = _ROLES.get(type(sight), "shot")
+    role = ROLES.get(type(sight), "shot")
     return Shot(
         id=len(draft.shots) + 1,
         setup=setup.index,
@@ -217,7 +212,7 @@ def shot_from(draft: Draft, sight: verbs.Sight) -> Shot:
         up=sight.up,
         base=_last_distance(draft, setup) if role in ("offset", "remote") else None,
         set=sight.set,
-        stake=_stake(draft) if role == "staked" else None,
+        stake=draft.stake() if role == "staked" else None,
         flags=sight.flags,
         unnamed=sight.unnamed,
         implied=sight.implied,
@@ -248,7 +243,7 @@ def add_occupation(draft: Draft, record: verbs.Occupy) -> None:
         | {"name": draft.ready.name, "antenna": draft.ready.antenna or 0.0}
         | stated(record)
     )
-    keys["stake"] = _stake(draft) if record.stake else None
+    keys["stake"] = draft.stake() if record.stake else None
     occupation = Occupation(
         id=f"G{draft.counts()['G'] + 1}",
         precision=draft.ready.precision,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from msgspec.structs import replace
 
 from device.model.book import Baseline, Book, Change, Occupation, Ready, Settings, Setup, Shot, Sighting
-from device.model.commands import AstroAzimuth, Hold, Plumb
+from device.model.commands import AstroAzimuth, Hold, Plumb, Stake
 from device.model.errors import InputError
 from device.model.points import Point
 from device.survey.linework import without_line_codes
@@ -80,6 +80,12 @@ class Draft:
         if self.standing is None:
             raise InputError("the instrument is not set up: begin with setup NAME hi=")
         return self.setups[self.standing]
+
+    def stake(self) -> Stake:
+        """What is being set out."""
+        if self.ready.stake is None:
+            raise InputError("nothing is being staked: begin with stake NAME")
+        return self.ready.stake
 
     def use_name(self, name: str, *, count_on: bool = False) -> None:
         """Mark a name as used. With `count_on`, a new one makes the name after it the next."""

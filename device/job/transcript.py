@@ -6,19 +6,16 @@ from typing import Any
 from msgspec import UNSET
 from msgspec.structs import asdict, replace
 
+from device.job.booking import ROLES
 from device.model import commands as verbs
 from device.model.book import Baseline, Book, Occupation, Settings, Setup, Shot, Sighting
 from device.model.commands import Record
 from device.model.points import Point
 from device.model.standards import Precision
 
-_VERBS: dict[str, Any] = {
-    "shot": verbs.Shoot,
-    "check": verbs.CheckShot,
-    "offset": verbs.AngleOffset,
-    "remote": verbs.RemoteHeight,
-    "staked": verbs.Staked,
-}
+Observed = Shot | Sighting | Occupation | Baseline
+
+_VERBS = {role: verb for verb, role in ROLES.items()}
 
 
 def _differing(record: Any, usual: Any) -> dict[str, Any]:
@@ -63,12 +60,10 @@ def _sight(shot: Shot, before: Shot | None) -> Record:
     return sight
 
 
-def _in_order(book: Book) -> list[Shot | Sighting | Occupation | Baseline]:
+def _in_order(book: Book) -> list[Observed]:
     """The observations so that each series keeps its numbers, and each stays with its setup."""
     last_shot = {shot.setup: shot.id for shot in book.shots}
-    placed: list[tuple[float, Shot | Sighting | Occupation | Baseline]] = [
-        (shot.id, shot) for shot in book.shots
-    ]
+    placed: list[tuple[float, Observed]] = [(shot.id, shot) for shot in book.shots]
     after = 0
     for sighting in book.sightings:
         after = max([after, *(last for setup, last in last_shot.items() if setup <= sighting.setup)])
@@ -81,10 +76,10 @@ def _in_order(book: Book) -> list[Shot | Sighting | Occupation | Baseline]:
     return [item for _, item in sorted(placed, key=lambda pair: pair[0])]
 
 
-def _observations(book: Book) -> Iterator[Record]:
+def _observations(book: Book, observed: list[Observed]) -> Iterator[Record]:
     precision: Precision | None = None
     stake, last_shot, standing, begun = None, None, None, 0
-    for item in _in_order(book):
+    for item in observed:
         if item.precision != precision:
             changed = asdict(item.precision) if precision is None else _differing(item.precision, precision)
             yield verbs.SetPrecision(**changed)
@@ -112,8 +107,9 @@ def transcribe(book: Book) -> Iterator[Record]:
     if book.codes:
         yield verbs.Codes(book.codes)
     yield from (verbs.SetPoint(**asdict(point)) for point in book.points.values())
-    yield from _observations(book)
-    yield from (verbs.Drop(str(item.id)) for item in _in_order(book) if item.dropped)
+    observed = _in_order(book)
+    yield from _observations(book, observed)
+    yield from (verbs.Drop(str(item.id)) for item in observed if item.dropped)
     yield from (verbs.Same(name, mark) for name, mark in book.aliases.items())
     yield from book.holds
     yield from book.plumbs

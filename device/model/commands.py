@@ -481,3 +481,6 @@ Record = (
 
 Action = Guide | Rounds | TurnTo | Face | Find | Cancel | SolarFilter | Connect | Move
 """The commands that leave the book as it is."""
+
+AnglesOnly = Angles | AngleOffset | RemoteHeight
+"""The sights that take no distance."""
