@@ -84,7 +84,7 @@ def _restation(draft: Draft) -> None:
 
 def _edit_shot(draft: Draft, place: int, keys: dict[str, Any]) -> list[str]:
     own = {"target" if key == "name" else key: value for key, value in keys.items() if key not in _OF_SETUP}
-    of_setup = {key: keys[key] for key in keys.keys() & _OF_SETUP}
+    of_setup = {key: value for key, value in keys.items() if key in _OF_SETUP}
     if "prism" in own or "constant" in own:
         own = {"prism": None, "constant": None} | own
     for changes, name in ((own, "target"), (of_setup, "station")):

@@ -50,6 +50,12 @@ def test_an_edit_changes_what_was_typed_and_says_so():
     assert book.changes[1].text == "Shot 2: target P099 → Q, hi 1.500 → 1.600"
 
 
+@pytest.mark.parametrize("keys", ["station=Z hi=1.6", "hi=1.6 station=Z"])
+def test_an_edit_of_the_setup_is_always_logged_in_the_same_words(keys):
+    station, hi = book_from(THREE + f"edit 1 {keys}").changes[0].text.split(", ")
+    assert (station.startswith("Shot 1: station"), hi) == (True, "hi 1.500 → 1.600")
+
+
 def test_correcting_the_last_shot_corrects_the_pole():
     assert book_from(THREE + "edit 3 ht=2\nshot hz=1").shots[-1].ht == 2
 
