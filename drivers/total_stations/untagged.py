@@ -17,6 +17,7 @@ from drivers.total_stations.settings import Setting
 
 _QUIET_SECONDS = 0.25
 _MOST_STRAGGLERS = 8
+_SENDINGS = 3
 
 
 class Untagged(Conversation[Message]):
@@ -70,6 +71,18 @@ class Untagged(Conversation[Message]):
         """Consult a setting for the shot in hand, and leave the line in step."""
         yield from self.consult(setting, query)
         yield from self.settle()
+
+    def command(
+        self, data: bytes, is_ack: Callable[[Message], bool], is_nak: Callable[[Message], bool]
+    ) -> Talk[None]:
+        """Send a command that must be acknowledged, and again after a NAK."""
+        for _ in range(_SENDINGS):
+            answer = yield from self.ask(data, lambda each: is_ack(each) or is_nak(each), self.timeouts.reply)
+            if answer is None:
+                raise self.no_answer()
+            if is_ack(answer):
+                return
+        raise RefusalError(faults.MISHEARD)
 
     def reading(self, answer: Talk[Message | None]) -> Talk[Message | None]:
         """The reading that `answer` waits for, or a later one if that proves to have been an old one."""

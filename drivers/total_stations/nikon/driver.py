@@ -26,7 +26,6 @@ from drivers.total_stations.settings import Setting, doubts
 from drivers.total_stations.untagged import Untagged
 from drivers.total_stations.values import absolute_constant, angle_of, length_of, stated_decimals
 
-_SENDINGS = 3
 _FULL_BATTERY = 16
 _CONDITIONS = re.compile(r"(?!.* HA[:#]).{14}([MFN])([DGM])(.).*")
 _CONSTANT = re.compile(r" *(?:[?!]?PSM:?)? *([+-] *\d{1,3}|\d{1,4}) *", re.ASCII)
@@ -157,14 +156,8 @@ class Driver(Untagged[Frame]):
         return self.ask(encode_frame(Frame("CT", text)), wanted, seconds)
 
     def _command(self, text: str) -> Talk[None]:
-        for _ in range(_SENDINGS):
-            request = encode_frame(Frame("CT", text))
-            answer = yield from self.ask(request, lambda frame: frame.text in (ACK, NAK), self.timeouts.reply)
-            if answer is None:
-                raise self.no_answer()
-            if answer.text == ACK:
-                return
-        raise RefusalError(faults.MISHEARD)
+        request = encode_frame(Frame("CT", text))
+        return self.command(request, lambda frame: frame.text == ACK, lambda frame: frame.text == NAK)
 
     def _order(self, text: str, seconds: float) -> Talk[Frame | None]:
         yield from self._command(text)

@@ -15,7 +15,6 @@ from drivers.total_stations.topcon.records import decode_record
 from drivers.total_stations.untagged import Untagged
 from drivers.total_stations.values import absolute_constant
 
-_SENDINGS = 3
 _TRACKING = b"D"
 _LENGTH_UNIT = slice(10, 12)
 
@@ -82,10 +81,4 @@ class Driver(Untagged[bytes]):
         return (yield from self.listen(self.is_reading, seconds))
 
     def _command(self, text: bytes) -> Talk[None]:
-        for _ in range(_SENDINGS):
-            answer = yield from self.ask(self._framed(text), (ACK, NAK).__contains__, self.timeouts.reply)
-            if answer is None:
-                raise self.no_answer()
-            if answer == ACK:
-                return
-        raise RefusalError(faults.MISHEARD)
+        return self.command(self._framed(text), lambda answer: answer == ACK, lambda answer: answer == NAK)
