@@ -27,10 +27,10 @@ class Calls(Conversation[Reply]):
     def decode(self, frame: bytes) -> Reply | None:
         """The reply in a line. GSI records and other lines between replies are skipped."""
         reply = decode_reply(frame.decode("latin-1"))
-        if reply is not None and reply.sign_on:
-            self.tell("The instrument has been switched on. If it was moved, set up again.")
-            return None
         if reply is None:
+            return None
+        if reply.sign_on:
+            self.tell("The instrument has been switched on. If it was moved, set up again.")
             return None
         if self.profile.checksum and not reply.sealed:
             raise FrameError("a reply has no checksum")

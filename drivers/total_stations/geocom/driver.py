@@ -52,7 +52,7 @@ class Driver(Calls):
     def identify(self) -> Talk[Identity]:
         """Name, serial number, motor, battery and corrections, as far as it will say."""
         alive = yield from self.call(Call.PING, seconds=self.timeouts.query)
-        facts: dict[Call, tuple[Value, ...]] = {}
+        facts: dict[Call, Value] = {}
         silences = 0
         for call in _FACTS:
             reply = yield from self.call(call, seconds=self.timeouts.query)
@@ -62,12 +62,10 @@ class Driver(Calls):
             if silences == 2:
                 break
             if reply is not None and fault_of(reply) is None and reply.values:
-                facts[call] = reply.values
+                facts[call] = reply.values[-1 if call is Call.EQUIPMENT else 0]
         if silences < 2:
             yield from self._read_corrections()
-        name, serial, flags, battery = (
-            facts.get(call, (None,))[-(call is Call.EQUIPMENT)] for call in _FACTS
-        )
+        name, serial, flags, battery = map(facts.get, _FACTS)
         corrections = self._corrected(Reading())
         return Identity(
             None if name is None else str(name),
