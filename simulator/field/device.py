@@ -43,8 +43,3 @@ class Outbox:
     def clear(self) -> None:
         """Lose what has not left yet."""
         self._waiting.clear()
-
-
-def earliest(*times: float | None) -> float | None:
-    """The first of several times, of which any may be absent."""
-    return min((time for time in times if time is not None), default=None)

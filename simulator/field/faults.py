@@ -4,9 +4,10 @@ import random
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
+from device.control.clock import earliest
 from device.model.errors import InputError
 from device.model.units import parse_number
-from simulator.field.device import Outbox, VirtualDevice, earliest
+from simulator.field.device import Outbox, VirtualDevice
 from simulator.field.stations.station import VirtualStation
 
 FAULTS = {

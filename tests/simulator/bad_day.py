@@ -10,6 +10,7 @@ from collections import Counter
 
 import msgspec
 
+from device.control.clock import earliest
 from device.control.controller import Controller
 from device.control.desk import Desk
 from device.control.dialogue import ANGLE_AGREEMENT, DISTANCE_AGREEMENT
@@ -17,7 +18,6 @@ from device.job.entries import INSTRUMENT, Entry, Kind
 from device.job.ledger import Ledger
 from device.model.angles import ARCSECOND, signed
 from drivers.sessions import equipment
-from simulator.field.device import earliest
 from simulator.field.faults import FaultyLine
 from simulator.field.stations.registry import virtual_station
 from simulator.field.world import Noise, Site, World

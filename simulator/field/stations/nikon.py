@@ -2,37 +2,21 @@
 
 import re
 
-from simulator.field.device import earliest
-from simulator.field.stations.station import VirtualStation
+from simulator.field.stations.station import RepeatingStation
 
 _ACK, _NAK = "\x06", "\x15"
 _FRAME = re.compile(r"\x01([CR]T(?:\x02(.*)\x03|([\x06\x15])))(.)\x04", re.DOTALL)
-_SENDINGS, _REPEAT_SECONDS = 3, 1.0
 
 
 def _framed(body: str) -> str:
     return f"\x01{body}{chr(sum(map(ord, body)) % 64 + 32)}\x04\r\n"
 
 
-class VirtualNikon(VirtualStation):
+class VirtualNikon(RepeatingStation):
     """It sends no measurement until told to, and a frame three times unless it is acknowledged."""
 
     command_pattern = re.compile(rb"[^\x01\x04]*([^\x04]*\x04)")
-    _sendings: int
-    _frame_due: float
-
-    @property
-    def due(self) -> float | None:
-        """When `poll` next has something."""
-        return earliest(super().due, self._frame_due if self._sendings else None)
-
-    def poll(self, now: float) -> bytes:
-        """The replies that are ready."""
-        if self._sendings and now >= self._frame_due:
-            self._say(self._frame, now)
-            self._sendings -= 1
-            self._frame_due = now + _REPEAT_SECONDS
-        return super().poll(now)
+    repeat_seconds = 1.0
 
     def press_rec(self, name: str, ht: float, now: float) -> None:
         """Measure and send a record, as the REC key does."""
@@ -43,10 +27,9 @@ class VirtualNikon(VirtualStation):
     def _forget(self) -> None:
         super()._forget()
         self._output = False
-        self._frame, self._frame_due, self._sendings = "", 0.0, 0
 
     def _offer(self, route: str, text: str, at: float) -> None:
-        self._frame, self._frame_due, self._sendings = _framed(f"{route}\x02{text}\x03"), at, _SENDINGS
+        self._repeat(_framed(f"{route}\x02{text}\x03"), at)
 
     def _obey(self, command: str, now: float) -> None:
         frame = _FRAME.fullmatch(command[command.rfind("\x01") :])

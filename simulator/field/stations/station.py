@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import ClassVar
 
+from device.control.clock import earliest
 from device.model.profiles import InstrumentProfile
 from simulator.field.device import Outbox
 from simulator.field.world import World
@@ -14,6 +15,7 @@ SERIAL_NUMBER = 360214
 LOW_BATTERY = 5
 
 _INPUT_BUFFER = 256
+_SENDINGS = 3
 _FULL_CIRCLE = {"gon": 400, "deg": 360, "mil": 6400}
 _METRES = {"m": 1.0, "ft": 0.3048, "usft": 1200 / 3937}
 
@@ -99,3 +101,31 @@ class VirtualStation(ABC):
     def _length_digits(self, metres: float, decimals: int) -> int:
         """A length as displayed, without its point."""
         return round(metres / _METRES[self.length_unit] * 10.0**decimals)
+
+
+class RepeatingStation(VirtualStation):
+    """It sends a frame of data up to three times, until `_obey` sets `_sendings` to zero."""
+
+    repeat_seconds: ClassVar[float]
+    _sendings: int
+    _frame_due: float
+
+    @property
+    def due(self) -> float | None:
+        """When `poll` next has something."""
+        return earliest(super().due, self._frame_due if self._sendings else None)
+
+    def poll(self, now: float) -> bytes:
+        """The replies that are ready."""
+        if self._sendings and now >= self._frame_due:
+            self._say(self._frame, now)
+            self._sendings -= 1
+            self._frame_due = now + self.repeat_seconds
+        return super().poll(now)
+
+    def _forget(self) -> None:
+        super()._forget()
+        self._frame, self._frame_due, self._sendings = "", 0.0, 0
+
+    def _repeat(self, frame: str, at: float) -> None:
+        self._frame, self._frame_due, self._sendings = frame, at, _SENDINGS

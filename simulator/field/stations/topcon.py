@@ -3,13 +3,11 @@
 import math
 import re
 
-from simulator.field.device import earliest
-from simulator.field.stations.station import VirtualStation
+from simulator.field.stations.station import RepeatingStation
 
 _ACK, _NAK = "\x06", "\x15"
 _ANGLE_MODES = ("Z10", "Z12", "Z20")
 _DISTANCE_MODES = ("Z32", "Z33", "Z34", "Z35")
-_REPEATS, _REPEAT_SECONDS = 2, 0.3
 
 
 def _framed(text: str) -> str:
@@ -19,38 +17,23 @@ def _framed(text: str) -> str:
     return f"{text}{parity:03d}\x03"
 
 
-class VirtualTopcon(VirtualStation):
+class VirtualTopcon(RepeatingStation):
     """With no target it stays silent. Data that is not acknowledged is sent again."""
 
     command_pattern = re.compile(rb"[\r\n]*([^\x03]*\x03)")
-    _sendings: int
-    _record_due: float
-
-    @property
-    def due(self) -> float | None:
-        """When `poll` next has something."""
-        return earliest(super().due, self._record_due if self._sendings else None)
-
-    def poll(self, now: float) -> bytes:
-        """The replies that are ready."""
-        if self._sendings and now >= self._record_due:
-            self._send(self._record, now)
-            self._sendings -= 1
-            self._record_due = now + _REPEAT_SECONDS
-        return super().poll(now)
+    repeat_seconds = 0.3
 
     def _forget(self) -> None:
         super()._forget()
         self._mode = "Z10"
-        self._record, self._record_due, self._sendings = "", 0.0, 0
 
-    def _send(self, text: str, at: float) -> None:
-        self._say(_framed(text) + {"crlf": "\r\n", "cr": "\r", "none": ""}[self.profile.terminator], at)
+    def _line(self, text: str) -> str:
+        return _framed(text) + {"crlf": "\r\n", "cr": "\r", "none": ""}[self.profile.terminator]
 
     def _obey(self, command: str, now: float) -> None:
         text = command[:-4]
         if _framed(text) != command:
-            self._send(_NAK, now)
+            self._say(self._line(_NAK), now)
             return
         if text == _NAK:
             return
@@ -58,7 +41,7 @@ class VirtualTopcon(VirtualStation):
         if text == _ACK or (text == "L" and self.mute):
             return
         known = text in (*_ANGLE_MODES, *_DISTANCE_MODES, "C", "L", "N") or text.startswith("J")
-        self._send(_ACK if known else _NAK, now)
+        self._say(self._line(_ACK if known else _NAK), now)
         if known and text.startswith("Z"):
             self._mode = text
         elif text == "C":
@@ -74,10 +57,10 @@ class VirtualTopcon(VirtualStation):
         if slope:
             length = "m" if self.length_unit == "m" else "f"
             level = self._length_digits(abs(slope * math.sin(zenith)), 3)
-            self._record = (
+            record = (
                 f"?{self._length_digits(slope, 3):+09d}{length}{angles}{unit}"
                 f"{level:+09d}t60{round(self.ppm):+03d}{round(self.constant * 1000):+03d}"
             )
         else:
-            self._record = f"<{angles}+0000{unit}"
-        self._record_due, self._sendings = now + self.distance_seconds * bool(slope), 1 + _REPEATS
+            record = f"<{angles}+0000{unit}"
+        self._repeat(self._line(record), now + self.distance_seconds * bool(slope))

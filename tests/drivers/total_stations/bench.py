@@ -2,11 +2,12 @@
 
 import msgspec
 
+from device.control.clock import earliest
 from device.control.dialogue import Dialogue
 from device.model.stations import Done, Measure, Notice, Pushed, Send
 from drivers.profiles import load_catalogue
 from drivers.total_stations.registry import protocol_for
-from simulator.field.device import Outbox, earliest
+from simulator.field.device import Outbox
 
 PROTOCOLS = ("geocom", "gsi", "topcon", "sokkia", "nikon", "geodimeter")
 
