@@ -108,12 +108,9 @@ class Rig:
         traffic, give_up = session.connections.traffic, time.monotonic() + _LOOPBACK_PATIENCE
 
         def behind() -> bool:
-            counted = (
-                (traffic[Kind.SENT, channel], traffic[Kind.RECEIVED, channel]) for channel in self._meters
-            )
             return any(
-                count != (meter.heard, meter.spoken)
-                for count, meter in zip(counted, self._meters.values(), strict=True)
+                traffic[Kind.SENT, channel] != meter.heard or traffic[Kind.RECEIVED, channel] != meter.spoken
+                for channel, meter in self._meters.items()
             )
 
         while time.monotonic() < give_up:

@@ -114,11 +114,11 @@ class Server:
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
 
-    def pump(self, now: float, wait: float = 0.0) -> bool:
-        """Pass bytes both ways at the time `now`, after up to `wait` real seconds for some. Did any pass?"""
-        return self._exchange(self._end.read(wait), now)
+    def pump(self, now: float) -> None:
+        """Pass bytes both ways at the time `now`, without waiting for any."""
+        self._exchange(self._end.read(0.0), now)
 
-    def _exchange(self, heard: bytes, now: float) -> bool:
+    def _exchange(self, heard: bytes, now: float) -> None:
         with self.lock:
             if heard:
                 self.device.receive(heard, now)
@@ -127,7 +127,6 @@ class Server:
             self._end.hang_up()
         if unsent := (self._unsent + spoken)[-_BACKLOG:]:
             self._unsent = unsent[self._end.write(unsent) :]
-        return bool(heard or spoken)
 
     def serve(self, clock: Callable[[], float] = time.time) -> None:
         """Serve in real time until closed."""

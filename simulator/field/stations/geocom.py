@@ -46,9 +46,7 @@ def _written(value: int | float | str) -> str:
 
 
 class VirtualGeoCom(VirtualStation):
-    """It answers 5 to the calls that it lacks, and to those that a test puts in `lacks`."""
-
-    lacks: frozenset[int] = frozenset()
+    """It answers 5 to the calls that it lacks."""
 
     def switch_on(self, now: float) -> None:
         """Start again, and sign on as a TPS1100 does."""
@@ -91,7 +89,7 @@ class VirtualGeoCom(VirtualStation):
             return _UNREADABLE, (_OK,)
 
     def _call(self, call: int, arguments: list[float]) -> Answer:
-        if call in self.lacks or (call in _MOTOR_CALLS and not self.profile.motor):
+        if call in _MOTOR_CALLS and not self.profile.motor:
             return (_NOT_IMPLEMENTED,)
         if call in _MOTOR_CALLS:
             return (self._drive(call, arguments),) if self.licensed else (_NO_LICENCE,)
