@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from device.gnss.ephemerides import Ephemerides, Glonass, Kepler
 from device.gnss.observations import Floats
-from device.gnss.signals import LIGHT
+from device.gnss.signals import LIGHT, is_geostationary_beidou
 from device.gnss.time import BEIDOU_LAG, WEEK
 
 EARTH_RATE = 7.2921151467e-5
@@ -160,7 +160,8 @@ def _constants(record: Kepler) -> tuple[float, float, float, bool]:
     """Gravity, the Earth's rate, the reference time in the system's own week, and whether geostationary."""
     system, number = record.satellite[0], int(record.satellite[1:])
     if system == "C":
-        return _GRAVITY[system], _CGCS_AND_PZ90_RATE, (record.toe - BEIDOU_LAG) % WEEK, not 5 < number < 59
+        toe_of_week = (record.toe - BEIDOU_LAG) % WEEK
+        return _GRAVITY[system], _CGCS_AND_PZ90_RATE, toe_of_week, is_geostationary_beidou(number)
     return _GRAVITY[system], EARTH_RATE, record.toe % WEEK, False
 
 

@@ -37,3 +37,8 @@ def frequency(system: str, band: str, channel: int | None = None) -> float:
     if system == "R" and band in _GLONASS_SPACING_MEGAHERTZ:
         megahertz += math.nan if channel is None else channel * _GLONASS_SPACING_MEGAHERTZ[band]
     return megahertz * 1e6
+
+
+def is_geostationary_beidou(number: int) -> bool:
+    """Whether the BeiDou satellite of this number is geostationary: those up to 5, and from 59."""
+    return not 5 < number < 59

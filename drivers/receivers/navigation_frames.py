@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from device.gnss.atmosphere import Klobuchar
 from device.gnss.ephemerides import Ephemeris
+from device.gnss.signals import is_geostationary_beidou
 from drivers.receivers import navigation
 from drivers.receivers.bits import Bits, Layout, joined
 from drivers.receivers.lexer import crc24q
@@ -129,10 +130,10 @@ class Assembler:
             return None
         bits = joined((words[0] >> 4, 26), *((word >> 8, 22) for word in words[1:]))
         preamble, _, subframe, second = bits.take(11), bits.take(4), bits.take(3), bits.take(20)
-        if 5 < int(satellite[1:]) < 59:
-            layout, widths, part, spacing = _D1, _D1_WIDTHS, subframe, 6
-        else:
+        if is_geostationary_beidou(int(satellite[1:])):
             layout, widths, part, spacing = _D2, _D2_WIDTHS, bits.take(4) if subframe == 1 else 0, 3
+        else:
+            layout, widths, part, spacing = _D1, _D1_WIDTHS, subframe, 6
         if preamble != _BEIDOU_PREAMBLE or part not in widths:
             return None
         start = second - (part - 1) * spacing

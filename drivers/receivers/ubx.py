@@ -6,6 +6,7 @@ import struct
 from device.gnss.atmosphere import Klobuchar
 from device.gnss.ephemerides import Ephemeris
 from device.gnss.observations import HALF_CYCLE, LOST_LOCK, Epoch, Measurement
+from device.gnss.signals import is_geostationary_beidou
 from device.gnss.time import WEEK
 from drivers.receivers.locks import LockWatch
 from drivers.receivers.navigation_frames import Assembler
@@ -78,7 +79,7 @@ def measurements(payload: bytes, locks: LockWatch, channels: dict[str, int]) -> 
         if status & _PHASE_VALID and noise & 15 <= _NOISIEST_PHASE and 0 < abs(phase) < 1e10:
             flags = locks.flags(signal, number, time, locked_ms / 1000, status & _HALF_CYCLE_TAKEN)
             flags |= 0 if status & _HALF_CYCLE_KNOWN else HALF_CYCLE
-            if signal[0] == "C" and not 5 < number < 59:
+            if signal[0] == "C" and is_geostationary_beidou(number):
                 phase += 0.5  # u-blox tracks geostationary BeiDou half a cycle from other makes
         else:
             phase = math.nan
