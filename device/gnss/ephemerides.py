@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from device.gnss.atmosphere import Klobuchar
 from device.gnss.observations import Floats
+from device.gnss.time import DAY
 from device.model.errors import InputError
 from device.model.limits import EPHEMERIDES_PER_SATELLITE
 
@@ -76,7 +77,7 @@ class Kepler(msgspec.Struct, frozen=True, kw_only=True):
             4000 < self.sqrt_a < 7500
             and 0 <= self.eccentricity < 0.5
             and abs(self.clock_bias) < 0.1
-            and abs(self.toe - self.toc) < 86_400
+            and abs(self.toe - self.toc) < DAY
             and all(abs(value) < 1e10 for value in msgspec.structs.astuple(self)[1:])
         )
 

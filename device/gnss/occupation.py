@@ -11,6 +11,7 @@ from collections import Counter
 from msgspec.structs import replace
 
 from device.gnss.gate import judge, pdop_of, sigmas_of, worse
+from device.gnss.time import DAY
 from device.model.commands import Occupy
 from device.model.fixes import Fix
 from device.model.readings import Fault, FaultKind
@@ -153,7 +154,7 @@ class Averaging:
         for axis, value, sigma in along:
             axis.add(value, sigma)
         self.accepted, self._jumps = self.accepted + 1, 0
-        self._span = math.remainder((fix.of_day or 0.0) - self._first_epoch, 86_400)
+        self._span = math.remainder((fix.of_day or 0.0) - self._first_epoch, DAY)
         self._correlations += fix.correlation
         self._type = worse(self._type, fix.type or "single")
         self._pdop = max(self._pdop, pdop_of(fix) or 0.0)

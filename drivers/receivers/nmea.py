@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterable
 
 from msgspec.structs import replace
 
+from device.gnss.time import DAY, nearest
 from device.model.fixes import Fix
 from device.model.receivers import Frame
 from drivers.receivers import sentences
 from drivers.receivers.sentences import Gsa, Gst
 from drivers.receivers.sky import Sky
 
-DAY = 86_400
 _SAME_TIME = 0.004
 _CARRIED_FOR = 5.5
 _MOST_GSA = 16
@@ -25,11 +25,6 @@ _NO_GST = Gst(None, None, None, None, 0.0)
 
 def _since(of_day: float, earlier: float) -> float:
     return (of_day - earlier + DAY / 2) % DAY - DAY / 2
-
-
-def _dated(of_day: float, near: float) -> float:
-    """The POSIX time with this time of day that is nearest to `near`."""
-    return of_day + round((near - of_day) / DAY) * DAY
 
 
 class _Epoch:
@@ -206,7 +201,7 @@ class Epochs:
         if satellites is None or (satellites == 12 and used > 12):
             satellites = used or None
         if self._clock is not None:
-            self._clock = _dated(fix.of_day or 0.0, self._clock)
+            self._clock = nearest(fix.of_day or 0.0, DAY, self._clock)
         whole = replace(
             fix,
             time=self._clock,
@@ -229,6 +224,6 @@ def date_from(fixes: Iterable[Fix], near: float) -> list[Fix]:
     """Fixes that follow on from each other, the first of them within half a day of `near`, with dates."""
     dated = []
     for fix in fixes:
-        near = _dated(fix.of_day or 0.0, near)
+        near = nearest(fix.of_day or 0.0, DAY, near)
         dated.append(replace(fix, time=near))
     return dated
