@@ -8,6 +8,7 @@ Without this the covariance would be tens of times too hopeful, and so would eve
 import math
 
 import numpy as np
+from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from device.gnss.baseline.arcs import Arcs
@@ -80,5 +81,4 @@ def phase_rows(pair: Pair, differences: Differences, arcs: Arcs, length: float) 
     direction = np.column_stack([mean(axis) for axis in differences.directions[row, signal].T])
     batch = span[first] * len(pair.names) + pair.groups[signal[first]]
     rows = Rows(batch, signal[first], direction, mean(phase), variance, arc[first]).only(counts > 0)
-    numbered = np.unique(rows.arc, return_inverse=True)[1]
-    return Rows(rows.batch, rows.signal, rows.direction, rows.value, rows.variance, numbered)
+    return replace(rows, arc=np.unique(rows.arc, return_inverse=True)[1])

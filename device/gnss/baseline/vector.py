@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from device.adjust.solver import AdjustmentError
 from device.geodesy.ellipsoid import WGS84, local_axes
@@ -126,7 +127,7 @@ def phase_vector(pair: Pair, base: Floats, code: Vector, mask: float) -> Vector:
         if not len(rows.value):
             reason = f"There is no unbroken carrier phase in common. {code.check.reason}"
             check = Check("baseline", Verdict.WARN, reason, "Record phase at both ends, and keep them still.")
-            return Vector("code", code.offset, code.covariance, check, code.satellites, code.rms)
+            return replace(code, check=check)
         prior = Prior(code.offset - offset, code.covariance)
         floating = adjust_robustly(rows, prior, int(rows.arc.max()) + 1)
         shift = floating.shift
