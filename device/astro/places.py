@@ -11,9 +11,10 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec import Struct
 
+from device.adjust.matrices import Array
 from device.astro.catalogue import EPOCH, SUN, Body
 from device.astro.earth_orientation import DAY, EarthOrientation
-from device.geodesy.ellipsoid import WGS84, Floats, local_axes
+from device.geodesy.ellipsoid import WGS84, local_axes
 from device.model.angles import ARCSECOND, DEGREE
 from device.model.commands import Limb
 from device.model.errors import InputError
@@ -51,7 +52,7 @@ def check_time(time: float) -> None:
 
 def terrestrial_places(
     bodies: Sequence[Body], times: Sequence[float], orientations: Sequence[EarthOrientation]
-) -> Floats:
+) -> Array:
     """Geocentric X, Y, Z in metres of each body's apparent place. One time may serve all the bodies."""
     import erfa
 
@@ -76,7 +77,7 @@ def terrestrial_places(
     return np.asarray(erfa.rxp(erfa.c2tcio(np.eye(3), rotation, pole), celestial))
 
 
-def seen_from(site: Site, places: Floats, limbs: Sequence[Limb] = ("centre",)) -> tuple[Floats, Floats]:
+def seen_from(site: Site, places: Array, limbs: Sequence[Limb] = ("centre",)) -> tuple[Array, Array]:
     """Azimuths and zenith distances of `terrestrial_places`, with diurnal parallax and aberration."""
     station = WGS84.geocentric(site.lat, site.lon)
     local = (places - station) @ local_axes(site.lat, site.lon).T
@@ -98,7 +99,7 @@ def refraction(zenith: float) -> float:
     return 61.2 * ARCSECOND / math.tan((altitude + 10.3 / (altitude + 5.11)) * DEGREE)
 
 
-def azimuth_rates(site: Site, azimuth: Floats, zenith: Floats) -> tuple[Floats, Floats]:
+def azimuth_rates(site: Site, azimuth: Array, zenith: Array) -> tuple[Array, Array]:
     """How a body's azimuth changes with the station's latitude, and with its longitude or the hour angle."""
     steepness = 1 / np.tan(zenith)
     return np.sin(azimuth) * steepness, math.sin(site.lat) - math.cos(site.lat) * np.cos(azimuth) * steepness

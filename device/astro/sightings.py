@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
+from device.adjust.matrices import Array
 from device.astro.catalogue import Body
 from device.astro.earth_orientation import EarthOrientation, earth_orientation
 from device.astro.places import Site, seen_from, terrestrial_places
 from device.astro.pointing import check_above_horizon
-from device.geodesy.ellipsoid import Floats
 from device.model.commands import Limb, Sky
 from device.model.errors import InputError
 from device.model.verdict import Check, Verdict
@@ -85,7 +85,7 @@ class Track:
             except InputError as error:
                 raise sighting.error(error.cause) from None
 
-    def seen_from(self, site: Site) -> tuple[Floats, Floats]:
+    def seen_from(self, site: Site) -> tuple[Array, Array]:
         """Azimuths and zenith distances of the limbs sighted, without refraction."""
         return seen_from(site, self._places, [one.limb for one in self.sightings])
 

@@ -9,11 +9,10 @@ import re
 
 import numpy as np
 from msgspec import Struct
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from device.adjust.matrices import Array
 from device.model.errors import InputError
-
-Floats = NDArray[np.float64]
 
 
 class Ellipsoid(Struct, frozen=True):
@@ -33,27 +32,27 @@ class Ellipsoid(Struct, frozen=True):
         """The square of the first eccentricity."""
         return self.f * (2 - self.f)
 
-    def prime_vertical_radius(self, lat: ArrayLike) -> Floats:
+    def prime_vertical_radius(self, lat: ArrayLike) -> Array:
         """N, the radius of curvature across the meridian."""
-        radius: Floats = self.a / np.sqrt(1 - self.e2 * np.sin(lat) ** 2)
+        radius: Array = self.a / np.sqrt(1 - self.e2 * np.sin(lat) ** 2)
         return radius
 
-    def meridian_radius(self, lat: ArrayLike) -> Floats:
+    def meridian_radius(self, lat: ArrayLike) -> Array:
         """M, the radius of curvature along the meridian."""
         return self.prime_vertical_radius(lat) ** 3 * ((1 - self.e2) / self.a**2)
 
-    def mean_radius(self, lat: ArrayLike) -> Floats:
+    def mean_radius(self, lat: ArrayLike) -> Array:
         """The Gaussian radius, √(MN)."""
         return self.prime_vertical_radius(lat) ** 2 * (1 - self.f) / self.a
 
-    def geocentric(self, lat: ArrayLike, lon: ArrayLike, height: ArrayLike = 0.0) -> Floats:
+    def geocentric(self, lat: ArrayLike, lon: ArrayLike, height: ArrayLike = 0.0) -> Array:
         """X, Y, Z along the last axis, from an ellipsoidal `height`."""
         radius, above = self.prime_vertical_radius(lat), np.asarray(height, dtype=float)
         from_axis = (radius + above) * np.cos(lat)
         z = (radius * (1 - self.e2) + above) * np.sin(lat)
         return np.stack(np.broadcast_arrays(from_axis * np.cos(lon), from_axis * np.sin(lon), z), axis=-1)
 
-    def geographic(self, xyz: ArrayLike) -> tuple[Floats, Floats, Floats]:
+    def geographic(self, xyz: ArrayLike) -> tuple[Array, Array, Array]:
         """Latitude, longitude and ellipsoidal height; good to a micrometre from the ground to GNSS orbits."""
         x, y, z = np.moveaxis(np.asarray(xyz, dtype=float), -1, 0)
         from_axis = np.hypot(x, y)
@@ -111,7 +110,7 @@ def find_ellipsoid(text: str) -> Ellipsoid:
     return ELLIPSOIDS[matches[0]]
 
 
-def local_axes(lat: ArrayLike, lon: ArrayLike) -> Floats:
+def local_axes(lat: ArrayLike, lon: ArrayLike) -> Array:
     """Rows east, north and up in geocentric axes, shape (..., 3, 3): `axes @ dxyz` is e, n, h."""
     lat, lon = np.broadcast_arrays(np.asarray(lat, dtype=float), np.asarray(lon, dtype=float))
     sin_lat, cos_lat, sin_lon, cos_lon = np.sin(lat), np.cos(lat), np.sin(lon), np.cos(lon)

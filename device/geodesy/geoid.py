@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from device.geodesy.ellipsoid import Floats
+from device.adjust.matrices import Array
 from device.model.errors import InputError
 
 _LARGEST_SEPARATION = 1000.0
@@ -37,7 +37,7 @@ class GeoidGrid:
         self._scratch = tempfile.TemporaryDirectory(prefix="tribrach-", ignore_cleanup_errors=True)
         return Path(shutil.copyfile(path, Path(self._scratch.name, path.with_stem("geoid").name)))
 
-    def separation(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
+    def separation(self, lat: ArrayLike, lon: ArrayLike) -> Array:
         """N in metres. A point that the grid does not cover is an error."""
         lats, lons = np.broadcast_arrays(np.degrees(lat), np.degrees(lon))
         level = np.zeros(lats.size)
