@@ -2,10 +2,11 @@
 
 from device.adjust.adjustment import adjust_network
 from device.adjust.network import Network
+from device.adjust.result import Adjustment
 from device.model.verdict import Check, Verdict, worst
 from device.survey import phrases
 from device.survey.assessment import Assessment, Position
-from device.survey.examination import examine
+from device.survey.examination import Examination, examine
 from device.survey.fits import (
     common_check,
     describe,
@@ -22,7 +23,12 @@ _UNCHECKED = Check("network", Verdict.UNCHECKED, "The network has no redundancy.
 def adjusted(network: Network) -> Assessment:
     """Coordinates and tests, without a diagnosis. No convergence is an `AdjustmentError`."""
     adjustment = adjust_network(network)
-    examination = examine(adjustment)
+    return assessment_of(adjustment, examine(adjustment))
+
+
+def assessment_of(adjustment: Adjustment, examination: Examination) -> Assessment:
+    """The same, for a network that is adjusted and tested already."""
+    network = adjustment.network
     checks: tuple[Check, ...] = (_UNCHECKED,)
     if examination.tests:
         largest = largest_w_check(adjustment, examination, [int(examination.w.argmax())], 1.0, "line")

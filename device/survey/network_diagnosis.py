@@ -11,7 +11,7 @@ from device.survey.diagnosis import Blunder, diagnose
 from device.survey.examination import examine
 from device.survey.fits import NO_CONVERGENCE
 from device.survey.mending import try_adjusting
-from device.survey.network_check import adjusted
+from device.survey.network_check import assessment_of
 from device.survey.significance import is_bad
 from device.survey.suspects import Charge, suspects_of, with_ties
 from device.survey.trials import Case, Effort
@@ -20,10 +20,14 @@ from device.survey.trials import Case, Effort
 def checked(network: Network) -> Assessment:
     """Coordinates, tests and suspects, and a verdict on each set of directions."""
     adjustment = try_adjusting(network)
-    found = Assessment(
-        Verdict.FAIL, NO_CONVERGENCE, checks=(NO_CONVERGENCE,), fits=(Fit((), converged=False),)
-    )
-    found = found if adjustment is None else adjusted(network)
+    if adjustment is None:
+        found = Assessment(
+            Verdict.FAIL, NO_CONVERGENCE, checks=(NO_CONVERGENCE,), fits=(Fit((), converged=False),)
+        )
+        checks = [False] * len(network.observations)
+    else:
+        examination = examine(adjustment)
+        found, checks = assessment_of(adjustment, examination), examination.checked.tolist()
     blunders: tuple[Blunder, ...] = ()
     if is_bad(found.verdict):
         fixed = {
@@ -35,9 +39,6 @@ def checked(network: Network) -> Assessment:
             Case(network, frozenset(fixed), fixed, {}, Effort(network)), adjustment, 1.0
         ).blunders
     accused = {row for blunder in blunders for one in blunder.tied for row in one.guess.rows}
-    checks = (
-        [False] * len(network.observations) if adjustment is None else examine(adjustment).checked.tolist()
-    )
     sets: dict[tuple[int, str], list[Verdict]] = {}
     for row, one in enumerate(network.observations):
         if one.kind is Kind.DIRECTION:
