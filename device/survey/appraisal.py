@@ -63,7 +63,7 @@ def _positions(inquiry: Inquiry, setups: tuple[SetupResult, ...]) -> dict[str, P
     footing = {
         name: result.stance.verdict
         for one, result in zip(part.stations, setups, strict=True)
-        if result.stance and is_bad(result.stance.verdict) and one.setup.index not in inquiry.tainted[1]
+        if result.stance and is_bad(result.stance.verdict) and one.setup.index not in inquiry.tainted.setups
         for name in (one.name, *(sight[0].target for sight in one.sights))
     }
     named = {name for one in inquiry.observations for name in (one.start, one.end)} | weak.keys()
@@ -75,7 +75,7 @@ def _positions(inquiry: Inquiry, setups: tuple[SetupResult, ...]) -> dict[str, P
         if withheld or (given and (inquiry.adjustment is None or (point.e, point.h) == (given.e, given.h))):
             continue
         verdict = Verdict.PASS if name in inquiry.sure and not point.fixed_plan else Verdict.UNCHECKED
-        verdict = inquiry.taint(name) if name in inquiry.tainted[0] else footing.get(name, verdict)
+        verdict = inquiry.taint(name) if name in inquiry.tainted.points else footing.get(name, verdict)
         position = position_of(point, verdict, codes.get(name, ""), given is not None)
         if inquiry.adjustment is None:
             position = Position(name, point.e, point.n, point.h, False, position.code, Verdict.FAIL)
@@ -93,7 +93,7 @@ def _tie_verdicts(inquiry: Inquiry) -> tuple[tuple[Check, ...], dict[int | str, 
         one = inquiry.observations[row]
         checked = examination is not None and examination.checked[row]
         verdict = Verdict.PASS if checked else Verdict.UNCHECKED
-        if row in inquiry.accused or one.start in inquiry.tainted[0] - inquiry.sure:
+        if row in inquiry.accused or (one.start in inquiry.tainted.points and one.start not in inquiry.sure):
             verdict = inquiry.verdict
         verdicts[str(one.tag)] = worst([verdict, verdicts.get(str(one.tag), verdict)])
     if adjustment is None or examination is None:

@@ -17,7 +17,7 @@ from device.survey import phrases
 from device.survey.assessment import Cause, Errors, Position, ShotResult, Stance
 from device.survey.details import has_place, shoot
 from device.survey.diagnosis import Blunder
-from device.survey.guesses import BOTH, HEIGHT, PLAN, Form, Guess
+from device.survey.guesses import BOTH, HEIGHT, Form, Guess
 from device.survey.pointings import Pointing, Sight
 from device.survey.ranking import Finding
 from device.survey.rounds import mean_of
@@ -112,7 +112,7 @@ def _findings(
         ]
     if not again and fits is None:
         away = height if off == {"height"} else math.hypot(hz * reach, distance)
-        axes = HEIGHT if off == {"height"} else PLAN[:0]
+        axes = HEIGHT if off == {"height"} else ()
         guesses.append((Guess(Cause.CONTROL_POINT, Form.POINT, (0,), 0.0, one.target, axes), (away,)))
     return (Finding(guess, sizes, 0.0, len(sizes)) for guess, sizes in guesses)
 

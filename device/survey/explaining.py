@@ -164,7 +164,7 @@ class _Search:
             self._try_swaps(guess, loose)
         if not self._exact() and loose:
             rivals = [one for one in self.ranked if one.guess.axes and not doubted.isdisjoint(one.guess.rows)]
-            for rival in rivals[: 3 * (not self._exact())]:
+            for rival in rivals[:3]:
                 self.trials.attempt(rival)
         heights = [one for one in self.ranked if one.guess.form in (Form.HT, Form.HI) and one.bent]
         heights = [one for one in heights[:2] if not doubted.isdisjoint(one.guess.rows)]

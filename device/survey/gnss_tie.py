@@ -22,10 +22,10 @@ from device.model.verdict import Check, Verdict, worst
 from device.survey import gnss_vectors
 from device.survey.gnss_site import Site, geoid_of, marks_of, separations
 from device.survey.gnss_vectors import Vector
+from device.survey.significance import is_bad
 
 Locator = Callable[[Fix, float], tuple[float, float, float | None] | None]
 """From a fix and an antenna height to the pole's foot in the job's system."""
-_DOUBTS = (Verdict.WARN, Verdict.FAIL)
 _SMALLEST_SIGMA = 1e-4
 
 
@@ -230,11 +230,11 @@ def tie_gnss(book: Book) -> GnssTie:
     # A rough datum shifts points by metres, but hardly turns a vector.
     checks = [check for check in (site.checks if site else ()) if occupations or check.name != "datum"]
     gravest = worst(check.verdict for check in checks)
-    doubt = next((check for check in checks if check.verdict is gravest and gravest in _DOUBTS), None)
+    doubt = next((check for check in checks if check.verdict is gravest and is_bad(gravest)), None)
     own = {each.id: faults.get(each.id) or _graver(_quality(each), doubt) for each in occupations}
     own |= {each.id: _vector_check(each, vectors[each.id]) for each in baselines}
     checks += dict.fromkeys(faults.values())
-    checks += [own[each.id] for each in baselines if own[each.id].verdict in _DOUBTS]
+    checks += [own[each.id] for each in baselines if is_bad(own[each.id].verdict)]
     used = tuple(vector for vector in vectors.values() if vector)
     return GnssTie(tuple(positions), used, tuple(checks), site.calibrated if site else frozenset(), own)
 

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -25,6 +26,13 @@ from device.survey.parts import Part, Station
 from device.survey.significance import is_bad, share_of
 from device.survey.traverses import traverses_of
 from device.survey.trials import Case, Effort
+
+
+class Tainted(NamedTuple):
+    """Points by name, and setups by index."""
+
+    points: set[str]
+    setups: set[int]
 
 
 class Inquiry:
@@ -180,31 +188,32 @@ class Inquiry:
         return rows
 
     @cached_property
-    def tainted(self) -> tuple[set[str], set[int]]:
+    def tainted(self) -> Tainted:
         """The points and the setups whose coordinates rest on what did not pass."""
         return self._resting_on([one for one in self.traverses if is_bad(one.verdict)])
 
     @cached_property
-    def _condemned(self) -> tuple[set[str], set[int]]:
+    def _condemned(self) -> Tainted:
         return self._resting_on([one for one in self.traverses if one.verdict is self.verdict])
 
     def taint(self, what: str | int) -> Verdict:
         """The mark on a tainted point or setup. A traverse that only warns fails none of its stations."""
         return self.verdict if any(what in group for group in self._condemned) else Verdict.WARN
 
-    def _resting_on(self, traverses: Sequence[TraverseResult]) -> tuple[set[str], set[int]]:
+    def _resting_on(self, traverses: Sequence[TraverseResult]) -> Tainted:
         if not is_bad(self.verdict):
-            return set(), set()
+            return Tainted(set(), set())
         names = {name for one in self.observations for name in (one.start, one.end) if name is not None}
         if not (self.diagnosis.explains(self.share) and self.adjustment and self.diagnosis.mended):
-            return names, set(self.rows) | {one.setup.index for one in self.part.stations}
+            return Tainted(names, set(self.rows) | {one.setup.index for one in self.part.stations})
         points, setups = displaced(self.adjustment, self.diagnosis.mended)
         for one in map(self.observations.__getitem__, self.accused):
             points.update(filter(None, (one.start, one.end)))
             setups.update([one.setup] * isinstance(one.tag, int))
         points.update(name for one in traverses for name in one.route)
         held = {one.name for one in self.part.control if None not in (one.e, one.h)} - self.wrong_control
-        return points, setups | {one.setup.index for one in self.part.stations if one.name in points - held}
+        moved = points - held
+        return Tainted(points, setups | {one.setup.index for one in self.part.stations if one.name in moved})
 
     @cached_property
     def wrong_control(self) -> set[str]:

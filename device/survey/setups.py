@@ -113,7 +113,7 @@ def _summary(inquiry: Inquiry, station: Station, checks: list[Check], stands: bo
         )
         cause = next((check for check in reversed(checks) if check.verdict is gravest), blame)
         return Check("setup", gravest, cause.reason, cause.action, cause.figure, cause.limit)
-    if index in inquiry.tainted[1]:
+    if index in inquiry.tainted.setups:
         reason = f"Nothing is found wrong at {name}, but its coordinates rest on a check that did not pass."
         return Check("setup", Verdict.WARN, reason, "Put that right first.")
     if not stands and not (inquiry.placement.hidden and inquiry.is_checked(station)):
@@ -138,10 +138,11 @@ def setup_result(inquiry: Inquiry, station: Station, shots: dict[int, ShotResult
     ellipses = inquiry.adjustment and check_relative_ellipses(
         station, inquiry.adjustment, inquiry.site.settings
     )
-    own = [check for check in (ellipses, inquiry.geometry.get(index)) if check]
-    taint = [inquiry.taint(index)] if index in inquiry.tainted[1] else []
+    geometry = inquiry.geometry.get(index)
+    own = [check for check in (ellipses, geometry) if check]
+    taint = [inquiry.taint(index)] if index in inquiry.tainted.setups else []
     footing = inherited(worst([*(check.verdict for check in own), *taint]))
-    stance, geometry = None, inquiry.geometry.get(index)
+    stance = None
     if (
         shown is not None
         and not inquiry.placement.hidden

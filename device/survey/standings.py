@@ -56,7 +56,6 @@ class Standing(Struct, frozen=True):
     """`station` and the keys of `sights` are marks, with every `same` applied."""
 
     setup: Setup
-    shots: tuple[Shot, ...]
     station: str
     sights: Mapping[str, tuple[Sight, ...]]
     compared: tuple[Pointing, ...]
@@ -110,5 +109,5 @@ def standing_of(
             doubtful.update(again)
     paired = tuple(sight[0].target for sight in repeated if has_pair(sight, HZ))
     return Standing(
-        setup, shots, station, sights, tuple(compared), tuple(reused), rounds, frozenset(doubtful), paired
+        setup, station, sights, tuple(compared), tuple(reused), rounds, frozenset(doubtful), paired
     )

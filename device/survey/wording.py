@@ -128,10 +128,11 @@ class Wording:
         if len({(one.setup, one.target) for one in self.shots}) == 1 or self.target is not None:
             return list(self.ids)
         first, last, ids = self.shots[0], self.shots[-1], []
+        setups = {one.setup for one in self.shots}
         for shot in self.book.shots[first.id - 1 :]:
             if shot.id > last.id and (shot.ht, shot.setup) != (last.ht, last.setup):
                 break
-            ids += [shot.id] * (shot.ht == first.ht and shot.setup in {one.setup for one in self.shots})
+            ids += [shot.id] * (shot.ht == first.ht and shot.setup in setups)
         return ids
 
     def target_height(self) -> tuple[str, str, tuple[Record, ...]]:
