@@ -17,7 +17,7 @@ from device.model.verdict import FAIL_LEVEL
 from device.survey.assessment import Assessment, ObservationResult, Position
 from device.survey.significance import is_bad
 from tui.cli.output import JsonOption, exit_on_failure, print_json, print_table, say, warn
-from tui.cli.show import assessed, cell, headline, placed_points
+from tui.cli.show import assessed, headline
 from tui.cli.sources import (
     ColumnsOption,
     ControlOption,
@@ -27,6 +27,7 @@ from tui.cli.sources import (
     SourceArgument,
     open_source,
 )
+from tui.report.cells import cell, fine_length, observation_row, placed_points, scaled
 
 
 class Sigma(StrEnum):
@@ -44,30 +45,22 @@ class _Result(Struct, frozen=True):
     observations: Sequence[ObservationResult]
 
     @property
-    def scale(self) -> float:
-        """What the a-priori sigmas are multiplied by."""
-        return math.sqrt(self.test.variance_factor or 0.0) if self.sigma is Sigma.APOSTERIORI else 1.0
-
-    @property
     def tolerance(self) -> float:
         """From the standard ellipse to that of 99 %."""
         return ellipse_factor(0.99, self.test.dof if self.sigma is Sigma.APOSTERIORI else None)
 
 
-def _point(point: Position, scale: float, tolerance: float) -> dict[str, object]:
-    ellipse, sigmas = (
-        point.ellipse,
-        {"sigma_e": point.sigma_e, "sigma_n": point.sigma_n, "sigma_h": point.sigma_h},
-    )
+def _point(point: Position, tolerance: float) -> dict[str, object]:
+    ellipse = point.ellipse
     return {
         "e": point.e,
         "n": point.n,
         "h": point.h,
-        **{key: None if sigma is None else sigma * scale for key, sigma in sigmas.items()},
-        "ellipse": ellipse
-        and {"a_m": ellipse.a * scale, "b_m": ellipse.b * scale, "bearing_gon": ellipse.bearing / GON},
-        "ellipse_99": ellipse
-        and {"a_m": ellipse.a * scale * tolerance, "b_m": ellipse.b * scale * tolerance},
+        "sigma_e": point.sigma_e,
+        "sigma_n": point.sigma_n,
+        "sigma_h": point.sigma_h,
+        "ellipse": ellipse and {"a_m": ellipse.a, "b_m": ellipse.b, "bearing_gon": ellipse.bearing / GON},
+        "ellipse_99": ellipse and {"a_m": ellipse.a * tolerance, "b_m": ellipse.b * tolerance},
         "verdict": point.verdict,
     }
 
@@ -89,7 +82,7 @@ def _observation(one: ObservationResult) -> dict[str, object]:
 
 
 def _document(result: _Result) -> dict[str, object]:
-    scale, tolerance, test = result.scale, result.tolerance, result.test
+    tolerance, test = result.tolerance, result.test
     return {
         "verdict": result.found.verdict,
         "dof": test.dof,
@@ -98,7 +91,7 @@ def _document(result: _Result) -> dict[str, object]:
         "chi_square": test.chi_square,
         "probability": test.probability if test.dof else None,
         "sigma": result.sigma,
-        "points": {point.name: _point(point, scale, tolerance) for point in result.points},
+        "points": {point.name: _point(point, tolerance) for point in result.points},
         "observations": [_observation(one) for one in result.observations],
         "advice": result.found.advice,
     }
@@ -125,9 +118,6 @@ def _print_tests(result: _Result) -> None:
 
 
 def _print_points(result: _Result, units: Units) -> None:
-    def fine(metres: float | None) -> str:
-        return "" if metres is None else units.fine_length(metres * result.scale)
-
     say(
         f"Sigmas and standard ellipses in {units.fine_length_unit}, "
         f"{result.sigma.replace('ap', 'a p')}; times {result.tolerance:.2f} for 99 %"
@@ -138,9 +128,13 @@ def _print_points(result: _Result, units: Units) -> None:
             (
                 one.name,
                 *(cell(value, units, 4) for value in (one.e, one.n, one.h)),
-                *map(fine, (one.sigma_e, one.sigma_n, one.sigma_h)),
+                *(fine_length(sigma, units) for sigma in (one.sigma_e, one.sigma_n, one.sigma_h)),
                 *(
-                    (fine(one.ellipse.a), fine(one.ellipse.b), units.direction(one.ellipse.bearing))
+                    (
+                        units.fine_length(one.ellipse.a),
+                        units.fine_length(one.ellipse.b),
+                        units.direction(one.ellipse.bearing),
+                    )
                     if one.ellipse
                     else ("", "", "")
                 ),
@@ -148,28 +142,6 @@ def _print_points(result: _Result, units: Units) -> None:
             )
             for one in result.points
         ),
-    )
-
-
-def observation_row(one: ObservationResult, units: Units) -> tuple[str, ...]:
-    """Its record, kind, ends, residual, r, w, τ, detectable blunder and unit, for a table."""
-    fine, unit = (
-        (units.fine_angle, units.fine_angle_unit)
-        if one.angular
-        else (units.fine_length, units.fine_length_unit)
-    )
-    tests = ("" if test is None else f"{test:+z.2f}" for test in (one.w, one.tau))
-    mdb = "unchecked" if one.mdb is None else fine(one.mdb)
-    return (
-        str(one.tag),
-        one.kind.replace("_", " "),
-        one.start,
-        one.end or "",
-        fine(one.residual, "+"),
-        f"{one.redundancy:z.2f}",
-        *tests,
-        mdb,
-        unit,
     )
 
 
@@ -207,13 +179,10 @@ def command(
         if one.sigma_e is not None or one.sigma_h is not None
     ]
     sigma = sigma or (Sigma.APOSTERIORI if opened.aposteriori else Sigma.APRIORI)
-    result = _Result(
-        found,
-        GlobalTest(chi_square, dof, chi_square_probability(chi_square, dof)),
-        sigma,
-        points,
-        observations,
-    )
+    test = GlobalTest(chi_square, dof, chi_square_probability(chi_square, dof))
+    if sigma is Sigma.APOSTERIORI:
+        points = [scaled(one, math.sqrt(test.variance_factor or 0.0)) for one in points]
+    result = _Result(found, test, sigma, points, observations)
     if sigma is Sigma.APOSTERIORI and not dof:
         warn(
             "tribrach: with no redundancy, a-posteriori sigmas are zero and mean nothing; use --sigma apriori"

@@ -15,7 +15,6 @@ from device.survey.assessment import (
     Cause,
     RoundsResult,
     SetupResult,
-    SightMean,
     Suspect,
     TraverseResult,
 )
@@ -33,6 +32,7 @@ from tui.cli.sources import (
     SourceArgument,
     open_source,
 )
+from tui.report.cells import mean_row
 
 _RIVALS = 4
 
@@ -132,24 +132,6 @@ def _line(verdict: Verdict, words: str, indent: str = "  ") -> None:
 
 def _print_check(check: Check, indent: str = "  ") -> None:
     _line(check.verdict, f"{check.reason} {check.action}", indent)
-
-
-def mean_row(mean: SightMean, units: Units) -> tuple[str, ...]:
-    """Its target and count, then direction, zenith angle and distance, each with its sigma, for a table."""
-
-    def angle(value: float | None) -> str:
-        return "" if value is None else units.fine_angle(value)
-
-    return (
-        mean.target,
-        str(len(mean.shots)),
-        units.direction(mean.hz),
-        angle(mean.sigma_hz),
-        "" if mean.zenith is None else units.angle(mean.zenith),
-        angle(mean.sigma_zenith),
-        units.length(distance, 4) if (distance := mean.slope or mean.horizontal) else "",
-        "" if mean.sigma_distance is None else units.fine_length(mean.sigma_distance),
-    )
 
 
 def _print_rounds(rounds: RoundsResult, units: Units) -> None:

@@ -7,7 +7,6 @@ import typer
 
 from device.model.verdict import Verdict
 from drivers.files.exporting import EXPORTS, export_source, export_suffix
-from drivers.files.sources import load_source
 from tui.cli import sources
 from tui.cli.output import JsonOption, exit_on_failure, print_json, say, warn
 
@@ -26,8 +25,7 @@ def command(
 ) -> None:
     """Write points, a drawing or the observations to a file, whose extension picks the format."""
     suffix = export_suffix(out)
-    opened = load_source(source, format, columns, control, lengths=lengths, encoding=encoding, crs=crs)
-    sources.print_notes(opened.notes)
+    opened = sources.open_source(source, format, control, columns, lengths, encoding, crs)
     results, warnings = export_source(opened, out, replace=force)
     for warning in warnings:
         warn(f"warning: {warning}")

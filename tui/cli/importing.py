@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from drivers.files.importing import Options, import_files
-from tui.cli.output import JsonOption, print_json, say
-from tui.cli.sources import ColumnsOption, EncodingOption, FormatOption, LengthsOption, print_notes
+from tui.cli.output import JsonOption, print_json, print_notes, say
+from tui.cli.sources import ColumnsOption, EncodingOption, FormatOption, LengthsOption
 
 
 def command(

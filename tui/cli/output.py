@@ -1,13 +1,16 @@
-"""What every command shares on its way out: JSON, tables, warnings and the exit status."""
+"""What every command shares on its way out: JSON, tables, notes, errors and the exit status."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Annotated
 
 import msgspec
 import typer
 
+from device.model.errors import InputError
 from device.model.text import printable
 from device.model.verdict import Verdict
 
@@ -35,6 +38,21 @@ def say(line: str = "") -> None:
 def warn(line: str) -> None:
     """One line on standard error."""
     print(printable(line), file=sys.stderr)
+
+
+def print_notes(notes: Iterable[object]) -> None:
+    """Each note as a line on standard error."""
+    for note in notes:
+        warn(f"note: {note}")
+
+
+@contextmanager
+def placed_in(path: Path) -> Iterator[None]:
+    """Have errors name this file."""
+    try:
+        yield
+    except InputError as error:
+        raise error.at(path) from None
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> None:

@@ -14,7 +14,7 @@ from drivers.files.atomic import write_file
 from drivers.files.recognise import open_file
 from drivers.files.text import folded
 from tui.cli import sources
-from tui.cli.output import JsonOption, exit_on_failure, print_json, say
+from tui.cli.output import JsonOption, exit_on_failure, placed_in, print_json, print_notes, say
 from tui.report.page import check_report_name, report_of
 
 
@@ -28,11 +28,10 @@ def _holds_deflections(source: Path, encoding: str | None) -> bool:
 def _report_geoid(source: Path, out: Path, units: Units, title: str, force: bool) -> Verdict:
     from device.astro.levelling import Aims, level_geoid
     from drivers.files.astro import read_deflections
-    from tui.cli.astro.common import placed_in
     from tui.report.geoid import write_geoid_report
 
     stations, notes = read_deflections(source)
-    sources.print_notes(notes)
+    print_notes(notes)
     with placed_in(source):
         result = level_geoid(stations, Aims())
     write_geoid_report(result, units, out, title=title, replace=force)

@@ -1,13 +1,8 @@
 """`tribrach show`: the book as it was recorded, and every point that has coordinates."""
 
-from collections.abc import Iterator, Mapping
-
-from msgspec.structs import replace
-
 from device.model.angles import DEGREE, GON
 from device.model.book import Book, Setup, Shot
-from device.model.units import Units
-from device.survey.assessment import Assessment, Position
+from device.survey.assessment import Assessment
 from device.survey.significance import is_bad
 from drivers.files.sources import Source
 from tui.cli.output import JsonOption, iso_time, print_json, print_table, say
@@ -20,6 +15,7 @@ from tui.cli.sources import (
     SourceArgument,
     open_source,
 )
+from tui.report.cells import cell, placed_points
 
 
 def assessed(source: Source) -> Assessment:
@@ -43,24 +39,6 @@ def headline(found: Assessment) -> str:
 def gon(radians: float | None) -> float | None:
     """An angle for JSON."""
     return None if radians is None else radians / GON
-
-
-def cell(metres: float | None, units: Units, decimals: int = 3) -> str:
-    """A length for a table."""
-    return "" if metres is None else units.length(metres, decimals)
-
-
-def placed_points(assessment: Assessment, aliases: Mapping[str, str]) -> Iterator[Position]:
-    """The points that have coordinates, under every name that they go by."""
-    others = (
-        replace(point, name=name) for name, mark in aliases.items() if (point := assessment.points.get(mark))
-    )
-    return (
-        point
-        for group in (assessment.points.values(), others)
-        for point in group
-        if (point.e, point.h) != (None, None)
-    )
 
 
 def _station(setup: Setup) -> str | None:

@@ -1,6 +1,5 @@
 """The arguments of every command that reads a SOURCE."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
@@ -9,8 +8,7 @@ import typer
 from device.model.units import LengthUnit
 from drivers.files.recognise import FORMATS
 from drivers.files.sources import Source, load_source
-from drivers.files.text import Remark
-from tui.cli.output import warn
+from tui.cli.output import print_notes
 
 SourceArgument = Annotated[
     Path, typer.Argument(metavar="SOURCE", help="A job, crew script, .gkf network, field book or point list.")
@@ -40,14 +38,9 @@ def open_source(
     columns: str | None = None,
     lengths: LengthUnit | None = None,
     encoding: str | None = None,
+    crs: str | None = None,
 ) -> Source:
     """Read a SOURCE, and print on standard error what its reader had to say."""
-    source = load_source(path, format, columns, control, lengths=lengths, encoding=encoding)
+    source = load_source(path, format, columns, control, lengths=lengths, encoding=encoding, crs=crs)
     print_notes(source.notes)
     return source
-
-
-def print_notes(notes: Iterable[Remark]) -> None:
-    """Each note as a line on standard error."""
-    for note in notes:
-        warn(f"note: {note}")

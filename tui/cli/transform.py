@@ -18,8 +18,8 @@ from device.model.verdict import Verdict
 from drivers.files import transformations as files
 from drivers.files.results import FAILED
 from drivers.files.transformations import Listed, Method, Saved, Side
-from tui.cli.output import JsonOption, exit_on_failure, print_json, print_table, say, warn
-from tui.cli.sources import ColumnsOption, LengthsOption, print_notes
+from tui.cli.output import JsonOption, exit_on_failure, print_json, print_notes, print_table, say, warn
+from tui.cli.sources import ColumnsOption, LengthsOption
 
 ASSUMED_SIGMA = 0.02
 command = typer.Typer()

@@ -34,16 +34,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def fine_length(metres: float | None, units: Units, sign: str = "") -> str:
-    """A small length for a table."""
-    return "" if metres is None else units.fine_length(metres, sign)
-
-
-def fine_angle(radians: float | None, units: Units, sign: str = "") -> str:
-    """A small angle for a table."""
-    return "" if radians is None else units.fine_angle(radians, sign)
-
-
 def angle_unit(units: Units) -> str:
     """The unit to write over a column of angles; degrees, minutes and seconds carry their own."""
     return {"gon": "gon", "deg": "deg", "dms": ""}[units.angles]

@@ -9,21 +9,8 @@ from device.model.units import Units
 from device.model.verdict import Check
 from device.survey import phrases
 from device.survey.assessment import Assessment, RoundsResult, SetupResult, TraverseResult
-from tui.cli.check import mean_row
-from tui.cli.show import cell
-from tui.report.blocks import (
-    SHORT_TABLE,
-    Cell,
-    angle_unit,
-    checks_list,
-    counted,
-    facts,
-    fine_angle,
-    fine_length,
-    note,
-    table,
-    word,
-)
+from tui.report.blocks import SHORT_TABLE, Cell, angle_unit, checks_list, counted, facts, note, table, word
+from tui.report.cells import cell, fine_angle, fine_length, mean_row
 from tui.report.markup import Content, Markup, tag
 
 _CLOSURES = {"angular": "Angle", "linear": "Plan", "height": "Height"}

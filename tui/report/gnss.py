@@ -10,8 +10,8 @@ from device.model.units import Units
 from device.survey.assessment import Assessment
 from device.survey.gnss_tie import GnssTie
 from device.survey.significance import is_bad
-from tui.cli.show import cell
-from tui.report.blocks import Cell, checks_list, fine_length, moment, table
+from tui.report.blocks import Cell, checks_list, moment, table
+from tui.report.cells import cell, fine_length
 from tui.report.markup import Content
 
 

@@ -8,15 +8,14 @@ from msgspec.structs import replace
 
 from device.model.book import Book
 from device.model.errors import InputError
-from device.model.points import Ellipse
 from device.model.verdict import Verdict
-from device.survey.assessment import Assessment, Position
+from device.survey.assessment import Assessment
 from device.survey.gnss_tie import tie_gnss
 from drivers.files.atomic import write_file
 from drivers.files.sources import Source
-from tui.cli.show import placed_points
 from tui.report import closures, record, results
 from tui.report.blocks import page
+from tui.report.cells import placed_points, scaled
 from tui.report.gnss import gnss
 from tui.report.markup import Content
 from tui.report.plan import plan
@@ -24,14 +23,6 @@ from tui.report.verdict import every_check, further_advice, verdict
 
 _OF_THE_ADJUSTMENT = ("global test", "common error")
 """Every setup of one adjustment carries these checks. They are shown once, with the residuals."""
-
-
-def _scaled(point: Position, factor: float) -> Position:
-    sigmas = {
-        key: (value := getattr(point, key)) and value * factor for key in ("sigma_e", "sigma_n", "sigma_h")
-    }
-    one = point.ellipse
-    return replace(point, ellipse=one and Ellipse(one.a * factor, one.b * factor, one.bearing), **sigmas)
 
 
 def _star_sections(book: Book, found: Assessment) -> dict[str, list[Content]]:
@@ -55,7 +46,7 @@ def report_of(source: Source, found: Assessment, title: str) -> str:
     dof = sum(fit.dof for fit in found.fits)
     if estimated := source.aposteriori and dof > 0:
         factor = math.sqrt(sum(fit.chi_square for fit in found.fits) / dof)
-        points = [_scaled(one, factor) for one in points]
+        points = [scaled(one, factor) for one in points]
     tie = tie_gnss(book)
     checks = every_check(found)
     w_limit = max((check.limit or 0.0 for check in checks if check.name == "largest w"), default=None)

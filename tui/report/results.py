@@ -12,9 +12,8 @@ from device.survey import phrases
 from device.survey.assessment import Assessment, ObservationResult, Position
 from device.survey.significance import is_bad
 from device.survey.stakeout import StakeResult, describe
-from tui.cli.adjust import observation_row
-from tui.cli.show import cell
-from tui.report.blocks import Cell, angle_unit, checks_list, counted, fine_length, note, table
+from tui.report.blocks import Cell, angle_unit, checks_list, counted, note, table
+from tui.report.cells import cell, fine_length, observation_row
 from tui.report.markup import Content, tag
 
 MOST_RESIDUALS = 500

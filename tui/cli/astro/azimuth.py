@@ -18,8 +18,16 @@ from device.model.units import AngleUnit, Units
 from device.model.verdict import Verdict, worst
 from drivers.files.astro import read_pointings
 from tui.cli.astro import common
-from tui.cli.output import JsonOption, exit_on_failure, iso_time, print_json, print_table, say
-from tui.cli.sources import print_notes
+from tui.cli.output import (
+    JsonOption,
+    exit_on_failure,
+    iso_time,
+    placed_in,
+    print_json,
+    print_notes,
+    print_table,
+    say,
+)
 
 _NO_POSITION = "give the station's astronomic position with --at LAT,LON"
 
@@ -59,7 +67,7 @@ def azimuth(
         if precision is None
         else Precision(abs(common.option("--precision", precision, units.parse_angle)))
     )
-    with common.placed_in(file):
+    with placed_in(file):
         if book is not None:
             setups = _of_book(book, station, place, units)
         else:

@@ -1,7 +1,6 @@
 """What the `astro` commands share: the options of time and the pole, jobs as input, and checks as output."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
@@ -57,15 +56,6 @@ def typed_sky(
     sky = Sky(clock_sigma=clock_sigma, dut1=dut1, xp=xp, yp=yp, iers=None if iers is None else str(iers))
     check_sky(sky)
     return sky
-
-
-@contextmanager
-def placed_in(path: Path) -> Iterator[None]:
-    """Have errors name this file."""
-    try:
-        yield
-    except InputError as error:
-        raise error.at(path) from None
 
 
 def open_book(path: Path, sky: Sky) -> Book | None:

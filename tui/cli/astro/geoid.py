@@ -15,8 +15,7 @@ from device.model.units import LengthUnit, Units
 from device.model.verdict import Verdict
 from drivers.files.astro import read_deflections, read_lines
 from tui.cli.astro import common
-from tui.cli.output import JsonOption, exit_on_failure, print_json, print_table, say
-from tui.cli.sources import print_notes
+from tui.cli.output import JsonOption, exit_on_failure, placed_in, print_json, print_notes, print_table, say
 
 _USUAL = Aims()
 
@@ -63,7 +62,7 @@ def geoid(
         doubts = [check for check in work.checks if check.verdict in (Verdict.WARN, Verdict.FAIL)]
     stations = [replace(one, held=None) for one in stations] if free else _held(stations, hold or [], units)
     given = read_lines(lines, {one.name for one in stations}) if lines else ()
-    with common.placed_in(file):
+    with placed_in(file):
         result = level_geoid(stations, aims, given)
     result = replace(result, checks=(*doubts, *result.checks))
     if report is not None:

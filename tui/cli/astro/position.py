@@ -19,8 +19,16 @@ from device.model.errors import InputError
 from device.model.verdict import Verdict
 from drivers.files.astro import read_pointings
 from tui.cli.astro import common
-from tui.cli.output import JsonOption, exit_on_failure, iso_time, print_json, print_table, say
-from tui.cli.sources import print_notes
+from tui.cli.output import (
+    JsonOption,
+    exit_on_failure,
+    iso_time,
+    placed_in,
+    print_json,
+    print_notes,
+    print_table,
+    say,
+)
 
 _NO_POSITION = "give a rough position with --near LAT,LON"
 
@@ -49,7 +57,7 @@ def position(
     rough = common.site_option("--near", near) or normal
     nights: list[tuple[Path, Night]] = []
     for path in files:
-        with common.placed_in(path):
+        with placed_in(path):
             book = common.open_book(path, sky)
             found = [_of_file(path, rough, sky)] if book is None else _of_book(book, station, rough)
             for night in found:

@@ -17,7 +17,16 @@ from device.model.commands import SetBaseline
 from device.model.errors import InputError
 from device.model.units import Units, parse_number
 from tui.cli.gnss import inputs
-from tui.cli.output import JsonOption, exit_on_failure, iso_time, print_json, print_table, say, warn
+from tui.cli.output import (
+    JsonOption,
+    exit_on_failure,
+    iso_time,
+    placed_in,
+    print_json,
+    print_table,
+    say,
+    warn,
+)
 
 if TYPE_CHECKING:
     from device.gnss.baseline.vector import Vector
@@ -66,17 +75,6 @@ def _read(
     if not len(orbits):
         raise InputError(f"there are no orbits in {base} or {rover}: name a navigation file after them")
     return recordings[0].observations, recordings[1].observations, orbits
-
-
-def _own_position(
-    path: Path, receiver: Observations, orbits: Ephemerides, start: float, systems: str
-) -> Floats:
-    from device.gnss.baseline.ends import own_position
-
-    try:
-        return own_position(receiver, orbits, start, systems)
-    except InputError as error:
-        raise error.at(path) from None
 
 
 def _store(job: Path, names: tuple[str, str], heights: list[str | float], vector: "Vector") -> None:
@@ -150,7 +148,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Compute a static carrier-phase baseline, or code DGPS."""
-    from device.gnss.baseline.ends import base_position
+    from device.gnss.baseline.ends import base_position, own_position
     from device.gnss.baseline.pairing import pair_up
     from device.gnss.baseline.vector import code_vector, phase_vector
 
@@ -160,11 +158,13 @@ def command(
     at_base, at_rover, orbits = _read(base, rover, navigation or [], day, letters)
     at_rover = _session(at_rover, start, end)
     pair = pair_up(at_base, at_rover, orbits, letters)
-    own = _own_position(base, at_base, orbits, pair.times[0], letters)
+    with placed_in(base):
+        own = own_position(at_base, orbits, pair.times[0], letters)
     origin, remark = base_position(at_base, own, stated)
     if remark:
         warn(f"note: {remark}")
-    near = _own_position(rover, at_rover, orbits, pair.times[0], letters) + origin - own
+    with placed_in(rover):
+        near = own_position(at_rover, orbits, pair.times[0], letters) + origin - own
     vector = code_vector(pair, origin, near, lowest)
     vector = vector if code else phase_vector(pair, origin, vector, lowest)
     if job and first and second and vector.check.verdict != "fail":

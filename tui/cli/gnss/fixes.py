@@ -11,7 +11,7 @@ import typer
 from device.model.fixes import Dop, Fix
 from drivers.files.nmea_log import read_fixes
 from tui.cli.gnss.inputs import parse_day, progress
-from tui.cli.output import JsonOption, iso_time, print_json, print_table, say, warn
+from tui.cli.output import JsonOption, iso_time, print_json, print_notes, print_table, say
 
 _HEADERS = (
     "UTC",
@@ -81,8 +81,7 @@ def command(
         notes.append(f"{log}: no GGA sentence in it has a measured position")
     elif found.fixes[0].time is None:
         notes.append(f"{log}: the log holds no date; --date gives it one")
-    for note in notes:
-        warn(f"note: {note}")
+    print_notes(notes)
     if as_json:
         epochs = list(map(_document, found.fixes, found.own_dops))
         print_json({"epochs": epochs, "without_fix": found.unmeasured, "damaged": found.damaged})

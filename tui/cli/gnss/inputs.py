@@ -15,7 +15,7 @@ from device.gnss.signals import SYSTEMS
 from device.model.errors import InputError
 from drivers.files.gnss import ALL_SYSTEMS, Recording, load
 from drivers.files.gnss_bytes import Progress
-from tui.cli.output import warn
+from tui.cli.output import print_notes
 
 DateOption = Annotated[
     str | None,
@@ -51,8 +51,7 @@ def read(paths: Sequence[Path], day: str | None = None, systems: str = ALL_SYSTE
     """Load logs, RINEX files or a job, and print what there is to say about them."""
     with progress("reading") as report:
         recording = load(paths, parse_day(day), report, systems)
-    for note in recording.notes:
-        warn(f"note: {note}")
+    print_notes(recording.notes)
     return recording
 
 

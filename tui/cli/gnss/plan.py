@@ -15,7 +15,7 @@ from device.gnss.solve import DEFAULT_SYSTEMS
 from device.model.errors import InputError
 from drivers.files.almanac import load_orbits
 from tui.cli.gnss import inputs
-from tui.cli.output import JsonOption, iso_time, print_json, say, warn
+from tui.cli.output import JsonOption, iso_time, print_json, print_notes, say, warn
 
 _DOPS = ("gdop", "pdop", "hdop", "vdop", "tdop")
 _CHART_COLUMNS = 72
@@ -60,8 +60,7 @@ def command(
         _print_visibility(result, begins.tzinfo)
         _print_sky(result)
         _print_periods(result, begins.tzinfo)
-    for note in notes:
-        warn(f"note: {note}")
+    print_notes(notes)
     for warning in result.warnings:
         warn(f"warning: {warning}")
 
