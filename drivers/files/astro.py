@@ -39,12 +39,9 @@ def _read(path: File, required: Sequence[str], optional: Sequence[str]) -> Table
 
 
 def _cell(row: Row, column: str, parse: Callable[[str], Value]) -> Value:
-    try:
-        if not row[column]:
-            raise InputError("the cell is empty")
-        return parse(row[column])
-    except InputError as error:
-        raise row.error(f"{column}: {error.cause}") from None
+    if not row[column]:
+        raise row.error(f"{column}: the cell is empty")
+    return row.read(column, parse)
 
 
 def _choice(row: Row, column: str, choices: dict[str, Value]) -> Value:

@@ -2,21 +2,22 @@
 
 import csv
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from os import PathLike
+from typing import TypeVar
 
 from msgspec import Struct
 
 from device.model.errors import InputError
 from device.model.limits import TABLE_CELLS
-from device.model.units import parse_number
 from drivers.files.text import Remark, Text, folded, read_text
 
 DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
 """One blank stands for any run of blanks and tabs, and two for a gap wider than that between words."""
 _WIDE_GAP = re.compile(r"[ \t]{2,}|\t")
 
+Value = TypeVar("Value")
 Cells = tuple[int, list[str]]
 """A line's number and its cells."""
 
@@ -35,10 +36,10 @@ class Row(Struct, frozen=True):
         """An error placed at this row."""
         return InputError(cause, file=self.file, line=self.line)
 
-    def number(self, column: str) -> float:
-        """The cell as a number, with a decimal point or comma."""
+    def read(self, column: str, parse: Callable[[str], Value]) -> Value:
+        """The cell as `parse` reads it. A fault is placed at this row and column."""
         try:
-            return parse_number(self.cells[column])
+            return parse(self.cells[column])
         except InputError as error:
             raise self.error(f"{column}: {error.cause}") from None
 

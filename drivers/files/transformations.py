@@ -156,10 +156,7 @@ class Side(Struct, frozen=True):
 
 
 def _coordinate(row: Row, axis: str, numbers: Numbers) -> float:
-    try:
-        value = numbers.read(row[axis])
-    except InputError as error:
-        raise row.error(f"{axis}: {error.cause}") from None
+    value = row.read(axis, numbers.read)
     if abs(value) > _LIMITS[axis]:
         raise row.error(f"{axis} is {row[axis]}, which is nowhere on the Earth")
     return value

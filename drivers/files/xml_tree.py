@@ -29,10 +29,9 @@ class Element(Struct, gc=False):
         return found.text.strip() if found else ""
 
 
-def parse_xml(content: str | bytes, file: str) -> Element:
+def parse_xml(content: str, file: str) -> Element:
     """The root element of a document."""
-    data = content.encode(errors="replace") if isinstance(content, str) else content
-    if data.count(b"<") - data.count(b"</") > limits.FILE_PARTS:
+    if content.count("<") - content.count("</") > limits.FILE_PARTS:
         raise InputError(f"the XML has more than {limits.FILE_PARTS:,} elements", file=file)
     parser = expat.ParserCreate()
     parser.buffer_text, parser.buffer_size = True, 4 * limits.MEGABYTE

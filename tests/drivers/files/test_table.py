@@ -1,6 +1,7 @@
 import pytest
 
 from device.model.errors import InputError
+from device.model.units import parse_number
 from drivers.files.table import read_table
 
 
@@ -20,7 +21,7 @@ def table(tmp_path, text):
 )
 def test_columns_are_found_by_heading(tmp_path, text):
     (row,) = table(tmp_path, text).rows
-    assert (row["name"], row.number("lat_deg"), row["n_m"]) == ("A", 50.5, "")
+    assert (row["name"], row.read("lat_deg", parse_number), row["n_m"]) == ("A", 50.5, "")
 
 
 @pytest.mark.parametrize(
