@@ -17,9 +17,9 @@ from device.model.points import Point
 from device.model.units import LengthUnit
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.settle import read_draft, settle
-from drivers.files.points import apart, filled, same_place
+from drivers.files.points import apart, filled, point_record, same_place
 from drivers.files.recognise import FIELD_BOOKS, Opened, open_file
-from drivers.files.sources import FilePath, ledger_of, point_record, read_ledger, read_points
+from drivers.files.sources import FilePath, ledger_of, read_ledger, read_points
 from drivers.files.text import Remark, condensed
 
 _OF_THE_JOB = (verbs.SetJob, verbs.SetGate, verbs.Sky, verbs.Calibrate)

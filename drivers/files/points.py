@@ -3,7 +3,9 @@
 import math
 
 from msgspec import Struct
+from msgspec.structs import asdict
 
+from device.model.commands import SetPoint
 from device.model.points import Point
 from device.model.units import LengthUnit
 from drivers.files.text import Remark
@@ -20,6 +22,16 @@ class PointList(Struct, frozen=True):
     notes: tuple[Remark, ...] = ()
     failed: tuple[str, ...] = ()
     """The points that come from a failed check."""
+
+
+def point_record(point: Point) -> SetPoint:
+    """The record that enters a point."""
+    return SetPoint(**asdict(point))
+
+
+def east_and_north(start: Point, end: Point) -> tuple[float, float]:
+    """How far `end` lies east and north of `start`. A missing coordinate counts as zero."""
+    return (end.e or 0.0) - (start.e or 0.0), (end.n or 0.0) - (start.n or 0.0)
 
 
 def _differences(one: Point, other: Point) -> list[float]:

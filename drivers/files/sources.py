@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from msgspec import Struct
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 
+from device.job import journal
 from device.job.ledger import Ledger
 from device.model.book import Book, Settings
 from device.model.commands import Record, SetJob, SetPoint
@@ -18,7 +19,7 @@ from device.model.errors import InputError
 from device.model.points import Point
 from device.model.units import LengthUnit
 from device.model.verdict import Verdict
-from drivers.files.points import PointList, apart, filled, same_place
+from drivers.files.points import PointList, apart, filled, point_record, same_place
 from drivers.files.recognise import FIELD_BOOKS, LISTS, Opened, open_file
 from drivers.files.text import Remark, condensed
 
@@ -57,7 +58,18 @@ def load_source(
     A point list that states no unit is in `lengths`, or else in the unit of the work that it controls.
     `crs` is for a source that names none.
     """
-    opened = open_file(path, format, encoding)
+    return _source(open_file(path, format, encoding), columns, control, lengths, encoding, crs)
+
+
+def _source(
+    opened: Opened,
+    columns: str | None = None,
+    control: FilePath | None = None,
+    lengths: LengthUnit | None = None,
+    encoding: str | None = None,
+    crs: str | None = None,
+) -> Source:
+    file = opened.text.file
     notes: list[Remark] = []
     failed: tuple[str, ...] = ()
 
@@ -71,31 +83,31 @@ def load_source(
     if opened.format == "gkf":
         from drivers.files.gkf import read_gkf
 
-        gama = read_gkf(opened.data, str(path))
+        gama = read_gkf(opened.data, file)
         network = _with_control(gama.network, known("m"))
-        return Source(Path(path), "gkf", None, network, gama.aposteriori, condensed([*gama.notes, *notes]))
+        return Source(Path(file), "gkf", None, network, gama.aposteriori, condensed([*gama.notes, *notes]))
     if opened.format in FIELD_BOOKS:
         from drivers.files.fieldbooks.settle import read_draft, settle
 
         draft = read_draft(opened.text, opened.format)
         held = known(draft.lengths or "m")
         records = settle(draft, Book(Settings(crs=crs), {point.name: point for point in held}))
-        ledger, remarks = ledger_of(records, str(path)), draft.notes
+        ledger, remarks = ledger_of(records, file), draft.notes
     elif opened.format in LISTS:
         listed = _read_list(opened, columns, lengths or "m")
         records = [SetJob(lengths=listed.lengths), *map(point_record, listed.points)]
-        ledger, remarks, failed = ledger_of(records, str(path)), list(listed.notes), listed.failed
+        ledger, remarks, failed = ledger_of(records, file), list(listed.notes), listed.failed
         held = known(listed.lengths)
     else:
         ledger, remarks = read_ledger(opened), list(opened.text.notes)
         held = known(ledger.book.settings.units.lengths)
     if crs and ledger.book.settings.crs not in (None, crs):
-        raise InputError(f"its CRS is {ledger.book.settings.crs}, not {crs}", file=path)
+        raise InputError(f"its CRS is {ledger.book.settings.crs}, not {crs}", file=file)
     if crs:
         ledger.add([SetJob(crs=crs)])
     if held:
         ledger.add(_holding(held, ledger.book, str(control), notes))
-    return Source(Path(path), opened.format, ledger.book, notes=condensed([*remarks, *notes]), failed=failed)
+    return Source(Path(file), opened.format, ledger.book, notes=condensed([*remarks, *notes]), failed=failed)
 
 
 def read_points(
@@ -113,7 +125,7 @@ def read_points(
         return replace(listed, notes=condensed(listed.notes))
     from drivers.files.results import results_of
 
-    source = load_source(file, opened.format, encoding=encoding)
+    source = _source(opened)
     results = results_of(source)
     points = tuple(Point(p.name, p.e, p.n, p.h, p.code, p.control) for p in results.points)
     if not points:
@@ -127,8 +139,6 @@ def read_ledger(opened: Opened) -> Ledger:
     """The ledger of a job or a crew script."""
     text = opened.text
     if opened.format == "job":
-        from device.job import journal
-
         return journal.read_ledger(text.file)
     from device.control.script import read_script
     from drivers.profiles import load_catalogue
@@ -137,11 +147,6 @@ def read_ledger(opened: Opened) -> Ledger:
     if not ledger.steps:
         raise InputError("the script has no commands", file=text.file)
     return ledger
-
-
-def point_record(point: Point) -> SetPoint:
-    """The record that enters a point."""
-    return SetPoint(**asdict(point))
 
 
 def _read_list(opened: Opened, columns: str | None, lengths: LengthUnit) -> PointList:
@@ -164,9 +169,9 @@ def ledger_of(records: Sequence[Record], file: str) -> Ledger:
     return ledger
 
 
-def _holding(control: Iterable[Point], book: Book, file: str, notes: list[Remark]) -> list[Record]:
+def _holding(control: Iterable[Point], book: Book, file: str, notes: list[Remark]) -> list[SetPoint]:
     """The control list takes the place of the book's own coordinates, but keeps a height that it lacks."""
-    records: list[Record] = []
+    records = []
     names = {name for shot in book.shots for name in (shot.station, shot.target)}
     for point in control:
         own = book.points.get(point.name)
@@ -175,11 +180,7 @@ def _holding(control: Iterable[Point], book: Book, file: str, notes: list[Remark
                 Remark(f"{point.name} is held here, {apart(own, point):.3f} m from the source's", file)
             )
         records.append(point_record(filled(point, own) if own and own.control else point))
-    if (
-        names
-        and not any(isinstance(r, SetPoint) and r.name in names for r in records)
-        and not book.occupations
-    ):
+    if names and not any(record.name in names for record in records) and not book.occupations:
         notes.append(Remark("none of these points is stood on or sighted; check their names", file))
     return records
 

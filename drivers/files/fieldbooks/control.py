@@ -15,7 +15,7 @@ from device.model.points import Point
 from device.model.units import METRES_PER
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Station
-from drivers.files.points import apart, filled, same_place
+from drivers.files.points import apart, east_and_north, filled, same_place
 
 _ANOTHER_GRID = 1.0
 _FAR_FROM_ZERO = 20.0
@@ -23,7 +23,7 @@ _FAR_FROM_ZERO = 20.0
 
 def names_used(draft: Draft) -> set[str]:
     """Every name that is stood on or sighted."""
-    used = {sight.name for station in draft.stations for sight in station.sights}
+    used = {sight.name for sight in draft.sights()}
     for station in draft.stations:
         if station.sights:
             used.update((station.name, station.backsight.name if station.backsight else ""))
@@ -86,7 +86,7 @@ def _orient_by_coordinates(draft: Draft) -> None:
         start, back = station.place, station.backsight
         end = draft.places.get(back.name) if back else None
         if station.orientation is None and start and back and end:
-            east, north = (end.e or 0.0) - (start.e or 0.0), (end.n or 0.0) - (start.n or 0.0)
+            east, north = east_and_north(start, end)
             if east or north:
                 station.orientation = bearing(east, north) - back.circle
 

@@ -50,7 +50,7 @@ class Draft:
         self.hi: float | None = None
         self.ht: float | None = None
         self.scale = 1.0
-        self._sights = 0
+        self._sight_count = 0
         self._measured: set[str] = set()
         self._awaiting: Sight | None = None
         self._circle: tuple[float | None, Backsight | None] | None = None
@@ -80,7 +80,7 @@ class Draft:
             raise InputError(
                 f"more than {limits.REFUSED_RECORDS:,} records are not understood", file=self.file, line=line
             )
-        if len(self.stations) + len(self.marks) + self._sights > limits.JOB_RECORDS:
+        if len(self.stations) + len(self.marks) + self._sight_count > limits.JOB_RECORDS:
             raise InputError(
                 f"the file has more than {limits.JOB_RECORDS:,} records", file=self.file, line=line
             )
@@ -130,6 +130,10 @@ class Draft:
     def station(self) -> Station:
         """The setup in hand. Where the file has given none, one is implied."""
         return self.stations[-1] if self.stations else self.set_up("", implied=True)
+
+    def sights(self) -> Iterator[Sight]:
+        """The sights of all setups, in order."""
+        return (sight for station in self.stations for sight in station.sights)
 
     def set_up(self, name: str, code: str = "", *, implied: bool = False) -> Station:
         """Begin a setup, at the place that the file last gave its name."""
@@ -209,7 +213,7 @@ class Draft:
         if self.hi is not None and station.hi is not None:
             sight.up = self.hi - station.hi
         station.sights.append(sight)
-        self._sights += 1
+        self._sight_count += 1
         self._awaiting = sight if sight.ranged else None
         self._measured.update((station.name, sight.name) if sight.ranged else (station.name,))
         return sight

@@ -11,6 +11,7 @@ from device.model.units import AngleUnit
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Sight, Station
 from drivers.files.fieldbooks.stored import level_distance
+from drivers.files.points import east_and_north
 from drivers.files.text import Text
 from drivers.total_stations.faults import FrameError
 from drivers.total_stations.gsi.words import Word, parse_words
@@ -180,7 +181,7 @@ class _Reader:
         start, end = station.place, self.draft.places.get(sight.name)
         if start is None or end is None:
             return False
-        east, north = (end.e or 0.0) - (start.e or 0.0), (end.n or 0.0) - (start.n or 0.0)
+        east, north = east_and_north(start, end)
         azimuth = sight.direction + turn
         distance = level_distance(sight) or math.hypot(east, north)
         miss = math.hypot(distance * math.sin(azimuth) - east, distance * math.cos(azimuth) - north)

@@ -150,7 +150,7 @@ class _Reader:
         """Keep the final coordinates of what no shot here measures: GNSS points, and computed ones."""
         draft = self.draft
         placed = {mark.point.name for mark in draft.marks}
-        placed.update(sight.name for station in draft.stations for sight in station.sights if sight.ranged)
+        placed.update(sight.name for sight in draft.sights() if sight.ranged)
         placed.update(station.name for station in draft.stations)
         for name, point in self.reductions.items():
             with draft.record(point.line, f"Point {name}"):

@@ -1,20 +1,20 @@
 """From a draft to the records of the crew language."""
 
 import math
-from collections.abc import Iterator
 from importlib import import_module
 from itertools import count
 
 from device.model import limits
 from device.model.angles import wrap
 from device.model.book import Book
-from device.model.commands import Angles, CheckShot, Drop, Record, SetJob, SetPoint, SetUp, Shoot
+from device.model.commands import Angles, CheckShot, Drop, Record, SetJob, SetUp, Shoot
 from device.model.errors import InputError
 from device.model.points import Point
 from drivers.files.fieldbooks.control import choose_holds, choose_points, names_used
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Sight, Station
 from drivers.files.fieldbooks.stored import level_distance, reconcile
+from drivers.files.points import point_record
 from drivers.files.text import Text
 
 _LONGEST_SIGHT = 100_000.0
@@ -44,7 +44,7 @@ def settle(draft: Draft, job: Book) -> list[Record]:
     points = choose_points(draft, job)
     held = {point.name for point in (*points.values(), *job.points.values()) if point.control}
     records: list[Record] = [_settings(draft, held)]
-    records += [SetPoint(p.name, p.e, p.n, p.h, p.code, p.control) for p in points.values()]
+    records += map(point_record, points.values())
     records += choose_holds(draft, points, job)
     taken = names_used(draft) | points.keys() | job.points.keys()
     taken.update(name for shot in job.shots for name in (shot.station, shot.target))
@@ -87,7 +87,7 @@ def _fault(sight: Sight, station: Station) -> str | None:
 
 def _settings(draft: Draft, held: set[str]) -> SetJob:
     """A controller that ignored curvature is followed, unless a check on a long sight would suffer by it."""
-    far = {sight.name for _, sight in _sights(draft) if level_distance(sight) > _CURVATURE_SHOWS}
+    far = {sight.name for sight in draft.sights() if level_distance(sight) > _CURVATURE_SHOWS}
     flat = draft.curvature is False and bool(far)
     if flat and far & (held | {station.name for station in draft.stations}):
         flat = False
@@ -95,12 +95,8 @@ def _settings(draft: Draft, held: set[str]) -> SetJob:
     return SetJob(draft.angles, draft.lengths, earth="flat" if flat else None, refraction=draft.refraction)
 
 
-def _sights(draft: Draft) -> Iterator[tuple[Station, Sight]]:
-    return ((station, sight) for station in draft.stations for sight in station.sights)
-
-
 def _first_scale(draft: Draft) -> Sight | None:
-    return next((sight for _, sight in _sights(draft) if sight.scale != 1 and sight.ranged), None)
+    return next((sight for sight in draft.sights() if sight.scale != 1 and sight.ranged), None)
 
 
 def _setup(station: Station, name: str) -> SetUp:

@@ -5,10 +5,12 @@ from itertools import groupby
 
 from msgspec.structs import replace
 
+from device.geodesy.cogo import Plan, along_and_across, polar
 from device.model.angles import bearing, signed
 from device.model.points import Point
 from drivers.files.fieldbooks.draft import SAME_READING, Draft
 from drivers.files.fieldbooks.entries import Sight, Station
+from drivers.files.points import east_and_north
 
 _AGREES = 0.02
 _AGREES_PER_METRE = 1e-3
@@ -48,8 +50,7 @@ def _axis(sight: Sight, orientation: float) -> Vector:
     """Where the instrument's axes met, by the stored coordinates of one shot, on a flat Earth."""
     stored = sight.stored or Point("")
     along, azimuth = level_distance(sight) + sight.along, sight.direction + orientation
-    e = (stored.e or 0.0) - along * math.sin(azimuth) - sight.across * math.cos(azimuth)
-    n = (stored.n or 0.0) - along * math.cos(azimuth) + sight.across * math.sin(azimuth)
+    e, n = polar(Plan(stored.e or 0.0, stored.n or 0.0), azimuth, -along, -sight.across)
     if stored.h is None or sight.v is None or sight.sd is None:
         return e, n, None
     return e, n, stored.h - _slope(sight) * math.cos(sight.v) + (sight.ht or 0.0) - sight.up
@@ -121,8 +122,7 @@ def _compare(draft: Draft, station: Station) -> None:
         return
     if station.orientation is None:
         far = max(witnesses, key=level_distance)
-        target = far.stored or place
-        station.orientation = bearing((target.e or 0) - place.e, (target.n or 0) - place.n) - far.direction
+        station.orientation = bearing(*east_and_north(place, far.stored or place)) - far.direction
     orientation = station.orientation
     booked = (place.e, place.n, None if place.h is None else place.h + (station.hi or 0.0))
     for run in _runs(witnesses, orientation):
@@ -130,8 +130,8 @@ def _compare(draft: Draft, station: Station) -> None:
         if _near(axis, booked, max(map(_limit, run))):
             continue
         rise = 0.0 if axis[2] is None or booked[2] is None else axis[2] - booked[2]
-        east, north = axis[0] - booked[0], axis[1] - booked[1]
-        gap = f"{math.hypot(east, north, rise):.3f} m"
+        start, end = Plan(*booked[:2]), Plan(*axis[:2])
+        gap = f"{math.hypot(end.e - start.e, end.n - start.n, rise):.3f} m"
         if len(run) < 3:
             for sight in run:
                 draft.note(f"the stored coordinates of {sight.name} lie {gap} from its shot", sight.line)
@@ -142,9 +142,9 @@ def _compare(draft: Draft, station: Station) -> None:
             run[0].line,
         )
         for sight in run:
-            azimuth = sight.direction + orientation
-            sight.along += east * math.sin(azimuth) + north * math.cos(azimuth)
-            sight.across += east * math.cos(azimuth) - north * math.sin(azimuth)
+            along, across = along_and_across(start, sight.direction + orientation, end)
+            sight.along += along
+            sight.across += across
             sight.up += rise
 
 
@@ -171,8 +171,7 @@ def _prove_axes(draft: Draft) -> None:
             lines.append((draft.places.get(station.backsight.name), station.backsight.circle))
         for target, reading in lines if station.orientation is not None else ():
             if target and station.place:
-                east = (target.e or 0.0) - (station.place.e or 0.0)
-                north = (target.n or 0.0) - (station.place.n or 0.0)
+                east, north = east_and_north(station.place, target)
                 azimuth = reading + (station.orientation or 0.0)
                 straight += abs(signed(bearing(east, north) - azimuth)) < SAME_READING
                 crossed += abs(signed(bearing(north, east) - azimuth)) < SAME_READING
