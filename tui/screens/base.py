@@ -22,6 +22,11 @@ PATIENCE = 0.5
 """Seconds for which keys typed ahead wait on the work of the key before them, short of a measurement."""
 
 
+def bare_cause(error: InputError) -> str:
+    """An error's cause without the key that it begins with, to stand beside that field's own label."""
+    return error.cause.removeprefix(f"{error.field}: ").removeprefix(f"{error.field} ")
+
+
 class CrewScreen(Screen[None]):
     """A page or a dialogue."""
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 
 from device.control.view import View
-from device.model.book import Book, Occupation, Shot
+from device.model.book import Occupation, Shot
 from device.model.commands import Drop
 from device.model.errors import InputError
 from device.survey.assessment import Suspect
@@ -14,6 +14,7 @@ from tui.screens import asks
 from tui.screens.crew import Crew, crew_line
 from tui.screens.form import Form, Values, verb_form
 from tui.screens.reader import Reader
+from tui.screens.shooting import last_measured
 from tui.widgets.field import Ask
 from tui.widgets.ink import FAINT, KEY, Text, ink, join, wrapped
 from tui.widgets.verdicts import check_lines, remedy_lines
@@ -59,15 +60,9 @@ def _warn_of_sights_left(crew: Crew, old: str) -> None:
         )
 
 
-def _latest(book: Book) -> Shot | Occupation | None:
-    if book.occupations and book.occupations[-1].after_shot == len(book.shots):
-        return book.occupations[-1]
-    return next(reversed(book.shots), None)
-
-
 def edit_form(crew: Crew, record: object = None) -> Form:
     """A record as it was typed, by default the last. Only what is changed is issued."""
-    record = record or _latest(crew.book)
+    record = record or last_measured(crew.book)
     if isinstance(record, Shot):
         questions = _shot_asks(crew, record)
     elif isinstance(record, Occupation):

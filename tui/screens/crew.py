@@ -58,13 +58,9 @@ def crew_line(verb: str, values: Mapping[str, str]) -> str:
     words = [verb]
     for name, typed in values.items():
         key, text = keys[name], typed.strip()
-        parts = (
-            [word.text for word in split_words(text.replace(",", " "))]
-            if key.many
-            else [text]
-            if text
-            else []
-        )
+        if not text:
+            continue
+        parts = [word.text for word in split_words(text.replace(",", " "))] if key.many else [text]
         words += [f"{name}={part if key.clearable and part == 'none' else quote(part)}" for part in parts]
     return " ".join(words)
 
@@ -146,15 +142,12 @@ class Crew:
     def look(self) -> None:
         """Take the session's latest view, and draw it."""
         old, self.view = self.view, self.session.view
-        if len(self.book.shots) > len(old.book.shots):
+        new_shot = len(self.book.shots) > len(old.book.shots)
+        if new_shot:
             self.lost = []  # the disk has come back, and the crew has gone on
         if stored := _stored(old.book, self.book):
             self.said = (*(each for each in self.said if self.busy and each.alarm), Said(stored))
-        if (
-            len(self.book.shots) > len(old.book.shots)
-            and not self.busy
-            and self.typed.keys() & {"ht", "prism"}
-        ):
+        if new_shot and not self.busy and self.typed.keys() & {"ht", "prism"}:
             self._add(
                 Said("The entry line's height or prism was not used: Enter sets it for the REC key.", True)
             )

@@ -11,7 +11,7 @@ from textual.widgets import Input
 
 from device.control.view import View
 from device.model.errors import InputError, TribrachError
-from tui.screens.base import Dialogue
+from tui.screens.base import Dialogue, bare_cause
 from tui.screens.crew import Crew, crew_line
 from tui.screens.file_picker import FilePicker, typed_path
 from tui.screens.picker import Picker
@@ -138,9 +138,8 @@ class Form(Dialogue):
             return
         self.app.bell()
         if isinstance(error, InputError) and error.field in self.fields:
-            cause = error.cause.removeprefix(f"{error.field}: ").removeprefix(f"{error.field} ")
             self._at_fault, self._faulty_value = error.field, self.fields[error.field].value
-            self._notes[error.field].show(ink(f"✗ {cause}", BAD))
+            self._notes[error.field].show(ink(f"✗ {bare_cause(error)}", BAD))
             self.set_focus(self.fields[error.field])
             self.fields[error.field].select_all()
             self.report("")

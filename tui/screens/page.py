@@ -14,7 +14,7 @@ from textual.worker import Worker
 from device.control.machine import State
 from device.control.view import View
 from device.model.errors import InputError, TribrachError
-from tui.screens.base import CrewScreen
+from tui.screens.base import CrewScreen, bare_cause
 from tui.screens.crew import Crew
 from tui.widgets.entry_line import EntryLine
 from tui.widgets.field import Ask, Field
@@ -162,8 +162,7 @@ class Page(CrewScreen):
     def refuse(self, error: TribrachError) -> None:
         if isinstance(error, InputError) and error.field in self.entry.fields:
             self.entry.blame(error.field)
-            cause = error.cause.removeprefix(f"{error.field}: ").removeprefix(f"{error.field} ")
-            error = InputError(f"{self.entry.fields[error.field].ask.label}: {cause}")
+            error = InputError(f"{self.entry.fields[error.field].ask.label}: {bare_cause(error)}")
         super().refuse(error)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:

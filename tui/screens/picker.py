@@ -46,7 +46,6 @@ class Picker(Dialogue):
         self.search = Field(Ask("search", "Search"))
         self.search.placeholder = "Type to narrow the list; ↑ ↓ to choose"
         self.rows = Rows(classes="choosing")
-        self.rows.can_focus = False
         self.intro = Panel.of(intro, classes="intro")
         self._take = take
         self._searched: str | None = None

@@ -151,24 +151,20 @@ def note_form(crew: Crew) -> Form:
 class PointForm(Form):
     """Control, one point after another; or one point to change."""
 
-    def __init__(self, crew: Crew, point: Position | None = None, intro: str = "") -> None:
+    def __init__(self, crew: Crew, point: Position | None = None) -> None:
         self._changing = point
         point = point or Position("", None, None, None, control=True)
         kinds = {"yes": "held in the adjustment", "no": "only stored, as for staking out"}
         questions = [
+            asks.choice("control", "Control", "yes" if point.control else "no", kinds),
             Ask("name", "Name", point.name),
             asks.length("e", "East", crew.units, point.e),
             asks.length("n", "North", crew.units, point.n),
             asks.length("h", "Height", crew.units, point.h, "Empty where it is not known."),
         ]
-        self._kind = asks.choice("control", "Control", "yes" if point.control else "no", kinds)
         title = "Change a point" if self._changing else "Enter points"
-        intro = intro or (
-            "" if self._changing else "Enter after the height stores the point. Esc when all are in."
-        )
-        super().__init__(
-            crew, title, [self._kind, *questions], intro=intro, first="e" if self._changing else "name"
-        )
+        intro = "" if self._changing else "Enter after the height stores the point. Esc when all are in."
+        super().__init__(crew, title, questions, intro=intro, first="e" if self._changing else "name")
 
     async def accept(self, values: Values) -> Text | None:
         name, view = values["name"], self.crew.view
@@ -195,11 +191,12 @@ def _next_station(crew: Crew) -> str:
     """The foresight, where the last shot looks like one; else a name for a free station."""
     book = crew.book
     stations = {setup.station for setup in book.setups}
+    known = stations | book.points.keys()
     for shot in reversed(book.shots):
         if book.setup is None or shot.setup != book.setup.index:
             break
         if shot.role == "shot" and not (
-            shot.dropped or shot.code or shot.target.isdigit() or shot.target in stations | book.points.keys()
+            shot.dropped or shot.code or shot.target.isdigit() or shot.target in known
         ):
             return shot.target
     return next(

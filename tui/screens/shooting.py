@@ -8,7 +8,7 @@ from textual.binding import Binding, BindingType
 from device.control.language import parse
 from device.control.machine import State
 from device.control.view import View
-from device.model.book import Book, Shot
+from device.model.book import Book, Occupation, Shot
 from device.model.errors import InputError
 from tui.screens import asks
 from tui.screens.coding import carried_code, in_series
@@ -20,8 +20,16 @@ from tui.widgets.field import Ask, Field
 from tui.widgets.ink import DOUBTFUL, FAINT, KEY, Text, ink, join
 
 Stored = Callable[[], object]
+SETUP_KEY = Binding("f4", "open('setup')", "Setup", tooltip="Stand the instrument on a point, or anywhere")
 _WITHOUT_DISTANCE = ("angles", "offset", "remote")
 _KEPT_UNLESS_TYPED = ("ht", "prism", "antenna")
+
+
+def last_measured(book: Book) -> Shot | Occupation | None:
+    """The shot or the occupation that was stored last, dropped or not."""
+    if book.occupations and book.occupations[-1].after_shot == len(book.shots):
+        return book.occupations[-1]
+    return next(reversed(book.shots), None)
 
 
 def last_sight(book: Book, name: str) -> Shot | None:
@@ -151,7 +159,7 @@ class ShootingPage(MeasuringPage):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("f2", "shoot('shot')", "Measure", tooltip="Measure and store a shot to the target"),
         Binding("f3", "shoot('angles')", "Angles", tooltip="Store a shot with no distance"),
-        Binding("f4", "open('setup')", "Setup", tooltip="Stand the instrument on a point, or anywhere"),
+        SETUP_KEY,
         Binding("f5", "open('check')", "Check", tooltip="Check on the backsight or another known point"),
         Binding("ctrl+o", "open('offset')", "Offset shot", show=False),
     ]

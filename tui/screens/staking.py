@@ -12,6 +12,7 @@ from device.survey.stakeout import Design, StakeResult
 from tui.screens import asks
 from tui.screens.crew import Crew, crew_line
 from tui.screens.form import Form, Values
+from tui.screens.shooting import last_measured
 
 
 def stake_name(book: Book, stake: Stake | None, taken: Container[str]) -> str:
@@ -37,9 +38,8 @@ def station_of(view: View) -> Position | None:
 
 def last_stake(view: View) -> StakeResult | None:
     """The stake that was stored last, unless something else has been measured since."""
-    book, fix = view.book, view.book.occupations[-1] if view.book.occupations else None
-    record = fix.id if fix and fix.after_shot == len(book.shots) else len(book.shots)
-    return view.assessment.stakes.get(record) if view.current else None
+    record = last_measured(view.book)
+    return view.assessment.stakes.get(record.id) if record and view.current else None
 
 
 def way_there(view: View, design: Design) -> list[tuple[str, str]]:

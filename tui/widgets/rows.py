@@ -1,10 +1,8 @@
 """A list that draws only the rows in sight, so that ten thousand scroll as fast as ten."""
 
 from collections.abc import Callable, Sequence
-from typing import ClassVar
 
 from textual import events
-from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.geometry import Size
 from textual.message import Message
@@ -18,17 +16,11 @@ RowPainter = Callable[[int, int], Text]
 """The row of this index, in so many columns. Index -1 is the heading."""
 
 
-class Rows(ScrollView):
-    """Rows under an optional heading, one of them chosen. It stays on the last row as rows are added."""
+class Rows(ScrollView, can_focus=False):
+    """Rows under an optional heading, one of them chosen. It stays on the last row as rows are added.
 
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up", "move(-1)", "Row above", show=False),
-        Binding("down", "move(1)", "Row below", show=False),
-        Binding("pageup", "leaf(-1)", "Page up", show=False),
-        Binding("pagedown", "leaf(1)", "Page down", show=False),
-        Binding("home", "jump(0)", "First row", show=False),
-        Binding("end", "jump(-1)", "Last row", show=False),
-    ]
+    The keys stay with the field beside it, and its screen passes on those that move through the list.
+    """
 
     class Clicked(Message):
         """A row was clicked, and is now the chosen one."""
@@ -36,10 +28,8 @@ class Rows(ScrollView):
     class Moved(Message):
         """Another row is the chosen one."""
 
-    def __init__(
-        self, *, heading: bool = False, follow: bool = False, id: str | None = None, classes: str = ""
-    ) -> None:
-        super().__init__(id=id, classes=classes)
+    def __init__(self, *, heading: bool = False, follow: bool = False, classes: str = "") -> None:
+        super().__init__(classes=classes)
         self.count = 0
         self.cursor = 0
         self._top = int(heading)
@@ -52,10 +42,6 @@ class Rows(ScrollView):
         self.count, self._row = count, row
         self.virtual_size = Size(0, count + self._top)
         self.choose(count - 1 if at_end else self.cursor)
-
-    def show_lines(self, lines: Sequence[Text]) -> None:
-        """Show rows that are drawn already."""
-        self.show(len(lines), lambda index, width: lines[index])
 
     def choose(self, index: int) -> None:
         """Make a row the chosen one, and bring it into sight."""
@@ -97,7 +83,7 @@ class Rows(ScrollView):
         line = fit(self._row(index, width) if index < self.count else "", width)
         if index < 0:
             line = ink(line, FAINT)
-        elif index == self.cursor < self.count and (self.has_focus or self.has_class("choosing")):
+        elif index == self.cursor < self.count and self.has_class("choosing"):
             line = Content(line.plain).stylize("bold $background on $primary")
         strips = Visual.to_strips(self, line, width, 1, self.visual_style, pad=True)
         return strips[0] if strips else Strip.blank(width)
@@ -106,8 +92,8 @@ class Rows(ScrollView):
 class Prose(ScrollView):
     """Lines to read, folded for the window's width, that scroll when they are too many."""
 
-    def __init__(self, *, id: str | None = None, classes: str = "") -> None:
-        super().__init__(id=id, classes=classes)
+    def __init__(self, *, classes: str = "") -> None:
+        super().__init__(classes=classes)
         self._writer: Callable[[int], Sequence[Text]] = lambda width: ()
         self._lines: Sequence[Text] = ()
 

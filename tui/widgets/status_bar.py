@@ -3,7 +3,6 @@
 from textual.content import Content
 
 from device.control.view import Connection, View
-from device.model.verdict import Verdict
 from tui.widgets.ink import BAD, DOUBTFUL, FAINT, GOOD, fit, ink, join, verdict_style
 
 
@@ -25,7 +24,7 @@ def _receiver(view: View, *, brief: bool) -> Content:
     if view.receiver is None:
         return Content()
     status, fix = view.gnss, view.gnss.fix
-    style = GOOD if status.check.verdict is Verdict.PASS else verdict_style(status.check.verdict)
+    style = verdict_style(status.check.verdict)
     figures = []
     if fix and not status.stale:
         figures += [] if fix.satellites is None else [f"{fix.satellites} sv"]

@@ -34,7 +34,7 @@ def check_lines(view: View, checks: Sequence[Check], width: int, indent: str = "
     return lines
 
 
-def coordinates(position: Position, units: Units, *, sigmas: bool = True) -> Content:
+def coordinates(position: Position, units: Units, *, sigmas: bool = True, gap: str = "  ") -> Content:
     """E, N and H with their sigmas. Those from a failed check are marked."""
     parts: list[Text] = []
     for axis, value, sigma in (
@@ -47,7 +47,7 @@ def coordinates(position: Position, units: Units, *, sigmas: bool = True) -> Con
             parts.append(join(join(ink(f"{axis} ", FAINT), units.length(value)), spread))
     if position.verdict is Verdict.FAIL:
         return ink(f"✗ {join(*parts, gap=' ').plain}", BAD)
-    return join(*parts, gap="  ")
+    return join(*parts, gap=gap)
 
 
 def proposal(view: View) -> Suspect | None:

@@ -38,7 +38,6 @@ class BookPage(Page):
     def __init__(self, crew: Crew) -> None:
         super().__init__(crew)
         self.rows = Rows(heading=True, follow=True, classes="choosing")
-        self.rows.can_focus = False
         self._details = Panel(id="details")
         self._frame = Vertical(self.rows, self._details, classes="frame")
         self._listing = LISTINGS[0]

@@ -72,9 +72,7 @@ def _status(status: ReceiverStatus, rover: Rover, units: Units, width: int) -> l
     if fix and not status.stale:
         lines += _position(fix, units)
         if rover.position:
-            lines.append(
-                _row("Ground", join(*coordinates(rover.position, units, sigmas=False).split("  "), gap=" "))
-            )
+            lines.append(_row("Ground", coordinates(rover.position, units, sigmas=False, gap=" ")))
         lines += wrapped(_row("Ground", ""), ink(rover.problem, FAINT), width) if rover.problem else []
         age = status.correction_age
         lines.append(

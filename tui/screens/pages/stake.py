@@ -19,6 +19,7 @@ from tui.screens import asks
 from tui.screens.crew import Crew, crew_line
 from tui.screens.form import Values
 from tui.screens.rover import Rover, RoverPage
+from tui.screens.shooting import SETUP_KEY
 from tui.screens.staking import following, last_stake, line_form, stake_name, station_of, way_there
 from tui.widgets.calls import calls
 from tui.widgets.field import Ask
@@ -40,7 +41,7 @@ class StakePage(RoverPage):
             "f2", "guide", "Guide", tooltip="Take up the point; then measure, and say how to move the pole"
         ),
         Binding("f3", "store", "Store", tooltip="Measure the stake, and store it with its deviations"),
-        Binding("f4", "open('setup')", "Setup", tooltip="Stand the instrument on a point, or anywhere"),
+        SETUP_KEY,
         Binding("f5", "line", "Line", tooltip="A line or an arc, with chainage and offset"),
         Binding(
             "ctrl+g", "other_means", "Between total station and GNSS, where both are connected", show=False

@@ -18,7 +18,7 @@ from tui.cli.output import iso_time
 from tui.screens import asks
 from tui.screens.crew import Crew, crew_line
 from tui.screens.form import Form, Values, changes_form
-from tui.screens.shooting import MeasuringPage
+from tui.screens.shooting import SETUP_KEY, MeasuringPage
 from tui.widgets.aside import aside
 from tui.widgets.field import Ask
 from tui.widgets.ink import BAD, DOUBTFUL, FAINT, KEY, Text, clock_time, columns, ink, join, sentence, wrapped
@@ -109,7 +109,7 @@ class StarsPage(MeasuringPage):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("f2", "time", "Time", tooltip="Time the star now, and read the circles"),
         Binding("f3", "turn_to", "Turn", tooltip="Turn to the star, or say where to aim"),
-        Binding("f4", "open('setup')", "Setup", tooltip="Stand the instrument on a point, or anywhere"),
+        SETUP_KEY,
         Binding("f5", "sky", "Sky", tooltip="Rough position, zenith distance, clock and Earth orientation"),
         Binding("ctrl+n", "next_star", "Take the next star of the programme", show=False),
     ]
@@ -118,7 +118,6 @@ class StarsPage(MeasuringPage):
         super().__init__(crew)
         self._list = Rows(heading=True, classes="frame choosing")
         self._text = Prose(classes="frame")
-        self._list.can_focus = False
         self._list.border_title, self._text.border_title = ink("Programme · local time"), ink("Results")
         self._crossings: list[Crossing] = []
         self._planned: object = None

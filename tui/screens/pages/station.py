@@ -27,16 +27,11 @@ _ROOM_FOR_CHECKS = 32
 
 def setup_result(view: View) -> SetupResult | None:
     """How the present setup was last judged."""
-    setup = view.book.setup
-    results = (each for each in reversed(view.assessment.setups) if setup and each.index == setup.index)
-    return next(
-        (
-            each
-            for each in results
-            if setup and each.station in (setup.station, view.book.mark(setup.station))
-        ),
-        None,
-    )
+    if (setup := view.book.setup) is None:
+        return None
+    names = setup.station, view.book.mark(setup.station)
+    results = reversed(view.assessment.setups)
+    return next((each for each in results if each.index == setup.index and each.station in names), None)
 
 
 def _first_steps(view: View) -> list[Text]:
@@ -135,7 +130,6 @@ class StationPage(ShootingPage):
         super().__init__(crew)
         self._summary, self._last, self._checks = Panel(classes="lines"), Panel(), Panel(classes="lines")
         self._rows = Rows(heading=True)
-        self._rows.can_focus = False
         self._frame = Vertical(self._summary, self._rows, self._checks, self._last, classes="frame main")
         self._plan = PlanView()
         self._shots: list[Shot] = []
