@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from device.model.book import Book, Settings
 from device.model.verdict import Verdict
@@ -55,10 +54,5 @@ def results_of(source: Source, assessment: Assessment | None = None) -> Results:
     book = source.book or Book()
     if assessment is None:
         assessment = assess(book) if source.network is None else adjusted(source.network)
-    failed = set(source.failed)
-    points = tuple(
-        replace(point, verdict=Verdict.FAIL) if point.name in failed else point
-        for point in assessment.points.values()
-        if (point.e, point.h) != (None, None)
-    )
+    points = tuple(one for one in source.marked(assessment).points.values() if (one.e, one.h) != (None, None))
     return Results(source, points, lines_of(book), assessment.verdict)

@@ -25,6 +25,7 @@ from drivers.files.text import Remark, condensed
 
 if TYPE_CHECKING:
     from device.adjust.network import Network, NetworkPoint
+    from device.survey.assessment import Assessment
 
 FilePath = str | PathLike[str]
 
@@ -41,6 +42,12 @@ class Source(Struct, frozen=True):
     notes: tuple[Remark, ...] = ()
     failed: tuple[str, ...] = ()
     """The points that a list marks as coming from a failed check."""
+
+    def marked(self, found: "Assessment") -> "Assessment":
+        """This source's assessment, with the marks of failure that a list came with."""
+        names = found.points.keys() & self.failed
+        failed = {name: replace(found.points[name], verdict=Verdict.FAIL) for name in names}
+        return replace(found, points={**found.points, **failed})
 
 
 def load_source(

@@ -26,7 +26,7 @@ def assessed(source: Source) -> Assessment:
         return adjusted(source.network)
     from device.survey.assessor import assess
 
-    return assess(source.book or Book())
+    return source.marked(assess(source.book or Book()))
 
 
 def headline(found: Assessment) -> str:

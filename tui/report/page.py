@@ -4,11 +4,8 @@ import math
 from os import PathLike
 from pathlib import Path
 
-from msgspec.structs import replace
-
 from device.model.book import Book
 from device.model.errors import InputError
-from device.model.verdict import Verdict
 from device.survey.assessment import Assessment
 from device.survey.gnss_tie import tie_gnss
 from drivers.files.atomic import write_file
@@ -38,11 +35,8 @@ def _star_sections(book: Book, found: Assessment) -> dict[str, list[Content]]:
 
 def report_of(source: Source, found: Assessment, title: str) -> str:
     """The page. A list's own marks of failure and a network's choice of sigmas are kept."""
-    book, failed = source.book or Book(), set(source.failed)
-    points = [
-        replace(one, verdict=Verdict.FAIL) if one.name in failed else one
-        for one in placed_points(found, book.aliases)
-    ]
+    book = source.book or Book()
+    points = list(placed_points(source.marked(found), book.aliases))
     dof = sum(fit.dof for fit in found.fits)
     if estimated := source.aposteriori and dof > 0:
         factor = math.sqrt(sum(fit.chi_square for fit in found.fits) / dof)

@@ -205,6 +205,14 @@ def test_a_failed_point_stays_marked_when_its_list_is_converted(export, tribrach
     assert (tmp_path / "again.gsi").read_bytes().count(b"FAILED") >= 3
 
 
+def test_a_failed_point_stays_marked_when_its_list_is_shown(export, tribrach):
+    listed = export(".csv", FAILING)
+    points = tribrach("show", listed, "--json").json["points"]
+    assert [points[name]["verdict"] for name in "123"] == ["fail"] * 3
+    rows = [line.split() for line in tribrach("show", listed).out.splitlines()]
+    assert {row[0] for row in rows if row[-1:] == ["FAIL"]} >= {"1", "2", "3"}
+
+
 def test_nothing_is_replaced_unasked_and_never_the_source(export, tribrach, tmp_path):
     path = export(".csv")
     before = path.read_bytes()
