@@ -268,10 +268,10 @@ def _notes(reader: _Reader, file: str) -> Iterator[Remark]:
             )
 
 
-def read_gkf(data: bytes, file: str) -> GamaNetwork:
+def read_gkf(data: bytes, file: str, encoding: str | None = None) -> GamaNetwork:
     """The network in a file's bytes, on a flat Earth."""
     declared = _DECLARED.match(data)
-    text = decode(data, file, declared[1].decode("ascii") if declared else None)
+    text = decode(data, file, encoding or (declared[1].decode("ascii") if declared else None))
     root = parse_xml(text.content, file)
     try:
         if root.tag not in ("gama-local", "gama-xml") or [child.tag for child in root.children] != [

@@ -90,7 +90,7 @@ def _source(
     if opened.format == "gkf":
         from drivers.files.gkf import read_gkf
 
-        gama = read_gkf(opened.data, file)
+        gama = read_gkf(opened.data, file, encoding)
         network = _with_control(gama.network, known("m"))
         return Source(Path(file), "gkf", None, network, gama.aposteriori, condensed([*gama.notes, *notes]))
     if opened.format in FIELD_BOOKS:

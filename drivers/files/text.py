@@ -67,6 +67,8 @@ class Text(Struct, frozen=True):
     content: str
     encoding: str = "utf-8"
     notes: tuple[Remark, ...] = ()
+    named: str | None = None
+    """The encoding where it was given, not found: it also holds for a file that belongs with this one."""
 
     def original(self, part: str) -> bytes:
         """Part of the content as the bytes that an instrument sent, for its checksum."""
@@ -115,7 +117,7 @@ def read_text(path: str | PathLike[str], encoding: str | None = None) -> Text:
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> Text:
     """Text from the bytes of `file`. Where a Windows code page had to be assumed, a note says so."""
-    encoding = encoding or _marked(data) or _wide(data)
+    named, encoding = encoding, encoding or _marked(data) or _wide(data)
     notes: tuple[Remark, ...] = ()
     if encoding:
         content = _strictly(data, encoding, file)
@@ -131,7 +133,7 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> Text:
     content = content.replace("\r", "\n")
     # Joined files repeat the mark; DOS programs and loggers pad the end with Ctrl-Z or NUL.
     content = content.replace("\ufeff", "").rstrip("\x1a\x00")
-    return Text(file, content, encoding, notes)
+    return Text(file, content, encoding, notes, named)
 
 
 def _strictly(data: bytes, encoding: str, file: str) -> str:

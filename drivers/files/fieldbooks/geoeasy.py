@@ -18,7 +18,7 @@ def read(text: Text) -> Draft:
     path = Path(text.file)
     beside = path.with_suffix(".COO" if path.suffix.isupper() else ".coo")
     if beside != path and beside.is_file():
-        coordinates = read(read_text(beside))
+        coordinates = read(read_text(beside, text.named))
         draft.marks, draft.places, draft.notes = coordinates.marks, coordinates.places, coordinates.notes
         draft.notes += text.notes
         draft.note(f"coordinates are read from {beside.name}", 0)

@@ -54,3 +54,18 @@ def test_control_fixes_a_networks_point(tmp_path):
     (tmp_path / "c").write_text("name,h\nA,5\n", encoding="utf-8")
     first, second = load_source(tmp_path / "n", control=tmp_path / "c").network.points
     assert (first.h, first.fixed_height, second.fixed_height) == (5, True, False)
+
+
+def test_a_named_encoding_holds_for_a_network(tmp_path):
+    points = '<points-observations><point id="Győr" x="1" y="2" fix="xy"/><point id="B" adj="xy"/>'
+    distance = '<obs from="Győr"><distance to="B" val="5" stdev="1"/></obs></points-observations>'
+    (tmp_path / "net.gkf").write_text(
+        f"<gama-local><network>{points}{distance}</network></gama-local>", "cp1250"
+    )
+    assert load_source(tmp_path / "net.gkf", encoding="cp1250").network.points[0].name == "Győr"
+
+
+def test_a_named_encoding_holds_for_the_coordinates_beside_a_book(tmp_path):
+    (tmp_path / "day.geo").write_text("{2 Győr} {3 1.5}\n{5 B} {7 0.5}\n", "cp1250")
+    (tmp_path / "day.coo").write_text("{5 Győr} {38 100.0} {37 200.0}\n", "cp1250")
+    assert list(load_source(tmp_path / "day.geo", encoding="cp1250").book.points) == ["Győr"]
