@@ -1,5 +1,8 @@
 import json
 import math
+import os
+import subprocess
+import sys
 
 import pytest
 from msgspec.structs import replace
@@ -58,6 +61,13 @@ def test_a_position_in_words_with_its_deflection(tribrach, write):
     )
     assert "33°56'02.76" in result.out
     assert 'xi -2.76"  eta -1.7' in result.out
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no /dev/stdin")
+def test_a_night_may_come_through_a_pipe():
+    command = [sys.executable, "-m", "tui", "astro", "position", "/dev/stdin", "--near", AT]
+    done = subprocess.run(command, input=night_csv(true_night()).encode(), capture_output=True, check=True)
+    assert "33°56'02.76" in done.stdout.decode()
 
 
 def test_a_bad_star_fails_the_night(tribrach, write):

@@ -60,7 +60,8 @@ def typed_sky(
 
 def open_book(path: Path, sky: Sky) -> Book | None:
     """The book of a job or crew script, with what `sky` states laid over its own; None for any other file."""
-    if open_file(path).format not in ("job", "crew"):
+    # A pipe can be read only once, so it is taken for a table.
+    if not path.is_file() or open_file(path).format not in ("job", "crew"):
         return None
     book = open_source(path).book or Book()
     stated = {key: value for key, value in structs.asdict(sky).items() if value is not None}
