@@ -47,6 +47,15 @@ class Mountpoint(Struct, frozen=True):
     lon: float | None
     needs_position: bool
 
+    def distance(self, here: tuple[float, float] | None) -> float | None:
+        """Metres from a latitude and longitude; None where either place is unknown."""
+        from device.geodesy.ellipsoid import WGS84  # the first screen is drawn without numpy
+        from device.geodesy.geodesics import geodesic_between
+
+        if here is None or self.lat is None or self.lon is None or abs(self.lat) > math.pi / 2:
+            return None
+        return geodesic_between(WGS84, here, (self.lat, self.lon))[0]
+
 
 def gga(fix: Fix) -> bytes:
     """The rover's position for a network caster; nothing where it has none."""

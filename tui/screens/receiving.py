@@ -129,9 +129,9 @@ class NtripForm(Form):
 
     def _remoteness(self, stream: Mountpoint) -> float:
         fix = self.crew.view.gnss.fix
-        if fix is None or fix.lat is None or fix.lon is None or stream.lat is None or stream.lon is None:
-            return math.inf
-        return math.hypot(stream.lat - fix.lat, (stream.lon - fix.lon) * math.cos(fix.lat))
+        here = None if fix is None or fix.lat is None or fix.lon is None else (fix.lat, fix.lon)
+        distance = stream.distance(here)
+        return math.inf if distance is None else distance
 
     async def action_table(self) -> None:
         async def take(name: str) -> None:

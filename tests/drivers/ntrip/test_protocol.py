@@ -1,3 +1,5 @@
+import math
+
 import msgspec
 import pytest
 from hypothesis import given
@@ -5,7 +7,7 @@ from hypothesis import strategies as st
 
 from device.model.errors import InputError
 from drivers.ntrip.caster import PASSWORD_VARIABLE, parse_caster
-from drivers.ntrip.protocol import CasterError, Reply, request
+from drivers.ntrip.protocol import CasterError, Mountpoint, Reply, request
 
 BODY = b"\xd3\x00\x04\r\n\r\n0\r\nabc"
 
@@ -57,3 +59,9 @@ def test_no_error_quotes_the_address(start, end):
     with pytest.raises(InputError) as raised:
         parse_caster(start + end.replace("@", ""))
     assert "hunter2" not in str(raised.value)
+
+
+def test_a_base_across_the_date_line_is_near():
+    base = Mountpoint("EAST", "", "RTCM 3", "GPS", 0.0, math.radians(-179.9), False)
+    assert base.distance((0.0, math.radians(179.9))) == pytest.approx(6_378_137 * math.radians(0.2))
+    assert base.distance(None) is None

@@ -5,18 +5,10 @@ from typing import Annotated
 
 import typer
 
-from device.geodesy.ellipsoid import WGS84
-from device.geodesy.geodesics import geodesic_between
 from device.geodesy.geographic import parse_position
 from drivers.ntrip.caster import parse_caster
 from drivers.ntrip.protocol import Mountpoint
 from tui.cli.output import JsonOption, print_json, print_table
-
-
-def _distance(here: tuple[float, float] | None, stream: Mountpoint) -> float | None:
-    if here is None or stream.lat is None or stream.lon is None or abs(stream.lat) > math.pi / 2:
-        return None
-    return geodesic_between(WGS84, here, (stream.lat, stream.lon))[0]
 
 
 def _document(stream: Mountpoint, distance: float | None) -> dict[str, object]:
@@ -41,7 +33,7 @@ def command(
     from drivers.ntrip.client import source_table
 
     here = None if near is None else parse_position(near)
-    streams = [(stream, _distance(here, stream)) for stream in source_table(parse_caster(url))]
+    streams = [(stream, stream.distance(here)) for stream in source_table(parse_caster(url))]
     streams.sort(key=lambda each: math.inf if each[1] is None else each[1])
     if as_json:
         print_json({"mountpoints": [_document(*each) for each in streams]})
