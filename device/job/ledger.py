@@ -84,11 +84,6 @@ class Ledger:
         return self._draft
 
     @property
-    def records(self) -> list[Record]:
-        """The records in force, in order: those undone are left out."""
-        return [record for step in self._in_force if isinstance(step, Step) for record in step.records]
-
-    @property
     def place(self) -> tuple[int, int, int, int, int]:
         """The `place` of the next step."""
         counts = self._draft.counts()

@@ -7,6 +7,7 @@ from device.model.book import Book
 from device.model.errors import InputError
 from device.model.verdict import Verdict
 from device.survey.assessment import Assessment
+from device.survey.significance import is_bad
 from drivers.files.atomic import write_file
 from drivers.files.results import Results, results_of
 from drivers.files.sources import FilePath, Source
@@ -71,7 +72,7 @@ def export_results(results: Results, path: FilePath, *, replace: bool = False) -
             "the format cannot mark them" if suffix in _OF_OBSERVATIONS else "they are marked in the file"
         )
         warnings.append(f"these points come from a failed check, and {marked}: {', '.join(failed)}")
-    if results.verdict in (Verdict.WARN, Verdict.FAIL):
+    if is_bad(results.verdict):
         warnings.append(f"the verdict on this work is {results.verdict}: tribrach check says why")
     return warnings
 

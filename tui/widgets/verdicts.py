@@ -9,6 +9,7 @@ from device.control.view import View
 from device.model.units import Units
 from device.model.verdict import Check, Verdict
 from device.survey.assessment import Position, Suspect
+from device.survey.significance import is_bad
 from tui.widgets.ink import BAD, FAINT, KEY, Text, badge, fit, ink, join, word, wrapped
 
 MEANINGS = {
@@ -77,6 +78,6 @@ def job_banner(view: View, width: int) -> list[Content]:
         remedy = "; ".join(remedy_lines(suspect, view.book.settings.units))
         told = remedy.partition("=")[0] in assessment.headline.action
         offers += [ink("F6", KEY), "does that." if told else f"corrects it: {remedy}."]
-    if assessment.suspects or assessment.headline.verdict in (Verdict.WARN, Verdict.FAIL):
+    if assessment.suspects or is_bad(assessment.headline.verdict):
         offers += [ink("^D", KEY), "tells more."]
     return banner(assessment.headline, width, join(*offers, gap=" "))

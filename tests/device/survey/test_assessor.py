@@ -87,7 +87,7 @@ def test_a_detail_recomputes_nothing_and_a_sight_only_its_own_part(mocker):
     job.add([verbs.Shoot("N1", hz=1.0, v=1.5, sd=20.0)])
     assert "N1" in assessor.assess(job.book).points and "N1" not in before.points
     assert not layout.called
-    job.add(ledger(FREE_STATION, shot("T", "D")).records[-1:])
+    job.add(ledger(FREE_STATION, shot("T", "D")).steps[-1].records[-1:])
     assessor.assess(job.book)
     assert [call.args[0].stations[0].name for call in appraise.call_args_list] == ["T"]
 

@@ -12,7 +12,7 @@ from device.model.angles import ARCSECOND, DEGREE
 from device.model.commands import Sky
 from device.model.errors import InputError
 from device.model.units import LengthUnit, Units
-from device.model.verdict import Verdict
+from device.survey.significance import is_bad
 from drivers.files.astro import read_deflections, read_lines
 from tui.cli.astro import common
 from tui.cli.output import JsonOption, exit_on_failure, placed_in, print_json, print_notes, print_table, say
@@ -59,7 +59,7 @@ def geoid(
     else:
         work = star_work(book, common.adjusted_points(book))
         stations = geoid_stations(work)
-        doubts = [check for check in work.checks if check.verdict in (Verdict.WARN, Verdict.FAIL)]
+        doubts = [check for check in work.checks if is_bad(check.verdict)]
     stations = [replace(one, held=None) for one in stations] if free else _held(stations, hold or [], units)
     given = read_lines(lines, {one.name for one in stations}) if lines else ()
     with placed_in(file):
