@@ -1,4 +1,4 @@
-"""The screen on a pseudo-terminal (Linux): its start, its load beside a receiver, and a large book."""
+"""The screen on a pseudo-terminal (Linux): its start, the demo, a receiver's load, and a large book."""
 
 import fcntl
 import os
@@ -19,7 +19,7 @@ from drivers.sessions import open_session
 from simulator.field.devices import virtual_device
 from simulator.field.scenario import load_scenario
 from simulator.server import Server
-from tests.benchmarks.measure import TRIBRACH, figure
+from tests.benchmarks.measure import TRIBRACH, figure, seconds
 from tests.tui.jobs import CONTROL, FLAT, free_station, large_job
 
 BARE = """
@@ -106,6 +106,12 @@ def starts(folder, job):
     figure("the first job again, until its verdict shows", median(times["judged"]) / bare, "times that")
 
 
+def demo():
+    print("The demo")
+    figure("on screen, to its first PASS", first_screen([*TRIBRACH, "demo"], b"S1 agrees"), "s", at_most=10)
+    figure("headless, to its end", seconds([*TRIBRACH, "demo", "--headless"]), "s", at_most=20)
+
+
 def load(job):
     print("The whole process, with a receiver at 1 Hz")
     receiver = virtual_device(load_catalogue().receiver("nmea"), load_scenario().world())
@@ -151,6 +157,7 @@ def main() -> None:
         with open_session(job) as session:
             session.submit(CONTROL[0], *FLAT, *free_station()).result()
         starts(folder, job)
+        demo()
         load(job)
         large(folder)
 
