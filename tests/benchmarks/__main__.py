@@ -21,7 +21,7 @@ print(
 )
 with tempfile.TemporaryDirectory() as home:
     os.environ["TRIBRACH_HOME"] = home
-    for name in sys.argv[1:] or known:
+    for name in sys.argv[1:] or [name for name in known if name != "long_runs"]:
         module = import_module(f"tests.benchmarks.{name}")
         print(f"\n{name}: {module.__doc__.splitlines()[0]}", flush=True)
         module.main()

@@ -1,17 +1,19 @@
-"""500 kills at random moments of live work against the simulator."""
-
-import tempfile
-from pathlib import Path
+"""Kills at random moments of live work against the simulator, with the job carried away and back."""
 
 from tests.benchmarks.measure import figure
-from tests.kills import kill_and_count
+from tests.kills import FAULTS, kill_and_count
 
 KILLS = 500
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        tally = kill_and_count(Path(folder), KILLS, seed=500)
-    figure(f"shots acknowledged in {KILLS} killed runs", tally["acknowledged"])
-    for what in ("lost", "stored twice", "replayed differently"):
+def report(tally):
+    for what in ("kills", "kills while opening", "copies brought back"):
+        figure(what, tally[what])
+    figure("shots acknowledged", tally["acknowledged"])
+    figure("of these, kept in a log that was set aside", tally["kept in a log that was set aside"])
+    for what in FAULTS:
         figure(what, tally[what], at_most=0)
+
+
+def main() -> None:
+    report(kill_and_count(KILLS, seed=500))

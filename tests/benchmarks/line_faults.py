@@ -11,7 +11,7 @@ SHOTS = 10_000
 UNCHECKED = ("geocom", "gsi", "sokkia", "geodimeter")
 """These send no checksum unless they are told to."""
 ROBOT_SHOTS = 1000
-_NEVER = {
+NEVER = {
     "hung": "hung",
     "lost": "acknowledged but lost",
     "twice": "stored twice",
@@ -20,8 +20,8 @@ _NEVER = {
 }
 
 
-def work(name, shots, kind=BadDay, **keys):
-    day = kind(profile_of(name, **keys))
+def work(name, shots, kind=BadDay, seed=1, **keys):
+    day = kind(profile_of(name, **keys), seed=seed)
     while day.counts["stored"] < shots:
         day.shoot()
     return day
@@ -38,7 +38,7 @@ def robots():
     figure("shots stored", total["stored"])
     figure("shots refused, with the reason told", total["refused"])
     figure("searches for a lost prism", total["searches"])
-    for count, what in (_NEVER | {"unaimed": "unaimed, or to another reflector, with no mark"}).items():
+    for count, what in (NEVER | {"unaimed": "unaimed, or to another reflector, with no mark"}).items():
         figure(f"of these, {what}", total[count], at_most=0)
     figure("to another reflector, and marked so", total["marked"])
     figure("damaged, with the checksum", sum(day.counts["damaged"] for day in days[1::2]), at_most=0)
@@ -59,7 +59,7 @@ def main() -> None:
     every = [*days.values(), *twice.values(), *sealed.values()]
     total = sum((day.counts for day in every), Counter())
     figure("shots stored with the read-twice and checksum runs", total["stored"])
-    for count, what in _NEVER.items():
+    for count, what in NEVER.items():
         figure(f"of these, {what}", total[count], at_most=0)
     figure("longest wait for one shot", max(day.longest for day in days.values()), "simulated s")
     for runs, how in ((days, ""), (sealed, " with its checksum"), (twice, " read twice")):

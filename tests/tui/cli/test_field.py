@@ -12,7 +12,7 @@ from drivers.profiles import load_catalogue
 from drivers.sessions import open_session
 from simulator.field.scenario import load_scenario, walk
 from simulator.rig import Rig
-from tests.kills import kill_and_count
+from tests.kills import FAULTS, kill_and_count
 
 CROSS = """\
 job earth=flat
@@ -144,7 +144,8 @@ def test_the_rec_key_is_told_of_at_once_and_heard_out_at_the_scripts_end(tmp_pat
     assert [shot.target for shot in read_ledger(tmp_path / "job.trb").book.shots] == ["P1", "P2"]
 
 
-def test_a_kill_loses_no_acknowledged_shot(tmp_path):
-    tally = kill_and_count(tmp_path, kills=3, seed=1)
+def test_a_kill_loses_no_acknowledged_shot():
+    # Windows cannot ask a process to close, as the work on the carried copy must.
+    tally = kill_and_count(kills=4, seed=1, carry_chance=0.0 if sys.platform == "win32" else 0.6)
     assert tally["acknowledged"] > 0
-    assert (tally["lost"], tally["stored twice"], tally["replayed differently"]) == (0, 0, 0)
+    assert [tally[fault] for fault in FAULTS] == [0] * len(FAULTS)
