@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -80,7 +80,13 @@ def sources_of(area, options):
 
 
 def accounted_for():
-    return tomllib.loads(Path(__file__).with_name("survivors.toml").read_text(encoding="utf-8"))
+    """For each source file, the titles of its survivors by kind."""
+    known = defaultdict(lambda: defaultdict(list))
+    for listing in sorted(Path(__file__).with_name("survivors").glob("*.toml")):
+        for path, kinds in tomllib.loads(listing.read_text(encoding="utf-8")).items():
+            for kind, titles in kinds.items():
+                known[path][kind] += titles
+    return known
 
 
 def try_area(area, options):
@@ -93,7 +99,7 @@ def try_area(area, options):
     trials = Trials(
         sources_of(area, options),
         options.record,
-        left_out=lambda path: known.get(path, {}).get("left_out", ()),
+        left_out=lambda path: known[path]["left_out"],
         budget=options.budget,
         resume=options.resume,
     )
@@ -103,14 +109,14 @@ def try_area(area, options):
 
 
 def report(options):
-    """Print the score and the survivors that survivors.toml does not account for; 1 if there are any."""
+    """Print the score and the survivors that are not accounted for; 1 if there are any."""
     record = json.loads(options.record.read_text(encoding="utf-8"))
     known = accounted_for()
     unexplained = 0
     for area in options.areas:
         tally = Counter()
         for path in sources_of(area, options):
-            kinds = {title: kind for kind, titles in known.get(path, {}).items() for title in titles}
+            kinds = {title: kind for kind, titles in known[path].items() for title in titles}
             for title, outcome in record.get(path, {}).items():
                 kind = "caught" if isinstance(outcome, str) else kinds.get(title, "unexplained")
                 tally[kind] += 1
