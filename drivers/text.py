@@ -14,6 +14,8 @@ from msgspec.structs import replace
 
 from device.model import limits
 from device.model.errors import InputError
+from device.model.messages import PluralMessage, Sentences, UserMessage
+from device.model.os_errors import os_cause
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,8 +55,13 @@ class Remark(Struct, frozen=True):
     point: str = ""
     """The name of the point that it is about."""
 
+    @property
+    def message(self) -> str:
+        """The text after its file and line, for a person to read."""
+        return InputError(self.text, file=self.file, line=self.line).message
+
     def __str__(self) -> str:
-        return str(InputError(self.text, file=self.file, line=self.line))
+        return str(self.message)
 
 
 def condensed(notes: Iterable[Remark]) -> tuple[Remark, ...]:
@@ -76,16 +83,26 @@ def condensed(notes: Iterable[Remark]) -> tuple[Remark, ...]:
 def _counted(alike: list[Remark]) -> Remark:
     first, *others = alike
     places = _ranges([note.line for note in others if note.line])
-    where = f"lines {listed(places)}" if places else ""
-    if names := list(dict.fromkeys(note.point for note in others if note.point not in ("", first.point))):
-        where = f"{listed(names)} on {where}" if where else listed(names)
-    return replace(first, text=f"{first.text}; {len(others)} more like it{': ' if where else ''}{where}")
+    names = list(dict.fromkeys(note.point for note in others if note.point not in ("", first.point)))
+    where = listed(names)
+    if places and names:
+        where = UserMessage("{names} on lines {lines}", names=where, lines=listed(places))
+    elif places:
+        where = UserMessage("lines {lines}", lines=listed(places))
+    text = PluralMessage(
+        "{note}; {count} more like it", "{note}; {count} more like it", len(others), note=first.text
+    )
+    return replace(first, text=UserMessage("{note}: {where}", note=text, where=where) if where else text)
 
 
 def listed(items: Sequence[str], most: int = 12) -> str:
     """`A, B, C`, cut short with a count where there are more than `most`."""
-    rest = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + rest
+    shown = Sentences(*items[:most], separator=", ")
+    if len(items) <= most:
+        return shown
+    return PluralMessage(
+        "{names} and {count} more", "{names} and {count} more", len(items) - most, names=shown
+    )
 
 
 def _ranges(lines: list[int]) -> list[str]:
@@ -110,11 +127,11 @@ class Text(Struct, frozen=True):
     def lines(self, most: int = limits.FILE_PARTS) -> list[tuple[int, str]]:
         """Each line with its number, counted from 1. An overlong line is an error, as are too many."""
         if self.content.count("\n") > most:
-            raise InputError(f"the file has more than {most:,} lines", file=self.file)
+            raise InputError(UserMessage("the file has more than {most:,} lines", most=most), file=self.file)
         lines = list(enumerate(self.content.removesuffix("\n").split("\n"), 1))
         for number, line in lines:
             if len(line) > limits.LINE_CHARACTERS:
-                cause = f"the line is longer than {limits.LINE_CHARACTERS} characters"
+                cause = UserMessage("the line is longer than {most} characters", most=limits.LINE_CHARACTERS)
                 raise InputError(cause, file=self.file, line=number)
         return lines
 
@@ -130,17 +147,19 @@ def read_bytes(path: str | PathLike[str], limit: int = limits.TEXT_FILE_BYTES) -
     except (OSError, ValueError) as error:
         raise unreadable(path, error) from None
     if size > limit:
-        raise InputError(f"the file is larger than {limit // limits.MEGABYTE} MB", file=path)
+        raise InputError(
+            UserMessage("the file is larger than {most} MB", most=limit // limits.MEGABYTE), file=path
+        )
     return b"".join(chunks)
 
 
 def unreadable(path: str | PathLike[str], error: Exception) -> InputError:
     """Why a file could not be opened, in words."""
     if isinstance(error, FileNotFoundError):
-        return InputError("there is no such file", file=path)
+        return InputError(UserMessage("there is no such file"), file=path)
     if isinstance(error, IsADirectoryError | PermissionError) and Path(path).is_dir():
-        return InputError("this is a folder, not a file", file=path)
-    return InputError(f"the file cannot be read: {getattr(error, 'strerror', None) or error}", file=path)
+        return InputError(UserMessage("this is a folder, not a file"), file=path)
+    return InputError(UserMessage("the file cannot be read: {cause}", cause=os_cause(error)), file=path)
 
 
 def read_text(path: str | PathLike[str], encoding: str | None = None) -> Text:
@@ -161,7 +180,13 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> Text:
             encoding, name = _likeliest(data)
             content = data.decode(encoding, errors="replace")
             line = _line_at(data, error.start)
-            notes = (Remark(f"the text is not valid Unicode, and was read as {name}", file, line),)
+            notes = (
+                Remark(
+                    UserMessage("the text is not valid Unicode, and was read as {name}", name=name),
+                    file,
+                    line,
+                ),
+            )
     content = _CRS_AND_LF.sub("\n", content) if "\r\r\n" in content else content.replace("\r\n", "\n")
     content = content.replace("\r", "\n")
     # Joined files repeat the mark; DOS programs and loggers pad the end with Ctrl-Z or NUL.
@@ -173,11 +198,15 @@ def _strictly(data: bytes, encoding: str, file: str) -> str:
     try:
         return data.decode(encoding)
     except LookupError:
-        raise InputError(f"{encoding!r} is not an encoding; try utf-8 or cp1250", file=file) from None
+        raise InputError(
+            UserMessage("{encoding!r} is not an encoding; try utf-8 or cp1250", encoding=encoding), file=file
+        ) from None
     except UnicodeError as error:
         line = _line_at(data, getattr(error, "start", 0))
         name = encoding.removesuffix("-sig").upper()
-        raise InputError(f"the text is not valid {name}", file=file, line=line) from None
+        raise InputError(
+            UserMessage("the text is not valid {name}", name=name), file=file, line=line
+        ) from None
 
 
 def _line_at(data: bytes, offset: int) -> int:
@@ -202,7 +231,7 @@ def _likeliest(data: bytes) -> tuple[str, str]:
     data = data[: 256 * _SAMPLE]
     mended = data.decode("utf-8", errors="replace")
     if len(_TWO_BYTE_LETTER.findall(data)) > mended.count("\ufffd"):
-        return "utf-8", "UTF-8 with stray bytes"
+        return "utf-8", UserMessage("UTF-8 with stray bytes")
     runs = [len(run) for run in _HIGH_LETTERS.findall(data)]
     in_words = sum(run for run in runs if run > 2)
     if in_words >= 4 and in_words * 3 > sum(runs) * 2:

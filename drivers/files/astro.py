@@ -14,6 +14,7 @@ from device.geodesy.geographic import parse_latitude, parse_longitude
 from device.model.angles import ARCSECOND
 from device.model.commands import Limb
 from device.model.errors import InputError
+from device.model.messages import Names, UserMessage
 from device.model.units import AngleUnit, Units, parse_number, parse_time
 from drivers.files.table import Row, Table, read_table
 from drivers.text import Remark
@@ -34,26 +35,33 @@ _LARGEST_HEIGHT = 10_000.0
 def _read(path: File, required: Sequence[str], optional: Sequence[str]) -> Table:
     table = read_table(path, required, optional)
     if len(table.rows) > MOST_ROWS:
-        raise table.rows[MOST_ROWS].error(f"the file has more than {MOST_ROWS} rows")
+        raise table.rows[MOST_ROWS].error(UserMessage("the file has more than {most} rows", most=MOST_ROWS))
     return table
 
 
 def _cell(row: Row, column: str, parse: Callable[[str], Value]) -> Value:
     if not row[column]:
-        raise row.error(f"{column}: the cell is empty")
+        raise row.error(UserMessage("{column}: the cell is empty", column=column))
     return row.read(column, parse)
 
 
 def _choice(row: Row, column: str, choices: dict[str, Value]) -> Value:
     if row[column].lower() not in choices:
-        raise row.error(f"{column}: {row[column][:64]!r} is none of {', '.join(filter(None, choices))}")
+        raise row.error(
+            UserMessage(
+                "{column}: {cell!r} is none of {choices}",
+                column=column,
+                cell=row[column][:64],
+                choices=", ".join(filter(None, choices)),
+            )
+        )
     return choices[row[column].lower()]
 
 
 def _within(row: Row, column: str, limit: float, parse: Callable[[str], float] = parse_number) -> float:
     value = _cell(row, column, parse)
     if abs(value) > limit:
-        raise row.error(f"{column}: {row[column]} is out of range")
+        raise row.error(UserMessage("{column}: {cell} is out of range", column=column, cell=row[column]))
     return value
 
 
@@ -63,7 +71,7 @@ def _circle(row: Row, circle: str) -> float | None:
         if row[column := f"{circle}_{unit}"]:
             angle = _within(row, column, math.tau + 1e-12, Units(angles=unit).parse_angle)
             if angle < 0 and circle == "zenith":
-                raise row.error(f"{column}: a zenith distance is never negative")
+                raise row.error(UserMessage("{column}: a zenith distance is never negative", column=column))
             return angle
     return None
 
@@ -72,7 +80,7 @@ def _pointing(row: Row, circle: str) -> MarkPointing | TimedPointing:
     name, hz, zenith = _cell(row, "body", str), _circle(row, "hz"), _circle(row, "zenith")
     face = _choice(row, "face", _FACES) if row["face"] else None
     if zenith is not None and face == 1 and zenith > math.pi:
-        raise row.error("the zenith angle is one of face II, but the row says face I")
+        raise row.error(UserMessage("the zenith angle is one of face II, but the row says face I"))
     if circle == "hz" and (name.lower() == "mark" or not (row["utc"] or is_named_body(name))):
         return MarkPointing(name=name, hz=hz, zenith=zenith, face=face, line=row.line)
     limb, time = _choice(row, "limb", _LIMBS), _cell(row, "utc", parse_time)
@@ -89,7 +97,8 @@ def read_pointings(path: File, circle: str) -> tuple[list[MarkPointing | TimedPo
     table = _read(path, ("body", "utc"), (*angles, "face", "limb"))
     wanted = [f"{circle}_{unit}" for unit in _UNITS]
     if not set(wanted) & set(table.columns):
-        raise InputError(f"the header has no column {' or '.join(wanted)}", file=path)
+        columns = Names(wanted, alternatives=True)
+        raise InputError(UserMessage("the header has no column {columns}", columns=columns), file=path)
     pointings = [_pointing(row, circle) for row in table.rows]
     seen: dict[tuple[str, float], int | None] = {}
     for pointing in pointings:
@@ -97,7 +106,11 @@ def read_pointings(path: File, circle: str) -> tuple[list[MarkPointing | TimedPo
             isinstance(pointing, TimedPointing)
             and seen.setdefault((pointing.name, pointing.time), pointing.line) != pointing.line
         ):
-            cause = f"{pointing.name} has this same time on line {seen[pointing.name, pointing.time]}"
+            cause = UserMessage(
+                "{name} has this same time on line {line}",
+                name=pointing.name,
+                line=seen[pointing.name, pointing.time],
+            )
             raise InputError(cause, file=path, line=pointing.line)
     return pointings, table.notes
 
@@ -127,7 +140,7 @@ def read_lines(path: File, names: Container[str]) -> list[tuple[str, str]]:
     for row in rows:
         for end in ("from", "to"):
             if _cell(row, end, str) not in names:
-                raise row.error(f"{row[end]} is not one of the points")
+                raise row.error(UserMessage("{name} is not one of the points", name=row[end]))
         if row["from"] == row["to"]:
-            raise row.error(f"a line from {row['to']} to itself")
+            raise row.error(UserMessage("a line from {name} to itself", name=row["to"]))
     return [(row["from"], row["to"]) for row in rows]

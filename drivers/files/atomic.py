@@ -12,13 +12,15 @@ from typing import BinaryIO
 from device.job.database import SQLITE_MAGIC
 from device.model.errors import StorageError
 from device.model.file_names import check_file_name
+from device.model.messages import UserMessage
+from device.model.os_errors import os_cause
 
 
 class AlreadyExistsError(StorageError):
     """The file is there, and replacing it was not asked for. A screen can ask and try again."""
 
     def __init__(self, path: Path) -> None:
-        super().__init__(f"{path}: the file exists; give --force to replace it")
+        super().__init__(UserMessage("{path}: the file exists; give --force to replace it", path=path))
 
 
 def write_file(path: str | PathLike[str], content: str | bytes, *, replace: bool = False) -> None:
@@ -48,21 +50,27 @@ def writing(path: str | PathLike[str], *, replace: bool = False) -> Iterator[Bin
     except FileExistsError:
         raise AlreadyExistsError(given) from None
     except FileNotFoundError:
-        raise StorageError(f"{given}: there is no folder {given.parent}") from None
+        raise StorageError(
+            UserMessage("{path}: there is no folder {folder}", path=given, folder=given.parent)
+        ) from None
     except PermissionError:
-        raise StorageError(f"{given}: writing is not allowed; is it open in another program?") from None
+        raise StorageError(
+            UserMessage("{path}: writing is not allowed; is it open in another program?", path=given)
+        ) from None
     except OSError as error:
-        raise StorageError(f"{given}: the file cannot be written: {error.strerror or error}") from None
+        raise StorageError(
+            UserMessage("{path}: the file cannot be written: {cause}", path=given, cause=os_cause(error))
+        ) from None
 
 
 def _refuse_to_destroy(path: Path, replace: bool) -> None:
     if not path.exists():
         return
     if not path.is_file():
-        raise StorageError(f"{path}: this is a folder or a device, not a file")
+        raise StorageError(UserMessage("{path}: this is a folder or a device, not a file", path=path))
     with path.open("rb") as stream:
         if stream.read(len(SQLITE_MAGIC)) == SQLITE_MAGIC:
-            raise StorageError(f"{path}: this is a job, and a job is never replaced")
+            raise StorageError(UserMessage("{path}: this is a job, and a job is never replaced", path=path))
     if not replace:
         raise FileExistsError
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.text import printable
 
 _FORMULA = re.compile(r"'*[=+\-@#＝＋－＠]")
@@ -72,9 +73,13 @@ class Numbers:
             if grouped[1] in self._grouping:
                 plain = None
             elif self._decimal:
-                raise InputError(f"{cell} may be thousands or decimals, as other numbers use another mark")
+                raise InputError(
+                    UserMessage(
+                        "{cell} may be thousands or decimals, as other numbers use another mark", cell=cell
+                    )
+                )
         if plain:
             return float(text.replace(",", "."))
         if grouped:
             return float(text.replace(grouped[1], "").replace(",", "."))
-        raise InputError(f"{cell[:_LONGEST]!r} is not a number")
+        raise InputError(UserMessage("{cell!r} is not a number", cell=cell[:_LONGEST]))

@@ -8,7 +8,7 @@ from device.model.book import Book
 from device.model.errors import InputError
 from device.model.file_names import check_file_name
 from device.model.messages import UserMessage
-from device.model.verdict import Verdict, is_bad
+from device.model.verdict import Verdict
 from device.survey.results import Assessment
 from drivers.files.atomic import write_file
 from drivers.files.exports.table import write_in_order
@@ -61,7 +61,12 @@ def export_suffix(path: FilePath) -> str:
     suffix = Path(path).suffix.lower()
     suffix = _OTHER_SUFFIXES.get(suffix, suffix)
     if suffix not in EXPORTS:
-        raise InputError(f"the extension picks the format, and is one of {', '.join(EXPORTS)}", file=path)
+        raise InputError(
+            UserMessage(
+                "the extension picks the format, and is one of {extensions}", extensions=", ".join(EXPORTS)
+            ),
+            file=path,
+        )
     return suffix
 
 
@@ -87,9 +92,9 @@ def export_book(
 def check_table(path: FilePath, table: TableOptions) -> None:
     """Refuse options that do not go with each other, or with the file's format."""
     if (table.order is not None or table.cut_sheet) and export_suffix(path) != ".csv":
-        raise InputError("--order and --cut-sheet write a .csv or .txt file", file=path)
+        raise InputError(UserMessage("--order and --cut-sheet write a .csv or .txt file"), file=path)
     if table.order is not None and table.cut_sheet:
-        raise InputError("a cut sheet has its own columns: leave out --order")
+        raise InputError(UserMessage("a cut sheet has its own columns: leave out --order"))
     if table.order is not None:
         given_layout(table.order, "order")
 
@@ -102,7 +107,7 @@ def export_results(
     suffix, origin = export_suffix(path), results.source.path
     check_file_name(Path(path))
     if Path(path).exists() and origin.exists() and origin.samefile(path):
-        raise InputError("this is the source itself, which an export never replaces", file=path)
+        raise InputError(UserMessage("this is the source itself, which an export never replaces"), file=path)
     export, warnings = EXPORTS[suffix], list[str]()
     if table.cut_sheet:
         from drivers.files.exports.cut_sheet import write_cut_sheet
@@ -118,21 +123,45 @@ def export_results(
         content = writer(results, warnings)
     write_file(path, content, replace=replace)
     if failed := [point.name for point in results.points if point.verdict is Verdict.FAIL]:
-        can_mark = export.of_points and table.order is None
-        marked = "they are marked in the file" if can_mark else "the format cannot mark them"
-        warnings.append(f"these points come from a failed check, and {marked}: {', '.join(failed)}")
-    if is_bad(results.verdict):
-        warnings.append(f"the verdict on this work is {results.verdict}: tribrach check says why")
+        names = ", ".join(failed)
+        if export.of_points and table.order is None:
+            warnings.append(
+                UserMessage(
+                    "these points come from a failed check, and they are marked in the file: {names}",
+                    names=names,
+                )
+            )
+        else:
+            warnings.append(
+                UserMessage(
+                    "these points come from a failed check, and the format cannot mark them: {names}",
+                    names=names,
+                )
+            )
+    if results.verdict is Verdict.FAIL:
+        warnings.append(UserMessage("the verdict on this work is fail: tribrach check says why"))
+    elif results.verdict is Verdict.WARN:
+        warnings.append(UserMessage("the verdict on this work is warn: tribrach check says why"))
     return warnings
 
 
 def _left_out(results: Results, *, heights_alone: bool) -> list[str]:
     written = {point.name for point in results.points if heights_alone or point.e is not None}
     if not written:
-        raise InputError(f"no point of {results.title} has coordinates that this format can hold")
+        raise InputError(
+            UserMessage("no point of {title} has coordinates that this format can hold", title=results.title)
+        )
     book = results.source.book or Book()
     measured = [shot.target for shot in book.shots if not shot.dropped and (shot.slope or shot.horizontal)]
     measured += [fix.name for fix in book.occupations if not fix.dropped]
     names = dict.fromkeys([*map(book.mark, measured), *(point.name for point in results.points)])
     missing = [name for name in names if name not in written]
-    return [f"these points have no plan position, and are left out: {', '.join(missing)}"] if missing else []
+    return (
+        [
+            UserMessage(
+                "these points have no plan position, and are left out: {names}", names=", ".join(missing)
+            )
+        ]
+        if missing
+        else []
+    )

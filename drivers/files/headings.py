@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from msgspec import Struct
 
 from device.model.errors import InputError
+from device.model.messages import Sentences, UserMessage
 from drivers.text import folded
 
 SIGMAS = ("sigma", "sigma_e", "sigma_n", "sigma_h")
 ROLES = ("name", "e", "n", "h", "code", *SIGMAS)
 _WORDS = {
-    "e": "e east easting eastings est ost osten ostwert rechts rechtswert rw este leste",
+    "e": UserMessage("e east easting eastings est ost osten ostwert rechts rechtswert rw este leste"),
     "n": "n north northing northings nord norden nordwert hoch hochwert hw norte",
     "h": "h z height elev elevation el level rl reducedlevel alt alti altitude hauteur cote hohe hoehe hoh "
     "hohenwert cota altura altitud elevacion ht hgt ortho orthoheight orthometricheight",
@@ -48,6 +49,12 @@ UNITS = {
 }
 _US_FOOT = re.compile(r"us[ _]*(?:survey[ _]*)?f(?:ee|oo)?t|ft[ _]us", re.IGNORECASE)
 _LETTERS = {"p": "name", "e": "e", "n": "n", "z": "h", "h": "h", "d": "code", "c": "code"}
+_SPELT = {
+    "name": UserMessage("name"),
+    "e": UserMessage("east"),
+    "n": UserMessage("north"),
+    "h": UserMessage("height"),
+}
 
 
 class Layout(Struct, frozen=True):
@@ -65,16 +72,22 @@ class Layout(Struct, frozen=True):
 
     def describe(self) -> str:
         """Which column was taken for which."""
-        spelt = {"e": "east", "n": "north", "h": "height"}
-        parts = [] if "name" in self.places else ["name = its place in the list"]
+        parts: list[str] = [] if "name" in self.places else [UserMessage("name = its place in the list")]
         for role in ROLES:
             if role in self.places:
                 place = self.places[role]
-                heading = f" '{self.headings[place]}'" if self.headings else ""
-                parts.append(f"{spelt.get(role, role)} = column {place + 1}{heading}")
+                column = UserMessage(
+                    "{role} = column {number}", role=_SPELT.get(role, role), number=place + 1
+                )
+                parts.append(Sentences(column, f"'{self.headings[place]}'") if self.headings else column)
         taken = {self.places[role] for role in (*ROLES, "unit", "verdict") if role in self.places}
         unused = [f"'{words}'" for place, words in enumerate(self.headings) if words and place not in taken]
-        return ", ".join(parts) + (f"; not used: {', '.join(unused[:12])}" if unused else "")
+        columns = Sentences(*parts, separator=", ")
+        return (
+            UserMessage("{columns}; not used: {names}", columns=columns, names=", ".join(unused[:12]))
+            if unused
+            else columns
+        )
 
 
 def _meaning(heading: str) -> tuple[str, int, str | None]:
@@ -147,12 +160,22 @@ def given_layout(columns: str, option: str = "columns") -> Layout:
         if word in ("", "-", "_", "skip"):
             continue
         role = _meaning(word)[0]
-        if role not in ROLES or role in places:
-            fault = (
-                "comes twice" if role in places else "is none of name, e, n, h, code, sigma, sigma_h and -"
+        if role in places:
+            raise InputError(
+                UserMessage("in --{option}, {word!r} comes twice", option=option, word=word), field=option
             )
-            raise InputError(f"in --{option}, {word!r} {fault}", field=option)
+        if role not in ROLES:
+            raise InputError(
+                UserMessage(
+                    "in --{option}, {word!r} is none of name, e, n, h, code, sigma, sigma_h and -",
+                    option=option,
+                    word=word,
+                ),
+                field=option,
+            )
         places[role] = place
     if ("e" in places) != ("n" in places) or not places.keys() & {"e", "h"}:
-        raise InputError(f"--{option} needs both e and n, as in name,e,n,h,code", field=option)
+        raise InputError(
+            UserMessage("--{option} needs both e and n, as in name,e,n,h,code", option=option), field=option
+        )
     return Layout(places, len(words))

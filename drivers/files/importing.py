@@ -13,8 +13,8 @@ from device.model import commands as verbs
 from device.model.book import Book, Settings, Shot
 from device.model.commands import Record
 from device.model.errors import InputError
+from device.model.messages import PluralMessage, Sentences, UserMessage
 from device.model.points import Point
-from device.model.text import counted
 from device.model.units import LengthUnit
 from drivers.files.designs.placing import question_on
 from drivers.files.fieldbooks.draft import Draft
@@ -51,17 +51,25 @@ class Added(Struct, frozen=True):
     designs: str = ""
     staff_readings: int = 0
 
-    def __str__(self) -> str:
+    @property
+    def message(self) -> UserMessage:
+        """The file's name and its counts, for a person to read."""
         counts = (
-            (self.setups, "setup"),
-            (self.shots, "shot"),
-            (self.staff_readings, "staff reading"),
-            (self.points, "point"),
+            PluralMessage("{count:,} setup", "{count:,} setups", self.setups),
+            PluralMessage("{count:,} shot", "{count:,} shots", self.shots),
+            PluralMessage("{count:,} staff reading", "{count:,} staff readings", self.staff_readings),
+            PluralMessage("{count:,} point", "{count:,} points", self.points),
         )
-        parts = [counted(count, noun) for count, noun in counts if count]
-        held = f" ({self.control} control)" if self.control else ""
-        news = filter(None, (", ".join(parts) + held, self.designs))
-        return f"{Path(self.file).name}: {', '.join(news) or 'nothing new'}"
+        parts = [count for count in counts if count.quantity]
+        if self.control:
+            parts[-1] = PluralMessage(
+                "{points} ({count} control)", "{points} ({count} control)", self.control, points=parts[-1]
+            )
+        news = Sentences(*parts, self.designs, separator=", ") or UserMessage("nothing new")
+        return UserMessage("{file}: {news}", file=Path(self.file).name, news=news)
+
+    def __str__(self) -> str:
+        return str(self.message)
 
 
 class Import:
@@ -138,8 +146,10 @@ class Import:
         self.notes += found.notes
         points = (point_record(replace(point, control=False)) for point in found.points)
         if found.crs and job.settings.crs not in (None, found.crs):
-            words = (
-                f"it names the grid {found.crs}, but the job's is {job.settings.crs}; nothing is transformed"
+            words = UserMessage(
+                "it names the grid {theirs}, but the job's is {ours}; nothing is transformed",
+                theirs=found.crs,
+                ours=job.settings.crs,
             )
             self.notes.append(Remark(words, opened.text.file))
         return [verbs.SetJob(lengths=found.lengths), *points, *found.designs]
@@ -149,43 +159,69 @@ class Import:
         known = set(map(_reading, job.shots))
         fresh = {shot.setup for shot in own.shots if _reading(shot) not in known}
         if own.shots and not fresh:
-            self.notes.append(Remark("the job has these shots already, so the file is passed over", file))
+            self.notes.append(
+                Remark(UserMessage("the job has these shots already, so the file is passed over"), file)
+            )
             return []
         repeats = [shot for shot in own.shots if shot.zenith and _reading(shot) in known and not shot.dropped]
         stale = {shot.setup for shot in repeats} - fresh
         if repeats:
-            words = f"the job has {len(repeats)} of these shots already; setups with no others are dropped"
+            words = UserMessage(
+                "the job has {count} of these shots already; setups with no others are dropped",
+                count=len(repeats),
+            )
             self.notes.append(Remark(words, file))
         return [*records, *(verbs.Drop(str(s.id)) for s in own.shots if s.setup in stale and not s.dropped)]
 
     def _compare(self, own: Book, job: Book, file: str, *, is_new: bool) -> None:
         theirs, ours = own.settings, job.settings
         if not is_new and theirs.crs not in (None, ours.crs):
-            raise InputError(f"its crs is {theirs.crs}, but the job's is {ours.crs or 'not set'}", file=file)
+            if not ours.crs:
+                raise InputError(
+                    UserMessage("its crs is {theirs}, but the job's is not set", theirs=theirs.crs), file=file
+                )
+            raise InputError(
+                UserMessage("its crs is {theirs}, but the job's is {ours}", theirs=theirs.crs, ours=ours.crs),
+                file=file,
+            )
         if not is_new and theirs.units.lengths != ours.units.lengths:
-            words = f"its lengths are in {theirs.units.lengths}; the job stays in {ours.units.lengths}"
+            words = UserMessage(
+                "its lengths are in {theirs}; the job stays in {ours}",
+                theirs=theirs.units.lengths,
+                ours=ours.units.lengths,
+            )
             self.notes.append(Remark(words, file))
         for key in () if is_new else ("earth", "refraction"):
             if getattr(theirs, key) not in (getattr(ours, key), getattr(Settings(), key)):
-                words = f"it was worked with {key}={getattr(theirs, key)}; the job keeps {getattr(ours, key)}"
+                words = UserMessage(
+                    "it was worked with {key}={theirs}; the job keeps {ours}",
+                    key=key,
+                    theirs=getattr(theirs, key),
+                    ours=getattr(ours, key),
+                )
                 self.notes.append(Remark(words, file))
         shared = {shot.target for shot in own.shots} & {shot.target for shot in job.shots} - job.points.keys()
         if shared:
-            names = ", ".join(sorted(shared)[:12]) + (" and more" if len(shared) > 12 else "")
+            names = ", ".join(sorted(shared)[:12])
+            if len(shared) > 12:
+                names = UserMessage("{names} and more", names=names)
             self.notes.append(
-                Remark(f"the job has shot these names too, and takes them as one mark: {names}", file)
+                Remark(
+                    UserMessage(
+                        "the job has shot these names too, and takes them as one mark: {names}", names=names
+                    ),
+                    file,
+                )
             )
 
     def _without_known_designs(self, records: list[Record], own: Book, job: Book, file: str) -> list[Record]:
         """A design that the job has under the same name stays, unless it is to be replaced."""
-        outcome = "is replaced" if self._options.replace else "is kept (--replace would take this one)"
         passed: set[tuple[type, str]] = set()
         for theirs, ours in ((own.alignments, job.alignments), (own.surfaces, job.surfaces)):
             for name in (name for name in theirs if name in ours):
                 differs = theirs[name] != ours[name]
                 if differs:
-                    words = f"the job's design {name} differs from this file's, and {outcome}"
-                    self.notes.append(Remark(words, file, point=name))
+                    self.notes.append(Remark(self._other_design(name), file, point=name))
                 if not (differs and self._options.replace):
                     passed.add((type(theirs[name][0]), name))
         designs = verbs.SetAlignment | verbs.SetSurface
@@ -206,11 +242,9 @@ class Import:
             # Yesterday's results, loaded onto an instrument, come back looking like control.
             point = replace(point, control=hold or (point.control and point.name not in shot))
             if old and not same_place(old, point):
-                outcome = "is moved" if self._options.replace else "is kept (--replace would move it)"
-                words = (
-                    f"the job's {point.name} lies {apart(old, point):.3f} m from this file's, and {outcome}"
+                self.notes.append(
+                    Remark(self._other_place(point.name, apart(old, point)), file, point=point.name)
                 )
-                self.notes.append(Remark(words, file, point=point.name))
                 point = replace(point, control=point.control or old.control) if self._options.replace else old
             elif old:
                 point = replace(filled(old, point), control=old.control or point.control)
@@ -218,12 +252,31 @@ class Import:
                 kept.append(point_record(point))
         return kept
 
+    def _other_design(self, name: str) -> UserMessage:
+        if self._options.replace:
+            return UserMessage("the job's design {name} differs from this file's, and is replaced", name=name)
+        return UserMessage(
+            "the job's design {name} differs from this file's, and is kept (--replace would take this one)",
+            name=name,
+        )
+
+    def _other_place(self, name: str, gap: float) -> UserMessage:
+        if self._options.replace:
+            return UserMessage(
+                "the job's {name} lies {gap:.3f} m from this file's, and is moved", name=name, gap=gap
+            )
+        return UserMessage(
+            "the job's {name} lies {gap:.3f} m from this file's, and is kept (--replace would move it)",
+            name=name,
+            gap=gap,
+        )
+
 
 def import_files(job: FilePath, paths: Sequence[FilePath], options: Options) -> Import:
     """Add the files to the job at `job`, which is made if need be."""
     for path in paths:
         if Path(job).exists() and Path(path).exists() and Path(path).samefile(job):
-            raise InputError("a job cannot be imported into itself", file=path)
+            raise InputError(UserMessage("a job cannot be imported into itself"), file=path)
     files, is_new = Import(paths, options), not Path(job).exists()
     append_steps(job, lambda book: files.batches(book, is_new=is_new), time.time())
     return files
@@ -234,7 +287,14 @@ def _doubts(settled: Settled, job: Book, file: str) -> tuple[Remark, ...]:
     if settled.dummies:
         lines = ", ".join(f"`release {name}`" for name in settled.dummies)
         return (
-            Remark(f"{listed(settled.dummies)}: dummy coordinates, which fit no sight; type {lines}", file),
+            Remark(
+                UserMessage(
+                    "{names}: dummy coordinates, which fit no sight; type {lines}",
+                    names=listed(settled.dummies),
+                    lines=lines,
+                ),
+                file,
+            ),
         )
     if not settled.stored:
         return ()

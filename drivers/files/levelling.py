@@ -14,6 +14,7 @@ from device.model.book import Book
 from device.model.commands import Record
 from device.model.errors import InputError
 from device.model.levelling import StaffReading
+from device.model.messages import UserMessage
 from device.model.units import METRES_PER, LengthUnit
 from drivers.levels import dini, gsi
 from drivers.levels.programme import LevelRecord, Programme, RecordKind, running_number
@@ -48,9 +49,9 @@ class _Reader:
 
     def take(self, record: LevelRecord, number: int) -> None:
         if record.kind is RecordKind.LONE:
-            self.note("a reading outside any line gives no height, and is not read", number)
+            self.note(UserMessage("a reading outside any line gives no height, and is not read"), number)
         elif record.is_reading and record.name is None:
-            raise FrameError("the reading has no point")
+            raise FrameError(UserMessage("the reading has no point"))
         elif (sight := self._programme.take(record)) is not None:
             self.sights.append(sight)
             if record.rejected:
@@ -75,7 +76,11 @@ class _Reader:
         elif self._height is not None and len(backs) <= 2:
             miss = record.value - self._height - (fmean(backs) - fmean(fores))
             if abs(miss) > _SAME_RISE:
-                words = f"the file's height of {record.name} is {miss:+.4f} m from what its readings give"
+                words = UserMessage(
+                    "the file's height of {name} is {miss:+.4f} m from what its readings give",
+                    name=record.name,
+                    miss=miss,
+                )
                 self.note(words, number, RemarkKind.DIFFERS)
         self._height, self._readings = record.value, {}
 
@@ -123,17 +128,23 @@ def read_levelling(
                 reader.take(record, number)
                 in_feet |= record.in_feet and record.is_reading
         except FrameError as error:
-            reader.note(f"the record is not read: {error}", number)
+            reader.note(UserMessage("the record is not read: {cause}", cause=error.message), number)
         if len(reader.notes) > limits.REFUSED_RECORDS:
-            raise InputError("too many of its records cannot be read", file=text.file, line=number)
+            raise InputError(
+                UserMessage("too many of its records cannot be read"), file=text.file, line=number
+            )
     if not reader.sights:
-        first = next(iter(reader.notes), Remark("it holds no staff reading"))
+        first = next(iter(reader.notes), Remark(UserMessage("it holds no staff reading")))
         raise InputError(
-            f"this level file has no line of levelling: {first.text}", file=text.file, line=first.line
+            UserMessage("this level file has no line of levelling: {note}", note=first.text),
+            file=text.file,
+            line=first.line,
         )
     if in_feet and lengths not in ("ft", "usft"):
         reader.notes.append(
-            Remark("it does not say which foot: 0.3048 m is taken, unless --lengths usft", text.file)
+            Remark(
+                UserMessage("it does not say which foot: 0.3048 m is taken, unless --lengths usft"), text.file
+            )
         )
     records: list[Record] = [
         verbs.SetJob(lengths=foot if in_feet else "m"),
@@ -161,7 +172,14 @@ def without_known_lines(own: Book, job: Book, file: str) -> tuple[list[Record], 
         verbs.Drop(reading.id) for line in stale for reading in line if not reading.dropped
     ]
     notes = (
-        [Remark(f"the job has {len(stale)} of its level lines already, so those are dropped", file)]
+        [
+            Remark(
+                UserMessage(
+                    "the job has {count} of its level lines already, so those are dropped", count=len(stale)
+                ),
+                file,
+            )
+        ]
         if stale
         else []
     )
@@ -169,7 +187,10 @@ def without_known_lines(own: Book, job: Book, file: str) -> tuple[list[Record], 
     if begun:
         notes.append(
             Remark(
-                f"the job has the beginning of {begun} of its level lines: drop that, or it checks itself",
+                UserMessage(
+                    "the job has the beginning of {count} of its level lines: drop that, or it checks itself",
+                    count=begun,
+                ),
                 file,
             )
         )

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from device.model import limits
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import METRES_PER, LengthUnit
 from drivers.files.cells import Numbers, is_number, unguarded
@@ -34,8 +35,13 @@ class AxisOrderError(InputError):
     """Nothing in the file says which column is east. `preview` holds its first rows, for a screen to show."""
 
     def __init__(self, cause: str, file: str, rows: Sequence[Cells], choices: tuple[str, str]) -> None:
-        advice = f"give --columns {choices[0]} or --columns {choices[1]}"
-        super().__init__(f"{cause}: {advice}", file=file, line=rows[0][0], field="columns")
+        advice = UserMessage(
+            "{cause}: give --columns {first} or --columns {second}",
+            cause=cause,
+            first=choices[0],
+            second=choices[1],
+        )
+        super().__init__(advice, file=file, line=rows[0][0], field="columns")
         self.preview = tuple(tuple(cells) for _, cells in rows[:_PREVIEW_ROWS])
         self.choices = choices
         """The likely values for `columns`: east first, and north first."""
@@ -44,11 +50,15 @@ class AxisOrderError(InputError):
 def read_point_list(text: Text, columns: str | None = None, lengths: LengthUnit = "m") -> PointList:
     """The points of a text file. `lengths` is their unit unless the file states one."""
     if "\x00" in text.content:
-        raise InputError("this is not a text file, nor any other that can be read", file=text.file)
+        raise InputError(
+            UserMessage("this is not a text file, nor any other that can be read"), file=text.file
+        )
     delimiter = max(DELIMITERS, key=lambda candidate: _fitness(text, candidate))
     rows = list(islice(split_rows(text, delimiter), limits.JOB_RECORDS + 1))
     if len(rows) > limits.JOB_RECORDS:
-        raise InputError(f"the list has more than {limits.JOB_RECORDS:,} rows", file=text.file)
+        raise InputError(
+            UserMessage("the list has more than {most:,} rows", most=limits.JOB_RECORDS), file=text.file
+        )
     found = points_from(rows, text.file, columns, lengths, delimiter)
     return replace(found, notes=(*text.notes, *found.notes))
 
@@ -101,19 +111,23 @@ def points_from(
     layout = _layout(rows, file, header, given)
     reader = _Reader(file, layout, lengths, delimiter, rows[start:])
     if given and layout.headings and given.places != layout.places:
-        reader.note("the header says which column is which, so --columns is not used", rows[start - 1][0])
+        reader.note(
+            UserMessage("the header says which column is which, so --columns is not used"), rows[start - 1][0]
+        )
     for line, cells in rows[: max(start - 1, 0)]:
         if sum(bool(_HAS_DECIMALS.search(cell)) and is_number(cell) for cell in cells) >= 2:
-            reader.note("this row stands above the header, and is passed over", line)
+            reader.note(UserMessage("this row stands above the header, and is passed over"), line)
     for line, cells in rows[start:]:
         try:
             reader.row(line, cells)
         except InputError as error:
             raise error.at(file, line) from None
     if not reader.points:
-        raise InputError(f"no point is found with {layout.describe()}", file=file)
-    unit = "metres" if reader.lengths == "m" else reader.lengths
-    summary = Remark(f"{layout.describe()}; read in {unit}", file)
+        raise InputError(
+            UserMessage("no point is found with {columns}", columns=layout.describe()), file=file
+        )
+    unit = UserMessage("metres") if reader.lengths == "m" else reader.lengths
+    summary = Remark(UserMessage("{columns}; read in {unit}", columns=layout.describe(), unit=unit), file)
     return PointList(
         tuple(reader.points.values()), reader.lengths, (summary, *reader.notes), tuple(reader.failed)
     )
@@ -135,16 +149,22 @@ def _layout(
     if header and found:
         shown = rows[header[0] :]
         if found.places.keys() >= {"x", "y"}:
-            raise AxisOrderError("X and Y do not say which is east", file, shown, _choices(found))
+            raise AxisOrderError(
+                UserMessage("X and Y do not say which is east"), file, shown, _choices(found)
+            )
         if "geographic" in found.places:
-            cause = "latitude and longitude are no grid coordinates; convert them with tribrach calc"
+            cause = UserMessage(
+                "latitude and longitude are no grid coordinates; convert them with tribrach calc"
+            )
             raise InputError(cause, file=file, line=shown[0][0])
         if not found.places.keys() & {"e", "n", "x", "y"} and all(_numeric(c[1:]) < 2 for _, c in shown):
             return found  # A list of bench marks.
     first = next((i for i, (_, cells) in enumerate(rows) if _numeric(cells) >= 2), None)
     if first is None:
-        raise InputError("this is no job, crew script, network, field book or point list", file=file)
-    cause = "no header says which column is east and which north"
+        raise InputError(
+            UserMessage("this is no job, crew script, network, field book or point list"), file=file
+        )
+    cause = UserMessage("no header says which column is east and which north")
     raise AxisOrderError(cause, file, rows[first:], ("name,e,n,h,code", "name,n,e,h,code"))
 
 
@@ -183,19 +203,31 @@ class _Reader:
         e, n, h = (self._coordinate(axis, found) for axis in "enh")
         placeholder = is_placeholder(h, self.lengths)
         if (e is None) != (n is None):
-            raise InputError(f"the {'east' if e is None else 'north'} coordinate is missing")
+            raise InputError(
+                UserMessage("the east coordinate is missing")
+                if e is None
+                else UserMessage("the north coordinate is missing")
+            )
         name, code = unguarded(found.get("name", str(len(self.points) + 1))), unguarded(found.get("code", ""))
         if not name.strip():
-            raise InputError("the point has no name")
+            raise InputError(UserMessage("the point has no name"))
         if max(len(name), len(code)) > limits.NAME_CHARACTERS:
-            raise InputError(f"a name or code is longer than {limits.NAME_CHARACTERS} characters")
+            raise InputError(
+                UserMessage("a name or code is longer than {most} characters", most=limits.NAME_CHARACTERS)
+            )
         if any(_numeric(part.split(self.delimiter)) > 1 for part in f"{name} {code}".split("\n")[1:]):
-            raise InputError("a quotation mark is not closed, and takes in the rows after it")
+            raise InputError(UserMessage("a quotation mark is not closed, and takes in the rows after it"))
         if found.get("verdict", "").lower() == "fail":
-            self.note(f"{name} comes from a failed check", line, RemarkKind.FAILED, name)
+            self.note(
+                UserMessage("{name} comes from a failed check", name=name), line, RemarkKind.FAILED, name
+            )
             self.failed.append(name)
         if placeholder:
-            self.note(f"the height of {name} is a placeholder, and is left out", line, point=name)
+            self.note(
+                UserMessage("the height of {name} is a placeholder, and is left out", name=name),
+                line,
+                point=name,
+            )
             if e is None:
                 return
         sigma, sigma_h = self._sigmas(found, line)
@@ -222,7 +254,10 @@ class _Reader:
         if sigma <= (_LARGEST_SIGMA if stated else _LARGEST_BARE_SIGMA):
             return sigma
         self.note(
-            "the sigma is not believed, and not used; for millimetres, head its column 'sigma (mm)'", line
+            UserMessage(
+                "the sigma is not believed, and not used; for millimetres, head its column 'sigma (mm)'"
+            ),
+            line,
         )
         return None
 
@@ -231,7 +266,7 @@ class _Reader:
         if cells[0] in ("#", "//") or cells[0].startswith(("# ", "// ")):
             return True
         if self.points and folded(cells[0]) in _SUMMARIES:
-            self.note(f"the row '{cells[0]}' is taken as a sum, not a point", line)
+            self.note(UserMessage("the row '{name}' is taken as a sum, not a point", name=cells[0]), line)
             return True
         values = [cells[place] for place in self.axes.values() if place < len(cells)]
         is_title = not self.points and not self.layout.headings and _numeric(values) < min(2, len(self.axes))
@@ -239,9 +274,14 @@ class _Reader:
             return False
         again = None if _numeric(cells) else header_layout(cells[:100])
         if again and again.has_axes and again.places != self.layout.places and self.delimiter != " ":
-            raise InputError("a second header puts the columns in another order")
+            raise InputError(UserMessage("a second header puts the columns in another order"))
         if not again and not cells[0].startswith("#") and any(map(folded, cells)):
-            self.note(f"the row has no coordinates, and is passed over: {' '.join(cells)[:60]}", line)
+            self.note(
+                UserMessage(
+                    "the row has no coordinates, and is passed over: {row}", row=" ".join(cells)[:60]
+                ),
+                line,
+            )
         return True
 
     def _aligned(self, cells: list[str]) -> list[str]:
@@ -252,12 +292,16 @@ class _Reader:
             after = cells[last + 1 : last + 2]
             whole = not _HAS_DECIMALS.search(cells[min(self.axes.values())])
             if whole and after and is_number(after[0]) and _HAS_DECIMALS.search(after[0]):
-                raise InputError("the columns do not line up; put a name with a blank in quotation marks")
+                raise InputError(
+                    UserMessage("the columns do not line up; put a name with a blank in quotation marks")
+                )
             if places.get("code") == last + 1 == places.get("h", -2) + 1 and not _is_height(cells[last:]):
                 cells = [*cells[:last], "", *cells[last:]]
         extra = cells[width:]
         if extra and self.delimiter == "," and all(cell.isdigit() for cell in cells[1 : last + 3] if cell):
-            raise InputError("the row has too many cells; decimal commas need quotes, or semicolons between")
+            raise InputError(
+                UserMessage("the row has too many cells; decimal commas need quotes, or semicolons between")
+            )
         if extra and places.get("code") == width - 1:
             return [*cells[: width - 1], (", " if self.delimiter == "," else " ").join(cells[width - 1 :])]
         return cells + [""] * (width - len(cells))
@@ -271,13 +315,13 @@ class _Reader:
             cell, stated = suffix.groups()
         metres = self.numbers.read(cell) * METRES_PER[self._unit(stated) if stated else self.lengths]
         if abs(metres) > _LARGEST:
-            raise InputError(f"{cell} is too large for a coordinate")
+            raise InputError(UserMessage("{cell} is too large for a coordinate", cell=cell))
         return metres
 
     def _unit(self, stated: str) -> str:
         unit = stated if stated in (*METRES_PER, "feet") else UNITS.get(folded(stated))
         if unit is None:
-            raise InputError(f"{stated[:20]!r} is not a unit of length")
+            raise InputError(UserMessage("{stated!r} is not a unit of length", stated=stated[:20]))
         if unit == "feet":
             unit = "usft" if self.lengths == "usft" else "ft"
         if not self.points and unit in ("m", "ft", "usft"):
@@ -293,7 +337,12 @@ class _Reader:
         else:
             gap, earlier = apart(first, point), self.lines[point.name]
             self.note(
-                f"{point.name} is repeated {gap:.3f} m from line {earlier}, which is kept",
+                UserMessage(
+                    "{name} is repeated {gap:.3f} m from line {earlier}, which is kept",
+                    name=point.name,
+                    gap=gap,
+                    earlier=earlier,
+                ),
                 line,
                 RemarkKind.STORED_AGAIN,
                 point.name,

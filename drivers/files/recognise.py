@@ -9,6 +9,7 @@ from msgspec import Struct
 from device.job.database import SQLITE_MAGIC
 from device.model.errors import InputError
 from device.model.file_names import check_file_name
+from device.model.messages import UserMessage
 from drivers.files.unread_formats import is_other_archive, refuse_by_bytes, refuse_by_lines, refuse_by_root
 from drivers.text import Text, decode, read_bytes, unreadable
 
@@ -115,11 +116,12 @@ def open_file(path: str | PathLike[str], format: str | None = None, encoding: st
         refuse_by_bytes(data, file)
     if data.startswith(_OLD_EXCEL_MARK):
         raise InputError(
-            "an old .xls or an encrypted workbook cannot be read: save it as XLSX or CSV", file=file
+            UserMessage("an old .xls or an encrypted workbook cannot be read: save it as XLSX or CSV"),
+            file=file,
         )
     text = decode(data, file, encoding or _declared_encoding(data))
     if not text.content.strip():
-        raise InputError("the file is empty", file=file)
+        raise InputError(UserMessage("the file is empty"), file=file)
     format = _or_a_levels(format or _recognise(text), text)
     if format == "landxml" and "RawObservation" in text.content:
         format = "landxml_survey"
@@ -162,7 +164,13 @@ def _format_named(name: str) -> str:
     """The format that a user means by `name`."""
     known = _OTHER_NAMES.get(name.lower(), name.lower())
     if known not in FORMATS:
-        raise InputError(f"{name!r} is not a format that can be read: choose from {', '.join(FORMATS)}")
+        raise InputError(
+            UserMessage(
+                "{name!r} is not a format that can be read: choose from {formats}",
+                name=name,
+                formats=", ".join(FORMATS),
+            )
+        )
     return known
 
 
@@ -190,5 +198,7 @@ def _xml_format(text: Text) -> str:
     root = _XML_ROOT.search(_XML_COMMENT.sub("", text.content[: 16 * _HEAD]))
     if root is None or root[1] not in _XML_ROOTS:
         refuse_by_root(root[1] if root else "", text.file)
-        raise InputError("this XML file is none of LandXML, JobXML and a GNU Gama network", file=text.file)
+        raise InputError(
+            UserMessage("this XML file is none of LandXML, JobXML and a GNU Gama network"), file=text.file
+        )
     return _XML_ROOTS[root[1]]

@@ -17,8 +17,8 @@ from device.job.ledger import Ledger
 from device.model.book import Book, Settings
 from device.model.commands import Record, Release, SetJob, SetPoint
 from device.model.errors import InputError
+from device.model.messages import PluralMessage, Sentences, UserMessage
 from device.model.points import Point
-from device.model.text import counted
 from device.model.units import LengthUnit
 from device.model.verdict import Verdict
 from device.survey.georeference.work import corrections_of
@@ -103,7 +103,11 @@ def _source(
         ledger, remarks, failed = ledger_of(records, file), list(found.notes), found.failed
         held = known(found.lengths)
         if designs := designs_in(ledger.book):
-            remarks.append(Remark(f"it holds {designs}, which a job can import and stake", file))
+            remarks.append(
+                Remark(
+                    UserMessage("it holds {designs}, which a job can import and stake", designs=designs), file
+                )
+            )
     elif opened.format in LEVEL_FILES:
         from drivers.files.levelling import read_levelling
 
@@ -116,7 +120,9 @@ def _source(
         if opened.format == "job" and (corrected := corrections_of(ledger.book)):
             remarks.append(Remark(corrected, file))
     if crs and ledger.book.settings.crs not in (None, crs):
-        raise InputError(f"its CRS is {ledger.book.settings.crs}, not {crs}", file=file)
+        raise InputError(
+            UserMessage("its CRS is {own}, not {crs}", own=ledger.book.settings.crs, crs=crs), file=file
+        )
     if crs:
         ledger.add([SetJob(crs=crs)])
     if held:
@@ -162,10 +168,12 @@ def read_points(
     own = source.book.points if source.book else {}
     points = tuple(_as_listed(position, own.get(position.name)) for position in results.points)
     if not points:
-        raise InputError("no point in it has coordinates", file=file)
+        raise InputError(UserMessage("no point in it has coordinates"), file=file)
     failed = tuple(p.name for p in results.points if p.verdict is Verdict.FAIL)
     doubts = (
-        Remark(f"{name} comes from a failed check", file, None, RemarkKind.FAILED, name)
+        Remark(
+            UserMessage("{name} comes from a failed check", name=name), file, None, RemarkKind.FAILED, name
+        )
         for name in failed
         if name not in source.failed
     )
@@ -192,7 +200,7 @@ def read_ledger(opened: Opened) -> Ledger:
 
     ledger = read_script(text.lines(), load_catalogue(), text.file)
     if len(ledger.steps) == 1:
-        raise InputError("the script has no commands", file=text.file)
+        raise InputError(UserMessage("the script has no commands"), file=text.file)
     return ledger
 
 
@@ -219,7 +227,20 @@ def designs_in(book: Book) -> str:
     kinds: dict[str, list[str]] = {}
     for design in (design for design in listed_designs(book) if not design.refused):
         kinds.setdefault(design.kind, []).append(design.name)
-    return ", ".join(f"{counted(len(names), noun)} ({listed(names, 4)})" for noun, names in kinds.items())
+    return Sentences(*(_designs_of_a_kind(kind, names) for kind, names in kinds.items()), separator=", ")
+
+
+def _designs_of_a_kind(kind: str, names: list[str]) -> UserMessage:
+    count, shown = len(names), listed(names, 4)
+    if kind == "surface":
+        return PluralMessage(
+            "{count:,} surface ({names})", "{count:,} surfaces ({names})", count, names=shown
+        )
+    if kind == "line":
+        return PluralMessage("{count:,} line ({names})", "{count:,} lines ({names})", count, names=shown)
+    return PluralMessage(
+        "{count:,} alignment ({names})", "{count:,} alignments ({names})", count, names=shown
+    )
 
 
 def ledger_of(records: Sequence[Record], file: str) -> Ledger:
@@ -240,11 +261,20 @@ def _holding(control: Iterable[Point], book: Book, file: str, notes: list[Remark
         own = book.points.get(point.name)
         if own and own.control and not same_place(own, point):
             notes.append(
-                Remark(f"{point.name} is held here, {apart(own, point):.3f} m from the source's", file)
+                Remark(
+                    UserMessage(
+                        "{name} is held here, {gap:.3f} m from the source's",
+                        name=point.name,
+                        gap=apart(own, point),
+                    ),
+                    file,
+                )
             )
         records.append(point_record(filled(point, own) if own and own.control else point))
     if names and not any(record.name in names for record in records) and not book.occupations:
-        notes.append(Remark("none of these points is stood on or sighted; check their names", file))
+        notes.append(
+            Remark(UserMessage("none of these points is stood on or sighted; check their names"), file)
+        )
     return records
 
 
@@ -269,7 +299,10 @@ def _released(release: Sequence[str], held: Collection[str], file: str) -> list[
     for typed in release:
         names += [typed] if typed in held else [name.strip() for name in typed.split(",")]
     if strangers := [name for name in names if name not in held]:
-        raise InputError(f"{strangers[0]} cannot be released, as it is not a control point", file=file)
+        raise InputError(
+            UserMessage("{name} cannot be released, as it is not a control point", name=strangers[0]),
+            file=file,
+        )
     return list(dict.fromkeys(names))
 
 

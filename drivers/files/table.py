@@ -11,6 +11,7 @@ from msgspec import Struct
 
 from device.model.errors import InputError
 from device.model.limits import TABLE_CELLS
+from device.model.messages import UserMessage
 from drivers.text import Remark, Text, folded, read_text
 
 DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
@@ -41,7 +42,7 @@ class Row(Struct, frozen=True):
         try:
             return parse(self.cells[column])
         except InputError as error:
-            raise self.error(f"{column}: {error.cause}") from None
+            raise self.error(UserMessage("{key}: {cause}", key=column, cause=error.cause)) from None
 
 
 class Table(Struct, frozen=True):
@@ -70,12 +71,16 @@ def split_rows(text: Text, delimiter: str) -> Iterator[Cells]:
             while cells and not cells[-1]:
                 cells.pop()
             if (size := size + len(cells)) > TABLE_CELLS:
-                raise InputError(f"the table has more than {TABLE_CELLS:,} cells", file=text.file, line=start)
+                raise InputError(
+                    UserMessage("the table has more than {most:,} cells", most=TABLE_CELLS),
+                    file=text.file,
+                    line=start,
+                )
             if cells:
                 yield start, cells
             start = reader.line_num + 1
     if start <= len(lines):
-        raise InputError("a quotation mark is never closed", file=text.file, line=start)
+        raise InputError(UserMessage("a quotation mark is never closed"), file=text.file, line=start)
 
 
 def read_table(path: str | PathLike[str], required: Sequence[str], optional: Sequence[str] = ()) -> Table:
@@ -90,7 +95,9 @@ def read_table(path: str | PathLike[str], required: Sequence[str], optional: Seq
             if not absent:
                 return _table(text, headings, rows, (*required, *optional))
             missing = min(missing, absent, key=len)
-    raise InputError(f"no header line has the columns {', '.join(missing)}", file=path)
+    raise InputError(
+        UserMessage("no header line has the columns {names}", names=", ".join(missing)), file=path
+    )
 
 
 def _table(text: Text, headings: list[str], lines: Iterator[Cells], wanted: Sequence[str]) -> Table:
@@ -100,11 +107,15 @@ def _table(text: Text, headings: list[str], lines: Iterator[Cells], wanted: Sequ
         if cells[0].startswith("#") or [folded(cell) for cell in cells] == headings:
             continue
         if len(cells) > len(headings):
-            cause = f"the row has {len(cells)} cells, but the header has {len(headings)}"
+            cause = UserMessage(
+                "the row has {cells} cells, but the header has {headings}",
+                cells=len(cells),
+                headings=len(headings),
+            )
             raise InputError(cause, file=text.file, line=line)
         padded = cells + [""] * (len(headings) - len(cells))
         found = {column: padded[places[column]] if column in places else "" for column in wanted}
         rows.append(Row(text.file, line, found))
     if not rows:
-        raise InputError("there are no rows under the header", file=text.file)
+        raise InputError(UserMessage("there are no rows under the header"), file=text.file)
     return Table(tuple(places), tuple(rows), text.notes)

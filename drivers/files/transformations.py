@@ -20,6 +20,7 @@ from device.geodesy.transformations_trust import Extent
 from device.model.angles import ARCSECOND, DEGREE, GON
 from device.model.book import Book, Settings
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import LengthUnit, Units
 from device.model.verdict import Verdict
@@ -90,15 +91,26 @@ class Side(Struct, frozen=True):
             rows = projection(self.crs).ellipsoid.geocentric(*GridFrame(self.crs).to_geographic(rows))
         coordinates = rows if self.crs else rows[:, :2]
         whole = np.isfinite(coordinates).all(axis=1)
-        why = (
-            f"lacks a coordinate, or lies off the grid of {self.crs}" if self.crs else "has no plan position"
-        )
+        if self.crs and not whole.any():
+            raise InputError(
+                UserMessage("every point lacks a coordinate, or lies off the grid of {crs}", crs=self.crs),
+                file=path,
+            )
         if not whole.any():
-            raise InputError(f"every point {why}", file=path)
+            raise InputError(UserMessage("every point has no plan position"), file=path)
         pairs = list(zip(listed.points, np.ravel(whole), strict=True))
-        left = (Remark(f"{point.name} {why}, and is left out", str(path)) for point, has in pairs if not has)
+        left = (Remark(self._left_out(point.name), str(path)) for point, has in pairs if not has)
         kept = tuple(point for point, has in pairs if has)
         return Listed(kept, coordinates[whole], listed.lengths, (*notes, *left), listed.failed)
+
+    def _left_out(self, name: str) -> UserMessage:
+        if self.crs:
+            return UserMessage(
+                "{name} lacks a coordinate, or lies off the grid of {crs}, and is left out",
+                name=name,
+                crs=self.crs,
+            )
+        return UserMessage("{name} has no plan position, and is left out", name=name)
 
     def _read_table(self, path: Path) -> Listed:
         ellipsoid = self.ellipsoid
@@ -109,7 +121,11 @@ class Side(Struct, frozen=True):
         for row in table.rows:
             name = unguarded(row["name"])
             if not name or name in points:
-                raise row.error(f"{name} is listed twice" if name else "the point has no name")
+                raise row.error(
+                    UserMessage("{name} is listed twice", name=name)
+                    if name
+                    else UserMessage("the point has no name")
+                )
             points[name] = Point(name, code=unguarded(row["code"]), control=False)
             rows.append([_coordinate(row, axis, numbers) for axis in axes])
         first, second, third = np.array(rows).T
@@ -131,7 +147,11 @@ class Side(Struct, frozen=True):
         rows = GridFrame(self.crs).from_geographic(lat, lon, h)
         if not (inside := np.isfinite(rows).all(axis=1)).all():
             raise InputError(
-                f"{listed.points[int(np.argmin(inside))].name} comes to lie off the grid of {self.crs}"
+                UserMessage(
+                    "{name} comes to lie off the grid of {crs}",
+                    name=listed.points[int(np.argmin(inside))].name,
+                    crs=self.crs,
+                )
             )
         return ("e", "n", "h"), rows
 
@@ -144,9 +164,11 @@ class Side(Struct, frozen=True):
             book = Book(Settings(Units(lengths=listed.lengths), self.crs), points)
             return export_source(Source(origin, "points", book, failed=listed.failed), path, replace=force)[1]
         if path.suffix.lower() not in (".csv", ".txt"):
-            raise InputError(f"points with {', '.join(axes)} are written as .csv", file=path)
+            raise InputError(
+                UserMessage("points with {axes} are written as .csv", axes=", ".join(axes)), file=path
+            )
         if path.exists() and path.samefile(origin):
-            raise InputError("this is the list that is read, which is never replaced", file=path)
+            raise InputError(UserMessage("this is the list that is read, which is never replaced"), file=path)
         out = io.StringIO()
         writer = csv.writer(out)
         writer.writerow(("name", *axes, "code"))
@@ -160,7 +182,9 @@ class Side(Struct, frozen=True):
 def _coordinate(row: Row, axis: str, numbers: Numbers) -> float:
     value = row.read(axis, numbers.read)
     if abs(value) > _LIMITS[axis]:
-        raise row.error(f"{axis} is {row[axis]}, which is nowhere on the Earth")
+        raise row.error(
+            UserMessage("{axis} is {cell}, which is nowhere on the Earth", axis=axis, cell=row[axis])
+        )
     return value
 
 
@@ -174,13 +198,17 @@ def blank_model(source: Side, target: Side) -> Transformation:
     if source.method == "helmert":
         if source.system or target.system:
             raise InputError(
-                "a Helmert transformation works on east and north alone, with no CRS or ellipsoid"
+                UserMessage(
+                    "a Helmert transformation works on east and north alone, with no CRS or ellipsoid"
+                )
             )
         return Helmert()
     if source.method == "bursa-wolf":
         return BursaWolf()
     if source.ellipsoid is None or target.ellipsoid is None:
-        raise InputError("Molodensky needs both ellipsoids: give --from and --to, each an ellipsoid or a CRS")
+        raise InputError(
+            UserMessage("Molodensky needs both ellipsoids: give --from and --to, each an ellipsoid or a CRS")
+        )
     return Molodensky(source.ellipsoid, target.ellipsoid, source.method == "molodensky-abridged")
 
 
@@ -214,20 +242,26 @@ class Saved(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
         blank = blank_model(*self.sides)
         units = keyed(blank, np.ones(len(blank.PARAMETERS)))
         if units.keys() != self.parameters.keys():
-            raise InputError(f"the parameters of {self.method} are {', '.join(units)}")
+            raise InputError(
+                UserMessage(
+                    "the parameters of {method} are {names}", method=self.method, names=", ".join(units)
+                )
+            )
         if self.parameters.get("scale_ppm", 0.0) <= -1e6:
-            raise InputError("scale_ppm leaves no scale at all")
+            raise InputError(UserMessage("scale_ppm leaves no scale at all"))
         return blank.with_values(np.array([self.parameters[key] / unit for key, unit in units.items()]))
 
     def parameter_covariance(self) -> Array | None:
         """In metres and radians, in the model's own order; None where the file gives none."""
         model, size = self.model(), len(self.parameters)
         if self.extent and len(self.extent.centre) != model.AXES:
-            raise InputError(f"the centre of its extent needs {model.AXES} coordinates")
+            raise InputError(
+                UserMessage("the centre of its extent needs {count} coordinates", count=model.AXES)
+            )
         if not self.covariance:
             return None
         if [len(row) for row in self.covariance] != [size] * size:
-            raise InputError(f"its covariance needs {size} rows of {size} figures")
+            raise InputError(UserMessage("its covariance needs {size} rows of {size} figures", size=size))
         units = keyed(model, np.ones(size))
         order, per_unit = [list(self.parameters).index(key) for key in units], np.array(list(units.values()))
         return np.asarray(np.array(self.covariance)[np.ix_(order, order)] / np.outer(per_unit, per_unit))
@@ -244,7 +278,9 @@ def load_transformation(path: Path) -> Saved:
         saved = msgspec.json.decode(read_text(path).content, type=Saved)
         saved.parameter_covariance()
     except (msgspec.MsgspecError, RecursionError) as error:
-        raise InputError(f"this is not a saved transformation: {str(error)[:200]}", file=path) from None
+        raise InputError(
+            UserMessage("this is not a saved transformation: {cause}", cause=str(error)[:200]), file=path
+        ) from None
     except InputError as error:
         raise error.at(path) from None
     return saved

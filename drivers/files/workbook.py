@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from device.model import limits
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.units import LengthUnit
 from drivers.files.point_lists import AxisOrderError, points_from
 from drivers.files.points import PointList
@@ -21,7 +22,7 @@ from drivers.text import Remark
 _COLUMNS = 100
 _LAST_ROW = 1_048_576
 _PIECE = 1 << 20
-_TOO_LONG = f"the sheet has more than {limits.JOB_RECORDS:,} rows"
+_TOO_LONG = UserMessage("the sheet has more than {most:,} rows", most=limits.JOB_RECORDS)
 
 
 def read_workbook(data: bytes, file: str, columns: str | None, lengths: LengthUnit) -> PointList:
@@ -33,14 +34,26 @@ def read_workbook(data: bytes, file: str, columns: str | None, lengths: LengthUn
             found = points_from(rows, file, columns, lengths)
         except InputError as error:
             if error.line and not isinstance(error, AxisOrderError):
-                raise InputError(f"{error.cause} (sheet '{title}')", file=file, line=error.line) from None
+                raise InputError(
+                    UserMessage("{cause} (sheet '{title}')", cause=error.cause, title=title),
+                    file=file,
+                    line=error.line,
+                ) from None
             errors.append(error)
             continue
         others = ", ".join(f"'{other}'" for other in sheets if other != title)
-        unread = (Remark(f"sheet '{title}' is read, and {others} not", file),) if others else ()
+        unread = (
+            (
+                Remark(
+                    UserMessage("sheet '{title}' is read, and {others} not", title=title, others=others), file
+                ),
+            )
+            if others
+            else ()
+        )
         return replace(found, notes=(*found.notes, *unread))
     errors.sort(key=lambda error: not isinstance(error, AxisOrderError))
-    raise errors[0] if errors else InputError("the workbook is empty", file=file)
+    raise errors[0] if errors else InputError(UserMessage("the workbook is empty"), file=file)
 
 
 def _sheets(data: bytes, file: str) -> dict[str, list[Cells]]:
@@ -52,7 +65,7 @@ def _sheets(data: bytes, file: str) -> dict[str, list[Cells]]:
     except InputError as error:
         raise error.at(file) from None
     except Exception:  # openpyxl lets out whatever its zip, XML and style parsers raise.
-        raise InputError("this is not an XLSX workbook, or it is damaged", file=file) from None
+        raise InputError(UserMessage("this is not an XLSX workbook, or it is damaged"), file=file) from None
     return {title: rows for title, rows in sheets.items() if rows}
 
 
@@ -61,7 +74,7 @@ def _check_archive(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_WORKBOOK_BYTES:
             largest = limits.UNPACKED_WORKBOOK_BYTES // limits.MEGABYTE
-            raise InputError(f"the workbook unpacks to more than {largest} MB")
+            raise InputError(UserMessage("the workbook unpacks to more than {largest} MB", largest=largest))
         for member in archive.infolist():
             if member.filename.endswith((".xml", ".rels")):
                 with archive.open(member) as part:
@@ -72,7 +85,7 @@ def _check_part(part: IO[bytes]) -> None:
     """Counting the rows that end in a value is far quicker than reading them."""
     piece, rows = part.read(_PIECE), 0
     if b"<!DOCTYPE" in piece.replace(b"\0", b""):
-        raise InputError("the workbook declares XML entities, which no spreadsheet does")
+        raise InputError(UserMessage("the workbook declares XML entities, which no spreadsheet does"))
     while piece:
         if (rows := rows + piece.count(b"</c></row>")) > limits.JOB_RECORDS:
             raise InputError(_TOO_LONG)

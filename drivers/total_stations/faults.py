@@ -7,6 +7,10 @@ from device.model.readings import Fault, FaultKind
 class FrameError(ValueError):
     """Bytes that were meant as a frame, but are not a sound one."""
 
+    def __init__(self, message: str) -> None:
+        super().__init__(message)
+        self.message = message
+
 
 class RefusalError(Exception):
     """Ends a request in a named fault."""

@@ -10,6 +10,7 @@ from device.geodesy.cogo import Plan, inverse
 from device.model import limits
 from device.model.commands import SetAlignment, SetSurface
 from device.model.errors import InputError
+from device.model.messages import Sentences, UserMessage
 from device.model.points import Point
 from device.model.units import LengthUnit
 from drivers.files.points import PointList, apart, filled, is_placeholder, same_place
@@ -36,7 +37,9 @@ def figure(text: str, line: int) -> float:
     except ValueError:
         value = math.nan
     if not abs(value) <= 1000 * _LARGEST:
-        raise InputError(f"{text.strip()[:40]!r} is not a number that can be used", line=line)
+        raise InputError(
+            UserMessage("{text!r} is not a number that can be used", text=text.strip()[:40]), line=line
+        )
     return value
 
 
@@ -101,21 +104,39 @@ class Drawing:
     def add_point(self, point: Point, line: int, *, failed: bool = False) -> None:
         """Keep a point. A name that comes again takes its last value."""
         if max(len(point.name), len(point.code)) > limits.NAME_CHARACTERS:
-            raise InputError(f"a name or code is longer than {limits.NAME_CHARACTERS} characters", line=line)
+            raise InputError(
+                UserMessage("a name or code is longer than {most} characters", most=limits.NAME_CHARACTERS),
+                line=line,
+            )
         if max(abs(point.e or 0.0), abs(point.n or 0.0)) > _LARGEST:
-            raise InputError(f"the coordinates of {point.name} are too large", line=line)
+            raise InputError(
+                UserMessage("the coordinates of {name} are too large", name=point.name), line=line
+            )
         if is_placeholder(point.h, self.lengths):
-            self.note(f"the height of {point.name} is a placeholder, and is left out", line, point=point.name)
+            self.note(
+                UserMessage("the height of {name} is a placeholder, and is left out", name=point.name),
+                line,
+                point=point.name,
+            )
             point = Point(point.name, point.e, point.n, None, point.code, point.control)
         if (old := self.points.get(point.name)) is not None:
             if not same_place(old, point):
-                words = f"{point.name} is given again, {apart(old, point):.3f} m away; this one is kept"
+                words = UserMessage(
+                    "{name} is given again, {gap:.3f} m away; this one is kept",
+                    name=point.name,
+                    gap=apart(old, point),
+                )
                 self.note(words, line, RemarkKind.STORED_AGAIN, point.name)
             point = filled(point, old)
         self.points[point.name] = point
         if failed:
             self.failed.append(point.name)
-            self.note(f"{point.name} comes from a failed check", line, RemarkKind.FAILED, point.name)
+            self.note(
+                UserMessage("{name} comes from a failed check", name=point.name),
+                line,
+                RemarkKind.FAILED,
+                point.name,
+            )
 
     def _unused(self, verb: type, wanted: str) -> str:
         """A name that no design of this kind has yet."""
@@ -153,7 +174,10 @@ class Drawing:
         """Keep only the name of a design, and why it cannot be staked."""
         name = self._unused(verb, name)
         self.note(
-            f"{name} cannot be staked, as {refusal.cause}", refusal.line or 0, RemarkKind.NOT_READ, name
+            UserMessage("{name} cannot be staked, as {cause}", name=name, cause=refusal.cause),
+            refusal.line or 0,
+            RemarkKind.NOT_READ,
+            name,
         )
         self.designs.append(verb(name, refused=refusal.cause[: limits.NAME_CHARACTERS]))
 
@@ -165,8 +189,8 @@ class Drawing:
         if not self.points and all(design.refused for design in self.designs):
             refusals = [note for note in self.notes if note.kind is RemarkKind.NOT_READ]
             if refusals:
-                causes = "; ".join(note.text for note in refusals[:3])
+                causes = Sentences(*(note.text for note in refusals[:3]), separator="; ")
                 raise InputError(causes, file=self.file, line=refusals[0].line)
-            raise InputError("it holds no point, line, alignment or surface", file=self.file)
+            raise InputError(UserMessage("it holds no point, line, alignment or surface"), file=self.file)
         points, notes = tuple(self.points.values()), tuple(self.notes)
         return PointList(points, self.lengths, notes, tuple(self.failed), tuple(self.designs), self.crs)

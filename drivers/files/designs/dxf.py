@@ -8,6 +8,7 @@ from typing import NamedTuple
 from device.design.alignment import Element
 from device.geodesy.cogo import Plan
 from device.model.errors import InputError
+from device.model.messages import Sentences, UserMessage
 from device.model.units import METRES_PER, LengthUnit
 from drivers.files.designs.drawing import Drawing, RefusalError, arc, bend, figure, grades
 from drivers.files.designs.dxf_entities import Entity, read_entities
@@ -52,7 +53,9 @@ def read(text: Text, lengths: LengthUnit, chosen: bool = False) -> PointList:
     """The points and designs of a drawing. It is in `lengths` if they are `chosen`, or if it states none."""
     code, entities = read_entities(text)
     if code not in (0, _INCHES, *_INSERT_UNITS) and not chosen:
-        raise InputError(f"the drawing's unit, $INSUNITS {code}, is not known: give --lengths")
+        raise InputError(
+            UserMessage("the drawing's unit, $INSUNITS {code}, is not known: give --lengths", code=code)
+        )
     unit = lengths if chosen else _INSERT_UNITS.get(code, lengths)
     too_small = code == _MILLIMETRES and not chosen and 0 < _extent(entities) < _SMALLEST_SITE
     unit = lengths if too_small else unit
@@ -61,12 +64,29 @@ def read(text: Text, lengths: LengthUnit, chosen: bool = False) -> PointList:
     drawing = Drawing(text, "ft" if unit == "ft" else "usft" if unit == "usft" else "m")
     if too_small:
         drawing.note(
-            f"the drawing says mm, but would then be less than 1 m across, so it is read in {unit}; "
-            "--lengths gives another"
+            UserMessage(
+                "the drawing says mm, but would then be less than 1 m across, so it is read in {unit}; "
+                "--lengths gives another",
+                unit=unit,
+            )
         )
-    elif not chosen and (code not in _INSERT_UNITS or unit != drawing.lengths):
-        stated = {0: "states no unit", _INCHES: "has CAD's default of inches"}.get(code, f"says {unit}")
-        drawing.note(f"the drawing {stated}, and is read in {unit}; --lengths gives another")
+    elif not chosen and code == 0:
+        drawing.note(
+            UserMessage(
+                "the drawing states no unit, and is read in {unit}; --lengths gives another", unit=unit
+            )
+        )
+    elif not chosen and code == _INCHES:
+        drawing.note(
+            UserMessage(
+                "the drawing has CAD's default of inches, and is read in {unit}; --lengths gives another",
+                unit=unit,
+            )
+        )
+    elif not chosen and unit != drawing.lengths:
+        drawing.note(
+            UserMessage("the drawing says {unit}, and is read in {unit}; --lengths gives another", unit=unit)
+        )
     _Reader(drawing, METRES_PER[unit]).read(entities)
     return drawing.finished()
 
@@ -125,10 +145,12 @@ class _Reader:
             places = {corner: place for place, corner in enumerate(dict.fromkeys(corners))}
             self.drawing.add_surface(layer, list(places), [places[corner] for corner in corners])
         if unread:
-            kinds = listed([f"{len(lines)} {kind}" for kind, lines in unread.items()])
+            kinds = listed([Sentences(str(len(lines)), kind) for kind, lines in unread.items()])
             first = min(lines[0] for lines in unread.values())
             self.drawing.note(
-                f"these cannot be staked, and are left out: {kinds}", first, RemarkKind.NOT_READ
+                UserMessage("these cannot be staked, and are left out: {kinds}", kinds=kinds),
+                first,
+                RemarkKind.NOT_READ,
             )
 
     def _face_up(self, entity: Entity) -> None:
@@ -136,12 +158,12 @@ class _Reader:
         self.side = 1.0
         if flat or entity.kind in _IN_OWN_PLANE:
             if math.hypot(entity.number(210), entity.number(220)) > 1e-9:
-                raise RefusalError(f"tilted {entity.kind}", entity.line)
+                raise RefusalError(UserMessage("tilted {kind}", kind=entity.kind), entity.line)
             self.side = math.copysign(1.0, entity.number(230, 1.0))
 
     def _corner_at(self, x: float, y: float, z: float, line: int, bulge: float = 0.0) -> _Corner:
         if max(abs(x), abs(y), abs(z)) * self.metres > _LARGEST:
-            raise InputError("a coordinate is too large", line=line)
+            raise InputError(UserMessage("a coordinate is too large"), line=line)
         place = Plan(self.side * x * self.metres, y * self.metres)
         return _Corner(place, self.side * z * self.metres, self.side * bulge)
 
@@ -192,7 +214,7 @@ class _Reader:
             if code in (10, 20, 42) and rows:
                 rows[-1][code] = figure(value, entity.line)
         if any(20 not in row for row in rows):
-            raise InputError("a corner of the LWPOLYLINE lacks its group 20", line=entity.line)
+            raise InputError(UserMessage("a corner of the LWPOLYLINE lacks its group 20"), line=entity.line)
         z = entity.number(38)
         corners = [self._corner_at(row[10], row[20], z, entity.line, row.get(42, 0.0)) for row in rows]
         self._join(entity, corners, closed=bool(int(entity.number(70)) & _CLOSED))
@@ -203,7 +225,9 @@ class _Reader:
             self._polyface(entity)
             return
         if flags & (_SPLINE_FIT | _MESH):
-            raise RefusalError("mesh" if flags & _MESH else "splined POLYLINE", entity.line)
+            raise RefusalError(
+                UserMessage("mesh") if flags & _MESH else UserMessage("splined POLYLINE"), entity.line
+            )
         corners = []
         for vertex in entity.parts:
             x, y = vertex.number(10, None), vertex.number(20, None)
@@ -218,19 +242,19 @@ class _Reader:
         for face in (part for part in entity.parts if not int(part.number(70)) & _POLYFACE):
             numbers = {abs(int(face.number(code))): None for code in (71, 72, 73, 74) if face.number(code)}
             if not all(0 < number <= len(corners) for number in numbers):
-                raise InputError("the face names a corner that its mesh lacks", line=face.line)
+                raise InputError(UserMessage("the face names a corner that its mesh lacks"), line=face.line)
             if len(numbers) == 4:
-                raise RefusalError("mesh with four-sided faces", entity.line)
+                raise RefusalError(UserMessage("mesh with four-sided faces"), entity.line)
             if len(numbers) == 3:
                 triangles += [(*corners[number - 1].place, corners[number - 1].h) for number in numbers]
         if not triangles:
-            raise RefusalError("mesh", entity.line)
+            raise RefusalError(UserMessage("mesh"), entity.line)
         self.triangles[entity.text(8).strip() or "0"] += triangles
 
     def _face(self, entity: Entity) -> None:
         codes = [code for code in (10, 11, 12, 13) if code < 13 or entity.text(13)]
         corners = dict.fromkeys(self._corner(entity, code) for code in codes)
         if len(corners) == 4:
-            raise RefusalError("four-sided 3DFACE", entity.line)
+            raise RefusalError(UserMessage("four-sided 3DFACE"), entity.line)
         if len(corners) == 3:
             self.triangles[entity.text(8).strip() or "0"] += [(*corner.place, corner.h) for corner in corners]

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from msgspec import Struct, field
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.files.designs.drawing import figure
 from drivers.text import Text
 
@@ -40,7 +41,9 @@ class Entity(Struct, gc=False):
             if own == code:
                 return figure(value, self.line)
         if default is None:
-            raise InputError(f"the {self.kind} lacks its group {code}", line=self.line)
+            raise InputError(
+                UserMessage("the {kind} lacks its group {code}", kind=self.kind, code=code), line=self.line
+            )
         return default
 
     def label(self) -> str:
@@ -64,14 +67,14 @@ def unescaped(value: str) -> str:
 def _all_entities(text: Text) -> Iterator[Entity]:
     content = text.content.lstrip("\n")
     if content.count("\n") > _MOST_LINES:
-        raise InputError(f"the drawing has more than {_MOST_LINES:,} lines")
+        raise InputError(UserMessage("the drawing has more than {most:,} lines", most=_MOST_LINES))
     lines, first = content.rstrip().split("\n"), len(text.content) - len(content) + 1
     entity = Entity("", first)
     for index in range(0, len(lines) - 1, 2):
         try:
             code = int(lines[index])
         except ValueError:
-            cause = f"{lines[index].strip()[:40]!r} stands where a group code should"
+            cause = UserMessage("{text!r} stands where a group code should", text=lines[index].strip()[:40])
             raise InputError(cause, line=first + index) from None
         if code == 0:
             yield entity
@@ -102,4 +105,4 @@ def read_entities(text: Text) -> tuple[int, list[Entity]]:
             entities[-1].parts.append(entity)
         else:
             entities.append(entity)
-    raise InputError("the drawing is cut short: its entities have no end", line=line)
+    raise InputError(UserMessage("the drawing is cut short: its entities have no end"), line=line)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import msgspec
 
 from device.geodesy.cogo import Plan
+from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import METRES_PER
 from drivers.files.designs.drawing import Drawing
@@ -60,11 +61,17 @@ def add_points(drawing: Drawing, spots: Sequence[Spot], labels: Sequence[Spot]) 
         point = Point(name if name in unique else next(numbers), *spot.place, h, code, control=False)
         drawing.add_point(point, spot.entity.line, failed=bool(own and own.failed))
     if by_text := sum(names[index] == name and name in unique for index, name in beside.items()):
-        drawing.note(f"{by_text} of its points are named by the text beside them")
+        drawing.note(UserMessage("{count} of its points are named by the text beside them", count=by_text))
     if numbered := sum(name not in unique for name in names):
-        drawing.note(f"{numbered} of its points have no name of their own, and are numbered")
+        drawing.note(
+            UserMessage("{count} of its points have no name of their own, and are numbered", count=numbered)
+        )
     if inserts := sum(spot.entity.kind == "INSERT" for spot in spots):
-        drawing.note(f"{inserts} of its points are inserts, whose blocks are not opened for lines")
+        drawing.note(
+            UserMessage(
+                "{count} of its points are inserts, whose blocks are not opened for lines", count=inserts
+            )
+        )
 
 
 def _our_own(entity: Entity) -> DrawnPoint | None:

@@ -6,6 +6,7 @@ import msgspec
 from msgspec import Struct
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import LengthUnit
 from drivers.files.designs.drawing import Drawing
@@ -36,7 +37,9 @@ def read(text: Text, _lengths: LengthUnit, _chosen: bool = False) -> PointList:
     try:
         collection = msgspec.convert(json.loads(text.content), _Collection)
     except json.JSONDecodeError as error:
-        raise InputError(f"the GeoJSON is damaged: {error.msg}", line=error.lineno) from None
+        raise InputError(
+            UserMessage("the GeoJSON is damaged: {cause}", cause=error.msg), line=error.lineno
+        ) from None
     except (ValueError, RecursionError):
         collection = _Collection([])
     drawing = Drawing(text, "m")
@@ -47,5 +50,7 @@ def read(text: Text, _lengths: LengthUnit, _chosen: bool = False) -> PointList:
             point = Point(own.name, own.e, own.n, own.h, own.code, control=False)
             drawing.add_point(point, 0, failed=own.verdict == "fail")
     if not drawing.points:
-        raise InputError("GeoJSON from another program is not read: save it in the job's grid as DXF or CSV")
+        raise InputError(
+            UserMessage("GeoJSON from another program is not read: save it in the job's grid as DXF or CSV")
+        )
     return drawing.finished()

@@ -6,6 +6,7 @@ from contextlib import suppress
 from device.design.profile import Vertex
 from device.model.commands import SetAlignment, SetSurface
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import LengthUnit
 from drivers.files.designs.drawing import Drawing, RefusalError
@@ -42,7 +43,9 @@ def _point(document: Document, drawing: Drawing, element: Element, number: int) 
     name = keys.get("name", "").strip() or keys.get("oID", "").strip() or str(number)
     if not element.text.strip():
         if "pntRef" not in keys:  # Otherwise it only puts a point in a group.
-            drawing.note(f"{name} has no coordinates", element.line, RemarkKind.NOT_READ, name)
+            drawing.note(
+                UserMessage("{name} has no coordinates", name=name), element.line, RemarkKind.NOT_READ, name
+            )
         return
     e, n, h = document.place(element) or (None, None, None)
     failed = keys.get("desc") == FAILED
@@ -54,9 +57,17 @@ def add_designs(document: Document, drawing: Drawing) -> None:
     """Add all that can be staked, other than points."""
     root = document.root
     if "linearUnit" not in document.units:
-        drawing.note(f"the file does not state its units, so it is read in {document.lengths}")
+        drawing.note(
+            UserMessage(
+                "the file does not state its units, so it is read in {lengths}", lengths=document.lengths
+            )
+        )
     if document.height_metres != document.metres:
-        drawing.note(f"its heights are in {document.units['elevationUnit']}, unlike its other lengths")
+        drawing.note(
+            UserMessage(
+                "its heights are in {unit}, unlike its other lengths", unit=document.units["elevationUnit"]
+            )
+        )
     drawing.crs = _crs(root.find("CoordinateSystem"))
     for tag, add in (("Alignment", _alignment), ("PlanFeature", _figure), ("Parcel", _figure)):
         for element in descendants(root, tag):
@@ -71,7 +82,7 @@ def add_designs(document: Document, drawing: Drawing) -> None:
             drawing.refuse(SetSurface, element.attributes.get("name", ""), refusal)
     if unread := Counter(element.tag for tag in _NOT_READ for element in descendants(root, tag)):
         kinds = ", ".join(f"{count} <{tag}>" for tag, count in unread.items())
-        drawing.note(f"these are not read: {kinds}", 0, RemarkKind.NOT_READ)
+        drawing.note(UserMessage("these are not read: {kinds}", kinds=kinds), 0, RemarkKind.NOT_READ)
 
 
 def _crs(system: Element | None) -> str | None:
@@ -95,12 +106,21 @@ def _figure(document: Document, drawing: Drawing, element: Element) -> None:
 def _alignment(document: Document, drawing: Drawing, element: Element) -> None:
     name, start = element.attributes.get("name", ""), document.length(element, "staStart") or 0.0
     if equation := element.find("StaEquation"):
-        raise RefusalError("it has a station equation", equation.line)
+        raise RefusalError(UserMessage("it has a station equation"), equation.line)
     geometry = element.find("CoordGeom") or Element("", element.line, {})
     elements, grades = plan_of(document, geometry, start)
     length, stated = sum(part.length for part in elements), document.length(element, "length")
     if stated and abs(length - stated) > _SAME_LENGTH:
-        drawing.note(f"{name} is {length:.3f} m long, not {stated:.3f} m as stated", element.line, point=name)
+        drawing.note(
+            UserMessage(
+                "{name} is {length:.3f} m long, not {stated:.3f} m as stated",
+                name=name,
+                length=length,
+                stated=stated,
+            ),
+            element.line,
+            point=name,
+        )
     _check_chainages(document, geometry)
     profiles = list(descendants(element, "ProfAlign"))
     if len(profiles) < 2:
@@ -112,7 +132,12 @@ def _alignment(document: Document, drawing: Drawing, element: Element) -> None:
     names = [f"{name}/{profile.attributes.get('name') or count}" for count, profile in enumerate(profiles, 1)]
     for own_name, profile in zip(names, profiles, strict=True):
         drawing.add_alignment(own_name, elements, _heights(document, drawing, own_name, profile), start)
-    words = f"{name} has {len(profiles)} profiles, and so no height; stake one of: {', '.join(names)}"
+    words = UserMessage(
+        "{name} has {count} profiles, and so no height; stake one of: {names}",
+        name=name,
+        count=len(profiles),
+        names=", ".join(names),
+    )
     drawing.note(words, element.line, point=name)
 
 
@@ -126,7 +151,9 @@ def _check_chainages(document: Document, geometry: Element) -> None:
     expected = None
     for child, chainage, length in stated if len(stated) == len(geometry.children) else ():
         if chainage is not None and expected is not None and abs(chainage - expected) > _SAME_LENGTH:
-            cause = f"its chainage jumps by {chainage - expected:.3f} m, as at a station equation"
+            cause = UserMessage(
+                "its chainage jumps by {jump:.3f} m, as at a station equation", jump=chainage - expected
+            )
             raise RefusalError(cause, child.line)
         expected = None if chainage is None or length is None else chainage + length
 
@@ -135,7 +162,9 @@ def _heights(document: Document, drawing: Drawing, name: str, profile: Element) 
     try:
         return profile_of(document, profile)
     except InputError as refusal:
-        words = f"{name} has no heights; its profile is refused, as {refusal.cause}"
+        words = UserMessage(
+            "{name} has no heights; its profile is refused, as {cause}", name=name, cause=refusal.cause
+        )
         drawing.note(words, refusal.line or 0, RemarkKind.NOT_READ, name)
         return []
 
@@ -151,17 +180,21 @@ def _surface(document: Document, drawing: Drawing, element: Element) -> None:
     for face in descendants(definition, "F"):
         corners = face.text.split()
         if len(corners) == 4:
-            raise RefusalError("its faces have four corners, and only triangles are staked", face.line)
+            raise RefusalError(
+                UserMessage("its faces have four corners, and only triangles are staked"), face.line
+            )
         if len(corners) != 3 or not all(corner in places for corner in corners):
-            raise InputError("the face does not name three points of its surface", line=face.line)
+            raise InputError(
+                UserMessage("the face does not name three points of its surface"), line=face.line
+            )
         if face.attributes.get("i") not in ("1", "true"):  # An invisible face is a hole, or lies outside.
             faces += [places[corner] for corner in corners]
     if not faces:
-        raise RefusalError("it has no triangles", element.line)
+        raise RefusalError(UserMessage("it has no triangles"), element.line)
     drawing.add_surface(element.attributes.get("name", ""), vertices, faces)
 
 
 def _with_height(place: Place | None, point: Element, unit: LengthUnit) -> tuple[float, float, float]:
     if place is None or place[2] is None or is_placeholder(place[2], unit):
-        raise RefusalError("one of its points has no height", point.line)
+        raise RefusalError(UserMessage("one of its points has no height"), point.line)
     return place[0], place[1], place[2]

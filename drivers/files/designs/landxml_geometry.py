@@ -13,6 +13,7 @@ from device.design.profile import Profile, Vertex
 from device.geodesy.cogo import Plan, inverse, polar
 from device.model.angles import signed
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.files.designs.drawing import SHORTEST, RefusalError, arc, bend, figure, grades
 from drivers.files.designs.landxml_values import Document
 from drivers.files.xml_tree import Element
@@ -34,17 +35,22 @@ def plan_of(document: Document, geometry: Element, chainage: float = 0.0) -> tup
         if child.tag in _REMARKS:
             continue
         if child.tag not in _READERS:
-            raise RefusalError(f"it has a <{child.tag}>, which is not read", child.line)
+            raise RefusalError(UserMessage("it has a <{tag}>, which is not read", tag=child.tag), child.line)
         for part, start_h, end_h in _READERS[child.tag](document, child):
             if part is None:
                 continue
             gap = math.dist(parts[-1].place(parts[-1].length), (part.e, part.n)) if parts else 0.0
             if gap > _limit(document, child):
-                raise RefusalError(f"a <{child.tag}> begins {gap:.3f} m from the end of the last", child.line)
+                raise RefusalError(
+                    UserMessage(
+                        "a <{tag}> begins {gap:.3f} m from the end of the last", tag=child.tag, gap=gap
+                    ),
+                    child.line,
+                )
             parts.append(part)
             heights.append((start_h, end_h))
     if not parts:
-        raise RefusalError("it has no line or curve", geometry.line)
+        raise RefusalError(UserMessage("it has no line or curve"), geometry.line)
     return parts, grades(parts, heights, chainage)
 
 
@@ -71,7 +77,9 @@ def _irregular_line(document: Document, element: Element) -> Iterator[Stretch]:
 def _sense(element: Element) -> int:
     rotation = element.attributes.get("rot", "").lower()
     if rotation not in ("cw", "ccw"):
-        raise InputError(f"<{element.tag}> does not say which way it turns", line=element.line)
+        raise InputError(
+            UserMessage("<{tag}> does not say which way it turns", tag=element.tag), line=element.line
+        )
     return 1 if rotation == "cw" else -1
 
 
@@ -99,9 +107,13 @@ def _curve(document: Document, element: Element) -> Iterator[Stretch]:
         part = bend(start, end, sense * turn) if 0 < turn < math.tau else None
     by_chords = element.attributes.get("crvType", "arc").lower() != "arc"
     if part and by_chords and abs(part.length - (stated or 0.0)) > AGREES:
-        raise RefusalError("the chainage of a curve runs along its chords", element.line)
+        raise RefusalError(UserMessage("the chainage of a curve runs along its chords"), element.line)
     if part and stated and abs(part.length - abs(stated)) > 0.01 + 1e-4 * part.length:
-        cause = f"a curve is {part.length:.3f} m long by its ends and centre, but {stated:.3f} m as stated"
+        cause = UserMessage(
+            "a curve is {length:.3f} m long by its ends and centre, but {stated:.3f} m as stated",
+            length=part.length,
+            stated=stated,
+        )
         raise RefusalError(cause, element.line)
     yield part, start_h, end_h
 
@@ -113,14 +125,19 @@ def _curvature(document: Document, element: Element, key: str) -> float:
     try:
         radius = abs(float(text)) * document.metres
     except ValueError:
-        raise InputError(f"the spiral's {key} is not a number", line=element.line) from None
+        raise InputError(
+            UserMessage("the spiral's {key} is not a number", key=key), line=element.line
+        ) from None
     return _sense(element) / radius if radius > 0 else 0.0
 
 
 def _spiral(document: Document, element: Element) -> Iterator[Stretch]:
     kind = element.attributes.get("spiType", "clothoid")
     if kind.lower() != "clothoid":
-        raise RefusalError(f"it has a {kind[:40]} spiral, and only a clothoid can be staked", element.line)
+        raise RefusalError(
+            UserMessage("it has a {kind} spiral, and only a clothoid can be staked", kind=kind[:40]),
+            element.line,
+        )
     (start, start_h), (end, end_h) = document.required(element, "Start"), document.required(element, "End")
     length = document.length(element, "length") or 0.0
     curvatures = _curvature(document, element, "radiusStart"), _curvature(document, element, "radiusEnd")
@@ -128,7 +145,7 @@ def _spiral(document: Document, element: Element) -> Iterator[Stretch]:
         _reaches(document, element, math.dist(start, end))
         return
     if max(map(abs, curvatures)) * length > 4 * math.tau:
-        raise RefusalError("a spiral winds more than twice round", element.line)
+        raise RefusalError(UserMessage("a spiral winds more than twice round"), element.line)
     # Laid off northwards and then turned on to its end, it takes its bearing from the longest line it has.
     own_bearing, own_chord = inverse(Plan(0.0, 0.0), Part(0.0, 0.0, 0.0, length, *curvatures).place(length))
     bearing, chord = inverse(start, end)
@@ -136,13 +153,23 @@ def _spiral(document: Document, element: Element) -> Iterator[Stretch]:
     part = Part(*start, bearing - own_bearing, length, *curvatures)
     if corner := document.place(element.find("PI")):
         towards, tangent = inverse(start, Plan(*corner[:2]))
-        _reaches(document, element, abs(signed(towards - part.bearing)) * tangent, "tangent point")
+        miss = abs(signed(towards - part.bearing)) * tangent
+        if miss > _limit(document, element):
+            raise RefusalError(
+                UserMessage(
+                    "a <{tag}> misses its stated tangent point by {miss:.4f} m", tag=element.tag, miss=miss
+                ),
+                element.line,
+            )
     yield part, start_h, end_h
 
 
-def _reaches(document: Document, element: Element, miss: float, what: str = "end") -> None:
+def _reaches(document: Document, element: Element, miss: float) -> None:
     if miss > _limit(document, element):
-        raise RefusalError(f"a <{element.tag}> misses its stated {what} by {miss:.4f} m", element.line)
+        raise RefusalError(
+            UserMessage("a <{tag}> misses its stated end by {miss:.4f} m", tag=element.tag, miss=miss),
+            element.line,
+        )
 
 
 _READERS = {"Line": _line, "IrregularLine": _irregular_line, "Curve": _curve, "Spiral": _spiral}
@@ -154,29 +181,33 @@ def profile_of(document: Document, profile: Element) -> list[Vertex]:
     vertices = [_vertex(document, child) for child in children]
     heights = Profile(vertices)
     if len(vertices) < 2:
-        raise RefusalError("it has fewer than two vertices", profile.line)
+        raise RefusalError(UserMessage("it has fewer than two vertices"), profile.line)
     if (fault := heights.fault()) is not None:
-        cause = "a vertex is out of order, or its curve runs into the next"
+        cause = UserMessage("a vertex is out of order, or its curve runs into the next")
         raise RefusalError(cause, children[vertices.index(fault)].line)
     for index, child in enumerate(children):
         stated, run = document.length(child, "length"), sum(heights.reach(index))
         # Some programs state the length along the arc, and others in plan.
         if vertices[index].radius and stated and abs(run - stated) > 0.05 + 0.02 * stated:
-            raise RefusalError("the radius of a vertical curve does not give its length", child.line)
+            raise RefusalError(
+                UserMessage("the radius of a vertical curve does not give its length"), child.line
+            )
     return vertices
 
 
 def _vertex(document: Document, element: Element) -> Vertex:
     words = element.text.split()
     if len(words) != 2:
-        raise InputError(f"<{element.tag}> does not hold a chainage and a height", line=element.line)
+        raise InputError(
+            UserMessage("<{tag}> does not hold a chainage and a height", tag=element.tag), line=element.line
+        )
     chainage = figure(words[0], element.line) * document.metres
     h = figure(words[1], element.line) * document.height_metres
 
     def size(key: str) -> float:
         value = document.length(element, key)
         if value is None:
-            raise RefusalError(f"a <{element.tag}> has no {key}", element.line)
+            raise RefusalError(UserMessage("a <{tag}> has no {key}", tag=element.tag, key=key), element.line)
         return abs(value)
 
     match element.tag:
@@ -188,4 +219,4 @@ def _vertex(document: Document, element: Element) -> Vertex:
             return Vertex(chainage, h, size("lengthIn"), size("lengthOut"))
         case "CircCurve":
             return Vertex(chainage, h, radius=size("radius"))
-    raise RefusalError(f"it has a <{element.tag}>, which is not read", element.line)
+    raise RefusalError(UserMessage("it has a <{tag}>, which is not read", tag=element.tag), element.line)

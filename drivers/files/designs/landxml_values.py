@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from device.geodesy.cogo import Plan
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.units import METRES_PER, LengthUnit
 from drivers.files.designs.drawing import figure
 from drivers.files.xml_tree import Element, parse_xml
@@ -57,7 +58,9 @@ class Document:
 
     def _metres(self, unit: str, file: str) -> float:
         if unit not in _METRES:
-            raise InputError(f"the unit {unit[:40]!r} is not known", file=file, line=self.line)
+            raise InputError(
+                UserMessage("the unit {unit!r} is not known", unit=unit[:40]), file=file, line=self.line
+            )
         return _METRES[unit]
 
     def length(self, element: Element, key: str) -> float | None:
@@ -74,16 +77,19 @@ class Document:
             return self.place(named)
         words = element.text.split()
         if len(words) not in (2, 3):
-            raise InputError(f"<{element.tag}> does not hold north, east and height", line=element.line)
+            raise InputError(
+                UserMessage("<{tag}> does not hold north, east and height", tag=element.tag),
+                line=element.line,
+            )
         return self.places(words, len(words), element.line)[0]
 
     def places(self, words: list[str], width: int, line: int) -> list[Place]:
         """A list of places, with two figures to each or three."""
         if len(words) % width:
-            raise InputError("a list of places ends in the middle of one", line=line)
+            raise InputError(UserMessage("a list of places ends in the middle of one"), line=line)
         figures = [figure(word, line) for word in words]
         if figures and max(map(abs, figures)) * self.metres > _LARGEST:
-            raise InputError("a coordinate is too large", line=line)
+            raise InputError(UserMessage("a coordinate is too large"), line=line)
         return [
             (
                 figures[start + 1] * self.metres,
@@ -97,5 +103,8 @@ class Document:
         """The place and height in a child that must be there."""
         place = self.place(parent.find(tag))
         if place is None:
-            raise InputError(f"<{parent.tag}> has no {tag} with coordinates", line=parent.line)
+            raise InputError(
+                UserMessage("<{parent}> has no {tag} with coordinates", parent=parent.tag, tag=tag),
+                line=parent.line,
+            )
         return Plan(*place[:2]), place[2]

@@ -2,6 +2,7 @@
 
 from device.model.book import Settings
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.survey.stake_results import StakeResult
 from device.survey.stakeout import describe
 from drivers.files.cells import guarded
@@ -16,7 +17,9 @@ def write_cut_sheet(results: Results) -> bytes:
         for result in results.assessment.stakes.values()
     }
     if not latest:
-        raise InputError("nothing has been staked, so there is no cut sheet", file=results.source.path)
+        raise InputError(
+            UserMessage("nothing has been staked, so there is no cut sheet"), file=results.source.path
+        )
     axes = (*results.settings.style.in_order("e", "n"), "h")
     headings = [
         *("stake", "design", "chainage", "offset"),

@@ -9,6 +9,7 @@ import pyproj
 
 from device.geodesy.crs import projection
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.verdict import worst
 from device.survey.results import Position
 from drivers.files.exports.gnss_quality import gnss_quality
@@ -69,13 +70,18 @@ def _in_wgs84(results: Results, warnings: list[str]) -> tuple[dict[str, list[flo
     """Each point's longitude and latitude, and the way to those of other places."""
     crs = results.settings.crs
     if crs is None:
-        raise InputError(f"GeoJSON is in WGS 84, and {results.title} has no CRS: set job crs=, or give --crs")
+        raise InputError(
+            UserMessage(
+                "GeoJSON is in WGS 84, and {title} has no CRS: set job crs=, or give --crs",
+                title=results.title,
+            )
+        )
     grid = projection(crs)
     points, east, north = zip(*results.placed(), strict=True)
     try:
         transformer = pyproj.Transformer.from_crs(crs, "OGC:CRS84")
     except pyproj.exceptions.ProjError:
-        raise InputError(f"there is no way from {crs} to WGS 84") from None
+        raise InputError(UserMessage("there is no way from {crs} to WGS 84", crs=crs)) from None
 
     def to_wgs84(east: Sequence[float], north: Sequence[float]) -> tuple[Iterable[float], Iterable[float]]:
         longitudes, latitudes = transformer.transform(*grid.native(east, north))
@@ -85,11 +91,19 @@ def _in_wgs84(results: Results, warnings: list[str]) -> tuple[dict[str, list[flo
     places = {}
     for point, lon, lat in zip(points, longitudes, latitudes, strict=True):
         if not math.isfinite(lon + lat):
-            raise InputError(f"{point.name} lies off the grid of {grid.name}")
+            raise InputError(
+                UserMessage("{name} lies off the grid of {grid}", name=point.name, grid=grid.name)
+            )
         places[point.name] = [round(lon, _DECIMALS), round(lat, _DECIMALS)]
     area = pyproj.CRS.from_user_input(crs).area_of_use
     if area and (far := [name for name, place in places.items() if _outside(place, area.bounds)]):
-        warnings.append(f"these points lie far outside the area of {grid.name}: {', '.join(far[:12])}")
+        warnings.append(
+            UserMessage(
+                "these points lie far outside the area of {grid}: {names}",
+                grid=grid.name,
+                names=", ".join(far[:12]),
+            )
+        )
     warnings += _datum_warning(transformer)
     return places, to_wgs84
 
@@ -107,5 +121,13 @@ def _datum_warning(transformer: pyproj.Transformer) -> list[str]:
     except pyproj.exceptions.ProjError:
         used = transformer
     if "ballpark" in used.description.lower():
-        return ["no datum shift to WGS 84 is known here, so positions may be out by hundreds of metres"]
-    return [f"the datum shift to WGS 84 is good to about {used.accuracy:g} m"] if used.accuracy > 0 else []
+        return [
+            UserMessage(
+                "no datum shift to WGS 84 is known here, so positions may be out by hundreds of metres"
+            )
+        ]
+    return (
+        [UserMessage("the datum shift to WGS 84 is good to about {accuracy:g} m", accuracy=used.accuracy)]
+        if used.accuracy > 0
+        else []
+    )

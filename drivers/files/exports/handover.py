@@ -11,6 +11,7 @@ from device.language.parser import spell
 from device.model.book import Book, Setup, Shot
 from device.model.commands import Command, SetJob, SetPrecision
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.units import Units
 from device.survey.reduction.pointings import Pointing, pointings_of
 from device.survey.results import Position
@@ -78,7 +79,7 @@ class Handover:
         fold: Callable[[str], str] = str,
     ) -> None:
         if results.source.book is None:
-            raise InputError("a network has no book of shots to write", file=results.source.path)
+            raise InputError(UserMessage("a network has no book of shots to write"), file=results.source.path)
         self.book: Book = results.source.book
         book = self.book
         self._collimations = {
@@ -95,13 +96,19 @@ class Handover:
         }
         self.names = fitted_names([*self.positions, *self.sighted], fit, width, warnings, fold=fold)
         if not self.names:
-            raise InputError("it has no shot or point to write", file=results.source.path)
+            raise InputError(UserMessage("it has no shot or point to write"), file=results.source.path)
         if self.by_gnss:
-            warnings.append("GNSS points are written as grid coordinates, without their measurements")
+            warnings.append(
+                UserMessage("GNSS points are written as grid coordinates, without their measurements")
+            )
         if book.sightings or book.plumbs or book.azimuths:
-            warnings.append("star work is left out")
+            warnings.append(UserMessage("star work is left out"))
         if book.settings.crs:
-            warnings.append(f"distances are as measured: set {book.settings.crs} in the office program")
+            warnings.append(
+                UserMessage(
+                    "distances are as measured: set {crs} in the office program", crs=book.settings.crs
+                )
+            )
 
     def own_lines(self, *more: Command) -> list[str]:
         """Remarks that give Tribrach the job's settings and precisions again, when it reads the file."""

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from itertools import count
 
+from device.model.messages import UserMessage
+
 
 def in_ascii(text: str) -> str:
     """`text` in the characters that every instrument and old office program has."""
@@ -36,5 +38,9 @@ def fitted_names(
             fitted = stem[: width - len(suffix)] + suffix
         names[name] = fitted
         taken.add(fold(fitted))
-        warnings.append(f"the format cannot hold the name {name}; it is written as {fitted}")
+        warnings.append(
+            UserMessage(
+                "the format cannot hold the name {name}; it is written as {fitted}", name=name, fitted=fitted
+            )
+        )
     return names

@@ -8,6 +8,7 @@ from device.adjust.network import Network
 from device.language.script import write_script
 from device.model.book import Book
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.verdict import Verdict
 from device.survey.network.job_network import whole_network
@@ -19,7 +20,9 @@ from drivers.files.results import Results
 def write_crew(results: Results, _: list[str]) -> str:
     """The book with its corrections already in it."""
     if results.source.book is None:
-        raise InputError("a network has no book of shots to write as a script", file=results.source.path)
+        raise InputError(
+            UserMessage("a network has no book of shots to write as a script"), file=results.source.path
+        )
     return write_script(results.source.book)
 
 
@@ -28,12 +31,16 @@ def write_network(results: Results, warnings: list[str]) -> str:
     source = results.source
     network = source.network or _details_apart(whole_network(source.book or Book()))
     if not network.observations:
-        warnings.append("there are no observations, so the network holds only its points, all fixed")
+        warnings.append(
+            UserMessage("there are no observations, so the network holds only its points, all fixed")
+        )
         network = Network(
             [held(Point(point.name, point.e, point.n, point.h)) for point in results.points], ()
         )
     elif results.verdict is Verdict.FAIL and try_adjusting(network) is None:
-        warnings.append("the network holds blunders so gross that it will not converge until they are mended")
+        warnings.append(
+            UserMessage("the network holds blunders so gross that it will not converge until they are mended")
+        )
     return write_gkf(network, results.title, aposteriori=source.aposteriori)
 
 

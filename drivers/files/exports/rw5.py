@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from device.model.angles import GON, signed
 from device.model.book import Setup
+from device.model.messages import UserMessage
 from device.model.units import format_dms
 from device.survey.results import Position
 from drivers.files.exports.handover import Handover, Reading
@@ -37,9 +38,11 @@ def write_rw5(results: Results, warnings: list[str]) -> bytes:
         and (end := work.book.mark(hold.end)) in work.names
     ]
     if len(holds) > 1 or any(hold.distance for hold in holds):
-        warnings.append("RW5 has no place for held bearings and distances, which are written as remarks")
+        warnings.append(
+            UserMessage("RW5 has no place for held bearings and distances, which are written as remarks")
+        )
     if work.book.rises or work.book.staff_readings:
-        warnings.append("levelling is left out")
+        warnings.append(UserMessage("levelling is left out"))
     gon, curved = settings.units.angles == "gon", settings.earth == "curved"
     lines = [
         f"JB,NM{_fit(results.title)},{datetime.now():DT%m-%d-%Y,TM%H:%M:%S}",

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
+from device.model.messages import PluralMessage, UserMessage
 from device.model.points import Point
-from device.model.text import counted
 from drivers.files.points import apart
 from drivers.text import Remark, RemarkKind, listed
 
@@ -69,46 +69,79 @@ def compared(stored: Sequence[Stored], assessment: "Assessment", file: str) -> t
     for item in beyond:
         names.update(dict.fromkeys(name for name in item.stored.carried if name not in agreeing))
     worst = beyond[0]
-    axes = "in plan" if abs(worst.plan) > abs(worst.height) else "in height"
-    words = (
-        f"our coordinates differ from those that the controller stored, by up to {worst.size:.3f} m {axes}, "
-        f"at {counted(len(names), 'point')} ({listed(list(names), 8)}). "
-        f"Likely cause: {_cause(beyond, ours, limit)}"
-    )
+    points = PluralMessage("{count:,} point", "{count:,} points", len(names))
+    shown, cause = listed(list(names), 8), _cause(beyond, ours, limit)
+    if abs(worst.plan) > abs(worst.height):
+        words = UserMessage(
+            "our coordinates differ from those that the controller stored, by up to {size:.3f} m in "
+            "plan, at {points} ({shown}). Likely cause: {cause}",
+            size=worst.size,
+            points=points,
+            shown=shown,
+            cause=cause,
+        )
+    else:
+        words = UserMessage(
+            "our coordinates differ from those that the controller stored, by up to {size:.3f} m in "
+            "height, at {points} ({shown}). Likely cause: {cause}",
+            size=worst.size,
+            points=points,
+            shown=shown,
+            cause=cause,
+        )
     return (Remark(words, file, worst.stored.line, RemarkKind.DIFFERS),)
 
 
 def _cause(beyond: Sequence[_Difference], ours: Mapping[str, "Position"], limit: float) -> str:
     """Why the largest difference, and the others from its station, may have come about."""
     worst = beyond[0].stored
-    station = worst.station or "its station"
+    station = worst.station or UserMessage("its station")
     group = [item for item in beyond if item.stored.station == worst.station]
     if worst.reused:
-        return f"the name {worst.point.name} is used for more than one place"
+        return UserMessage("the name {name} is used for more than one place", name=worst.point.name)
     if any(item.stored.point.name == worst.station for item in group):
         if ours[worst.station].control:
-            return f"the controller stood on other coordinates of {station} than those that are held"
-        return f"the controller had {station} elsewhere than the control and all the shots put it"
+            return UserMessage(
+                "the controller stood on other coordinates of {station} than those that are held",
+                station=station,
+            )
+        return UserMessage(
+            "the controller had {station} elsewhere than the control and all the shots put it",
+            station=station,
+        )
     if worst.adjusted:
-        return f"ours rests on all the shots to {worst.point.name}, and the controller's on the last"
+        return UserMessage(
+            "ours rests on all the shots to {name}, and the controller's on the last", name=worst.point.name
+        )
     if all(abs(item.plan) <= limit for item in group):
         if _alike(
             [item.height / (_CURVATURE * abs(item.sight) ** 2 or math.inf) for item in group], 1.0, 0.3
         ):
-            return "the controller left out the Earth's curvature"
-        return f"an instrument or target height at {station} that was changed after the shots"
+            return UserMessage("the controller left out the Earth's curvature")
+        return UserMessage(
+            "an instrument or target height at {station} that was changed after the shots", station=station
+        )
     if len(group) > 1 and all(item.sight for item in group):
         ratios = [item.plan / item.sight for item in group]
         outwards = [item.plan * abs(item.sight) / item.sight for item in group]
         if all(abs(item.plan - group[0].plan) < limit / 2 for item in group):
-            return f"the coordinates of {station} were changed, and left no record"
+            return UserMessage(
+                "the coordinates of {station} were changed, and left no record", station=station
+            )
         if all(abs(abs(1 + ratio) - 1) < abs(ratio) / 10 for ratio in ratios):
-            return f"the controller oriented {station} otherwise than its backsight does"
+            return UserMessage(
+                "the controller oriented {station} otherwise than its backsight does", station=station
+            )
         if _alike(ratios, ratios[0].real, 0.1):
-            return f"a scale factor or unit, of {1 / (1 + ratios[0].real):.6f}, that the file does not state"
+            return UserMessage(
+                "a scale factor or unit, of {scale:.6f}, that the file does not state",
+                scale=1 / (1 + ratios[0].real),
+            )
         if _alike(outwards, outwards[0].real, 0.1):
-            return "a prism constant that the file does not state"
-    return f"an offset or an edit at {station} that the file does not record with the shot"
+            return UserMessage("a prism constant that the file does not state")
+    return UserMessage(
+        "an offset or an edit at {station} that the file does not record with the shot", station=station
+    )
 
 
 def _alike(values: Sequence[complex], common: float, share: float) -> bool:

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from device.model.angles import bearing, wrap
 from device.model.book import Book
 from device.model.commands import Hold
+from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import METRES_PER
 from drivers.files.fieldbooks.draft import Draft
@@ -42,7 +43,10 @@ def choose_points(draft: Draft, job: Book) -> dict[str, Point]:
     if not draft.is_own:
         _hold_first_station(draft, points, known)
     if known.keys() & used and _on_another_grid(draft, points, known, used):
-        draft.note("the book's own coordinates are on another grid than the control, and are left out", 0)
+        draft.note(
+            UserMessage("the book's own coordinates are on another grid than the control, and are left out"),
+            0,
+        )
         for station in draft.stations:
             station.place = None
             if len(known.keys() & used) > 1:
@@ -114,11 +118,17 @@ def _forget_default_places(draft: Draft) -> None:
         owner = owners.setdefault((station.place.e, station.place.n), station.name)
         if owner != station.name and any(sight.stored for sight in station.sights):
             if station.place.e == station.place.n == 0:
-                words = f"{station.name} stands on the dummy coordinates 0, 0, as {owner} does"
+                words = UserMessage(
+                    "{name} stands on the dummy coordinates 0, 0, as {owner} does",
+                    name=station.name,
+                    owner=owner,
+                )
                 draft.note(words, station.line, point=station.name)
         elif owner != station.name:
             draft.note(
-                f"{station.name} has the coordinates of {owner}, which are ignored",
+                UserMessage(
+                    "{name} has the coordinates of {owner}, which are ignored", name=station.name, owner=owner
+                ),
                 station.line,
                 point=station.name,
             )
@@ -171,7 +181,11 @@ def _latest(draft: Draft, *, hold: bool) -> dict[str, Point]:
         if point.name in given and not mark.given and hold:
             continue
         if old and (point.name in given or not hold) and not same_place(old, point):
-            words = f"{point.name} is given again, {apart(old, point):.3f} m away; this one is kept"
+            words = UserMessage(
+                "{name} is given again, {gap:.3f} m away; this one is kept",
+                name=point.name,
+                gap=apart(old, point),
+            )
             draft.note(words, mark.line, RemarkKind.STORED_AGAIN, point.name)
         if old and (point.name in given) == mark.given:
             point = filled(point, old)
@@ -183,9 +197,11 @@ def _latest(draft: Draft, *, hold: bool) -> dict[str, Point]:
             overwritten[point.name] = mark.line
     for sight in draft.sights():
         if sight.line < overwritten.get(sight.name, 0) and not sight.fault:
-            sight.fault = "its name was stored again by GNSS"
+            sight.fault = cause = UserMessage("its name was stored again by GNSS")
             draft.note(
-                f"the shot to {sight.name} is kept but dropped, as {sight.fault}",
+                UserMessage(
+                    "the shot to {name} is kept but dropped, as {cause}", name=sight.name, cause=cause
+                ),
                 sight.line,
                 point=sight.name,
             )
@@ -236,11 +252,23 @@ def _free_heights(draft: Draft, points: dict[str, Point], used: set[str]) -> Non
         station = last.get(point.name)
         place = station.place if station else None
         if station and place and same_place(replace(place, h=None), point) and not same_place(place, point):
-            outcome = "the shots give its height" if others else "the later one is held"
-            draft.note(f"the height of {point.name} was changed in the field; {outcome}", station.line)
+            if others:
+                words = UserMessage(
+                    "the height of {name} was changed in the field; the shots give its height",
+                    name=point.name,
+                )
+            else:
+                words = UserMessage(
+                    "the height of {name} was changed in the field; the later one is held", name=point.name
+                )
+            draft.note(words, station.line)
             points[point.name] = replace(point, h=None if others else place.h)
             if others:
                 heights.pop(point.name, None)
         elif point.h == 0 and others and all_high:
-            draft.note(f"the height of {point.name} is zero, and is taken as unknown", 0, point=point.name)
+            draft.note(
+                UserMessage("the height of {name} is zero, and is taken as unknown", name=point.name),
+                0,
+                point=point.name,
+            )
             points[point.name] = replace(point, h=None)

@@ -10,6 +10,7 @@ from device.model import limits
 from device.model.angles import GON, signed
 from device.model.commands import Hold, Record, SetJob, SetPrecision
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import (
     Units,
@@ -81,18 +82,24 @@ class Draft(RecordReader):
     def mark_failed(self, name: str) -> None:
         """Keep the mark of a failed check that one of our own exports gave a point."""
         self.failed.append(name)
-        self.note(f"{name} comes from a failed check", kind=RemarkKind.FAILED, point=name)
+        self.note(
+            UserMessage("{name} comes from a failed check", name=name), kind=RemarkKind.FAILED, point=name
+        )
 
     def _real_height(self, name: str, h: float | None) -> float | None:
         if not is_placeholder(h, self.lengths or "m"):
             return h
-        self.note(f"the height of {name or 'the station'} is a placeholder, and is left out", point=name)
+        if name:
+            words = UserMessage("the height of {name} is a placeholder, and is left out", name=name)
+        else:
+            words = UserMessage("the height of the station is a placeholder, and is left out")
+        self.note(words, point=name)
         return None
 
     def _real_length(self, height: float | None) -> float | None:
         if height is None or abs(height) < _TALLEST:
             return height
-        self.note("the instrument or target height is a placeholder, and is left out")
+        self.note(UserMessage("the instrument or target height is a placeholder, and is left out"))
         return None
 
     def keyed_again(self, name: str) -> bool | None:
@@ -103,7 +110,7 @@ class Draft(RecordReader):
         """Set the factor by which the controller scaled its distances to the grid."""
         scale = self.number(text) or 1.0
         if not 0.99 < scale < 1.01:
-            raise InputError(f"{text.strip()} is no grid scale factor")
+            raise InputError(UserMessage("{text} is no grid scale factor", text=text.strip()))
         self.scale = scale
 
     @property
@@ -182,7 +189,7 @@ class Draft(RecordReader):
     def shoot(self, name: str, hz: float | None, v: float | None = None, **more: float | None) -> Sight:
         """Book a pointing with the target height in force. `more` may hold sd, hd and the rise dh."""
         if hz is None:
-            raise InputError("it has no horizontal reading")
+            raise InputError(UserMessage("it has no horizontal reading"))
         sd, hd, dh = more.get("sd") or None, more.get("hd") or None, more.get("dh")
         if v is None and dh is not None and (hd or (sd and abs(dh) < sd)):
             v = math.atan2(hd, dh) if hd else math.acos(dh / (sd or 1))
@@ -210,12 +217,12 @@ class Draft(RecordReader):
     ) -> Mark | None:
         """Book coordinates. Those of a point that has been measured are its result, unless `keyed`."""
         if (e is None) != (n is None) or (e is None and h is None):
-            raise InputError("its coordinates are not complete")
+            raise InputError(UserMessage("its coordinates are not complete"))
         point = Point(_fit(name), e, n, self._real_height(name.strip(), h), _fit(code))
         if self._awaiting and self._awaiting.name == point.name and not keyed and e is not None:
             self._awaiting.stored = point
         elif not point.name:
-            raise InputError("the point has no name")
+            raise InputError(UserMessage("the point has no name"))
         self._awaiting = None
         if not point.name or (point.e, point.h) == (None, None):
             return None
@@ -241,10 +248,12 @@ def from_horizon(elevation: float) -> float:
 
 def unknown() -> InputError:
     """The error for a record of a kind that the reader does not know."""
-    return InputError("the kind of record is unknown")
+    return InputError(UserMessage("the kind of record is unknown"))
 
 
 def _fit(name: str) -> str:
     if len(name.strip()) > limits.NAME_CHARACTERS:
-        raise InputError(f"a name or code is longer than {limits.NAME_CHARACTERS} characters")
+        raise InputError(
+            UserMessage("a name or code is longer than {most} characters", most=limits.NAME_CHARACTERS)
+        )
     return name.strip()

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.units import LengthUnit
 from drivers.files.fieldbooks.draft import Draft, from_horizon, unknown
 from drivers.files.fieldbooks.records import UnitsError
@@ -50,7 +51,7 @@ def read(text: Text) -> Draft:
     reader = _Reader(Draft(text))
     reader.draft.read(text, reader.record).assume_foot()
     if not reader.has_units:
-        reader.draft.note("there is no UNITS line, so metres and DDD.MMSS are assumed", 0)
+        reader.draft.note(UserMessage("there is no UNITS line, so metres and DDD.MMSS are assumed"), 0)
     return reader.draft
 
 
@@ -71,7 +72,7 @@ class _Words:
         if self._words and not self._words[0][1] and re.match(r"[\d.+-]", self._words[0][0]):
             return self.take()
         if needed:
-            raise InputError("a figure is missing")
+            raise InputError(UserMessage("a figure is missing"))
         return ""
 
     def rest(self) -> str:
@@ -103,7 +104,7 @@ class _Reader:
         if command in self.commands:
             self.commands[command](command, words)
         elif command in _FIGURES:
-            self.draft.note("the command draws a figure, and is not used")
+            self.draft.note(UserMessage("the command draws a figure, and is not used"))
         elif command and command not in _REMARKS and not command.startswith("--"):
             raise unknown()
 
@@ -112,7 +113,7 @@ class _Reader:
         for word in words.rest().upper().split():
             unit = word if word in ("DMS", "US") else word.removesuffix("S")
             if unit not in _LENGTHS and unit not in _ANGLES:
-                raise UnitsError(f"the unit {word[:20]} is not known")
+                raise UnitsError(UserMessage("the unit {word} is not known", word=word[:20]))
             draft.length_unit = _LENGTHS.get(unit, draft.length_unit)
             draft.angle_unit = _ANGLES.get(unit, draft.angle_unit)
 
@@ -131,9 +132,11 @@ class _Reader:
         elif command == "VERT" and setting.startswith(("ZENITH", "HORIZ", "NADIR")):
             self.vertical = setting
         elif command not in _SWITCHES:
-            raise UnitsError(f"{command} ANGLE {setting[:20]} is not known")
+            raise UnitsError(
+                UserMessage("{command} ANGLE {setting} is not known", command=command, setting=setting[:20])
+            )
         elif setting == "ON" or re.search("[1-9]", setting):
-            draft.note(f"the correction {command} is not applied")
+            draft.note(UserMessage("the correction {command} is not applied", command=command))
 
     def _point(self, command: str, words: _Words) -> None:
         draft, measured = self.draft, words.keyword("SS")
@@ -147,7 +150,7 @@ class _Reader:
             draft.ht = None
             draft.ht = draft.length(words.figure())
         elif draft.number(words.figure()):
-            draft.note(f"the PRISM {kind} is taken as applied already")
+            draft.note(UserMessage("the PRISM {kind} is taken as applied already", kind=kind))
 
     def _station(self, _: str, words: _Words) -> None:
         draft, name, hi = self.draft, words.take(), words.figure(needed=False)
@@ -167,7 +170,7 @@ class _Reader:
         quadrant = words.figure() if by_quadrant else "1"
         azimuths = {"1": angle, "2": math.pi - angle, "3": math.pi + angle, "4": math.tau - angle}
         if quadrant not in azimuths:
-            raise InputError(f"{quadrant[:20]} is no quadrant")
+            raise InputError(UserMessage("{quadrant} is no quadrant", quadrant=quadrant[:20]))
         return azimuths[quadrant]
 
     def _bearing(self, command: str, words: _Words) -> None:

@@ -4,6 +4,7 @@ import re
 from statistics import median
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.files.fieldbooks.draft import Draft, unknown
 from drivers.files.fieldbooks.records import UnitsError
 from drivers.files.fieldbooks.stored import agreeing_shots
@@ -33,8 +34,16 @@ def read(text: Text) -> Draft:
     else:
         unit = _angle_unit(text, pairs) if labels.intersection(_DIRECTIONS) else None
         draft = _read_in(text, unit or "dms")
-        proof = f", and {unit}, as its figures prove" if unit else ""
-        draft.note(f"no label 23 gives the units, so it is read in metres{proof}", 0)
+        if unit:
+            draft.note(
+                UserMessage(
+                    "no label 23 gives the units, so it is read in metres, and {unit}, as its figures prove",
+                    unit=unit,
+                ),
+                0,
+            )
+        else:
+            draft.note(UserMessage("no label 23 gives the units, so it is read in metres"), 0)
     draft.assume_foot()
     return draft
 
@@ -56,7 +65,7 @@ def _angle_unit(text: Text, pairs: list[tuple[int, str]]) -> str:
         zeniths = [float(value) for label, value in angles if label in (_ZENITH, _ZENITH_I)]
         if any(float(value) > 360 for _, value in angles) or (zeniths and abs(median(zeniths) - 100) < 3):
             return "gon"
-    cause = (
+    cause = UserMessage(
         "nothing says which unit the angles are in: add a first line 23=2111 for gon, or 23=2112 for DDD.MMSS"
     )
     raise InputError(cause, file=text.file, line=1)
@@ -80,7 +89,7 @@ class _Reader:
 
     def set_units(self, digits: str) -> None:
         if not re.fullmatch(r"\d\d[12][1-4]", digits):
-            raise UnitsError(f"the units 23={digits[:20]} are not known")
+            raise UnitsError(UserMessage("the units 23={digits} are not known", digits=digits[:20]))
         self.draft.length_unit = "m" if digits[2] == "1" else "ft"
         self.draft.angle_unit = _ANGLE_UNITS[digits[3]]
 
@@ -99,7 +108,9 @@ class _Reader:
         elif label == _SCALE:
             self.draft.set_scale(value)
         elif label in _OFFSETS and self.draft.number(value):
-            self.draft.note(f"the offset under label {label} is taken as applied already", number)
+            self.draft.note(
+                UserMessage("the offset under label {label} is taken as applied already", label=label), number
+            )
         self.values[label], self.line = value, self.line or number
 
     def finish(self) -> None:

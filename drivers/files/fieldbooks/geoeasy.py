@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.files.fieldbooks.draft import Draft, unknown
 from drivers.text import Text, read_text
 
@@ -21,7 +22,7 @@ def read(text: Text) -> Draft:
         coordinates = read(read_text(beside, text.named))
         draft.marks, draft.places, draft.notes = coordinates.marks, coordinates.places, coordinates.notes
         draft.notes += text.notes
-        draft.note(f"coordinates are read from {beside.name}", 0)
+        draft.note(UserMessage("coordinates are read from {name}", name=beside.name), 0)
     return draft.read(text, lambda line: _record(draft, line))
 
 
@@ -49,7 +50,7 @@ def _record(draft: Draft, line: str) -> None:
             dh = rise + (draft.ht or 0.0) - (draft.hi or 0.0)
         hz = value(7, 21)
         if hz is not None and abs(hz) > 2 * math.tau:
-            raise InputError("its direction is not in radians")
+            raise InputError(UserMessage("its direction is not in radians"))
         draft.shoot(name, hz, value(8), sd=value(9), hd=value(11), dh=dh).code = code
     elif texts.keys() - {4, 5}:
-        raise InputError("it has no horizontal reading")
+        raise InputError(UserMessage("it has no horizontal reading"))

@@ -8,6 +8,7 @@ from contextlib import suppress
 from msgspec.structs import replace
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.units import AngleUnit
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Sight, Station
@@ -88,10 +89,10 @@ class _Reader:
         try:
             self.words = parse_words(line.strip(), edited=True)
             if len(self.words) == 1 and not all(word.whole for word in self.words.values()):
-                raise FrameError("the line is cut short")
+                raise FrameError(UserMessage("the line is cut short"))
             self._dispatch()
         except FrameError as error:
-            raise InputError(str(error)) from None
+            raise InputError(error.message) from None
 
     def _dispatch(self) -> None:
         words, draft = self.words, self.draft
@@ -112,7 +113,7 @@ class _Reader:
             if 88 in words:
                 draft.instrument_height(self._length(88))
         elif words.keys() - {11, 12, 13, 17, 18, 19}:
-            raise InputError("it has no direction, station or coordinates")
+            raise InputError(UserMessage("it has no direction, station or coordinates"))
 
     def _given(self, index: int) -> Word | None:
         """The word, unless it is absent or filled with dashes."""
@@ -183,7 +184,7 @@ class _Reader:
         elif code == _TARGET_HEIGHT_CODE and self.coded_stations and 42 in self.words:
             self.standing_ht = self._typed_height(42)
         else:
-            draft.note(f"the code block is not used: {code}")
+            draft.note(UserMessage("the code block is not used: {code}", code=code))
 
     def _repeats_station(self) -> bool:
         """Some masks write the station's coordinates on every line of measurement."""
@@ -255,4 +256,8 @@ class _Reader:
         if sight.ranged or e or n:
             draft.point(sight.name, e, n, h, sight.code)
         else:
-            draft.note(f"{sight.name} has no distance, so its coordinates of zero are left out")
+            draft.note(
+                UserMessage(
+                    "{name} has no distance, so its coordinates of zero are left out", name=sight.name
+                )
+            )

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from device.model.errors import InputError
 from device.model.limits import FILE_PARTS
+from device.model.messages import UserMessage
 from device.model.readings import Reading
 from drivers.files.fieldbooks.draft import Draft, unknown
 from drivers.files.fieldbooks.entries import Sight
@@ -34,7 +35,9 @@ def read(text: Text) -> Draft:
     if (unit := _UNITS.search(stream)) and unit[1] == "f":
         reader.draft.length_unit = "ft"
     if stream.count("_") > FILE_PARTS:
-        raise InputError(f"the file has more than {FILE_PARTS:,} fields", file=text.file)
+        raise InputError(
+            UserMessage("the file has more than {most:,} fields", most=FILE_PARTS), file=text.file
+        )
     offset = 0
     for index, field in enumerate(_FIELD.split(stream)):
         if field.strip():
@@ -53,7 +56,9 @@ def _joined(text: Text, draft: Draft) -> tuple[str, list[int], list[int]]:
     for word, character in _SPELT.items():
         content = content.replace(word, character)
     if content.count("\n") + content.count("\x02") > FILE_PARTS:
-        raise InputError(f"the file has more than {FILE_PARTS:,} blocks", file=text.file)
+        raise InputError(
+            UserMessage("the file has more than {most:,} blocks", most=FILE_PARTS), file=text.file
+        )
     pieces, starts, lines = [], [], []
     size, line, last = 0, 1, 0
     for block in _BLOCK.finditer(content):
@@ -63,7 +68,9 @@ def _joined(text: Text, draft: Draft) -> tuple[str, list[int], list[int]]:
             framed = block[1].replace("\n", "")
             piece = framed[:-4] if framed[-4:].isdigit() else framed[:_BLOCK_TEXT]
             if bcc(text.original(framed[:-3])) != text.original(framed[-3:]):
-                draft.note("this block fails its check digits, so a figure in it may be wrong", line)
+                draft.note(
+                    UserMessage("this block fails its check digits, so a figure in it may be wrong"), line
+                )
         elif len(piece) == _BLOCK_TEXT + 4 and bcc(text.original(piece[:-3])) == text.original(piece[-3:]):
             piece = piece[:_BLOCK_TEXT]  # A terminal program has swallowed STX and ETX.
         pieces.append(piece)
@@ -148,10 +155,12 @@ def _reading(record: str) -> Reading:
     try:
         reading = decode_record(record.replace("R", "?", 1) if record.startswith("R") else record)
     except (FrameError, RefusalError):
-        raise InputError("the measurement is damaged, or of a kind or unit that is not known") from None
+        raise InputError(
+            UserMessage("the measurement is damaged, or of a kind or unit that is not known")
+        ) from None
     if not record.startswith("R") or reading.slope is None or reading.zenith is None:
         return reading
     rise = abs(reading.slope * math.cos(reading.zenith)) / max(abs(math.sin(reading.zenith)), 1e-9)
     if abs(rise - (reading.horizontal or 0.0)) > 0.005 + 2e-4 * reading.slope:
-        raise InputError("its distances do not agree with its zenith angle")
+        raise InputError(UserMessage("its distances do not agree with its zenith angle"))
     return Reading(reading.hz, reading.zenith, horizontal=reading.slope)

@@ -3,6 +3,7 @@
 import re
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.files.fieldbooks.draft import Draft, fields, unknown
 from drivers.files.fieldbooks.entries import Sight
 from drivers.files.fieldbooks.records import UnitsError
@@ -19,7 +20,7 @@ def read(text: Text) -> Draft:
     reader.draft.read(text, reader.record)
     reader.draft.assume_foot()
     if not reader.has_units:
-        reader.draft.note("there is no UNITS record, so metres and DDD.MMSS are assumed", 0)
+        reader.draft.note(UserMessage("there is no UNITS record, so metres and DDD.MMSS are assumed"), 0)
     if reader.resection:
         reader.draft.set_up("", implied=True).sights = reader.resection
     return reader.draft
@@ -55,14 +56,16 @@ class _Reader:
         elif keyword == "CTL":
             self.code = f"{self.code} {fields(rest, 2)[0]}".strip()
         elif keyword in _WORKINGS:
-            self.draft.note(f"the {keyword} record is not used")
+            self.draft.note(UserMessage("the {keyword} record is not used", keyword=keyword))
         elif keyword not in _REMARKS and not banner and not keyword.startswith("GTS-"):
             self.heading = self.name = self.code = ""  # It may have named the next target.
             raise unknown()
 
     def _units(self, length: str, angle: str) -> None:
         if length[:1] not in ("M", "F") or angle[:1] not in ("D", "G"):
-            raise UnitsError(f"the units {length},{angle} are not known")
+            raise UnitsError(
+                UserMessage("the units {length},{angle} are not known", length=length, angle=angle)
+            )
         self.has_units = True
         self.draft.length_unit = "m" if length[0] == "M" else "ft"
         self.draft.angle_unit = "dms" if angle[0] == "D" else "gon"
@@ -109,7 +112,7 @@ class _Reader:
 
     def _offset(self, rest: str) -> None:
         if self.last is None:
-            raise InputError("the offset follows no shot")
+            raise InputError(UserMessage("the offset follows no shot"))
         along, across, up = (self.draft.length(value) or 0.0 for value in fields(rest, 3))
         self.last.along, self.last.across = along, across
         self.last.up += up

@@ -3,6 +3,7 @@
 import re
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import LengthUnit
 from drivers.files.fieldbooks.draft import Draft, from_horizon
@@ -23,9 +24,13 @@ def read(text: Text) -> Draft:
     reader.draft.read(text, reader.record).assume_foot()
     reader.add_points(measured=True)
     if reader.unstated:
-        reader.draft.note("the file does not state its units, so metres and DDD.MMSS are assumed", 0)
+        reader.draft.note(
+            UserMessage("the file does not state its units, so metres and DDD.MMSS are assumed"), 0
+        )
     if reader.table:
-        reader.draft.note(f"the file ends within its {reader.table} table: is it cut short?")
+        reader.draft.note(
+            UserMessage("the file ends within its {table} table: is it cut short?", table=reader.table)
+        )
     return reader.draft
 
 
@@ -59,7 +64,7 @@ class _Reader:
         elif key in ("STN_NO", "STN_ID", "INST_HT"):
             self.setup[key] = value.strip().strip('"')
         elif not self.table and key[:1].isdigit():
-            raise InputError("the row belongs to no table")
+            raise InputError(UserMessage("the row belongs to no table"))
 
     def _unit(self, key: str, value: str) -> None:
         self.unstated.discard(key)
@@ -70,12 +75,12 @@ class _Reader:
         elif key == "LINEAR" and length:
             self.draft.length_unit = length
         else:
-            raise UnitsError(f"the unit {value[:20]} is not known")
+            raise UnitsError(UserMessage("the unit {value} is not known", value=value[:20]))
 
     def _row(self, line: str) -> None:
         cells = [(cell[1] or cell[2] or "") for cell in _CELL.finditer(line[:2000])]
         if len(cells) < len(self.columns):
-            raise InputError("it has fewer cells than its table has columns")
+            raise InputError(UserMessage("it has fewer cells than its table has columns"))
         row = dict(zip(self.columns, cells, strict=False))
         if self.table == "SLOPE":
             self._shot(row)

@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from device.model.angles import signed
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.standards import FixType
 from device.model.units import AngleUnit, LengthUnit
@@ -62,7 +63,9 @@ class _Reader:
             if projection["Type"] == "ScaleOnly":
                 self.grid_scale = draft.number(projection["Scale"]) or 1.0
             elif projection["Type"] not in ("", "NoProjection"):
-                draft.note("the job's projection is not applied: import it into a job whose crs is set")
+                draft.note(
+                    UserMessage("the job's projection is not applied: import it into a job whose crs is set")
+                )
 
     def record(self, record: Element) -> None:
         if record["Deleted"].lower() in ("true", "1"):
@@ -74,11 +77,11 @@ class _Reader:
         elif record.tag == "PointRecord":
             self._point(record)
         elif record.tag.removesuffix("Record") not in _SETTINGS.split():
-            self.draft.note(f"the {record.tag} is not used")
+            self.draft.note(UserMessage("the {tag} is not used", tag=record.tag))
 
     def _linked(self, record: Element, key: str) -> Element:
         if record[key] and record[key] not in self.by_id:
-            raise InputError(f"its {key} {record[key]} leads to no record")
+            raise InputError(UserMessage("its {key} {value} leads to no record", key=key, value=record[key]))
         return self.by_id.get(record[key], _NOTHING)
 
     def _grid(self, record: Element, tag: str) -> tuple[float | None, float | None, float | None]:
@@ -137,9 +140,16 @@ class _Reader:
         draft, name = self.draft, record["Name"]
         if not self.reductions.get(name, _NOTHING)["Grid/East"]:
             if not record["ComputedGrid/East"]:
-                raise InputError(f"{name} has no grid coordinates: export the job with a projection set")
+                raise InputError(
+                    UserMessage(
+                        "{name} has no grid coordinates: export the job with a projection set", name=name
+                    )
+                )
             draft.point(name, *self._grid(record, "ComputedGrid"), record["Code"], keyed=False)
-        draft.note(f"{name} is no total station shot; only its final coordinates are read", point=name)
+        draft.note(
+            UserMessage("{name} is no total station shot; only its final coordinates are read", name=name),
+            point=name,
+        )
 
     def _gnss_point(self, record: Element) -> bool:
         """Book a GNSS point at the grid coordinates that the controller gave it, if there are any."""
@@ -150,7 +160,12 @@ class _Reader:
         if place[0] is None:
             place = (earlier.e, earlier.n, earlier.h) if earlier else own
         if own[0] is not None and (gap := apart(Point(name, *own), Point(name, *place))) > WITHOUT_PURPOSE:
-            draft.note(f"this GNSS measurement of {name} is {gap:.3f} m from the place kept", point=name)
+            draft.note(
+                UserMessage(
+                    "this GNSS measurement of {name} is {gap:.3f} m from the place kept", name=name, gap=gap
+                ),
+                point=name,
+            )
         if earlier:
             return True
         mark = None if place[0] is None else draft.point(name, *place, record["Code"], keyed=True)

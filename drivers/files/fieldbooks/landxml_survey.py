@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.files.designs.drawing import Drawing
 from drivers.files.designs.landxml import add_designs
 from drivers.files.designs.landxml_values import Document, descendants
@@ -27,7 +28,9 @@ def read(text: Text) -> Draft:
     document, draft = Document(text), Draft(text)
     unit = document.units.get("angularUnit", "radians").lower()
     if unit not in _ANGLES:
-        raise InputError(f"the unit {unit[:40]!r} is not known", file=text.file, line=document.line)
+        raise InputError(
+            UserMessage("the unit {unit!r} is not known", unit=unit[:40]), file=text.file, line=document.line
+        )
     draft.angle_unit, draft.lengths, draft.axes_in_doubt = _ANGLES[unit], document.lengths, True
     _Reader(document, draft).read()
     drawing = Drawing(Text(text.file, ""), document.lengths)
@@ -120,7 +123,7 @@ class _Reader:
         if setup_id == self.setup:
             return
         if setup_id not in self.setups:
-            raise InputError(f"its setup {setup_id[:40]!r} is not in the file")
+            raise InputError(UserMessage("its setup {setup_id!r} is not in the file", setup_id=setup_id[:40]))
         draft, setup, self.setup = self.draft, self.setups[setup_id], setup_id
         point = setup.find("InstrumentPoint") or _NOTHING
         name = setup.attributes.get("stationName") or _name(point)

@@ -6,6 +6,7 @@ import re
 from msgspec.structs import replace
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.files.fieldbooks.draft import Draft, from_horizon, unknown
 from drivers.files.fieldbooks.entries import Backsight, Sight
 from drivers.text import Text
@@ -84,13 +85,13 @@ class _Reader:
     def _length(self, *tags: str) -> float | None:
         value, unit = next((self.values[tag] for tag in tags if tag in self.values), ("", "m"))
         if unit not in ("m", "ft"):
-            raise InputError(f"the unit {unit!r} is not known")
+            raise InputError(UserMessage("the unit {unit!r} is not known", unit=unit))
         return self.draft.length(value, "m" if unit == "m" else "ft")
 
     def _angle(self, tag: str) -> float | None:
         value, unit = self.values.get(tag, ("", "gon"))
         if unit not in _ANGLES:
-            raise InputError(f"the unit {unit!r} is not known")
+            raise InputError(UserMessage("the unit {unit!r} is not known", unit=unit))
         return self.draft.angle(value, _ANGLES[unit])
 
     def _settings(self) -> None:
@@ -166,7 +167,7 @@ class _Reader:
             self.offset = (0.0, 0.0)  # Where only coordinates are recorded, they include it.
             draft.point(name, e, n, h, "" if reference else code, keyed=keyed)
         elif not self.values.keys() & {"Hz", "th", "ih", "Om", *_OFFSETS}:
-            draft.note("the line has neither a direction nor coordinates, and is not used")
+            draft.note(UserMessage("the line has neither a direction nor coordinates, and is not used"))
 
     def _raise_station(self, h: float) -> None:
         """Give the station its height. Until then, the instrument carried one that meant nothing."""

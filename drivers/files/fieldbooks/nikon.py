@@ -4,6 +4,7 @@ import math
 import re
 
 from device.model.angles import signed
+from device.model.messages import Names, UserMessage
 from drivers.files.fieldbooks.draft import SAME_READING, Draft, fields, from_horizon, unknown
 from drivers.files.fieldbooks.entries import Backsight
 from drivers.files.fieldbooks.records import UnitsError
@@ -29,15 +30,17 @@ def read(text: Text) -> Draft:
     reader = _Reader(Draft(text))
     reader.draft.read(text, reader.record)
     if reader.unstated:
-        assumed = " and ".join(reader.unstated.values())
-        reader.draft.note(f"the file does not state its units, so it is read in {assumed}", 0)
+        assumed = Names(reader.unstated.values())
+        reader.draft.note(
+            UserMessage("the file does not state its units, so it is read in {assumed}", assumed=assumed), 0
+        )
     return reader.draft
 
 
 class _Reader:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self.unstated = {"distunits": "metres", "angleunits": "DDD.MMSS"}
+        self.unstated = {"distunits": UserMessage("metres"), "angleunits": "DDD.MMSS"}
         self.east_first = False
         self.south = 0.0
         self.vertical = "zenith"
@@ -60,7 +63,7 @@ class _Reader:
             length = self.draft.length
             self.draft.point(name, length(e), length(n), length(height), code, keyed=_COORDINATES[kind])
         elif kind.startswith("*"):
-            self.draft.note("the record is starred as deleted, and is left out")
+            self.draft.note(UserMessage("the record is starred as deleted, and is left out"))
         else:
             raise unknown()
 
@@ -70,12 +73,12 @@ class _Reader:
         self.unstated.pop(key, None)
         if key == "distunits":
             if not re.search("^m|f[eo]*t", setting):
-                raise UnitsError(f"the distance unit {setting!r} is not known")
+                raise UnitsError(UserMessage("the distance unit {setting!r} is not known", setting=setting))
             draft.length_unit = "m" if setting[0] == "m" else "usft" if "us" in setting else "ft"
         elif key == "angleunits":
             unit = next((unit for word, unit in _ANGLES.items() if setting.startswith(word)), None)
             if unit is None or setting == "mil6000":
-                raise UnitsError(f"the angle unit {setting!r} is not known")
+                raise UnitsError(UserMessage("the angle unit {setting!r} is not known", setting=setting))
             draft.angle_unit = "dms" if setting in ("degree", "degrees") else unit
         elif key in ("zerova", "va"):
             self.vertical = setting
@@ -91,9 +94,11 @@ class _Reader:
         elif text.startswith("TI") and (height := _TYPED_HEIGHT.search(text)):
             draft.instrument_height(draft.length(height[1]))
         elif _CIRCLE_SET.match(text) and draft.stations and draft.station.implied and draft.station.sights:
-            draft.note("the circle is set anew here, and is taken to have the same zero as before")
+            draft.note(
+                UserMessage("the circle is set anew here, and is taken to have the same zero as before")
+            )
         elif _STATIONING.match(text) and draft.station.implied and draft.station.sights:
-            draft.note("the instrument is stationed anew here, but no ST record says where")
+            draft.note(UserMessage("the instrument is stationed anew here, but no ST record says where"))
             draft.set_up("", implied=True)
 
     def _station(self, rest: str) -> None:
@@ -122,7 +127,11 @@ class _Reader:
         if kind != "F1" or back is None or len(station.sights) > 1 or name != back.name:
             return
         if abs(signed(sight.direction - back.circle)) > SAME_READING:
-            draft.note("the backsight was read before the circle was set; later shots use the set circle")
+            draft.note(
+                UserMessage(
+                    "the backsight was read before the circle was set; later shots use the set circle"
+                )
+            )
             self.set_later = back
             station.backsight = Backsight(name, back.bearing, sight.direction)
             station.orientation = None if back.bearing is None else back.bearing - sight.direction

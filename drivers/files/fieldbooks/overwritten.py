@@ -9,6 +9,7 @@ from collections import defaultdict
 from msgspec.structs import replace
 
 from device.model import limits
+from device.model.messages import UserMessage
 from device.model.points import Point
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Sight
@@ -62,5 +63,10 @@ def _set_aside(draft: Draft, sight: Sight, last: Sight) -> None:
     sight.name = f"{name[: limits.NAME_CHARACTERS - 10]}@{sight.line}"
     sight.stored = replace(stored, name=sight.name)
     gap = apart(stored, last.stored or stored)
-    words = f"{name} is shot and stored again, {gap:.3f} m away; the earlier point is kept as {sight.name}"
+    words = UserMessage(
+        "{name} is shot and stored again, {gap:.3f} m away; the earlier point is kept as {earlier}",
+        name=name,
+        gap=gap,
+        earlier=sight.name,
+    )
     draft.note(words, last.line, RemarkKind.STORED_AGAIN, name)

@@ -7,6 +7,7 @@ from typing import Self
 
 from device.model import limits
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.units import METRES_PER, RADIANS_PER, AngleUnit, LengthUnit, parse_number, parse_packed
 from drivers.text import Remark, RemarkKind, Text
 
@@ -55,14 +56,21 @@ class RecordReader(ABC):
             raise error.at(self.file, line) from None
         except InputError as error:
             self.refused += 1
-            self.note(f"not read, as {error.cause}: {text.strip()[:60]}", kind=RemarkKind.NOT_READ)
+            self.note(
+                UserMessage("not read, as {cause}: {text}", cause=error.cause, text=text.strip()[:60]),
+                kind=RemarkKind.NOT_READ,
+            )
         if self.refused > limits.REFUSED_RECORDS:
             raise InputError(
-                f"more than {limits.REFUSED_RECORDS:,} records are not understood", file=self.file, line=line
+                UserMessage("more than {most:,} records are not understood", most=limits.REFUSED_RECORDS),
+                file=self.file,
+                line=line,
             )
         if self.size > limits.JOB_RECORDS:
             raise InputError(
-                f"the file has more than {limits.JOB_RECORDS:,} records", file=self.file, line=line
+                UserMessage("the file has more than {most:,} records", most=limits.JOB_RECORDS),
+                file=self.file,
+                line=line,
             )
 
     def note(
@@ -77,7 +85,7 @@ class RecordReader(ABC):
             return None
         value = parse_number(text.strip())
         if abs(value) > _LARGEST:
-            raise InputError(f"{text.strip()} is too large")
+            raise InputError(UserMessage("{text} is too large", text=text.strip()))
         return value
 
     def length(self, text: str, unit: LengthUnit | None = None) -> float | None:
@@ -99,7 +107,7 @@ class RecordReader(ABC):
     def assume_foot(self) -> None:
         """Say, where a format has only one word for the foot, which is taken."""
         if self.lengths == "ft":
-            self.note("the file does not say which foot; the international foot is taken", 0)
+            self.note(UserMessage("the file does not say which foot; the international foot is taken"), 0)
 
 
 def _packed(text: str) -> float:

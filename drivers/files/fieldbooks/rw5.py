@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.units import LengthUnit
 from drivers.files.fieldbooks.draft import Draft, from_horizon, unknown
 from drivers.files.fieldbooks.entries import Sight
@@ -30,10 +31,12 @@ def read(text: Text) -> Draft:
     reader.draft.read(text, reader.record)
     for name, line in reader.without_grid.items():
         reader.draft.note(
-            f"{name} has a latitude and longitude but no GS record, and is left out", line, point=name
+            UserMessage("{name} has a latitude and longitude but no GS record, and is left out", name=name),
+            line,
+            point=name,
         )
     if not reader.has_mode:
-        reader.draft.note("there is no MO record, so metres and DDD.MMSS are assumed", 0)
+        reader.draft.note(UserMessage("there is no MO record, so metres and DDD.MMSS are assumed"), 0)
     return reader.draft
 
 
@@ -84,14 +87,20 @@ class _Reader:
         elif kind == "LS":
             self._heights(_tags(line))
         elif kind in _WORKINGS:
-            self.draft.note(f"the {kind} record is not used")
+            self.draft.note(UserMessage("the {kind} record is not used", kind=kind))
         elif kind not in ("JB", *_GNSS):
             raise unknown()
 
     def _mode(self, tags: Tags) -> None:
         draft = self.draft
         if tags["UN"] not in ("", *_LENGTHS) or tags["AU"] not in ("", *_ANGLES):
-            raise UnitsError(f"the units UN{tags['UN']} and AU{tags['AU']} are not known")
+            raise UnitsError(
+                UserMessage(
+                    "the units UN{lengths} and AU{angles} are not known",
+                    lengths=tags["UN"],
+                    angles=tags["AU"],
+                )
+            )
         self.has_mode = True
         draft.length_unit = _LENGTHS.get(tags["UN"], draft.length_unit)
         draft.angle_unit = _ANGLES.get(tags["AU"], draft.angle_unit)
@@ -99,7 +108,7 @@ class _Reader:
         draft.curvature = {"0": False, "1": True}.get(tags["EC"])
         draft.set_scale(tags["SF"])
         if draft.number(tags["EO"]):
-            draft.note(f"the EDM offset {tags['EO']} is not applied")
+            draft.note(UserMessage("the EDM offset {offset} is not applied", offset=tags["EO"]))
 
     def _place(self, tags: Tags) -> tuple[float | None, float | None, float | None]:
         return self.draft.length(tags["E"]), self.draft.length(tags["N"]), self.draft.length(tags["EL"])
@@ -145,7 +154,7 @@ class _Reader:
         if sd == 0 and not sight.ranged:
             sight.sd = 0.0
             if kind in ("BD", "BR") and tags["ZE"].rstrip("0.") in ("9", "1"):
-                sight.fault = "nothing was measured, and the controller filled in a level sight"
+                sight.fault = UserMessage("nothing was measured, and the controller filled in a level sight")
         if kind == "TR":
             self.foresight = (draft.station.name, sight.name)
         return sight
@@ -166,6 +175,6 @@ class _Reader:
             return None
         quadrant = _QUADRANT.fullmatch(tags["BR"])
         if quadrant is None:
-            raise InputError(f"{tags['BR']!r} is not a bearing")
+            raise InputError(UserMessage("{bearing!r} is not a bearing", bearing=tags["BR"]))
         angle = (draft.angle(quadrant[2]) or 0.0) * (1 if quadrant[3] == "E" else -1)
         return (angle if quadrant[1] == "N" else math.pi - angle) % math.tau

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from msgspec.structs import replace
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.files.fieldbooks.draft import Draft, from_horizon, unknown
 from drivers.files.fieldbooks.records import UnitsError
 from drivers.files.points import SHORT_FAILED
@@ -23,7 +24,9 @@ def read(text: Text) -> Draft:
     reader = _Reader(Draft(text), wide=max(map(len, text.content[:8192].split("\n"))) > 66)
     reader.draft.read(replace(text, content=_END.sub("", text.content)), reader.record)
     if not reader.has_header:
-        reader.draft.note("there is no header, so degrees, metres and north before east are assumed", 0)
+        reader.draft.note(
+            UserMessage("there is no header, so degrees, metres and north before east are assumed"), 0
+        )
     _check_sum(text, reader.draft)
     return reader.draft
 
@@ -41,7 +44,14 @@ def _check_sum(text: Text, draft: Draft) -> None:
     found = _byte_sum(text.original(body))
     if found != int(end[1]):
         line = text.content.count("\n", 0, end.start()) + 1
-        draft.note(f"the checksum is {end[1]}, but the records sum to {found}: was the file edited?", line)
+        draft.note(
+            UserMessage(
+                "the checksum is {stated}, but the records sum to {found}: was the file edited?",
+                stated=end[1],
+                found=found,
+            ),
+            line,
+        )
 
 
 class _Reader:
@@ -90,7 +100,7 @@ class _Reader:
     def _header(self, line: str) -> None:
         flags = line.rstrip()[-6:]
         if not flags.isdigit() or flags[0] not in _ANGLES or flags[1] not in "123":
-            raise UnitsError(f"the header's unit flags {flags!r} are not known")
+            raise UnitsError(UserMessage("the header's unit flags {flags!r} are not known", flags=flags))
         self.has_header = True
         self.wide = not line[4:].lstrip().startswith("SDR2")
         self.draft.angle_unit = _ANGLES[flags[0]]
@@ -104,7 +114,11 @@ class _Reader:
         self.from_horizon = line[50] == "2"
         constant = line[51 + 2 * (16 if self.wide else 10) :].strip()
         if self.draft.number(constant):
-            self.draft.note(f"the prism constant of {constant} mm is taken as applied already")
+            self.draft.note(
+                UserMessage(
+                    "the prism constant of {constant} mm is taken as applied already", constant=constant
+                )
+            )
 
     def _job(self, line: str) -> None:
         flags = line[20:].strip()
@@ -169,7 +183,7 @@ class _Reader:
         if line[2:4] == "KI" and bearing is not None and not distance:
             self.draft.bearings[start, end] = bearing
         else:
-            self.draft.note("the reduced observation is not used")
+            self.draft.note(UserMessage("the reduced observation is not used"))
 
     def _observation(self, line: str) -> None:
         station, name, slope, vertical, horizontal, code = self._cut(line, "pp###c")
@@ -177,7 +191,7 @@ class _Reader:
         sd, v = draft.length(slope), draft.angle(vertical)
         hz = draft.angle(horizontal) if corrected else self._reading(horizontal)
         if hz is None:
-            raise InputError("it has no horizontal reading")
+            raise InputError(UserMessage("it has no horizontal reading"))
         if v is not None and self.from_horizon and not corrected:
             v = from_horizon(v)
         self._at(station)
@@ -187,7 +201,7 @@ class _Reader:
         sight = draft.shoot(name, hz, v, sd=sd)
         sight.code = code
         if mean:
-            sight.fault = "it is the mean of readings that are used themselves"
+            sight.fault = UserMessage("it is the mean of readings that are used themselves")
         elif not corrected:
             self.sighted.add(name)
         else:  # It runs from mark to mark, so the heights must cancel.

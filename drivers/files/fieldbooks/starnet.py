@@ -15,6 +15,7 @@ from msgspec.structs import replace
 from device.model.angles import ARCSECOND, GON, signed
 from device.model.commands import Rise
 from device.model.errors import InputError
+from device.model.messages import Names, UserMessage
 from device.model.points import Point
 from drivers.files.fieldbooks.draft import Draft, unknown
 from drivers.files.fieldbooks.entries import Mark, Sight, Station
@@ -111,7 +112,9 @@ class _Reader:
         first_mark, second_mark, height_mark = [*marks, "*", "*", "*"][:3]
         plan, height = "*" not in (first_mark, second_mark), height_mark != "*" and h is not None
         if not plan and {first_mark, second_mark} != {"*"}:
-            draft.note(f"{name} is held in one axis only, and is taken as free", point=name)
+            draft.note(
+                UserMessage("{name} is held in one axis only, and is taken as free", name=name), point=name
+            )
         sigmas = [
             None if mark in _MARKS else draft.length(mark) for mark in (first_mark, second_mark, height_mark)
         ]
@@ -169,7 +172,7 @@ class _Reader:
             elif kind == "direction":
                 sigmas["hz"] = options.angle_sigma(word)
             elif options.by_rise:
-                draft.note("the sigma of a height difference is not used")
+                draft.note(UserMessage("the sigma of a height difference is not used"))
             else:
                 sigmas["v"] = options.angle_sigma(word)
         return sigmas
@@ -193,13 +196,13 @@ class _Reader:
         self.in_set = False
         if line.code == "DB":
             if len(line.words) > 1:
-                raise InputError("it names more than its station")
+                raise InputError(UserMessage("it names more than its station"))
             self._set_up(line.take())
             self.in_set = True
 
     def _direction(self, line: Line) -> None:
         if not self.in_set:
-            raise InputError("no DB line has begun its set")
+            raise InputError(UserMessage("no DB line has begun its set"))
         name, hz, ranged = line.take(), self.options.angle(line.take()), line.code == "DM"
         measured = self._range(line, distance=ranged, vertical=ranged and self.options.in_space, turned=True)
         if measured.free_direction:
@@ -257,7 +260,7 @@ class _Reader:
         rise = draft.length(line.take()) or 0.0
         length, sigma = (None if word in _MARKS else draft.length(word) for word in [*line.words, "", ""][:2])
         if start == end or min(length or 0.0, sigma or 0.0) < 0:
-            raise InputError("it is no levelled line")
+            raise InputError(UserMessage("it is no levelled line"))
         draft.others.append(Rise(start, end, rise, length or None, sigma or None))
 
     def _traverse(self, line: Line) -> None:
@@ -277,7 +280,7 @@ class _Reader:
                 self._turn(station, behind, name, angle, measured)
             behind = station
         if not (behind or options.by_bearings):
-            raise InputError("no TB line has begun its traverse, or a line of it was not read")
+            raise InputError(UserMessage("no TB line has begun its traverse, or a line of it was not read"))
         if line.code == "T":
             angle = (options.bearing if options.by_bearings else options.angle)(line.take())
             self.leg = name, angle, self._range(line, distance=True, vertical=options.in_space, turned=True)
@@ -303,10 +306,21 @@ class _Reader:
                     spread = fmean(signed(other.direction - sight.direction) for other in others)
                     station.orientation = bearing - sight.direction - spread
         if self.holds_readings:
-            draft.note("the angles and distances that are marked ! are not held, but weighed as any other", 0)
+            draft.note(
+                UserMessage(
+                    "the angles and distances that are marked ! are not held, but weighed as any other"
+                ),
+                0,
+            )
         if self.options.unstated:
-            assumed = " and ".join(self.options.unstated.values())
-            draft.note(f"the file leaves some options to its project, so it is read with {assumed}", 0)
+            assumed = Names(self.options.unstated.values())
+            draft.note(
+                UserMessage(
+                    "the file leaves some options to its project, so it is read with {assumed}",
+                    assumed=assumed,
+                ),
+                0,
+            )
 
     def _book_lone_ranges(self) -> None:
         draft = self.draft

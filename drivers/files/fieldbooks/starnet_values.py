@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from device.model.angles import ARCSECOND, MGON
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.units import LengthUnit, Units
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.records import UnitsError
@@ -42,7 +43,7 @@ class Line(Struct):
     def take(self) -> str:
         """The next word, which must be there."""
         if not self.words:
-            raise InputError("the line is cut short")
+            raise InputError(UserMessage("the line is cut short"))
         return self.words.pop(0)
 
 
@@ -61,7 +62,7 @@ class Options:
 
     def __init__(self, draft: Draft, content: str) -> None:
         self.draft = draft
-        self.unstated = {"units": "metres", "order": "north before east"}
+        self.unstated = {"units": UserMessage("metres"), "order": UserMessage("north before east")}
         self.in_space = bool(_IN_SPACE.search(content[:200_000]))
         self.by_rise = self.east_first = self.from_first = self.skipping = self.by_bearings = False
         self.separator = "-"
@@ -92,14 +93,16 @@ class Options:
         elif means("SCALE"):
             draft.set_scale("".join(words))
         elif any(map(means, _CHANGE_THE_DATA)):
-            raise UnitsError(f"the option {line.code} changes the data, and is not read")
+            raise UnitsError(
+                UserMessage("the option {option} changes the data, and is not read", option=line.code)
+            )
         else:
-            draft.note(f"the option is not used: {line.code[:40]}")
+            draft.note(UserMessage("the option is not used: {option}", option=line.code[:40]))
 
     def _units(self, words: list[str]) -> None:
         draft = self.draft
         if not words:  # Back to the project's.
-            draft.length_unit, draft.angle_unit, self.unstated["units"] = "m", "dms", "metres"
+            draft.length_unit, draft.angle_unit, self.unstated["units"] = "m", "dms", UserMessage("metres")
         for word in words:
             if word in _LENGTHS:
                 draft.length_unit = _LENGTHS[word]
@@ -108,7 +111,7 @@ class Options:
             elif word in _ANGLES:
                 draft.angle_unit = _ANGLES[word]
             else:
-                raise UnitsError(f"the unit {word[:20]} is not known")
+                raise UnitsError(UserMessage("the unit {word} is not known", word=word[:20]))
 
     def _order(self, words: list[str]) -> None:
         for word in words:
@@ -118,7 +121,7 @@ class Options:
             elif word in ("ATFROMTO", "FROMATTO"):
                 self.from_first = word == "FROMATTO"
             else:
-                raise UnitsError(f"the order {word[:20]} is not known")
+                raise UnitsError(UserMessage("the order {word} is not known", word=word[:20]))
 
     def names(self, line: Line, count: int) -> list[str]:
         """The stations that a record joins; of three, the one that is stood on comes first."""
@@ -126,7 +129,7 @@ class Options:
         if len(names) == 1 and len(line.words) >= count:
             names += [line.take() for _ in range(count - 1)]
         if len(names) != count or not all(names):
-            raise InputError(f"it does not name {count} stations")
+            raise InputError(UserMessage("it does not name {count} stations", count=count))
         return [names[1], names[0], names[2]] if count == 3 and self.from_first else names
 
     def angle(self, word: str) -> float:

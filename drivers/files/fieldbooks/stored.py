@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from device.geodesy.cogo import Plan, along_and_across, polar
 from device.model.angles import bearing, signed
+from device.model.messages import UserMessage
 from device.model.points import Point
 from drivers.files.fieldbooks.draft import SAME_READING, Draft
 from drivers.files.fieldbooks.entries import Sight, Station
@@ -112,7 +113,9 @@ def _placed(draft: Draft, station: Station) -> list[Station]:
         part = replace(station, place=place, keyed=False, orientation=orientation, sights=sights)
         if index:
             part.implied, part.backsight, part.line = True, None, sights[0].line
-            draft.note("the stored coordinates show a new setup here, which left no record", part.line)
+            draft.note(
+                UserMessage("the stored coordinates show a new setup here, which left no record"), part.line
+            )
         parts.append(part)
     return parts
 
@@ -158,16 +161,21 @@ def _followed(draft: Draft, station: Station) -> list[Station]:
         # Shots to one target agree with each other whatever is wrong with them.
         if len({sight.name or sight.line for sight in run}) < (2 if anew else 3):
             continue
-        shown = (
-            f"the stored coordinates of {len(run)} shots from here on show the instrument "
-            f"{math.hypot(math.dist(start, end), rise):.3f} m from where its last setup put it"
+        shown = UserMessage(
+            "the stored coordinates of {count} shots from here on show the instrument {gap:.3f} m from "
+            "where its last setup put it",
+            count=len(run),
+            gap=math.hypot(math.dist(start, end), rise),
         )
         if anew:
-            draft.note(f"{shown}; that station is stale, and they are given a new one", run[0].line)
+            draft.note(
+                UserMessage("{shown}; that station is stale, and they are given a new one", shown=shown),
+                run[0].line,
+            )
             parts.append(_cut_off(parts[-1], run[0], axis))
             booked = axis
             continue
-        draft.note(f"{shown}; each is given that offset", run[0].line)
+        draft.note(UserMessage("{shown}; each is given that offset", shown=shown), run[0].line)
         for sight in run:
             along, across = along_and_across(start, sight.direction + orientation, end)
             sight.along += along
@@ -216,7 +224,7 @@ def _prove_axes(draft: Draft) -> None:
                 crossed += abs(signed(bearing(north, east) - azimuth)) < SAME_READING
     if crossed <= 2 * straight:
         return
-    draft.note("east and north are the other way round in this file, as its bearings prove", 0)
+    draft.note(UserMessage("east and north are the other way round in this file, as its bearings prove"), 0)
     draft.places = {name: _crossed(point) for name, point in draft.places.items()}
     for mark in draft.marks:
         mark.point = _crossed(mark.point)

@@ -14,6 +14,7 @@ from device.model.angles import wrap
 from device.model.book import Book
 from device.model.commands import Angles, CheckShot, Drop, Record, SetJob, SetPrecision, SetUp, Shoot
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.points import Point
 from drivers.files.fieldbooks.comparison import Stored, reused_names
 from drivers.files.fieldbooks.control import (
@@ -43,11 +44,17 @@ def read_draft(text: Text, format: str) -> Draft:
     understood += sum(not isinstance(record, SetJob | SetPrecision) for record in draft.others)
     if not understood or (draft.refused > understood and draft.refused > 3):
         first = next((note for note in draft.notes if note.kind is RemarkKind.NOT_READ), None)
-        detail = f"; this line was {first.text}" if first else ""
-        amount = "most records are not understood" if understood else "no setup, shot or point is found"
-        raise InputError(
-            f"read as {format}, {amount}{detail}", file=text.file, line=first.line if first else None
-        )
+        if understood:
+            cause = UserMessage("read as {format}, most records are not understood", format=format)
+        else:
+            cause = UserMessage("read as {format}, no setup, shot or point is found", format=format)
+        if first:
+            raise InputError(
+                UserMessage("{cause}; this line was {note}", cause=cause, note=first.text),
+                file=text.file,
+                line=first.line,
+            )
+        raise InputError(cause, file=text.file)
     draft.stations = [station for station in draft.stations if station.sights or not station.implied]
     _drop_impossible(draft)
     reconcile(draft)
@@ -77,7 +84,10 @@ def settle(draft: Draft, job: Book) -> Settled:
     taken.update(name for shot in job.shots for name in (shot.station, shot.target))
     made_up = (name for number in count(1) if (name := f"?{number}") not in taken)
     if job.settings.crs is None and (scale := _first_scale(draft)):
-        draft.note(f"the controller's scale factor {scale.scale:.8f} is applied, as ppm", scale.line)
+        draft.note(
+            UserMessage("the controller's scale factor {scale:.8f} is applied, as ppm", scale=scale.scale),
+            scale.line,
+        )
     shots, dropped = 0, []
     weights = _Weights(draft, job)
     records += weights.opening()
@@ -153,19 +163,23 @@ def _drop_impossible(draft: Draft) -> None:
             if cause := sight.fault or _fault(sight, station):
                 sight.fault, sight.stored = cause, None
                 draft.note(
-                    f"the shot to {sight.name} is kept but dropped, as {cause}", sight.line, point=sight.name
+                    UserMessage(
+                        "the shot to {name} is kept but dropped, as {cause}", name=sight.name, cause=cause
+                    ),
+                    sight.line,
+                    point=sight.name,
                 )
 
 
 def _fault(sight: Sight, station: Station) -> str | None:
     if sight.v is not None and not 0 <= sight.v <= math.tau:
-        return "its zenith angle is impossible"
+        return UserMessage("its zenith angle is impossible")
     if abs(sight.hz) > 2 * math.tau:
-        return "its horizontal reading is impossible"
+        return UserMessage("its horizontal reading is impossible")
     if not 0 <= (sight.sd or sight.hd or 0.0) <= _LONGEST_SIGHT:
-        return "its distance is impossible"
+        return UserMessage("its distance is impossible")
     if sight.name and sight.name == station.name:
-        return "that is the name of its own station"
+        return UserMessage("that is the name of its own station")
     return None
 
 
@@ -175,7 +189,10 @@ def _settings(draft: Draft, held: set[str]) -> SetJob:
     flat = draft.curvature is False and bool(far)
     if flat and far & (held | {station.name for station in draft.stations}):
         flat = False
-        draft.note("the controller ignored the Earth's curvature; the heights given here allow for it", 0)
+        draft.note(
+            UserMessage("the controller ignored the Earth's curvature; the heights given here allow for it"),
+            0,
+        )
     return SetJob(draft.angles, draft.lengths, earth="flat" if flat else None, refraction=draft.refraction)
 
 
@@ -229,8 +246,8 @@ def _unshot_backsights(draft: Draft, held: set[str]) -> Iterator[Angles | None]:
 
 def _lacks(sight: Sight) -> tuple[str, ...]:
     if sight.sd == 0:
-        return ("the distance is zero",)
-    return ("the slope distance has no zenith angle",) if sight.sd and sight.v is None else ()
+        return (UserMessage("the distance is zero"),)
+    return (UserMessage("the slope distance has no zenith angle"),) if sight.sd and sight.v is None else ()
 
 
 def _shot(sight: Sight, name: str, *, scaled: bool) -> Shoot | CheckShot:
@@ -253,7 +270,7 @@ def _shot(sight: Sight, name: str, *, scaled: bool) -> Shoot | CheckShot:
         ppm=ppm,
         edm_constant=sight.edm_constant,
         edm_ppm=edm_ppm,
-        flags=(sight.fault,) if sight.fault else _lacks(sight),
+        flags=tuple(map(str, (sight.fault,) if sight.fault else _lacks(sight))),
         unnamed=not sight.name,
         plan_only=sight.plan_only,
     )

@@ -10,6 +10,7 @@ from device.gnss.ephemerides import Ephemeris, Kepler
 from device.gnss.time import WEEK, from_posix, nearest
 from device.model import limits
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.files.gnss import file_bytes
 from drivers.files.gnss.sources import UnknownFormatError, load
 from drivers.receivers.weeks import ERA
@@ -54,9 +55,11 @@ def load_orbits(paths: Sequence[str | PathLike[str]], start: float) -> tuple[lis
         try:
             recording = load([path])
         except UnknownFormatError:
-            raise InputError("this is not a YUMA or SEM almanac, RINEX, a log or a job", file=path) from None
+            raise InputError(
+                UserMessage("this is not a YUMA or SEM almanac, RINEX, a log or a job"), file=path
+            ) from None
         if not len(recording.ephemerides):
-            raise InputError("there are no orbits (almanac or ephemerides) in it", file=path)
+            raise InputError(UserMessage("there are no orbits (almanac or ephemerides) in it"), file=path)
         orbits += recording.ephemerides
         notes += recording.notes
     return orbits, notes
@@ -75,7 +78,10 @@ def _almanac_text(path: Path, notes: list[Remark]) -> Text | None:
     if not (_YUMA.search(text.content[:1000]) or _SEM.match(text.content[:1000])):
         return None
     if len(head) >= file_bytes.PIECE:
-        raise InputError(f"an almanac is smaller than {file_bytes.PIECE // limits.MEGABYTE} MB", file=path)
+        raise InputError(
+            UserMessage("an almanac is smaller than {most} MB", most=file_bytes.PIECE // limits.MEGABYTE),
+            file=path,
+        )
     notes += own
     return text
 
@@ -93,7 +99,9 @@ def _number(word: str, file: str, line: int) -> float:
         value = math.nan
     if not abs(value) < 1e9:
         raise InputError(
-            f"{word.strip()[:40]!r} is not a number that an almanac can hold", file=file, line=line
+            UserMessage("{word!r} is not a number that an almanac can hold", word=word.strip()[:40]),
+            file=file,
+            line=line,
         )
     return value
 
@@ -108,16 +116,21 @@ def _yuma(text: Text) -> list[tuple[int, dict[str, float]]]:
             entries.append((line, {}))
         if name and entries:
             if name in entries[-1][1]:
-                raise InputError("a satellite's ID is missing before this line", file=text.file, line=line)
+                raise InputError(
+                    UserMessage("a satellite's ID is missing before this line"), file=text.file, line=line
+                )
             entries[-1][1][name] = _number(value, text.file, line)
     for line, fields in entries:
         if missing := [name for name in _YUMA_KEYS.values() if name not in fields]:
-            cause = (
-                f"the almanac is cut short or damaged: this satellite has no {missing[0].replace('_', ' ')}"
+            cause = UserMessage(
+                "the almanac is cut short or damaged: this satellite has no {key}",
+                key=missing[0].replace("_", " "),
             )
             raise InputError(cause, file=text.file, line=line)
     if len(entries) > 1 and entries[-1][1]["week"] * 5 < entries[-2][1]["week"] < 1020:
-        raise InputError("the almanac is cut short in its last week", file=text.file, line=entries[-1][0])
+        raise InputError(
+            UserMessage("the almanac is cut short in its last week"), file=text.file, line=entries[-1][0]
+        )
     return entries
 
 
@@ -128,7 +141,11 @@ def _sem(text: Text) -> Iterator[tuple[int, dict[str, float]]]:
         (line, _number(word, text.file, line)) for line, words in lines for word in words
     ]
     if len(values) != count * size or not count:
-        cause = f"the almanac is cut short or damaged: it holds {len(values) / size:g} of {count} satellites"
+        cause = UserMessage(
+            "the almanac is cut short or damaged: it holds {found:g} of {count} satellites",
+            found=len(values) / size,
+            count=count,
+        )
         raise InputError(cause, file=text.file, line=lines[-1][0])
     for start in range(0, len(values), size):
         fields = {name: value for name, (_, value) in zip(_SEM_ORDER, values[start:], strict=False)}
@@ -140,7 +157,11 @@ def _sem(text: Text) -> Iterator[tuple[int, dict[str, float]]]:
 def _orbit(fields: dict[str, float], near: float, file: str, line: int) -> Kepler:
     number, time = int(fields["number"]), fields["week"] * WEEK + fields["toa"]
     if not (0 < number < 64 or number in _QZSS_PRNS):
-        raise InputError(f"satellite {number} is neither of GPS nor of QZSS", file=file, line=line)
+        raise InputError(
+            UserMessage("satellite {number} is neither of GPS nor of QZSS", number=number),
+            file=file,
+            line=line,
+        )
     if fields["week"] < 1024:
         time = nearest(time, ERA, near + _LEAD - ERA / 2)
     orbit = Kepler(
@@ -159,5 +180,9 @@ def _orbit(fields: dict[str, float], near: float, file: str, line: int) -> Keple
         health=int(fields["health"]),
     )
     if orbit.healthy and not orbit.plausible:
-        raise InputError(f"the elements of {orbit.satellite} are no satellite's orbit", file=file, line=line)
+        raise InputError(
+            UserMessage("the elements of {satellite} are no satellite's orbit", satellite=orbit.satellite),
+            file=file,
+            line=line,
+        )
     return orbit

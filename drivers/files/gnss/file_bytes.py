@@ -15,6 +15,8 @@ from typing import BinaryIO
 
 from device.model import limits
 from device.model.errors import InputError
+from device.model.messages import UserMessage
+from device.model.os_errors import os_cause
 from drivers.text import Remark, unreadable
 
 Progress = Callable[[float], None]
@@ -35,10 +37,19 @@ def pieces(path: Path, notes: list[Remark], progress: Progress) -> Iterator[byte
     try:
         with path.open("rb") as stream:
             size, head = os.fstat(stream.fileno()).st_size, stream.peek(4)
-            _within(size, limits.GNSS_FILE_BYTES, "is larger than", path)
+            if size > limits.GNSS_FILE_BYTES:
+                raise InputError(
+                    UserMessage(
+                        "the file is larger than {most} MB", most=limits.GNSS_FILE_BYTES // limits.MEGABYTE
+                    ),
+                    file=path,
+                )
             for mark, name in _OTHER_ARCHIVES.items():
                 if head.startswith(mark):
-                    raise InputError(f"the file is packed with {name}: unpack it, or use gzip", file=path)
+                    raise InputError(
+                        UserMessage("the file is packed with {name}: unpack it, or use gzip", name=name),
+                        file=path,
+                    )
             source: Iterable[bytes] = iter(lambda: stream.read(PIECE), b"")
             if head.startswith(b"\x1f\x8b\x08"):
                 size = _unpacked_size(stream, path)
@@ -53,18 +64,16 @@ def pieces(path: Path, notes: list[Remark], progress: Progress) -> Iterator[byte
         raise unreadable(path, error) from None
 
 
-def _within(size: int, limit: int, verb: str, path: Path) -> None:
-    if size > limit:
-        raise InputError(f"the file {verb} {limit // limits.MEGABYTE} MB", file=path)
-
-
 def _unpacked_size(stream: BinaryIO, path: Path) -> int:
     """Unpacking is far quicker than reading, so a first pass makes a refusal quick."""
     size = 0
     for piece in _limited(_gunzip(gzip.GzipFile(fileobj=stream), path, []), path):
         size += len(piece)
         if size > max(limits.GZIP_RATIO * stream.tell(), limits.TEXT_FILE_BYTES):
-            raise InputError(f"the file unpacks to more than {limits.GZIP_RATIO} times its size", file=path)
+            raise InputError(
+                UserMessage("the file unpacks to more than {most} times its size", most=limits.GZIP_RATIO),
+                file=path,
+            )
     return size
 
 
@@ -72,7 +81,13 @@ def _limited(source: Iterable[bytes], path: Path) -> Iterator[bytes]:
     size = 0
     for piece in source:
         size += len(piece)
-        _within(size, limits.UNPACKED_BYTES, "unpacks to more than", path)
+        if size > limits.UNPACKED_BYTES:
+            raise InputError(
+                UserMessage(
+                    "the file unpacks to more than {most} MB", most=limits.UNPACKED_BYTES // limits.MEGABYTE
+                ),
+                file=path,
+            )
         yield piece
 
 
@@ -93,11 +108,13 @@ def _gunzip(stream: gzip.GzipFile, path: Path, notes: list[Remark]) -> Iterator[
         while piece := stream.read1(PIECE):
             yield piece
     except EOFError:
-        notes.append(Remark("the gzip file is cut short; what it holds was read", str(path)))
+        notes.append(Remark(UserMessage("the gzip file is cut short; what it holds was read"), str(path)))
     except (gzip.BadGzipFile, zlib.error) as error:
         # Padding after a whole archive is harmless. A failed CRC means that any figure may be wrong.
         if not str(error).startswith("Not a gzipped file"):
-            raise InputError("the gzip file is damaged: fetch or copy it again", file=path) from None
+            raise InputError(
+                UserMessage("the gzip file is damaged: fetch or copy it again"), file=path
+            ) from None
 
 
 def narrowed(source: Iterator[bytes]) -> Iterator[bytes]:
@@ -138,7 +155,9 @@ def _refuse_long_lines(text: bytes, lines_before: int, path: Path) -> None:
         if end < 0:
             line = lines_before + text.count(b"\n", 0, start) + 1
             raise InputError(
-                f"the line is longer than {limits.LINE_CHARACTERS} characters", file=path, line=line
+                UserMessage("the line is longer than {most} characters", most=limits.LINE_CHARACTERS),
+                file=path,
+                line=line,
             )
         start = end + 1
 
@@ -164,8 +183,13 @@ def from_hatanaka(source: Iterable[bytes], path: Path, notes: list[Remark]) -> I
             complaints.seek(0)
             complaint = complaints.read(1000)
     except OSError as error:
-        raise InputError(f"the Hatanaka file cannot be unpacked: {error.strerror}", file=path) from None
+        raise InputError(
+            UserMessage("the Hatanaka file cannot be unpacked: {cause}", cause=os_cause(error)), file=path
+        ) from None
     if run.returncode:
-        fault = "cut short" if b"truncated" in complaint else "damaged"
+        if b"truncated" in complaint:
+            words = UserMessage("the Hatanaka file is cut short; it was read up to there")
+        else:
+            words = UserMessage("the Hatanaka file is damaged; it was read up to there")
         line = int(found[1]) if (found := re.search(rb"line (\d+)", complaint)) else None
-        notes.append(Remark(f"the Hatanaka file is {fault}; it was read up to there", str(path), line))
+        notes.append(Remark(words, str(path), line))

@@ -13,6 +13,7 @@ from device.job.database import SQLITE_MAGIC
 from device.job.journal import Journal
 from device.model.errors import InputError
 from device.model.fixes import SBAS_QUALITY, Dop, Fix
+from device.model.messages import UserMessage
 from device.model.receivers import Frame
 from drivers.files.gnss import file_bytes
 from drivers.receivers.lexer import Lexer
@@ -90,6 +91,7 @@ def read_fixes(path: Path, progress: file_bytes.Progress, noon: float | None = N
         fixes.append(replace(fix, sky=()) if fix.sky else fix)
     if not sentences and not fixes and not unmeasured:
         raise InputError(
-            "there is no NMEA sentence with a good checksum in it, and no UBX position", file=path
+            UserMessage("there is no NMEA sentence with a good checksum in it, and no UBX position"),
+            file=path,
         )
     return FixLog(_with_dates(fixes, noon), own_dops, unmeasured, lexer.damaged + epochs.malformed, notes)

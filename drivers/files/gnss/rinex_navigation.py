@@ -10,6 +10,7 @@ from device.gnss.atmosphere import Klobuchar
 from device.gnss.ephemerides import Ephemerides, Ephemeris, Glonass, Kepler
 from device.gnss.time import BEIDOU_LAG, GLONASS_INTERVAL, WEEK, from_utc, nearest
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.files.gnss.file_bytes import PIECE
 from drivers.files.gnss.rinex_header import calendar_time
 from drivers.text import Remark
@@ -47,7 +48,8 @@ class NavigationFile:
         header, found, rest = next(text).partition(b"END OF HEADER")
         if not found:
             raise InputError(
-                "the header has no END OF HEADER: the file is cut short or damaged", file=self._path
+                UserMessage("the header has no END OF HEADER: the file is cut short or damaged"),
+                file=self._path,
             )
         self._read_header(header)
         line, first_damage = header.count(b"\n") + 1, None
@@ -57,13 +59,15 @@ class NavigationFile:
             except (ValueError, OverflowError):
                 if last:
                     self._notes.append(
-                        Remark("the file is cut short in its last record", str(self._path), line)
+                        Remark(UserMessage("the file is cut short in its last record"), str(self._path), line)
                     )
                 else:
                     self.damaged, first_damage = self.damaged + 1, first_damage or line
             line += record.count(b"\n") + 1
         if self.damaged:
-            cause = f"{self.damaged} damaged navigation records were skipped, the first here"
+            cause = UserMessage(
+                "{count} damaged navigation records were skipped, the first here", count=self.damaged
+            )
             self._notes.append(Remark(cause, str(self._path), first_damage))
 
     def _records(
@@ -73,7 +77,9 @@ class NavigationFile:
             *records, rest = boundary.split(rest + piece)
             yield from ((record, False) for record in records)
             if len(rest) > PIECE:
-                raise InputError("megabytes of the file hold no navigation record", file=self._path)
+                raise InputError(
+                    UserMessage("megabytes of the file hold no navigation record"), file=self._path
+                )
         yield rest, True
 
     def _read_header(self, header: bytes) -> None:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from device.gnss.observations import HALF_CYCLE, LOST_LOCK, ROW, Collector, Floats, Rows, Station
 from device.gnss.time import utc_text
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.files.gnss.file_bytes import PIECE
 from drivers.files.gnss.rinex_header import Header, calendar_time
 from drivers.text import Remark
@@ -32,7 +33,7 @@ _POINT = 10
 _NAME = 3
 _BLANK, _ZERO = ord(" "), ord("0")
 _POWER_FAILURE = 1
-_EVENTS = {2: "the antenna starts to move here", 3: "a new site begins here"}
+_EVENTS = {2: UserMessage("the antenna starts to move here"), 3: UserMessage("a new site begins here")}
 _LONGEST_INTERVAL = 300
 _BATCH_CHARACTERS = 1 << 22
 
@@ -62,11 +63,16 @@ class ObservationFile:
             for block in blocks:
                 self._read_block(block.split(b"\n"))
             if len(rest) > PIECE:
-                raise InputError("no epoch follows this one for megabytes", file=self._path, line=self._line)
+                raise InputError(
+                    UserMessage("no epoch follows this one for megabytes"), file=self._path, line=self._line
+                )
         self._read_last(rest.split(b"\n"))
         self._convert()
         if self.damaged:
-            cause = f"{self.damaged} damaged epochs or values were skipped, the first in the epoch here"
+            cause = UserMessage(
+                "{count} damaged epochs or values were skipped, the first in the epoch here",
+                count=self.damaged,
+            )
             self._notes.append(Remark(cause, str(self._path), self._first_damage))
 
     def _read_header(self, text: bytes, version: float) -> bytes:
@@ -74,14 +80,15 @@ class ObservationFile:
         end = re.search(rb"END OF HEADER *(?:\n|\Z)", text)
         if not end:
             raise InputError(
-                "the header has no END OF HEADER: the file is cut short or damaged", file=self._path
+                UserMessage("the header has no END OF HEADER: the file is cut short or damaged"),
+                file=self._path,
             )
         lines = text[: end.start()].lstrip(b"\n").split(b"\n")
         self._line += len(text) - len(text.lstrip(b"\n"))
         self._header = Header(lines[0], version)
         self._read_header_lines(lines, self._line)
         if not any(self._header.types.values()):
-            raise InputError("the header lists no observation types", file=self._path)
+            raise InputError(UserMessage("the header lists no observation types"), file=self._path)
         self.station, self.channels = self._header.station, self._header.channels
         self._line += len(lines) - 1
         return text[end.start() :]
@@ -92,7 +99,9 @@ class ObservationFile:
             try:
                 self._header.read(line)
             except ValueError:
-                cause = f"the header's {line[60:80].decode('latin-1').strip()} cannot be read"
+                cause = UserMessage(
+                    "the header's {label} cannot be read", label=line[60:80].decode("latin-1").strip()
+                )
                 raise InputError(cause, file=self._path, line=number) from None
 
     def _read_last(self, lines: list[bytes]) -> None:
@@ -107,10 +116,13 @@ class ObservationFile:
         else:
             whole = self._read_block(lines, last=True)
         if cut_line or not whole:
-            cause = "the file is cut short in its last epoch; the whole ones were read"
+            cause = UserMessage("the file is cut short in its last epoch; the whole ones were read")
             self._notes.append(Remark(cause, str(self._path), self._line - 1 + bool(cut_line)))
         elif (promised := self._header.last_time) and 0 < self._latest < promised - _LONGEST_INTERVAL:
-            cause = f"the file may be cut short: it ends at {utc_text(self._latest)}, before its header says"
+            cause = UserMessage(
+                "the file may be cut short: it ends at {time}, before its header says",
+                time=utc_text(self._latest),
+            )
             self._notes.append(Remark(cause, str(self._path)))
 
     def _read_block(self, lines: list[bytes], *, last: bool = False) -> bool:

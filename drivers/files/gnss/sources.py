@@ -18,8 +18,8 @@ from device.gnss.time import DAY, WEEK, from_calendar, from_posix, utc_text
 from device.job.database import SQLITE_MAGIC
 from device.job.journal import Journal
 from device.model.errors import InputError
+from device.model.messages import PluralMessage, UserMessage
 from device.model.receivers import Frame
-from device.model.text import counted
 from drivers.files.gnss import file_bytes
 from drivers.files.gnss.file_bytes import Progress
 from drivers.files.gnss.rinex_header import version_and_kind
@@ -77,9 +77,9 @@ def load(
             if head := next(pieces, b""):
                 loader.read(path, head, pieces)
             elif path is files[-1]:
-                raise InputError("the file is empty")
+                raise InputError(UserMessage("the file is empty"))
             else:  # A converter leaves an empty navigation file for each system that the log lacks.
-                loader.notes.append(Remark("the file is empty", str(path)))
+                loader.notes.append(Remark(UserMessage("the file is empty"), str(path)))
         except InputError as error:
             raise (error if error.file else error.at(path)) from None
     return Recording(loader.observations, loader.ephemerides, loader.damaged, tuple(loader.notes))
@@ -109,17 +109,21 @@ class _Loader:
             collector = Collector()
             self._keep_log(path, collector, self._decode(path, chain([head], pieces), collector, self._noon))
         else:
-            raise UnknownFormatError("this is not RINEX, a job, or a log of UBX or RTCM 3", file=path)
+            raise UnknownFormatError(
+                UserMessage("this is not RINEX, a job, or a log of UBX or RTCM 3"), file=path
+            )
 
     def _read_rinex(self, path: Path, text: Iterator[bytes]) -> None:
         head = next(text, b"")
         found = version_and_kind(head.lstrip(b"\n"))
         if not found:
-            raise InputError("the Hatanaka file is cut short or damaged in its header")
+            raise InputError(UserMessage("the Hatanaka file is cut short or damaged in its header"))
         version, kind = found
         text = chain([head], text)
         if not 2 <= version < 5:
-            raise InputError(f"RINEX {version:g} is not read; versions 2, 3 and 4 are", line=1)
+            raise InputError(
+                UserMessage("RINEX {version:g} is not read; versions 2, 3 and 4 are", version=version), line=1
+            )
         if kind == "O":
             collector = Collector()
             file = ObservationFile(path, collector, self.notes, self._systems)
@@ -132,7 +136,9 @@ class _Loader:
             navigation.read(text, version, kind)
             self.damaged += navigation.damaged
         else:
-            raise InputError("this RINEX file holds neither observations nor navigation data", line=1)
+            raise InputError(
+                UserMessage("this RINEX file holds neither observations nor navigation data"), line=1
+            )
 
     def _read_job(self, path: Path) -> None:
         """Each spell with the receiver is dated on its own: a job may rest for weeks between them."""
@@ -142,7 +148,7 @@ class _Loader:
                 pieces = file_bytes.gathered(data for _, data in spell)
                 decoder = self._decode(path, pieces, collector, self._noon or from_posix(began))
         if decoder is None:
-            raise InputError("no receiver was ever connected to this job")
+            raise InputError(UserMessage("no receiver was ever connected to this job"))
         self._keep_log(path, collector, decoder)
 
     def _decode(
@@ -154,7 +160,10 @@ class _Loader:
         skimmed = _skim(head, _latest_era() if near is None else near)
         dated = skimmed.calendar.start
         if self._noon is not None and skimmed.calendar.dated and abs(dated - self._noon) > 2 * DAY:
-            cause = f"the log dates itself {utc_text(dated)[:10]}, and that was taken rather than --date"
+            cause = UserMessage(
+                "the log dates itself {time}, and that was taken rather than --date",
+                time=utc_text(dated)[:10],
+            )
             self.notes.append(Remark(cause, str(path)))
         decoder, lexer = RawDecoder(dated, self.ephemerides, certain=True), Lexer()
         decoder.channels |= skimmed.channels
@@ -162,8 +171,10 @@ class _Loader:
         for epoch in _epochs(decoder, _frames(lexer, chain([head], pieces))):
             if near is None and not skimmed.calendar.dated and not decoder.calendar.from_receiver:
                 raise InputError(
-                    "the log holds no orbits (ephemerides) and does not tell its week: "
-                    "add a navigation file, or give --date"
+                    UserMessage(
+                        "the log holds no orbits (ephemerides) and does not tell its week: "
+                        "add a navigation file, or give --date"
+                    )
                 )
             collector.add(epoch)
         inside, last = lexer.damaged, lexer.flush()
@@ -172,14 +183,19 @@ class _Loader:
         damaged = lexer.damaged + decoder.damaged
         self.damaged += damaged
         if damaged:
-            self.notes.append(Remark(f"{counted(damaged, 'damaged frame')} skipped", str(path)))
+            skipped = PluralMessage(
+                "{count:,} damaged frame skipped", "{count:,} damaged frames skipped", damaged
+            )
+            self.notes.append(Remark(skipped, str(path)))
         if lexer.damaged > inside and not last:
-            self.notes.append(Remark("the log is cut short in its last frame", str(path)))
+            self.notes.append(Remark(UserMessage("the log is cut short in its last frame"), str(path)))
         return decoder
 
     def _keep_log(self, path: Path, collector: Collector, decoder: RawDecoder) -> None:
         if decoder.ambiguous and not len(collector):
-            cause = "its ranges lack their whole milliseconds: set the base to send MSM4 to MSM7, or 1004"
+            cause = UserMessage(
+                "its ranges lack their whole milliseconds: set the base to send MSM4 to MSM7, or 1004"
+            )
             self.notes.append(Remark(cause, str(path)))
         self._keep(path, collector, decoder.channels, decoder.station)
 
@@ -187,7 +203,7 @@ class _Loader:
         if len(collector):
             if self._observer and self._observer != path:
                 self.notes.append(
-                    Remark("only its orbits are used, not its observations", str(self._observer))
+                    Remark(UserMessage("only its orbits are used, not its observations"), str(self._observer))
                 )
             self.observations = collector.finish(self.ephemerides.channels | channels, station)
             self._observer = path
