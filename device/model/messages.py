@@ -38,14 +38,21 @@ class Units(Protocol):
 
 @dataclass(frozen=True)
 class Language:
-    """A catalogue of templates, and the mark between a figure's units and its tenths."""
+    """A catalogue of templates, and the marks in a figure. `code` is the language's tag, as in `pt-BR`."""
 
     catalogue: NullTranslations = field(default_factory=NullTranslations)
     decimal_mark: str = "."
+    thousands_mark: str = ","
+    code: str = "en"
 
     def figure(self, text: str) -> str:
-        """A figure that was written with a decimal point, as this language writes it."""
+        """A figure with a decimal point and no thousands mark, as this language writes it."""
         return text.replace(".", self.decimal_mark)
+
+    @property
+    def between_figures(self) -> str:
+        """What parts the figures of a list. A comma cannot, where it is the decimal mark."""
+        return " ; " if self.decimal_mark == "," else ", "
 
 
 ENGLISH = Language()
@@ -60,13 +67,17 @@ class Phrase(ABC):
 
 
 class _Figure:
-    """A number that keeps the template's format, such as `{ratio:.1f}`."""
+    """A number that keeps the template's format, such as `{ratio:.1f}` or `{count:,}`."""
 
     def __init__(self, value: float, language: Language) -> None:
         self._value, self._language = value, language
 
     def __format__(self, specification: str) -> str:
-        return self._language.figure(format(self._value, specification))
+        groups = format(self._value, specification).split(",")
+        return self._language.thousands_mark.join(map(self._language.figure, groups))
+
+    def __repr__(self) -> str:
+        return format(self, "")
 
 
 def _filled(template: str, arguments: Mapping[str, object], language: Language) -> str:
@@ -74,12 +85,12 @@ def _filled(template: str, arguments: Mapping[str, object], language: Language) 
     for name, argument in arguments.items():
         if isinstance(argument, Phrase):
             words[name] = argument.worded(language)
-        elif isinstance(argument, float):
+        elif language is not ENGLISH and isinstance(argument, float | int):
             words[name] = _Figure(argument, language)
     return template.format_map(words)
 
 
-def in_language(text: str, language: Language) -> str:
+def in_language(text: str | Phrase, language: Language) -> str:
     """A message in `language`. Plain text, such as a point's name, stays as it is."""
     return text.worded(language) if isinstance(text, Phrase) else text
 
@@ -126,6 +137,21 @@ class PluralMessage(UserMessage):
         """The words in `language`."""
         template = language.catalogue.ngettext(self.template, self.plural, self.quantity)
         return _filled(template, self.arguments, language)
+
+
+class ContextMessage(UserMessage):
+    """A label whose English has several meanings. `context` tells the translator which one this is."""
+
+    context: str
+
+    def __new__(cls, context: str, template: str, /, **arguments: object) -> Self:
+        message = super().__new__(cls, template, **arguments)
+        message.context = context
+        return message
+
+    def worded(self, language: Language) -> str:
+        """The words in `language`."""
+        return _filled(language.catalogue.pgettext(self.context, self.template), self.arguments, language)
 
 
 class Sentences(UserMessage):
@@ -214,7 +240,12 @@ class Names(Phrase):
     """
 
     def __init__(
-        self, names: Iterable[str], most: int = 5, total: int | None = None, *, alternatives: bool = False
+        self,
+        names: Iterable[str | Phrase],
+        most: int = 5,
+        total: int | None = None,
+        *,
+        alternatives: bool = False,
     ) -> None:
         self._names = list(names)
         self._alternatives = alternatives
@@ -228,7 +259,8 @@ class Names(Phrase):
         names = [in_language(name, language) for name in self._names]
         if len(names) < 2:
             return "".join(names)
-        first, last = ", ".join(names[:-1]), names[-1]
+        figures = any(isinstance(name, Length | Angle | Figure) for name in self._names)
+        first, last = (language.between_figures if figures else ", ").join(names[:-1]), names[-1]
         if self._alternatives:
             return UserMessage("{first} or {last}", first=first, last=last).worded(language)
         return UserMessage("{first} and {last}", first=first, last=last).worded(language)

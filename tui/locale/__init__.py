@@ -1,6 +1,10 @@
-"""The language that a person reads. Code below `tui` makes messages as data, and they are worded here."""
+"""The language that a person reads. Code below `tui` makes messages as data, and they are worded here.
 
-from device.model.messages import ENGLISH, Language, in_language
+Each language is one gettext catalogue in this folder, and `choice` says which is read. The other modules
+are for developers: they find the templates in the source and keep the catalogues in step with them.
+"""
+
+from device.model.messages import ENGLISH, Language, Phrase, in_language
 
 _language = ENGLISH
 
@@ -11,6 +15,16 @@ def choose(language: Language) -> None:
     _language = language
 
 
-def worded(text: str) -> str:
+def language() -> Language:
+    """The language that is chosen."""
+    return _language
+
+
+def worded(text: str | Phrase) -> str:
     """A message in the chosen language, as plain text. Call it last, where the words are shown."""
     return in_language(text, _language)
+
+
+def figure(text: str) -> str:
+    """A figure that was written with a decimal point and no thousands mark, in the chosen language."""
+    return _language.figure(text)
