@@ -4,6 +4,7 @@
     python run.py demo        any arguments of the tribrach command
     python run.py test        the tests; further arguments go to pytest
     python run.py bench       the benchmarks, all or those named
+    python run.py messages    bring the catalogues of other languages up to date, and compile them
     python run.py bundle      the portable folder for Windows, as OUT.zip
 
 The first run makes .venv beside this file and needs the network. Later runs need it only when the
@@ -67,7 +68,11 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"Tribrach needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     install()
-    own = {"test": ["-m", "pytest", "-n", "auto"], "bench": ["-m", "tests.benchmarks"]}
+    own = {
+        "test": ["-m", "pytest", "-n", "auto"],
+        "bench": ["-m", "tests.benchmarks"],
+        "messages": ["-m", "tui.locale"],
+    }
     if arguments and arguments[0] in own:
         os.chdir(ROOT)
         command = [str(PYTHON), *own[arguments[0]], *arguments[1:]]

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("TRIBRACH_DEBUG", "1")
+os.environ["TRIBRACH_LANG"] = "en"  # whatever the developer's system speaks
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from device.model.messages import ENGLISH
 from tests.reference import SHARED
+from tui import locale
 from tui.cli.main import run
 
 settings.register_profile(
@@ -41,6 +44,13 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("TRIBRACH_HOME", str(folder))
     return folder
+
+
+@pytest.fixture(autouse=True)
+def english_afterwards():
+    """The language is chosen for the whole process, so a test that changes it must not pass it on."""
+    yield
+    locale.choose(ENGLISH)
 
 
 @dataclass

@@ -19,6 +19,7 @@ from device.model.messages import Sentences
 from drivers.shutdown import listen_for_shutdown
 from tui.cli.output import say, warn
 from tui.cli.quantities import with_positions_joined
+from tui.locale.choice import choose_for_the_user
 
 COMMANDS = {
     "start": ("start", "Choose a recent job, a new one, or practice."),
@@ -105,6 +106,8 @@ def _application(asked: str | None) -> typer.Typer:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
+    if trouble := choose_for_the_user():
+        warn(Sentences("tribrach:", trouble))
     if not arguments and sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
         arguments = ["start"]
     try:
