@@ -11,6 +11,7 @@ import msgspec
 import firmware_profiles
 from device.model.errors import InputError
 from device.model.folders import config_folder
+from device.model.messages import UserMessage
 from device.model.profiles import REVISION, Catalogue, InstrumentProfile, ReceiverProfile
 from device.model.receivers import AntennaModel
 from device.model.standards import Prism, ToleranceClass
@@ -96,16 +97,40 @@ def _tables(files: list[Path]) -> dict[tuple[str, str], tuple[Path, dict[str, An
         for section, named in read_toml(path).items():
             if section not in _SECTIONS or not isinstance(named, dict):
                 headings = ", ".join(f"[{known}.NAME]" for known in _SECTIONS)
-                raise InputError(f"unknown key {section!r}: an entry begins with {headings}", file=path)
+                raise InputError(
+                    UserMessage(
+                        "unknown key {section!r}: an entry begins with {headings}",
+                        section=section,
+                        headings=headings,
+                    ),
+                    file=path,
+                )
             for name, table in named.items():
                 if not isinstance(table, dict):
-                    raise InputError(f"{section}.{name} belongs under a heading [{section}.NAME]", file=path)
+                    raise InputError(
+                        UserMessage(
+                            "{section}.{name} belongs under a heading [{section}.NAME]",
+                            section=section,
+                            name=name,
+                        ),
+                        file=path,
+                    )
                 if not PROFILE_NAME.fullmatch(name):
                     raise InputError(
-                        f"{section}.{name}: a name has letters, digits and . + - only", file=path
+                        UserMessage(
+                            "{section}.{name}: a name has letters, digits and . + - only",
+                            section=section,
+                            name=name,
+                        ),
+                        file=path,
                     )
                 if earlier := tables.get((section, name.lower())):
-                    raise InputError(f"{section}.{name} is also in {earlier[0]}", file=path)
+                    raise InputError(
+                        UserMessage(
+                            "{section}.{name} is also in {file}", section=section, name=name, file=earlier[0]
+                        ),
+                        file=path,
+                    )
                 tables[section, name.lower()] = (path, table)
     return tables
 
@@ -118,7 +143,14 @@ def _entry(section: str, name: str, table: dict[str, Any], known: dict[str, Any]
             keys = msgspec.to_builtins(known[str(model).lower()])
             keys.pop("aliases", None)
         elif "like" in table:
-            raise InputError(f"{place}.like: there is no {model!r}; the choices are {', '.join(known)}")
+            raise InputError(
+                UserMessage(
+                    "{place}.like: there is no {model!r}; the choices are {names}",
+                    place=place,
+                    model=model,
+                    names=", ".join(known),
+                )
+            )
     keys["title"] = name
     for key, value in table.items():
         merges = isinstance(value, dict) and isinstance(keys.get(key), dict)
@@ -128,24 +160,41 @@ def _entry(section: str, name: str, table: dict[str, Any], known: dict[str, Any]
         keys["name"] = name
     if kind is InstrumentProfile:
         if "revision" in table:
-            raise InputError(f"{place}: unknown key 'revision'")
+            raise InputError(UserMessage("{place}: unknown key 'revision'", place=place))
         keys["revision"] = REVISION
     entry = convert(keys, kind, place)
     if isinstance(entry, InstrumentProfile) and entry.is_level != (section == "levels"):
-        raise InputError(f"{place}: the protocol {entry.protocol} does not belong under [{section}.NAME]")
+        raise InputError(
+            UserMessage(
+                "{place}: the protocol {protocol} does not belong under [{section}.NAME]",
+                place=place,
+                protocol=entry.protocol,
+                section=section,
+            )
+        )
     _check_values(entry, place)
     return entry
 
 
 def _check_values(entry: msgspec.Struct, place: str) -> None:
     if isinstance(entry, Prism) and not abs(entry.constant_mm) <= _LARGEST_CONSTANT_MM:
-        raise InputError(f"{place}.constant_mm: expected millimetres within ±{_LARGEST_CONSTANT_MM}")
+        raise InputError(
+            UserMessage(
+                "{place}.constant_mm: expected millimetres within ±{most}",
+                place=place,
+                most=_LARGEST_CONSTANT_MM,
+            )
+        )
     for command in entry.raw_on if isinstance(entry, ReceiverProfile) else ():
         try:
             encode(command)
         except InputError as error:
-            raise InputError(f"{place}.raw_on: {error.cause}") from None
+            raise InputError(
+                UserMessage("{key}: {cause}", key=f"{place}.raw_on", cause=error.cause)
+            ) from None
     if isinstance(entry, ToleranceClass):
         for key, value in msgspec.structs.asdict(entry).items():
             if isinstance(value, float) and not (0 < value < math.inf or (value == 0 and "ppm" in key)):
-                raise InputError(f"{place}.{key}: expected a number above zero")
+                raise InputError(
+                    UserMessage("{place}.{key}: expected a number above zero", place=place, key=key)
+                )

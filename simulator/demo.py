@@ -11,7 +11,9 @@ from device.job.entries import Entry
 from device.language.parser import parse
 from device.model import commands as verbs
 from device.model.errors import InputError, InstrumentError
+from device.model.messages import UserMessage
 from device.model.stations import LockState
+from device.model.stored_text import StoredText
 from device.model.verdict import Verdict
 from simulator.field.scenario import Scenario, Step
 from simulator.field.world import Place
@@ -57,7 +59,7 @@ class Demo(Pilot):
 
     def __init__(self, scenario: Scenario, rig: Rig, session: Session, clock: ScenarioClock) -> None:
         super().__init__()
-        self.caption = scenario.title
+        self.caption = StoredText(scenario.title)
         self._scenario, self._rig, self._session, self._clock = scenario, rig, session, clock
         self._taken = False
 
@@ -105,7 +107,7 @@ class Demo(Pilot):
         self._rig.serve(self._clock.now)
         _connect(self._session, self._rig)
         for step in self._scenario.steps:
-            self.caption = step.say or self.caption
+            self.caption = StoredText(step.say) if step.say else self.caption
             if not self._rest(
                 _READING if step.say and self.view.book.shots else _AIMING if step.aim else _TYPING
             ):
@@ -116,7 +118,7 @@ class Demo(Pilot):
             failed = self._session.judged().assessment.verdict is Verdict.FAIL
             if failed and not self._rest(_FAILURE):
                 return
-        self.caption = "The job is yours: go on as you like, or quit with Ctrl-Q."
+        self.caption = UserMessage("The job is yours: go on as you like, or quit with Ctrl-Q.")
         self.pause()
 
     def _take(self, step: Step) -> None:

@@ -15,6 +15,7 @@ from device.job.journal import Journal
 from device.model.book import Book
 from device.model.commands import Record
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.survey.results import Assessment
 from drivers.crashes import log_crash
 from drivers.sessions import equipment
@@ -62,7 +63,9 @@ class Playback(Pilot):
     def submit(self, *lines: str) -> Future[Outcome]:
         """A replay takes no lines."""
         refusal: Future[Outcome] = Future()
-        refusal.set_result(Outcome.of("", InputError("This is a replay: the job cannot be changed.")))
+        refusal.set_result(
+            Outcome.of("", InputError(UserMessage("This is a replay: the job cannot be changed.")))
+        )
         return refusal
 
     def add(self, records: Sequence[Record], description: str = "import") -> Future[Outcome]:
@@ -87,16 +90,15 @@ class Playback(Pilot):
                 return
             replay.play(entry)
             last = self._time = entry.time or self._time
-            self.caption = (
-                f"Replay at {self._speed:g}x: {datetime.fromtimestamp(last, UTC):%Y-%m-%d %H:%M:%S} UTC"
-            )
+            time = f"{datetime.fromtimestamp(last, UTC):%Y-%m-%d %H:%M:%S}"
+            self.caption = UserMessage("Replay at {speed:g}x: {time} UTC", speed=self._speed, time=time)
             if replay.controller:
                 self._display.follow(replay.controller)
             if replay.ledger.book is not shown:
                 shown = replay.ledger.book
                 self._display.update(book=shown)
                 self._judge.want(len(replay.ledger.steps), shown)
-        self.caption = "The replay has ended."
+        self.caption = UserMessage("The replay has ended.")
 
     def _crashed(self) -> None:
         self._display.update(stopped=True)

@@ -22,6 +22,7 @@ from device.job.ledger import Ledger
 from device.model.book import Book
 from device.model.equipment import Equipment
 from device.model.errors import StorageError
+from device.model.messages import UserMessage
 from device.model.profiles import Catalogue
 from device.survey.georeference.work import corrections_of
 from device.survey.guard import GuardedAssessor
@@ -45,6 +46,10 @@ _BOOKS_KEPT = 64
 
 class DifferenceError(Exception):
     """Today's code made something else of the recording."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message)
+        self.message = message
 
 
 def _unless_a_difference(error: Exception) -> None:
@@ -120,7 +125,10 @@ class _Comparison:
         """Nothing that was recorded may be left unmade."""
         if self._expected():
             raise DifferenceError(
-                f"it recorded {_shown(self._take() or Entry(0, ''))}, which today's code does not"
+                UserMessage(
+                    "it recorded {recorded}, which today's code does not",
+                    recorded=_shown(self._take() or Entry(0, "")),
+                )
             )
 
     def add(self, entry: Entry) -> Entry | None:
@@ -129,12 +137,20 @@ class _Comparison:
             return None
         if not self._expected():
             if self._next and self._next.kind == EntryKind.CLOSE and not self._next.body:
-                raise DifferenceError(f"today's code makes {_shown(entry)}, which was not recorded")
+                raise DifferenceError(
+                    UserMessage("today's code makes {entry}, which was not recorded", entry=_shown(entry))
+                )
             return None
         recorded = self._take()
         assert recorded is not None
         if not _same(recorded, entry):
-            raise DifferenceError(f"it recorded {_shown(recorded)}, and today's code makes {_shown(entry)}")
+            raise DifferenceError(
+                UserMessage(
+                    "it recorded {recorded}, and today's code makes {entry}",
+                    recorded=_shown(recorded),
+                    entry=_shown(entry),
+                )
+            )
         self.compared += 1
         return recorded
 
@@ -142,7 +158,7 @@ class _Comparison:
         """A step that the disk refused then is refused again."""
         recorded = self.add(step)
         if recorded is None or recorded.kind == EntryKind.LOST:
-            raise StorageError("the disk refused it")
+            raise StorageError(UserMessage("the disk refused it"))
 
     def _expected(self) -> bool:
         return self._next is not None and self._next.kind in _OUTPUTS
@@ -262,8 +278,10 @@ def verify(journal: Journal) -> Verification:
             time = entry.time or time
             replay.play(entry)
     except (DifferenceError, AlteredEntryError) as error:
-        difference = str(error)
+        difference = error.message
         if isinstance(error, DifferenceError) and (cause := corrections_of(journal.ledger().book)):
-            difference = f"{difference}. The cause is a correction: {cause}"
+            difference = UserMessage(
+                "{difference}. The cause is a correction: {cause}", difference=difference, cause=cause
+            )
     shots = len(replay.ledger.book.shots)
     return Verification(shots, replay.compared, replay.verdicts, difference, time if difference else None)

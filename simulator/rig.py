@@ -11,6 +11,7 @@ from device.control.session import Session
 from device.control.view import Outcome
 from device.job.entries import INSTRUMENT, LEVEL, RECEIVER, EntryKind
 from device.model.errors import InstrumentError
+from device.model.messages import UserMessage
 from device.model.profiles import Catalogue
 from simulator.field.device import VirtualDevice
 from simulator.field.devices import virtual_device
@@ -128,4 +129,6 @@ class Rig:
             if session.view.stopped or (delivered and not behind()):
                 return deadline
             time.sleep(0.0002)
-        raise InstrumentError("The simulator's bytes did not cross this computer's loopback connection.")
+        raise InstrumentError(
+            UserMessage("The simulator's bytes did not cross this computer's loopback connection.")
+        )

@@ -11,6 +11,7 @@ from typing import Literal, Self
 
 from device.control.clock import SystemClock
 from device.model.errors import InstrumentError
+from device.model.messages import UserMessage
 from simulator.field.device import VirtualDevice
 from simulator.field.faults import FaultyLine
 
@@ -31,7 +32,7 @@ class _Terminal:
 
     def __init__(self) -> None:
         if sys.platform == "win32":
-            raise InstrumentError("Windows has no pseudo-terminals: use --listen tcp.")
+            raise InstrumentError(UserMessage("Windows has no pseudo-terminals: use --listen tcp."))
         import tty
 
         self._master, self._slave = os.openpty()

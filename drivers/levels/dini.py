@@ -39,7 +39,7 @@ def record_of(line: str, foot: float) -> LevelRecord | None:
     """What an M5 line says; None where it says nothing of the levelling."""
     parts = line.strip().split("|")
     if len(parts) < 6 or not re.fullmatch("For[ _]M5 ?", parts[0]):
-        raise FrameError("it is not a whole M5 record")
+        raise FrameError(UserMessage("it is not a whole M5 record"))
     information = parts[2]
     if information[:2] in ("TO", "TI"):
         return (
@@ -49,7 +49,7 @@ def record_of(line: str, foot: float) -> LevelRecord | None:
     values, units = {}, set()
     for block in filter(None, map(str.strip, parts[3:6])):
         if (found := _BLOCK.fullmatch(block)) is None:
-            raise FrameError(f"{block[:24]!r} is not a tag, a figure and a unit")
+            raise FrameError(UserMessage("{block!r} is not a tag, a figure and a unit", block=block[:24]))
         values[found[1]] = float(found[2].replace(",", ".")) * metres[found[3]]
         units.add(found[3])
     name, in_feet = information[_NAME].strip() or None, units != {"m"}
@@ -60,7 +60,7 @@ def record_of(line: str, foot: float) -> LevelRecord | None:
             _READINGS[tag], name, values[tag], distance or None, code, _REJECTED in information, in_feet
         )
     if distance is not None:
-        raise FrameError("the record has a distance and no staff reading")
+        raise FrameError(UserMessage("the record has a distance and no staff reading"))
     if values.keys() == {"Z"} and _REJECTED not in information:
         return LevelRecord(RecordKind.HEIGHT, name, values["Z"], in_feet=in_feet)
     if values.keys() >= {"Sh", "dz", "Z"}:

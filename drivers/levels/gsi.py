@@ -49,12 +49,12 @@ def record_of(words: dict[int, Word], foot: float) -> LevelRecord | None:
     name = None
     if (point := words.get(wi.POINT)) is not None:
         if not point.whole:
-            raise FrameError("the point's name has lost or gained a character")
+            raise FrameError(UserMessage("the point's name has lost or gained a character"))
         name = point.text()
     index = next((index for index in words if index in _READINGS), None)
     if index is not None:
         if not words[index].whole and not words[index].data.strip("0"):
-            raise FrameError("the staff reading is cut short")
+            raise FrameError(UserMessage("the staff reading is cut short"))
         distance = words[wi.HORIZONTAL].length(foot) if wi.HORIZONTAL in words else None
         code = words[wi.REMARK].text() if wi.REMARK in words else ""
         value = words[index].length(foot)
@@ -67,7 +67,7 @@ def record_of(words: dict[int, Word], foot: float) -> LevelRecord | None:
             in_feet=words[index].in_feet,
         )
     if wi.HORIZONTAL in words and wi.POINT in words:
-        raise FrameError("the record has a distance and no staff reading")
+        raise FrameError(UserMessage("the record has a distance and no staff reading"))
     if HEIGHT in words:
         return LevelRecord(RecordKind.HEIGHT, name, words[HEIGHT].length(foot), in_feet=words[HEIGHT].in_feet)
     return None
@@ -172,7 +172,7 @@ class Driver(Untagged[Line]):
             raise RefusalError(_ERRORS.get(line.error) or faults.instrument_error(line.error))
         record = self._record(line.words)
         if record is None or wi.HORIZONTAL not in line.words:
-            raise FrameError("a word is missing")
+            raise FrameError(UserMessage("a word is missing"))
         if record.distance is None:
             raise RefusalError(_ERRORS[439])
         return Reading(horizontal=record.distance, staff=record.value)

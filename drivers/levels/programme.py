@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from device.model import commands as verbs
 from device.model.levelling import LONGEST_SIGHT, LONGEST_STAFF
+from device.model.messages import UserMessage
 from drivers.total_stations.faults import FrameError
 
 _RUNNING_NUMBER = re.compile(r"(|T|TP|CP|W|WP|P|PT)[ .-]?(\d{1,9})", re.ASCII | re.IGNORECASE)
@@ -48,9 +49,11 @@ class LevelRecord(Struct, frozen=True):
 
     def __post_init__(self) -> None:
         if self.is_reading and abs(self.value) > LONGEST_STAFF:
-            raise FrameError(f"no staff reads {self.value:.3f} m")
+            raise FrameError(UserMessage("no staff reads {value:.3f} m", value=self.value))
         if self.distance is not None and not 0 < self.distance <= LONGEST_SIGHT:
-            raise FrameError(f"no level reads a staff at {self.distance:.1f} m")
+            raise FrameError(
+                UserMessage("no level reads a staff at {distance:.1f} m", distance=self.distance)
+            )
 
     @property
     def is_reading(self) -> bool:

@@ -8,6 +8,7 @@ from urllib.parse import unquote
 from msgspec import Struct
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 
 PASSWORD_VARIABLE = "TRIBRACH_NTRIP_PASSWORD"
 _LONGEST_URL = 2000
@@ -67,8 +68,10 @@ def parse_caster(url: str, password: str | None = None) -> Caster:
     place = _PLACE.fullmatch(rest) if len(url) <= _LONGEST_URL else None
     if tls is None or place is None or not 0 < int(place["port"] or 1) < 65_536:
         raise InputError(
-            "the caster's address should read ntrip://USER:PASSWORD@HOST:PORT/MOUNTPOINT, "
-            "or ntrips://... for TLS",
+            UserMessage(
+                "the caster's address should read ntrip://USER:PASSWORD@HOST:PORT/MOUNTPOINT, or "
+                "ntrips://... for TLS"
+            ),
             field="ntrip",
         )
     user, _, written = credentials.partition(":")

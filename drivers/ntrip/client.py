@@ -14,6 +14,8 @@ from msgspec.structs import replace
 from device.model.errors import InputError
 from device.model.fixes import Fix
 from device.model.limits import MEGABYTE
+from device.model.messages import UserMessage
+from device.model.os_errors import os_cause
 from drivers.ntrip.caster import Caster
 from drivers.ntrip.protocol import (
     CasterError,
@@ -29,7 +31,7 @@ from drivers.receivers.base_station import Corrections
 
 LARGEST_TABLE = 16 * MEGABYTE
 _TICK = 0.1
-_ONLY_TEXT = "the caster sends text instead of corrections; check the mountpoint and the account"
+_ONLY_TEXT = UserMessage("the caster sends text instead of corrections; check the mountpoint and the account")
 
 
 class Timing(Struct, frozen=True):
@@ -61,15 +63,18 @@ def _connected(caster: Caster, timeout: float) -> Iterator[socket.socket]:
             with ssl.create_default_context().wrap_socket(plain, server_hostname=caster.host) as secure:
                 yield secure
     except ssl.SSLCertVerificationError as error:
-        raise CasterError(f"its certificate cannot be trusted: {error.verify_message}", final=True) from None
+        raise CasterError(
+            UserMessage("its certificate cannot be trusted: {cause}", cause=error.verify_message), final=True
+        ) from None
     except ssl.SSLError:
-        raise CasterError("TLS failed; check that the port is the caster's TLS port") from None
+        raise CasterError(UserMessage("TLS failed; check that the port is the caster's TLS port")) from None
     except (socket.gaierror, UnicodeError):
-        raise CasterError("the name is not found; check it and the mobile data link") from None
+        raise CasterError(UserMessage("the name is not found; check it and the mobile data link")) from None
     except TimeoutError:
-        raise CasterError("the caster does not answer") from None
+        raise CasterError(UserMessage("the caster does not answer")) from None
     except OSError as error:
-        raise CasterError(f"the connection failed: {error.strerror or type(error).__name__}") from None
+        cause = os_cause(error) if error.strerror else type(error).__name__
+        raise CasterError(UserMessage("the connection failed: {cause}", cause=cause)) from None
 
 
 def _read(link: socket.socket, reply: Reply) -> bytes | None:
@@ -84,7 +89,7 @@ def _read(link: socket.socket, reply: Reply) -> bytes | None:
     except ConnectionResetError:
         data = b""
     if not data and reply.kind is None:
-        raise NotUnderstoodError("the caster hung up without an answer")
+        raise NotUnderstoodError(UserMessage("the caster hung up without an answer"))
     return reply.feed(data) if data else None
 
 
@@ -95,7 +100,9 @@ def _table(caster: Caster, version: int, timing: Timing) -> bytes:
         while b"ENDSOURCETABLE" not in table[-100:] and (data := _read(link, reply)) is not None:
             table += data
             if len(table) > LARGEST_TABLE:
-                raise CasterError(f"its source table is larger than {LARGEST_TABLE // MEGABYTE} MB")
+                raise CasterError(
+                    UserMessage("its source table is larger than {most} MB", most=LARGEST_TABLE // MEGABYTE)
+                )
             if time.monotonic() - started > (timing.table if reply.kind else timing.answer):
                 raise TimeoutError
     return bytes(table)
@@ -112,7 +119,9 @@ def source_table(caster: Caster, timing: Timing | None = None) -> list[Mountpoin
                 raise
             return mountpoints(_table(caster, 1, timing))
     except CasterError as error:
-        raise CasterError(f"NTRIP {caster.address}: {error}") from None
+        raise CasterError(
+            UserMessage("{caster}: {cause}", caster=f"NTRIP {caster.address}", cause=error.message)
+        ) from None
 
 
 class NtripClient:
@@ -131,7 +140,9 @@ class NtripClient:
         stopped: Callable[[], None] = lambda: None,
     ) -> None:
         if not caster.mountpoint:
-            cause = "the caster's address names no mountpoint; tribrach gnss mountpoints lists them"
+            cause = UserMessage(
+                "the caster's address names no mountpoint; tribrach gnss mountpoints lists them"
+            )
             raise InputError(cause, field="ntrip")
         self._caster, self._timing = caster, timing or Timing()
         self._deliver, self._report, self._position = deliver, report, position
@@ -154,17 +165,32 @@ class NtripClient:
         self._stopped()
 
     def _run(self) -> None:
-        self._tell(NtripStatus("connecting", f"{self._name}: connecting."))
+        self._tell(NtripStatus("connecting", UserMessage("{caster}: connecting.", caster=self._name)))
         while not self._stopping.is_set():
             try:
                 self._stream_in_either_version()
             except CasterError as error:
                 busy = isinstance(error, LoginError) and self._has_logged_in
                 if error.final and not busy:
-                    self._tell(NtripStatus("failed", f"{self._name}: {error}."))
+                    said = UserMessage("{caster}: {cause}.", caster=self._name, cause=error.message)
+                    self._tell(NtripStatus("failed", said))
                     return
-                cause = "the caster is busy, or still holds the last session" if busy else str(error)
-                self._tell(NtripStatus("retrying", f"{self._name}: {cause}. Next try in {self._wait:g} s."))
+                cause = (
+                    UserMessage("the caster is busy, or still holds the last session")
+                    if busy
+                    else error.message
+                )
+                self._tell(
+                    NtripStatus(
+                        "retrying",
+                        UserMessage(
+                            "{caster}: {cause}. Next try in {wait:g} s.",
+                            caster=self._name,
+                            cause=cause,
+                            wait=self._wait,
+                        ),
+                    )
+                )
             self._stopping.wait(self._wait)
             self._wait = min(2 * self._wait, self._timing.last_retry)
 
@@ -193,7 +219,9 @@ class NtripClient:
             while (data := _read(link, reply)) is not None and not self._stopping.is_set():
                 now = time.monotonic()
                 if reply.kind == "table" or (not flowing and data.startswith((b"STR;", b"CAS;", b"NET;"))):
-                    raise CasterError("the caster has no such mountpoint, or its base is off the air")
+                    raise CasterError(
+                        UserMessage("the caster has no such mountpoint, or its base is off the air")
+                    )
                 self._has_logged_in = self._has_logged_in or reply.kind is not None
                 if data and corrections.take(data).corrections:
                     if not flowing:
@@ -210,17 +238,23 @@ class NtripClient:
                     link.settimeout(timing.answer)
                     link.sendall(sentence)
                     position_due = now + timing.position
-        raise CasterError(_ONLY_TEXT if chatter else "the caster ended the stream")
+        raise CasterError(_ONLY_TEXT if chatter else UserMessage("the caster ended the stream"))
 
     def _coming(self, *, rtcm3: bool) -> str:
         if rtcm3:
-            return f"{self._name}: corrections are coming."
-        return f"{self._name}: data is coming and is passed on, but it does not look like RTCM 3."
+            return UserMessage("{caster}: corrections are coming.", caster=self._name)
+        return UserMessage(
+            "{caster}: data is coming and is passed on, but it does not look like RTCM 3.", caster=self._name
+        )
 
     def _silence(self, reply: Reply, *, chatter: bool) -> str:
         if reply.kind is None:
-            return "the caster does not answer"
+            return UserMessage("the caster does not answer")
         if chatter:
             return _ONLY_TEXT
-        why = "" if self._sentence() else "; a network needs the receiver's position first"
-        return f"no corrections for {self._timing.silence:g} s{why}"
+        seconds = self._timing.silence
+        if self._sentence():
+            return UserMessage("no corrections for {seconds:g} s", seconds=seconds)
+        return UserMessage(
+            "no corrections for {seconds:g} s; a network needs the receiver's position first", seconds=seconds
+        )

@@ -13,6 +13,7 @@ from msgspec import Struct
 
 from device.model.errors import InstrumentError
 from device.model.fixes import SBAS_QUALITY, Fix
+from device.model.messages import UserMessage
 from drivers.ntrip.caster import Caster
 
 _DGPS_QUALITY = 2
@@ -90,11 +91,11 @@ def request(caster: Caster, version: int, position: bytes = b"") -> bytes:
 
 def _refusal(status: int) -> CasterError:
     if status in (401, 403):
-        return LoginError("the caster refused the user name or password", final=True)
+        return LoginError(UserMessage("the caster refused the user name or password"), final=True)
     if status == 404:
-        return CasterError("the caster has no such mountpoint, or its base is off the air")
+        return CasterError(UserMessage("the caster has no such mountpoint, or its base is off the air"))
     kind = NotUnderstoodError if status in (400, 501, 505) else CasterError
-    return kind(f"the caster answered with status {status}")
+    return kind(UserMessage("the caster answered with status {status}", status=status))
 
 
 class Reply:
@@ -117,7 +118,7 @@ class Reply:
             self._take_headers()
         if self.kind is None or self._in_headers:
             if len(self._rest) > _LONGEST_HEAD:
-                raise CasterError("the answer is not that of an NTRIP caster")
+                raise CasterError(UserMessage("the answer is not that of an NTRIP caster"))
             return b""
         if self._chunked:
             return self._unchunk()
@@ -131,7 +132,7 @@ class Reply:
         if not (status := _STATUS.match(first)):
             if first.startswith(b"ERROR - Bad Password"):
                 raise _refusal(401)
-            raise NotUnderstoodError("the answer is not that of an NTRIP caster")
+            raise NotUnderstoodError(UserMessage("the answer is not that of an NTRIP caster"))
         if status[2] != b"200":
             raise _refusal(int(status[2]))
         self.kind = "table" if status[1] == b"SOURCETABLE" else "stream"
@@ -145,7 +146,7 @@ class Reply:
         head = b"\n" + headers[0].lower() if self._http else b""
         self._rest, self._in_headers = self._rest[headers.end() :], False
         if re.search(rb"\ncontent-type: *text/html", head):
-            raise NotUnderstoodError("the answer is a web page, not that of an NTRIP caster")
+            raise NotUnderstoodError(UserMessage("the answer is a web page, not that of an NTRIP caster"))
         if re.search(rb"\ncontent-type: *gnss/sourcetable", head):
             self.kind = "table"
         self._chunked = bool(re.search(rb"\ntransfer-encoding: *chunked", head))
@@ -161,7 +162,7 @@ class Reply:
                 self._chunk_left, self._rest = int(size[1], 16), self._rest[size.end() :]
                 self.ended = self._chunk_left == 0
             elif len(self._rest) > _LONGEST_CHUNK_LINE:
-                raise CasterError("the caster's stream is garbled")
+                raise CasterError(UserMessage("the caster's stream is garbled"))
             else:
                 break
         return b"".join(parts)

@@ -155,6 +155,18 @@ def _open(device: str, line: LineSettings) -> serial.SerialBase:
     )
 
 
+_UNREACHED = {
+    str(cause): cause
+    for cause in (
+        UserMessage("connection refused"),
+        UserMessage("timed out"),
+        UserMessage("name or service not known"),
+        UserMessage("network is unreachable"),
+        UserMessage("no route to host"),
+    )
+}
+
+
 def _why_not(device: str, line: LineSettings, error: Exception) -> UserMessage:
     """On Windows pyserial gives only the text of the system's error, which ends in its number."""
     number, text = getattr(error, "errno", None), str(error)
@@ -163,7 +175,9 @@ def _why_not(device: str, line: LineSettings, error: Exception) -> UserMessage:
         if not re.fullmatch(r"socket://.+:\d+/?", device, re.IGNORECASE):
             return UserMessage("Port {port} is not an address such as socket://127.0.0.1:5017.", port=device)
         cause = text.rpartition(": ")[2].rpartition("] ")[2].lower()
-        return UserMessage("Port {port} cannot be reached: {cause}.", port=device, cause=cause)
+        return UserMessage(
+            "Port {port} cannot be reached: {cause}.", port=device, cause=_UNREACHED.get(cause, cause)
+        )
     if (windows and int(windows[1]) in _NO_RADIO_LINK) or number in (errno.EHOSTDOWN, errno.ETIMEDOUT):
         return UserMessage(
             "Port {port} does not reach its instrument, which is off, out of range, or held by another "
@@ -189,7 +203,7 @@ def _why_not(device: str, line: LineSettings, error: Exception) -> UserMessage:
     if number == errno.EISDIR or "Could not configure port" in text:
         return UserMessage("Port {port} is not a serial port.", port=device)
     if windows and (words := re.search(r"Error\(\d+, ['\"](.*?)\.?['\"], ", text)):
-        text = f"{words[1]} (Windows error {windows[1]})."
+        text = UserMessage("{cause} (Windows error {number}).", cause=words[1], number=windows[1])
     return UserMessage(
         "Port {port} cannot be opened at {line}: {cause}", port=device, line=str(line), cause=text
     )

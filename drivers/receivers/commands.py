@@ -11,6 +11,7 @@ import re
 import struct
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.receivers.lexer import LONGEST_SENTENCE, nmea_checksum, ubx_checksum
 
 _RAM = 1
@@ -49,13 +50,21 @@ def encode(command: str) -> bytes:
     if (verb, rest) == ("ubx-digits", ""):
         return _ubx(b"\x06\x17", _HIGH_PRECISION_NMEA)
     if _LASTING.search(rest):
-        raise InputError(f"the command {command!r} would change the receiver for good, so it is not sent")
+        raise InputError(
+            UserMessage(
+                "the command {command!r} would change the receiver for good, so it is not sent",
+                command=command,
+            )
+        )
     try:
         if not 0 < len(rest) <= LONGEST_SENTENCE or not rest.isprintable():
             raise ValueError(rest)
         return _encoded(verb, rest.strip())
     except (ValueError, KeyError, OverflowError):
         raise InputError(
-            f"the command {command[:80]!r} is none of: ubx-msg CLASS ID RATE, ubx-set KEY=VALUE, "
-            "ubx-digits, nmea BODY, text LINE"
+            UserMessage(
+                "the command {command!r} is none of: ubx-msg CLASS ID RATE, ubx-set KEY=VALUE, ubx-digits, "
+                "nmea BODY, text LINE",
+                command=command[:80],
+            )
         ) from None

@@ -66,4 +66,6 @@ def protocol_for(profile: ReceiverProfile) -> ReceiverProtocol:
     try:
         return Receiver(b"".join(map(encode, profile.raw_on)), ublox=profile.protocol == "ubx")
     except InputError as error:
-        raise InputError(f"in the receiver profile {profile.name}, {error.cause}") from None
+        raise InputError(
+            UserMessage("in the receiver profile {name}, {cause}", name=profile.name, cause=error.cause)
+        ) from None

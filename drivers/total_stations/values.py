@@ -35,7 +35,7 @@ def angle_of(digits: int, decimals: int, unit: str) -> float:
     packed, ticks = divmod(abs(digits), 100 * second)
     degrees, minutes = divmod(packed, 100)
     if minutes >= 60 or ticks > 60 * second:
-        raise FrameError(f"{digits} is not in degrees, minutes and seconds")
+        raise FrameError(UserMessage("{digits} is not in degrees, minutes and seconds", digits=digits))
     seconds: float = degrees * 3600 + minutes * 60 + ticks / second
     return seconds * ARCSECOND * (-1 if digits < 0 else 1)
 

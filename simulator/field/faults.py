@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from device.control.clock import earliest
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.units import parse_number
 from simulator.field.device import Outbox, VirtualDevice
 from simulator.field.receiver.receiver import RECEIVER_FAULTS, VirtualReceiver
@@ -39,10 +40,14 @@ def parse_faults(words: Iterable[str]) -> dict[str, float]:
         name, _, figure = word.lower().replace("_", "-").partition("=")
         name = _ALIASES.get(name, name)
         if name not in FAULTS:
-            raise InputError(f"there is no fault {name!r}; the choices are {', '.join(FAULTS)}")
+            raise InputError(
+                UserMessage(
+                    "there is no fault {name!r}; the choices are {names}", name=name, names=", ".join(FAULTS)
+                )
+            )
         chances[name] = parse_number(figure) if figure else FAULTS[name][0]
         if not 0 <= chances[name] <= 1:
-            raise InputError(f"{word}: a chance lies between 0 and 1")
+            raise InputError(UserMessage("{word}: a chance lies between 0 and 1", word=word))
     return chances
 
 

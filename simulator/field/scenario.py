@@ -9,6 +9,7 @@ from msgspec import Meta, Struct
 
 from device.model.angles import GON
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.toml_files import convert, read_toml
 from simulator.field.pole import WALKING_SPEED, Vector
 from simulator.field.world import POLE, Noise, SimulatedSite, Small, World
@@ -48,7 +49,7 @@ class Step(Struct, frozen=True, forbid_unknown_fields=True):
 
     def __post_init__(self) -> None:
         if self.star is not None and self.at is None:
-            raise ValueError("a star needs its instant, `at`")
+            raise ValueError(UserMessage("a star needs its instant, `at`"))
 
     def act(self, world: World) -> None:
         """Make it so."""
@@ -101,20 +102,30 @@ def load_scenario(name: str | None = None) -> Scenario:
     path = _FOLDER / f"{name}.toml" if name in scenario_names() else Path(name)
     if not path.suffix and not path.is_file():
         raise InputError(
-            f"there is no scenario {name!r}; give a file or one of {', '.join(scenario_names())}"
+            UserMessage(
+                "there is no scenario {name!r}; give a file or one of {names}",
+                name=name,
+                names=", ".join(scenario_names()),
+            )
         )
     try:
         scenario = convert(read_toml(path), Scenario)
         for key, marks in (("obstacles", scenario.site.obstacles), ("reflectors", scenario.site.reflectors)):
             for name in marks.keys() - scenario.points.keys():
-                raise InputError(f"site.{key}: {name!r} is not among the points")
+                raise InputError(
+                    UserMessage("site.{key}: {name!r} is not among the points", key=key, name=name)
+                )
         walks = False
         for index, step in enumerate(scenario.steps):
             walks |= step.walk is not None
             aim = None if walks and step.aim == "pole" else step.aim
             for mark in (step.stand, aim, step.pole, step.walk):
                 if mark is not None and mark not in scenario.points:
-                    raise InputError(f"steps[{index}]: {mark!r} is not among the points")
+                    raise InputError(
+                        UserMessage(
+                            "steps[{index}]: {mark!r} is not among the points", index=index, mark=mark
+                        )
+                    )
     except InputError as error:
         raise error.at(path) from None
     return scenario

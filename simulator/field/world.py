@@ -13,6 +13,7 @@ from msgspec import Meta, Struct
 
 from device.model.angles import ARCSECOND, signed, wrap
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from simulator.field.pole import WALKING_SPEED, Vector, Walk, hides
 from simulator.field.receiver.antenna import Obstruction
 
@@ -278,13 +279,15 @@ def _places(site: SimulatedSite, points: Mapping[str, Vector]) -> dict[str, Plac
     try:
         projection = pyproj.Proj(site.crs, preserve_units=False)
     except pyproj.exceptions.ProjError:
-        raise InputError(f"site.crs: {site.crs!r} is not a known coordinate system") from None
+        raise InputError(
+            UserMessage("site.crs: {crs!r} is not a known coordinate system", crs=site.crs)
+        ) from None
     if not projection.crs.is_projected:
-        raise InputError(f"site.crs: {site.crs!r} is not a projected coordinate system")
+        raise InputError(UserMessage("site.crs: {crs!r} is not a projected coordinate system", crs=site.crs))
     places = {}
     for name, (e, n, h) in points.items():
         lon, lat = projection(e, n, inverse=True)
         if not math.isfinite(lon + lat + h):
-            raise InputError(f"points.{name} lies outside {site.crs}")
+            raise InputError(UserMessage("points.{name} lies outside {crs}", name=name, crs=site.crs))
         places[name] = Place(math.radians(lat), math.radians(lon), h + site.geoid_m)
     return places

@@ -36,7 +36,7 @@ class Calls(Conversation[Reply]):
             self.tell(UserMessage("The instrument has been switched on. If it was moved, set up again."))
             return None
         if self.profile.checksum and not reply.sealed:
-            raise FrameError("a reply has no checksum")
+            raise FrameError(UserMessage("a reply has no checksum"))
         self._echoes |= reply.id in self._unanswered
         call = self._unanswered.pop(reply.id if self._echoes else self._id, None)
         if call in self.numbers and not reply.code and _fits(reply, call) and reply.values:

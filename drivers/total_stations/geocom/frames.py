@@ -4,6 +4,7 @@ import re
 
 from msgspec import Struct
 
+from device.model.messages import UserMessage
 from drivers.total_stations.faults import FrameError
 
 Value = int | float | str
@@ -34,7 +35,7 @@ class Reply(Struct, frozen=True):
         """The first values, which must be numbers."""
         numbers = tuple(float(value) for value in self.values[:count] if not isinstance(value, str))
         if len(numbers) < count:
-            raise FrameError(f"{count} numbers were expected")
+            raise FrameError(UserMessage("{count} numbers were expected", count=count))
         return numbers
 
 
@@ -66,16 +67,16 @@ def decode_reply(line: str) -> Reply | None:
         return None
     head = _HEAD.match(line, start)
     if head is None:
-        raise FrameError("the head of a reply is damaged")
+        raise FrameError(UserMessage("the head of a reply is damaged"))
     comm, number, tail = int(head[1]), int(head[2] or 0), line[head.end() :].rstrip("\r\n ")
     sealed = head[3] is not None
     if sealed and int(head[3]) != crc16(f"%R1P,{head[1]},{head[2]}:{tail}"):
-        raise FrameError("the checksum of a reply is wrong")
+        raise FrameError(UserMessage("the checksum of a reply is wrong"))
     if comm:
         return Reply(comm, number, sealed=sealed)
     values = _values(tail)
     if not values or not isinstance(values[0], int):
-        raise FrameError("a reply has no return code")
+        raise FrameError(UserMessage("a reply has no return code"))
     return Reply(comm, number, values[0], tuple(values[1:]), sealed, "%N1," in line[:start])
 
 
@@ -85,7 +86,7 @@ def _values(tail: str) -> list[Value]:
     while at < len(tail):
         found = _VALUE.match(tail, at)
         if found is None:
-            raise FrameError("a value of a reply is damaged")
+            raise FrameError(UserMessage("a value of a reply is damaged"))
         if found["text"] is not None:
             values.append(re.sub(r"\\(.)", r"\1", found["text"]))
         elif found["real"]:

@@ -4,6 +4,7 @@ import re
 
 from msgspec import Struct
 
+from device.model.messages import UserMessage
 from drivers.total_stations.faults import FrameError
 from drivers.total_stations.values import angle_of, length_of
 
@@ -24,7 +25,7 @@ class Answer(Struct, frozen=True):
     def _digits(self, label: int) -> int:
         found = _NUMBER.fullmatch(self.labels.get(label, ""))
         if found is None:
-            raise FrameError(f"label {label} holds no number")
+            raise FrameError(UserMessage("label {label} holds no number", label=label))
         return int(found[1] + found[2] + (found[3] or "").ljust(_DECIMALS, "0"))
 
     def number(self, label: int) -> float:
@@ -44,17 +45,17 @@ def decode_answer(frame: bytes) -> Answer:
     """What came before a prompt."""
     *lines, unended = re.split(r"\r\n|[\r\n]", frame.decode("latin-1"))
     if unended.strip():
-        raise FrameError("a line has no end")
+        raise FrameError(UserMessage("a line has no end"))
     status, clean = None, True
     labels: dict[int, str] = {}
     for line in map(str.strip, lines):
         if re.fullmatch(r"\d{1,3}", line, re.ASCII):
             if status is not None or labels:
-                raise FrameError("a status stands in the wrong place")
+                raise FrameError(UserMessage("a status stands in the wrong place"))
             status = int(line)
         elif found := re.fullmatch(r"(\d{1,3})= *(.*)", line, re.ASCII):
             if int(found[1]) in labels:
-                raise FrameError("a label comes twice")
+                raise FrameError(UserMessage("a label comes twice"))
             labels[int(found[1])] = found[2]
         else:
             clean = False

@@ -168,7 +168,7 @@ class Driver(Untagged[Answer]):
         if answer.status is not None:
             return answer.status == _GOOD
         if _GOOD in self._statuses:
-            raise FrameError("the status is missing")
+            raise FrameError(UserMessage("the status is missing"))
         if answer.labels[SLOPE] != held.labels.get(SLOPE):
             return True
         return answer.clean and _READ_BEFORE in self._statuses

@@ -148,7 +148,7 @@ class Driver(Untagged[Line]):
         if line.error is not None:
             raise RefusalError(_ERRORS.get(line.error) or faults.instrument_error(line.error))
         if wi.HZ not in line.words or (distance and wi.SLOPE not in line.words):
-            raise FrameError("a word is missing")
+            raise FrameError(UserMessage("a word is missing"))
         return self._as_set(self._corrected(line.words) if distance else reading_of(line.words, self.profile))
 
     def obey(self, request: Request) -> Talk[Answer]:

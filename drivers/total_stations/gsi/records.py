@@ -54,7 +54,7 @@ def reading_of(words: Words, profile: InstrumentProfile) -> Reading:
     odd = spoilt or not all(word.whole for word in words.values())
     # An odd word may have swallowed its neighbour, so it passes only beside a whole measurement.
     if odd and (profile.legacy or None in (hz, zenith, slope)):
-        raise FrameError("a word is damaged")
+        raise FrameError(UserMessage("a word is damaged"))
     marks = [
         mark
         for mark, applies in (
@@ -81,7 +81,7 @@ def reading_of(words: Words, profile: InstrumentProfile) -> Reading:
 
 def _whole_text(word: Word) -> str:
     if not word.whole:
-        raise FrameError(f"word {word.index} has lost or gained a character")
+        raise FrameError(UserMessage("word {index} has lost or gained a character", index=word.index))
     return word.text()
 
 
@@ -92,7 +92,7 @@ def decode(line: Conversation[Any], text: str) -> tuple[Words, Reading] | None:
     try:
         words = parse_words(text)
         if line.profile.legacy and len(text.removeprefix("*") + " ") % (8 + next(iter(words.values())).width):
-            raise FrameError("the words do not stand in their columns")
+            raise FrameError(UserMessage("the words do not stand in their columns"))
         return words, reading_of(words, line.profile)
     except FrameError:
         if _RECORD.match(text) or not line.measuring:

@@ -8,6 +8,7 @@ import re
 
 from msgspec import Struct
 
+from device.model.messages import UserMessage
 from drivers.total_stations.faults import FrameError
 from drivers.total_stations.values import angle_of
 
@@ -45,15 +46,34 @@ class Word(Struct, frozen=True):
     def number(self) -> int:
         """The data as a signed whole number. Only a zero in a file may have the wrong width."""
         if not (self.data.isascii() and self.data.isdigit()):
-            raise FrameError(f"word {self.index} holds {self.data[:24]!r}, which is not a number")
+            raise FrameError(
+                UserMessage(
+                    "word {index} holds {data!r}, which is not a number",
+                    index=self.index,
+                    data=self.data[:24],
+                )
+            )
         if not self.whole and (self.data.strip("0") or not self.edited):
-            raise FrameError(f"word {self.index} has {len(self.data)} digits, not {self.width}")
+            raise FrameError(
+                UserMessage(
+                    "word {index} has {count} digits, not {width}",
+                    index=self.index,
+                    count=len(self.data),
+                    width=self.width,
+                )
+            )
         return int(self.sign + self.data[-_WIDE:])
 
     def angle(self) -> float:
         """Radians, from the word's own unit."""
         if self.info[-1] not in _ANGLE_UNITS:
-            raise FrameError(f"word {self.index} has the unit digit {self.info[-1]!r}, which is no angle's")
+            raise FrameError(
+                UserMessage(
+                    "word {index} has the unit digit {digit!r}, which is no angle's",
+                    index=self.index,
+                    digit=self.info[-1],
+                )
+            )
         decimals, unit = _ANGLE_UNITS[self.info[-1]]
         if unit == "dms" and (pointed := self._with_point()):  # the point follows the seconds
             return angle_of(pointed[0], 4 + pointed[1], unit)
@@ -64,7 +84,13 @@ class Word(Struct, frozen=True):
         if self.data and not self.data.strip("0") and (self.whole or self.edited):
             return 0.0  # some models give a zero no unit digit
         if self.info[-1] not in _LENGTH_UNITS:
-            raise FrameError(f"word {self.index} has the unit digit {self.info[-1]!r}, which is no length's")
+            raise FrameError(
+                UserMessage(
+                    "word {index} has the unit digit {digit!r}, which is no length's",
+                    index=self.index,
+                    digit=self.info[-1],
+                )
+            )
         decimals, feet = _LENGTH_UNITS[self.info[-1]]
         if pointed := self._with_point():  # the point follows the thousandths
             digits, decimals = pointed[0], 3 + pointed[1]
@@ -88,7 +114,13 @@ class Word(Struct, frozen=True):
         """
         found = re.fullmatch(r"(\d{1,16})([+-]\d{1,16})", self.data, re.ASCII)
         if found is None or not (self.whole or self.edited):
-            raise FrameError(f"word {self.index} holds {self.data[:24]!r}, which is not a ppm and a constant")
+            raise FrameError(
+                UserMessage(
+                    "word {index} holds {data!r}, which is not a ppm and a constant",
+                    index=self.index,
+                    data=self.data[:24],
+                )
+            )
         return float(self.sign + found[1]), int(found[2]) / 1000
 
     def _with_point(self) -> tuple[int, int] | None:
@@ -105,7 +137,7 @@ def parse_words(line: str, *, edited: bool = False) -> dict[int, Word]:
     body = line.removeprefix("*")
     before, *pieces = _HEAD.split(body)
     if before or not pieces or _CONTROL.search(body):
-        raise FrameError(f"{(before or body)[:24]!r} is not a GSI word")
+        raise FrameError(UserMessage("{text!r} is not a GSI word", text=(before or body)[:24]))
     indexes, infos, signs, values = (pieces[start::4] for start in range(4))
     widths = [len(data) for data in values]
     wide = line.startswith("*") or widths.count(_WIDE) > widths.count(_NARROW)
@@ -115,7 +147,7 @@ def parse_words(line: str, *, edited: bool = False) -> dict[int, Word]:
         if info[0] != "." and index not in _NUMBERED:
             index = index * 10 + int(info[0])
         if not data and not edited:
-            raise FrameError(f"word {index} is cut short")
+            raise FrameError(UserMessage("word {index} is cut short", index=index))
         width = _WIDE if wide else _NARROW
         words.setdefault(index, Word(index, info.ljust(4, "."), sign, data, width, edited))
     return words

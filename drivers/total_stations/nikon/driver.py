@@ -225,7 +225,7 @@ class Driver(Untagged[Frame]):
         known = self._conditions.value
         set_to = known or Conditions(profile.length_unit, profile.angle_unit, True)
         if "HA" not in numbers:
-            raise FrameError("it has no Hz")
+            raise FrameError(UserMessage("it has no Hz"))
         if not set_to.from_zenith:
             raise RefusalError(faults.FROM_THE_HORIZON)
         unit = set_to.angle_unit

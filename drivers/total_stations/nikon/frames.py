@@ -4,6 +4,7 @@ import re
 
 from msgspec import Struct
 
+from device.model.messages import UserMessage
 from drivers.total_stations.faults import FrameError
 
 ACK, NAK, EOT = "\x06", "\x15", b"\x04"
@@ -44,7 +45,7 @@ def decode_frame(data: bytes) -> Frame:
     text = data[data.rfind(b"\x01") + 1 :].decode("latin-1").lstrip("\r\n")
     found = _FRAME.fullmatch(text[:-1])
     if found is None or _check(found[0]) != text[-1]:
-        raise FrameError("a frame is damaged")
+        raise FrameError(UserMessage("a frame is damaged"))
     return Frame(found[1], found[3] or found[2])
 
 
@@ -56,7 +57,9 @@ def decode_fields(text: str) -> Fields:
     for label, value in zip(labels, values, strict=True):
         if label in _NUMBERS and (value or label != "SD"):
             if not re.fullmatch(r"[\d+-]\d{8}", value, re.ASCII):
-                raise FrameError(f"{label} holds {value!r}, which is not nine digits")
+                raise FrameError(
+                    UserMessage("{label} holds {value!r}, which is not nine digits", label=label, value=value)
+                )
             numbers[label] = int(value)
     name = values[labels.index("PN")] if "PN" in labels else None
     return Fields(numbers, name or None, "#" not in marks)

@@ -139,7 +139,7 @@ class Driver(Untagged[Line]):
         if self._settings.value is None:  # the line has just been shown to work
             yield from self.consult(self._settings, partial(self._query, b"B"))
         if distance and line.slope is None:
-            raise FrameError("a field is missing")
+            raise FrameError(UserMessage("a field is missing"))
         return self._reading(line if distance else Measurement(None, line.vertical, line.hz))
 
     def obey(self, request: Request) -> Talk[Answer]:

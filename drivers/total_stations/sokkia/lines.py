@@ -4,6 +4,7 @@ import re
 
 from msgspec import Struct
 
+from device.model.messages import UserMessage
 from drivers.total_stations.faults import FrameError
 
 _FIELD = r"(\d{7}|E\d{3})"
@@ -76,15 +77,15 @@ def decode_line(frame: bytes, *, demand_sum: bool = False) -> Line | None:
     if text.startswith("A "):
         model, serial, *_ = text[2:].split(",")
         return Name(model.strip(), serial.strip())
-    raise FrameError(f"{text!r} is neither a reading nor settings")
+    raise FrameError(UserMessage("{text!r} is neither a reading nor settings", text=text))
 
 
 def _without_sum(text: str, demanded: bool) -> str:
     found = _SUM.fullmatch(text)
     if found is None:
         if demanded:
-            raise FrameError("the checksum is missing")
+            raise FrameError(UserMessage("the checksum is missing"))
         return text
     if sum(found[1].encode("latin-1")) & 0xFF != int(found[2], 16):
-        raise FrameError("the checksum is wrong")
+        raise FrameError(UserMessage("the checksum is wrong"))
     return found[1]

@@ -4,6 +4,7 @@ import re
 from functools import reduce
 from operator import xor
 
+from device.model.messages import UserMessage
 from drivers.total_stations.faults import FrameError
 
 ACK, NAK, ETX = b"\x06", b"\x15", b"\x03"
@@ -29,5 +30,5 @@ def decode_frame(frame: bytes) -> bytes:
         if bcc(body[start.start() :]) == check:
             return body[start.start() :]
     if not body or bcc(body) != check:
-        raise FrameError("the block check is wrong")
+        raise FrameError(UserMessage("the block check is wrong"))
     return body

@@ -59,7 +59,7 @@ def decode_record(text: str, foot: float = 0.3048) -> Reading:
         )
     found = _LAYOUTS[text[0]].fullmatch(text)
     if found is None:
-        raise FrameError(f"{text!r} is not a whole record")
+        raise FrameError(UserMessage("{text!r} is not a whole record", text=text))
     fields, more = found.groupdict(), int(text[0] in _FINER)
     if fields["angle"] not in _ANGLE_UNITS:
         raise wrong_setting(
