@@ -15,6 +15,7 @@ from device.model.angles import ARCSECOND
 from device.model.commands import Sky
 from device.model.errors import InputError
 from device.model.messages import UserMessage
+from device.model.os_errors import os_cause
 from device.model.verdict import Check, CheckKind, Verdict
 
 DAY = 86400.0
@@ -93,9 +94,10 @@ def _table(path: str) -> _Table:
             raise InputError(UserMessage("this is not an IERS finals2000A file"), file=path)
         return _read(path, status.st_mtime)
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", error)
         raise InputError(
-            UserMessage("the IERS file cannot be read: {cause}", cause=cause), file=path, field="iers"
+            UserMessage("the IERS file cannot be read: {cause}", cause=os_cause(error)),
+            file=path,
+            field="iers",
         ) from None
 
 

@@ -12,6 +12,7 @@ from pathlib import Path, PureWindowsPath
 from device.model.errors import InputError
 from device.model.folders import config_folder
 from device.model.messages import UserMessage
+from device.model.os_errors import os_cause
 
 _job_folders: list[Path] = []
 
@@ -89,7 +90,7 @@ def find_grid(grid: str, sha256: str | None = None) -> Path:
                 return path
     except OSError as error:
         raise InputError(
-            UserMessage("the grid cannot be read: {cause}", cause=error.strerror), file=grid
+            UserMessage("the grid cannot be read: {cause}", cause=os_cause(error)), file=grid
         ) from None
     if found:
         cause = UserMessage(

@@ -5,6 +5,7 @@ that is no literal. Such a message could never be translated, so here it is a fa
 """
 
 import ast
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,6 +15,9 @@ ROOT = Path(__file__).parents[2]
 PACKAGES = ("device", "drivers", "simulator", "tui")
 _LITERALS = {"UserMessage": 1, "PluralMessage": 2, "ContextMessage": 2}
 """How many of each kind's first arguments are literals."""
+_SHIPPED = ("firmware_profiles", "simulator")
+_SHIPPED_TEXT = re.compile(r'\b(?:title|say) = "([^"]*(?:Generic| [a-z])[^"]*)"')
+"""A title or a caption in a shipped TOML file, unless it is only a maker's name. See `StoredText`."""
 
 
 def _calls(source: str) -> Iterator[tuple[str, ast.Call]]:
@@ -46,4 +50,7 @@ def extract() -> tuple[Catalog, list[str]]:
     places = (path.relative_to(ROOT).as_posix() for name in PACKAGES for path in (ROOT / name).rglob("*.py"))
     for place in sorted(places):
         faults += add_templates(templates, (ROOT / place).read_text(encoding="utf-8"), place)
+    for path in sorted(path for name in _SHIPPED for path in (ROOT / name).rglob("*.toml")):
+        for text in _SHIPPED_TEXT.findall(path.read_text(encoding="utf-8")):
+            templates.add(text, locations=[(path.relative_to(ROOT).as_posix(), 0)])
     return templates, faults
