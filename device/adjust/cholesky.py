@@ -100,6 +100,19 @@ class DenseFactor:
         return np.asarray(np.einsum("ij,ij->i", dense(left) @ self._inverse, dense(right)))
 
 
+def _add_block(square: Array, places: Indices, block: Array) -> None:
+    """Add a block whose rows and columns stand at some rising places."""
+    if len(places) == len(square):
+        square += block
+    else:
+        np.add.at(square.ravel(), (places[:, None] * len(square) + places).ravel(), block.ravel())
+
+
+def _block_of(square: Array, places: Indices) -> Array:
+    """The rows and columns at some rising places."""
+    return square if len(places) == len(square) else square.take(places, axis=0).take(places, axis=1)
+
+
 class SparseFactor:
     """The multifrontal factor. Of the inverse it forms only the entries inside its fronts."""
 
@@ -114,17 +127,23 @@ class SparseFactor:
             zip(dissection.fronts, dissection.shares(design), strict=True)
         ):
             rows, own = share.dense(design.values), front.own
-            normal = rows.T @ rows
+            normal = np.zeros((len(front.unknowns),) * 2)
+            _add_block(normal, share.places, rows.T @ rows)
             for child, at in zip(front.children, front.places, strict=True):
-                normal.ravel()[(at[:, None] * len(normal) + at).ravel()] += handed.pop(child).ravel()
-            root, weak = _inverse_root(
-                normal[:own, :own] + np.diag(added[front.unknowns[:own]]), pins is None
-            )
+                _add_block(normal, at, handed.pop(child))
+            if pins is not None and len(pins):
+                normal[:own, :own] += np.diag(added[front.unknowns[:own]])
+            root, weak = _inverse_root(normal[:own, :own], pins is None)
             added[front.unknowns[weak]] = 1.0
             coupling = root @ normal[:own, own:]
             handed[index] = normal[own:, own:] - coupling.T @ coupling
             self._roots.append((root, coupling))
         self.pins = dissection.order[np.flatnonzero(added)]
+
+    @property
+    def weakest_pivot(self) -> float:
+        """The least that `_inverse_root` held against `WEAK_PIVOT`."""
+        return float(max(np.abs(root).max(initial=1.0) for root, _ in self._roots) ** -2)
 
     @cached_property
     def _inverses(self) -> list[Array]:
@@ -140,7 +159,7 @@ class SparseFactor:
             inverse[own:, :own] = inverse[:own, own:].T
             inverse[:own, :own] = root.T @ root - inverse[:own, own:] @ reach.T
             for child, at in zip(front.children, front.places, strict=True):
-                inverses[child] = inverse[at].take(at, axis=1)
+                inverses[child] = _block_of(inverse, at)
         return inverses
 
     def solve(self, right: Array) -> Array:
@@ -185,7 +204,6 @@ class SparseFactor:
             left = Sparse(rows, columns, left_values, left.shape)
         forms = np.zeros(left.shape[0])
         for share, inverse in zip(self._tree.shares(left), self._inverses, strict=True):
-            forms[share.rows] = np.einsum(
-                "ij,ij->i", share.dense(left_values) @ inverse, share.dense(right_values)
-            )
+            product = share.dense(left_values) @ _block_of(inverse, share.places)
+            forms[share.rows] = np.einsum("ij,ij->i", product, share.dense(right_values))
         return forms

@@ -1,12 +1,12 @@
 """A network as arrays, with its points, setups and mounts numbered."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
 
-from device.adjust.matrices import Indices, Mask
-from device.adjust.network import Network, NetworkPoint, ObservationKind
+from device.adjust.matrices import Array, Indices, Mask, rows_of
+from device.adjust.network import Mount, Network, NetworkPoint, ObservationKind
 
 CODES = {kind: code for code, kind in enumerate(ObservationKind)}
 KINDS = tuple(ObservationKind)
@@ -41,9 +41,16 @@ _NEEDS = np.column_stack(
 )
 
 
-def _number(keys: Iterable[_Key | None], known: dict[_Key, int]) -> Indices:
+def _number(keys: Sequence[_Key | None], known: dict[_Key, int]) -> Indices:
     """Each key's number, which it is given on first sight; -1 for None."""
-    return np.array([-1 if key is None else known.setdefault(key, len(known)) for key in keys], dtype=np.intp)
+    if not keys or (keys[0] is None and keys.count(None) == len(keys)):
+        return np.full(len(keys), -1)
+    numbers = {key: -1 if key is None else known.setdefault(key, len(known)) for key in dict.fromkeys(keys)}
+    return np.fromiter(map(numbers.__getitem__, keys), np.intp, len(keys))
+
+
+def _floats(values: Sequence[float]) -> Array:
+    return np.fromiter(values, np.float64, len(values))
 
 
 class Columns:
@@ -61,14 +68,14 @@ class Columns:
         back = _number([read.back for read in seen], self.index)
         self.end = np.where(end < 0, self.start, end)
         self.back = np.where(back < 0, self.end, back)
-        self.value = np.array([read.value for read in seen], dtype=np.float64)
-        self.sigma = np.array([read.sigma for read in seen], dtype=np.float64)
-        self.hi = np.array([read.hi for read in seen], dtype=np.float64)
-        self.ht = np.array([read.ht for read in seen], dtype=np.float64)
+        self.value = _floats([read.value for read in seen])
+        self.sigma = _floats([read.sigma for read in seen])
+        self.hi = _floats([read.hi for read in seen])
+        self.ht = _floats([read.ht for read in seen])
         self.setups: dict[int, int] = {}
         direction = ObservationKind.DIRECTION
         self.setup = _number([read.setup if read.kind is direction else None for read in seen], self.setups)
-        self.face = np.array([read.face for read in seen], dtype=np.float64)
+        self.face = _floats([read.face for read in seen])
         self.face_errors: dict[tuple[int, ObservationKind], int] = {}
         self.face_error = _number(
             [(read.setup, read.kind) if read.face else None for read in seen], self.face_errors
@@ -78,21 +85,18 @@ class Columns:
         self.refraction = np.full(len(seen), -1)
         if bending := network.refraction_sigmas:
             zenith = ObservationKind.ZENITH
-            setups = (read.setup if read.kind is zenith and read.setup in bending else None for read in seen)
+            setups = [read.setup if read.kind is zenith and read.setup in bending else None for read in seen]
             self.refraction = _number(setups, self.refractions)
-        self.needs = _NEEDS[self.kind] | (VECTOR[self.kind] & self.frame.geocentric)[:, None]
+        self.needs = rows_of(_NEEDS, self.kind) | (VECTOR[self.kind] & self.frame.geocentric)[:, None]
         """Whether an observation needs its points in plan, and in height."""
         self.points = [listed.get(name) or NetworkPoint(name) for name in self.index]
         self._read_points()
 
     def _number_mounts(self) -> None:
         seen = self.network.observations
-        mounts = {
-            mount: None for read in seen for mount in (read.instrument, read.target) if mount is not None
-        }
-        numbers = {mount: number for number, mount in enumerate(mounts)}
-        self.instrument = _number([read.instrument for read in seen], numbers)
-        self.target = _number([read.target for read in seen], numbers)
+        mounts: dict[Mount, int] = {}
+        in_pairs = [mount for read in seen for mount in (read.instrument, read.target)]
+        self.instrument, self.target = _number(in_pairs, mounts).reshape(-1, 2).T
         sigmas = [(mount.centring, mount.centring, mount.height) for mount in mounts]
         self.mount_sigmas = np.array(sigmas, dtype=np.float64).reshape(-1, 3)
 
@@ -146,8 +150,9 @@ class Columns:
 
     def usable(self, present: Mask) -> Mask:
         """The observations whose points have the parts that they need."""
-        whole = present[self.start] & present[self.end] & present[self.back]
-        return np.asarray((whole | ~self.needs).all(axis=1))
+        start, end, back = (rows_of(present, ends) for ends in (self.start, self.end, self.back))
+        lacking = self.needs & ~(start & end & back)
+        return np.asarray(~(lacking[:, PLAN] | lacking[:, HEIGHT]))
 
 
 def has_parts(coordinates: np.ndarray) -> Mask:

@@ -3,6 +3,9 @@
 The unknowns are split in two by where they lie. Those that tie the halves together are eliminated
 last, and each half is split again. Every group so made is a *front*, a small dense matrix over its own
 unknowns and the later ones that they touch.
+
+The pieces of ground are *nodes* of a binary tree, numbered as in a heap: the whole is 1, and the halves of
+node k are 2k and 2k + 1. All the nodes of one level are split at once, in whole arrays.
 """
 
 import numpy as np
@@ -29,26 +32,72 @@ class Share(Struct, frozen=True):
     rows: Indices
     entries: Indices
     cells: Indices
-    width: int
+    places: Indices
+    """Where the unknowns that the rows name stand among the front's."""
 
     def dense(self, values: Array) -> Array:
-        """Those rows, over the front's unknowns."""
-        size = len(self.rows) * self.width
-        return sum_at(self.cells, values[self.entries], size).reshape(len(self.rows), self.width)
+        """Those rows, over the unknowns that they name."""
+        shape = len(self.rows), len(self.places)
+        return sum_at(self.cells, values[self.entries], shape[0] * shape[1]).reshape(shape)
 
 
-def _separator(rows: Indices, columns: Indices, left: Mask, height: int) -> Mask:
-    """Few unknowns whose removal leaves no row with unknowns on both sides."""
-    on_left = left[columns]
-    sides = np.zeros((height, 2), dtype=bool)
-    sides[rows, on_left.view(np.uint8)] = True
-    cut = (sides[:, 0] & sides[:, 1])[rows]
-    rows, columns, on_left = rows[cut], columns[cut], on_left[cut]
+def _leaves(places: Array, depth: int) -> Indices:
+    """Each unknown's node after `depth` halvings, each across the way in which the node is most spread."""
+    nodes = np.zeros(len(places), dtype=np.intp)
+    for level in range(depth):
+        counts = np.bincount(nodes, minlength=1 << level)
+        spreads = []
+        for axis in places.T:
+            means = sum_at(nodes, axis, len(counts)) / counts.clip(min=1)
+            spreads.append(sum_at(nodes, (axis - means[nodes]) ** 2, len(counts)))
+        along = places[np.arange(len(nodes)), np.argmax(spreads, axis=0)[nodes]]
+        order = np.lexsort((along, nodes))
+        middles = (np.cumsum(counts) - (counts + 1) // 2)[nodes]
+        # The unknowns of one point stay together, unless that leaves one side nearly empty.
+        right = along >= along[order[middles]]
+        lopsided = np.bincount(nodes[~right], minlength=len(counts)) < counts // 4
+        ranks = np.empty_like(order)
+        ranks[order] = np.arange(len(order))
+        nodes = 2 * nodes + np.where(lopsided[nodes], ranks >= middles, right)
+    return nodes + (1 << depth)
+
+
+def _separators(rows: Indices, columns: Indices, halves: Indices, height: int) -> Mask:
+    """In each node, few unknowns whose removal leaves no row with unknowns in both its `halves`."""
+    sides = 2 * rows + (halves[columns] & 1)
+    reached = np.zeros(2 * height, dtype=bool)
+    reached[sides] = True
+    cut = np.flatnonzero(reached[sides ^ 1])
+    sides, columns = sides[cut], columns[cut]
     # A station with a thousand targets is a better cut than its targets, on whichever side it stands.
-    busiest = np.zeros((height, 2), dtype=np.intp)
-    np.maximum.at(busiest, (rows, on_left.view(np.uint8)), np.bincount(columns, minlength=len(left))[columns])
-    choices = (on_left, ~on_left, on_left == (busiest[rows, 1] >= busiest[rows, 0]))
-    return min((np.bincount(columns[choice], minlength=len(left)) > 0 for choice in choices), key=np.sum)
+    busiest = np.zeros(2 * height, dtype=np.intp)
+    np.maximum.at(busiest, sides, np.bincount(columns, minlength=len(halves))[columns])
+    on_right = (sides & 1) == 1
+    on_busier_side = on_right == (busiest[sides | 1] > busiest[sides & ~1])
+    choices = np.zeros((3, len(halves)), dtype=bool)
+    for choice, chosen in zip(choices, (~on_right, on_right, on_busier_side), strict=True):
+        choice[columns[chosen]] = True
+    nodes = halves >> 1
+    smallest = np.argmin([np.bincount(nodes, choice) for choice in choices], axis=0)
+    return np.asarray(choices[smallest[nodes], np.arange(len(nodes))])
+
+
+def _nodes(pattern: Sparse, places: Array, depth: int) -> Indices:
+    """The node in which each unknown is eliminated: the first that it helps to separate, or else its leaf."""
+    height, leaves = pattern.shape[0], _leaves(places, depth)
+    # A row can tie two halves together only from the level at which its unknowns' leaves part.
+    any_bits, all_bits = np.zeros(height, dtype=np.intp), np.full(height, -1)
+    np.bitwise_or.at(any_bits, pattern.rows, leaves[pattern.columns])
+    np.bitwise_and.at(all_bits, pattern.rows, leaves[pattern.columns])
+    parting = (any_bits ^ all_bits)[pattern.rows].astype(np.int32)
+    nodes = leaves.copy()
+    for below in reversed(range(depth)):
+        entries = np.flatnonzero((parting & (1 << below)) > 0)
+        entries = entries[(nodes == leaves)[pattern.columns[entries]]]
+        halves = leaves >> below
+        cut = _separators(pattern.rows[entries], pattern.columns[entries], halves, height)
+        nodes[cut] = halves[cut] >> 1
+    return nodes
 
 
 class Dissection:
@@ -56,9 +105,12 @@ class Dissection:
 
     def __init__(self, pattern: Sparse, places: Array | None) -> None:
         size = pattern.shape[1]
-        self._places = np.arange(size, dtype=np.float64)[:, None] if places is None else places
+        places = np.arange(size, dtype=np.float64)[:, None] if places is None else places
+        depth = (max(size - 1, 0) // LEAF_UNKNOWNS).bit_length()
+        nodes = _nodes(pattern, places, depth)
+        edges = np.cumsum(np.bincount(nodes, minlength=2 << depth))
         self._groups: list[tuple[Indices, tuple[int, ...]]] = []
-        self._split(np.arange(size), pattern.rows, pattern.columns, pattern.shape[0])
+        self._gather(1, np.split(np.argsort(nodes, kind="stable"), edges[:-1]))
         self.order = np.concatenate([own for own, _ in self._groups])
         self.rank = np.argsort(self.order)
         sizes = [len(own) for own, _ in self._groups]
@@ -79,47 +131,36 @@ class Dissection:
 
     def fits(self, matrix: Sparse) -> bool:
         """Whether `matrix` has the pattern that was dissected."""
-        pairs = ((matrix.rows, self._pattern.rows), (matrix.columns, self._pattern.columns))
-        return all(new is old or np.array_equal(new, old) for new, old in pairs)
+        return matrix.laid_out_as(self._pattern)
 
     def shares(self, matrix: Sparse) -> list[Share]:
         """Each front's rows of a matrix, whose every row names only unknowns of one dissected row."""
         return self._shares if self.fits(matrix) else self._place(matrix, self._deal(matrix))
 
-    def _split(self, unknowns: Indices, rows: Indices, columns: Indices, height: int) -> None:
-        """Add the groups of `unknowns`; `rows` and `columns` are their entries, numbered from 0."""
-        if len(unknowns) <= LEAF_UNKNOWNS:
-            self._groups.append((unknowns, ()))
-            return
-        places = self._places[unknowns]
-        along = places[:, np.argmax(places.std(axis=0))]
-        left = along < np.partition(along, len(along) // 2)[len(along) // 2]
-        if left.sum() < len(along) // 4:
-            left[np.argsort(along, kind="stable")[: len(along) // 2]] = True
-        cut = _separator(rows, columns, left, height)
-        children = []
-        for half in (left & ~cut, ~left & ~cut):
-            if half.any():
-                kept = np.flatnonzero(half[columns])
-                present = np.zeros(height, dtype=bool)
-                present[rows[kept]] = True
-                renumbered = (np.cumsum(present) - 1)[rows[kept]], (np.cumsum(half) - 1)[columns[kept]]
-                self._split(unknowns[half], *renumbered, int(present.sum()))
-                children.append(len(self._groups) - 1)
-        self._groups.append((unknowns[cut], tuple(children)))
+    def _gather(self, node: int, members: list[Indices]) -> tuple[int, ...]:
+        """Add the groups of a node and of those below it. Return its own, or none if it is bare."""
+        children: tuple[int, ...] = ()
+        if 2 * node < len(members):
+            children = self._gather(2 * node, members) + self._gather(2 * node + 1, members)
+        if not (children or len(members[node]) or node == 1):
+            return ()
+        self._groups.append((members[node], children))
+        return (len(self._groups) - 1,)
 
     def _deal(self, matrix: Sparse) -> list[tuple[Indices, Indices, Indices]]:
         """For each front: the rows whose first unknown it eliminates, their entries, and those's rows."""
         count = len(self._groups)
         owner = np.full(matrix.shape[0], count)
-        np.minimum.at(owner, matrix.rows, self.front_of[self.rank[matrix.columns]])
+        np.minimum.at(owner, matrix.rows, self.front_of[self.rank][matrix.columns])
+        owner = owner.astype(np.min_scalar_type(count))  # short integers are sorted in one pass
         rows = np.argsort(owner, kind="stable")
         row_edges = np.searchsorted(owner[rows], np.arange(count + 1))
         local = np.empty_like(rows)
         local[rows] = np.arange(len(rows)) - row_edges[owner[rows]]
         entries = np.argsort(owner[matrix.rows], kind="stable")
-        edges = np.searchsorted(owner[matrix.rows[entries]], np.arange(count + 1))
-        of_entries = local[matrix.rows[entries]]
+        entry_rows = matrix.rows[entries]
+        edges = np.searchsorted(owner[entry_rows], np.arange(count + 1))
+        of_entries = local[entry_rows]
         spans = [slice(edges[i], edges[i + 1]) for i in range(count)]
         return [
             (rows[row_edges[i] : row_edges[i + 1]], entries[s], of_entries[s]) for i, s in enumerate(spans)
@@ -130,7 +171,9 @@ class Dissection:
         across = np.empty(len(self.rank), dtype=np.intp)
         shares = []
         for front, (rows, entries, down) in zip(self.fronts, dealt, strict=True):
-            width = len(front.unknowns)
-            across[front.unknowns] = np.arange(width)
-            shares.append(Share(rows, entries, down * width + across[ranks[entries]], width))
+            across[front.unknowns] = np.arange(len(front.unknowns))
+            at = across[ranks[entries]]
+            named = np.bincount(at) > 0
+            places = np.flatnonzero(named)
+            shares.append(Share(rows, entries, down * len(places) + (np.cumsum(named) - 1)[at], places))
         return shares

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from device.adjust.columns import ANGULAR, CODES, KINDS, OF_ONE_POINT, PLUMB, Columns
 from device.adjust.frame import FLAT, Frame, convergence, lean, turn
-from device.adjust.matrices import Array, Indices, Mask, Sparse, sum_at
+from device.adjust.matrices import Array, Indices, Mask, Sparse, row_squares, rows_of, sum_at
 from device.adjust.network import ObservationKind
 from device.adjust.sights import Readings, read
 from device.model.angles import ARCSECOND
@@ -55,7 +55,7 @@ def _zenith(line: Array) -> Array:
 
 
 def _slope(line: Array) -> Array:
-    return np.asarray(line / np.sqrt((line**2).sum(axis=1, keepdims=True) + _TINY))
+    return np.asarray(line / np.sqrt(row_squares(line)[:, None] + _TINY))
 
 
 def _level(line: Array) -> Array:
@@ -187,17 +187,18 @@ class Equations:
 
     def _lay_pattern(self) -> None:
         points, setups, tilts, faces, mounts, refractions = self.split(np.arange(self._edges[-1]))
-        parts = [points[self._start], points[self._end], setups[self._setup, None]]
+        parts = [rows_of(points, self._start), rows_of(points, self._end), setups[self._setup, None]]
         parts += [faces[self._face_error, None]] if self._faced else []
         parts += [tilts[self._start]] if self._leaning else []
         parts += [mounts[self._instrument], mounts[self._target]] if self._mounted else []
         parts += [refractions[self._refraction, None]] if self._refracted else []
         self._named = np.hstack(parts)
         at = self.column_of[self._named]
-        self._kept = np.flatnonzero(at >= 0)
+        self._kept = at >= 0
         below = len(self.used) + np.arange(len(self._with_prior))
-        self._rows = np.concatenate([self._row[self._kept // at.shape[1]], below])
-        self._columns = np.concatenate([at.ravel()[self._kept], self.column_of[self._with_prior]])
+        rows = np.broadcast_to(self._row[:, None], at.shape)
+        self._rows = np.concatenate([rows[self._kept], below])
+        self._columns = np.concatenate([at[self._kept], self.column_of[self._with_prior]])
 
     def _orient(self, coordinates: Array) -> None:
         legs = np.flatnonzero(self._setup >= 0)
@@ -256,7 +257,9 @@ class Equations:
         return np.column_stack([sum_at(self._row, legs, len(self.sigmas)) for legs in found])
 
     def _design(self, values: Array) -> Sparse:
-        entries = np.concatenate([values.ravel()[self._kept], np.ones(len(self._with_prior))])
+        entries = values[self._kept]
+        if len(self._with_prior):
+            entries = np.concatenate([entries, np.ones(len(self._with_prior))])
         return Sparse(self._rows, self._columns, entries, (len(self.sigmas), len(self.unknowns)))
 
     def _legs(self, parameters: Array, frame: Frame) -> tuple[Array, Array]:
@@ -265,10 +268,10 @@ class Equations:
         start, end = self._start, self._end
         placed = frame.place(points)
         plumb = lean(placed.axes, tilts) if self._leaning else placed.axes
-        axes, curvature = plumb[start], placed.curvature[start]
-        span = placed.position[end] - placed.position[start]
-        span += self._ht[:, None] * plumb[end, 2] - self._hi[:, None] * axes[:, 2]
-        offset = mounts[self._target] - mounts[self._instrument]
+        axes, curvature = rows_of(plumb, start), placed.curvature[start]
+        span = rows_of(placed.position, end) - rows_of(placed.position, start)
+        span += self._ht[:, None] * rows_of(plumb[:, 2], end) - self._hi[:, None] * axes[:, 2]
+        offset = rows_of(mounts, self._target) - rows_of(mounts, self._instrument)
         line = turn(axes, span) + offset
         computed, along, by_tilt = np.zeros(len(line)), np.zeros_like(line), np.zeros((len(line), 2))
         in_grid = []
@@ -281,7 +284,7 @@ class Equations:
                 along[legs] = axes[legs, :, _AXES[kind]]
                 computed[legs] = (along[legs] * line[legs]).sum(axis=1)
             elif kind in _SIGHTS:
-                sight = _sight(kind, line[legs], self._hi[legs], curvature[legs], frame.refraction)
+                sight = _sight(kind, rows_of(line, legs), self._hi[legs], curvature[legs], frame.refraction)
                 computed[legs], along[legs], by_tilt[legs] = sight
             if kind is ObservationKind.ASTRO_AZIMUTH or PLUMB[CODES[kind]]:
                 value, gradient = _plumb(kind, axes[legs], frame.geocentric)
@@ -292,9 +295,9 @@ class Equations:
             by_refraction = -curvature * np.hypot(line[:, 0], line[:, 1]) / 2
             computed += by_refraction * refractions[self._refraction]
         cartesian, moves = turn(axes.mT, along), placed.stretch.mT @ placed.axes
-        by_start, by_end = -turn(moves[start], cartesian), turn(moves[end], cartesian)
-        # A station that moves takes its vertical along.
-        by_start += turn(placed.stretch[start, :2].mT, by_tilt * curvature[:, None])
+        by_start, by_end = -turn(rows_of(moves, start), cartesian), turn(rows_of(moves, end), cartesian)
+        if placed.curvature.any():  # a station that moves takes its vertical along
+            by_start += turn(rows_of(placed.stretch[:, :2], start).mT, by_tilt * curvature[:, None])
         for kind, legs in in_grid:
             by_start[legs], by_end[legs] = 0.0 if OF_ONE_POINT[CODES[kind]] else -along[legs], along[legs]
         parts = [by_start, by_end, np.full((len(line), 1), -1.0)]
@@ -302,7 +305,9 @@ class Equations:
         parts += [by_tilt] if self._leaning else []
         parts += [-along, along] if self._mounted else []
         parts += [by_refraction[:, None]] if self._refracted else []
-        return computed, np.hstack(parts) * self._sign[:, None]
+        gradients = np.hstack(parts)
+        gradients[len(self.used) :] *= -1  # the legs to the backsights of angles
+        return computed, gradients
 
 
 def _in_grid(kind: ObservationKind, line: Array) -> tuple[Array, Array]:

@@ -63,7 +63,7 @@ FLAT = FlatFrame()
 
 def turn(axes: Array, vectors: Array) -> Array:
     """Cartesian vectors along local axes, row by row."""
-    return np.asarray((axes @ vectors[..., None])[..., 0])
+    return np.asarray(np.einsum("...ij,...j->...i", axes, vectors))
 
 
 def lean(axes: Array, tilts: Array) -> Array:

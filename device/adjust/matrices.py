@@ -1,6 +1,6 @@
 """Design matrices, dense or sparse, without the quarter second that importing scipy.sparse costs."""
 
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from msgspec import Struct
@@ -9,6 +9,12 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
+_Entry = TypeVar("_Entry", bound=np.generic)
+
+
+def rows_of(table: NDArray[_Entry], rows: Indices) -> NDArray[_Entry]:
+    """`table[rows]`, in a quarter of the time where the rows are short."""
+    return table.take(rows, axis=0)
 
 
 def sum_at(places: Indices, values: Array, size: int) -> Array:
@@ -36,6 +42,11 @@ class Sparse(Struct, frozen=True):
         for column in range(other.shape[1]):
             product[:, column] = self @ other[:, column]
         return product
+
+    def laid_out_as(self, other: "Sparse") -> bool:
+        """Whether both have their entries at the same places, in the same order."""
+        pairs = ((self.rows, other.rows), (self.columns, other.columns))
+        return all(mine is theirs or np.array_equal(mine, theirs) for mine, theirs in pairs)
 
     def times(self, other: "Sparse") -> "Sparse":
         """The product with another sparse matrix."""
@@ -88,8 +99,9 @@ def column_lengths(matrix: Design) -> Array:
 def nearly_equal(first: Design, other: Design, tolerances: Array) -> bool:
     """Whether two matrices are laid out alike, and agree within each column's tolerance."""
     if isinstance(first, Sparse) and isinstance(other, Sparse):
-        alike = np.array_equal(first.rows, other.rows) and np.array_equal(first.columns, other.columns)
-        return alike and bool((np.abs(first.values - other.values) <= tolerances[first.columns]).all())
+        return first.laid_out_as(other) and bool(
+            (np.abs(first.values - other.values) <= tolerances[first.columns]).all()
+        )
     return bool((np.abs(dense(first) - dense(other)) <= tolerances).all())
 
 

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from msgspec import Struct
 
-from device.adjust.cholesky import DenseFactor, Factor, SparseFactor
+from device.adjust.cholesky import WEAK_PIVOT, DenseFactor, Factor, SparseFactor
 from device.adjust.dissection import Dissection
 from device.adjust.matrices import (
     Array,
@@ -43,6 +43,8 @@ DENSE_ENTRIES = 400_000
 _SINGULAR = 1e-8
 _UNCHANGED = 3e-6
 _BOLD_ITERATIONS = 5
+_USUAL_PIVOT = 0.01
+"""The weakest pivot of a well braced network is seldom much above this."""
 
 
 class AdjustmentError(TribrachError):
@@ -123,6 +125,7 @@ class Problem:
         self._places = places
         self._dissection: Dissection | None = None
         self._first = self._linearise(self._start)
+        self._first_normal: _Normal | None = None
         if not np.isfinite(self._cost(self._first)):
             raise ConvergenceError
         if len(weights.conditions):
@@ -136,8 +139,10 @@ class Problem:
 
         It is sought `among` some unknowns, where each of the others is known to be observed by itself.
         """
-        design = self._first[0] if design is None else design
         among = np.arange(len(self._start)) if among is None else among
+        if design is None and len(among) == len(self._start) and self._plainly_determined():
+            return Freedom(np.empty((len(among), 0)), np.ones(len(among)))
+        design = self._first[0] if design is None else design
         if len(among) < len(self._start):
             design = take_columns(design, among)
         whitened = self._weights.whiten_design(self._stored(design))
@@ -159,6 +164,30 @@ class Problem:
         motions[among] = suspects @ null.T
         return Freedom(motions, scale)
 
+    def _plainly_determined(self) -> bool:
+        """Whether a large problem's first normal matrix, which `solve` needs anyway, shows it has no defect.
+
+        Giving the rows equal lengths, as `freedom` does, shrinks no pivot by more than the square of the
+        ratio of the longest row to the shortest. A pivot that could bear that would not be a suspect there.
+        """
+        design = self._first[0]
+        if not isinstance(design, Sparse) or not design.values.size:
+            return False
+        whitened = self._weights.whiten_design(design)
+        scale = 1 / column_lengths(whitened)
+        scaled = scale_columns(whitened, scale)
+        row_lengths = column_lengths(scaled.T)
+        safe_pivot = WEAK_PIVOT * (row_lengths.max() / row_lengths.min()) ** 2
+        if safe_pivot > _USUAL_PIVOT:
+            return False
+        factor = self._factor(scaled, None)
+        assert isinstance(factor, SparseFactor)
+        if len(factor.pins) or factor.weakest_pivot < safe_pivot:
+            return False
+        nothing = np.empty((len(scale), 0))
+        self._first_normal = _Normal(design, whitened, Cofactors(factor, scale, nothing, nothing))
+        return True
+
     def solve(self, freedom: Freedom, datum: Mask | None = None, *, iterate: bool = True) -> Solution:
         """The solution whose `datum` unknowns lie nearest their starting values; or only its first step."""
         datum = np.zeros(len(self._start), dtype=bool) if datum is None else datum
@@ -166,7 +195,7 @@ class Problem:
             raise SingularError(left.loose)
         pins = freedom.pins()
         estimates, equations = self._start, self._first
-        first_cost, normal = self._cost(equations), None
+        first_cost, normal = self._cost(equations), None if len(pins) else self._first_normal
         for iteration in range(ITERATIONS):
             cost = self._cost(equations)
             try:
@@ -210,6 +239,8 @@ class Problem:
 
     def _normal(self, design: Design, pins: Indices, last: _Normal | None) -> _Normal:
         """The factored normal equations: the last ones again if the design has hardly changed."""
+        if last is not None and design is last.design:
+            return last
         whitened = self._weights.whiten_design(design)
         if last is not None and nearly_equal(whitened, last.whitened, _UNCHANGED / last.cofactors.scale):
             return last
