@@ -6,6 +6,7 @@ from msgspec import Struct, field
 
 from device.model import limits
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 
 
 class Element(Struct, gc=False):
@@ -32,29 +33,40 @@ class Element(Struct, gc=False):
 def parse_xml(content: str, file: str) -> Element:
     """The root element of a document."""
     if content.count("<") - content.count("</") > limits.FILE_PARTS:
-        raise InputError(f"the XML has more than {limits.FILE_PARTS:,} elements", file=file)
+        raise InputError(
+            UserMessage("the XML has more than {most:,} elements", most=limits.FILE_PARTS), file=file
+        )
     parser = expat.ParserCreate()
     parser.buffer_text, parser.buffer_size = True, 4 * limits.MEGABYTE
-    open_elements = [Element("", 0, {})]
+    innermost = document = Element("", 0, {}, "", [])
+    around: list[Element] = []
 
+    # These three are called for each of up to a million elements, so they do as little as they can.
     def start(name: str, attributes: dict[str, str]) -> None:
-        if len(open_elements) > limits.NESTING_DEPTH:
-            raise InputError(f"the XML is nested more than {limits.NESTING_DEPTH} deep")
-        element = Element(
-            name.rpartition(":")[2] if ":" in name else name, parser.CurrentLineNumber, attributes
-        )
-        open_elements[-1].children.append(element)
-        open_elements.append(element)
+        nonlocal innermost
+        if len(around) >= limits.NESTING_DEPTH:
+            raise InputError(
+                UserMessage("the XML is nested more than {most} deep", most=limits.NESTING_DEPTH)
+            )
+        tag = name.rpartition(":")[2] if ":" in name else name
+        element = Element(tag, parser.CurrentLineNumber, attributes, "", [])
+        innermost.children.append(element)
+        around.append(innermost)
+        innermost = element
+
+    def end(_: str) -> None:
+        nonlocal innermost
+        innermost = around.pop()
 
     def characters(text: str) -> None:
-        if not open_elements[-1].children and (open_elements[-1].text or not text.isspace()):
-            open_elements[-1].text += text
+        if not innermost.children and (innermost.text or not text.isspace()):
+            innermost.text += text
 
     def refuse_entity(*_: object) -> None:
-        raise InputError("the XML declares an entity, which is not accepted")
+        raise InputError(UserMessage("the XML declares an entity, which is not accepted"))
 
     parser.StartElementHandler = start
-    parser.EndElementHandler = lambda _: open_elements.pop()
+    parser.EndElementHandler = end
     parser.CharacterDataHandler = characters
     parser.EntityDeclHandler = refuse_entity
     try:
@@ -62,8 +74,11 @@ def parse_xml(content: str, file: str) -> Element:
     except InputError as error:
         raise error.at(file, parser.CurrentLineNumber) from None
     except expat.ExpatError as error:
-        cause = f"the XML is damaged: {expat.ErrorString(error.code)}"
+        cause = UserMessage("the XML is damaged: {cause}", cause=expat.ErrorString(error.code))
         raise InputError(cause, file=file, line=error.lineno) from None
     except (LookupError, ValueError):
-        raise InputError("the XML names an encoding that cannot be read", file=file, line=1) from None
-    return open_elements[0].children[0]
+        cause = UserMessage("the XML names an encoding that cannot be read")
+        raise InputError(cause, file=file, line=1) from None
+    finally:
+        parser.StartElementHandler = None  # it names the parser, and that circle would keep the tree alive
+    return document.children[0]
