@@ -10,7 +10,7 @@ from device.adjust.flatten import flatten
 from device.adjust.network import Network, NetworkPoint, Observation, ObservationKind
 from device.model.angles import GON
 from device.model.text import printable
-from drivers.files.gkf import SIGHTS
+from drivers.files.gkf_sights import SIGHTS
 from drivers.files.gkf_values import CC, MM
 
 HELD = 0.001
