@@ -235,7 +235,7 @@ def _likeliest(data: bytes) -> tuple[str, str]:
     runs = [len(run) for run in _HIGH_LETTERS.findall(data)]
     in_words = sum(run for run in runs if run > 2)
     if in_words >= 4 and in_words * 3 > sum(runs) * 2:
-        return "cp1251", "Windows-1251 (Cyrillic)"
+        return "cp1251", UserMessage("Windows-1251 (Cyrillic)")
     return "cp1252", "Windows-1252"
 
 
