@@ -3,6 +3,7 @@
 from msgspec import Struct
 
 from device.model.book import Book
+from device.model.messages import UserMessage
 from device.model.verdict import Verdict
 from device.survey.results import Assessment
 
@@ -39,13 +40,14 @@ class RecordedVerdict(Struct, frozen=True, omit_defaults=True):
     def differs_from(self, recorded: "RecordedVerdict") -> str | None:
         """The first difference, in words."""
         for key in ("verdict", "setup", "traverse", "suspect"):
-            if getattr(self, key) != getattr(recorded, key):
-                return f"the {key} was {getattr(recorded, key)}, and is now {getattr(self, key)}"
+            was, now = getattr(recorded, key), getattr(self, key)
+            if now != was:
+                return UserMessage("the {key} was {old}, and is now {new}", key=key, old=was, new=now)
         nowhere = (None, None, None)
         for name in sorted(self.points.keys() | recorded.points.keys()):
             old, new = recorded.points.get(name, nowhere), self.points.get(name, nowhere)
             if not all(map(_same, old, new)):
-                return f"{name} was at {old}, and is now at {new}"
+                return UserMessage("{name} was at {old}, and is now at {new}", name=name, old=old, new=new)
         return None
 
 
