@@ -8,7 +8,6 @@ from typing import Annotated, Any
 
 import typer
 from msgspec.structs import replace
-from typer.core import TyperCommand
 
 from device.geodesy.geographic import split_coordinates
 from device.model.messages import UserMessage
@@ -17,9 +16,9 @@ from device.survey.results import Position
 from tui.calc.givens import LATITUDE, LONGITUDE, POINT, SumContext
 from tui.calc.results import Result
 from tui.calc.table import SUMS, Answer, Given, Sum
-from tui.cli.output import JsonOption, print_json, say, warn
+from tui.cli.output import JsonOption, print_json, print_rows, print_warning, warn
 from tui.cli.sources import ColumnsOption, ControlOption, FormatOption, open_source
-from tui.locale import worded
+from tui.cli.usage import Command
 
 command = typer.Typer()
 
@@ -27,10 +26,18 @@ _IN_THE_GRID = ("distance", "from_first", "from_second", "chainage", "offset", "
 _SHARED = {
     "source": Annotated[
         Path | None,
-        typer.Option("--source", metavar="SOURCE", help="Take points by name, units, CRS and geoid from it."),
+        typer.Option(
+            "--source",
+            metavar="SOURCE",
+            help=UserMessage("Take points by name, units, CRS and geoid from it."),
+        ),
     ],
-    "angles": Annotated[AngleUnit | None, typer.Option("--angles", help="Default: the source's, or gon.")],
-    "lengths": Annotated[LengthUnit | None, typer.Option("--lengths", help="Default: the source's, or m.")],
+    "angles": Annotated[
+        AngleUnit | None, typer.Option("--angles", help=UserMessage("Default: the source's, or gon."))
+    ],
+    "lengths": Annotated[
+        LengthUnit | None, typer.Option("--lengths", help=UserMessage("Default: the source's, or m."))
+    ],
     "control": ControlOption,
     "format": FormatOption,
     "columns": ColumnsOption,
@@ -58,7 +65,7 @@ def _typed(given: Given) -> object:
     """How Typer is to ask for a given: as text, which the sum reads in the job's units."""
     if given.option:
         return Annotated[str | None, typer.Option(metavar=given.kind.word)]
-    hint = "A name in the source, or E,N or E,N,H." if given.kind is POINT else None
+    hint = UserMessage("A name in the source, or E,N or E,N,H.") if given.kind is POINT else None
     return Annotated[
         list[str] if given.many else str if given.required else str | None, typer.Argument(help=hint)
     ]
@@ -104,13 +111,11 @@ def _print(answer: Answer, units: Units, factor: float | None) -> None:
             text = UserMessage(
                 "{grid} grid, {ground} ground", grid=text, ground=ground[result.name].text(units)
             )
-        rows.append((worded(result.label), worded(text)))
+        rows.append((result.label, text))
     if factor is not None:
         said = UserMessage("{factor:.7f}; the distances that were typed are taken in the grid", factor=factor)
-        rows.append((worded(UserMessage("combined factor")), worded(said)))
-    width = max(len(label) for label, _ in rows)
-    for label, text in rows:
-        say(f"{label:{width}}  {text}")
+        rows.append((UserMessage("combined factor"), said))
+    print_rows(rows, left=2)
 
 
 def _subcommand(entry: Sum) -> Callable[..., None]:
@@ -124,9 +129,13 @@ def _subcommand(entry: Sum) -> Callable[..., None]:
         else:
             _print(answer, context.settings.units, factor)
         if answer.warning:
-            warn(f"warning: {answer.warning}")
+            print_warning(answer.warning)
         if answer.failed:
-            warn(f"FAILED CHECK: the coordinates of {', '.join(answer.failed)} rest on one")
+            warn(
+                UserMessage(
+                    "FAILED CHECK: the coordinates of {points} rest on one", points=", ".join(answer.failed)
+                )
+            )
         if answer.failed or any(result.impossible for result in answer.results):
             raise typer.Exit(1)
 
@@ -171,7 +180,7 @@ def _takes_a_value(word: str) -> bool:
     return word.startswith("--") and "=" not in word and word not in ("--", "--json", "--help")
 
 
-class _SumCommand(TyperCommand):
+class _SumCommand(Command):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         return super().parse_args(ctx, _with_positions_split(SUMS[self.name or ""].givens, args))
 

@@ -8,8 +8,7 @@ import typer
 from device.language.parser import spell
 from device.model.book import Book
 from device.model.commands import Record
-from device.model.messages import Sentences
-from device.model.text import counted
+from device.model.messages import CrewLine, Length, PluralMessage, Sentences, UserMessage
 from device.model.units import Units
 from device.model.verdict import STATISTICS, Check, CheckKind, is_bad, word_for
 from device.survey.results import (
@@ -27,7 +26,8 @@ from tui.cli.show import gon
 from tui.cli.sources import SourceOptions, reads_source
 from tui.levelling import line_summary
 from tui.locale import worded
-from tui.report.tables import headline, length_text, mean_row
+from tui.report.tables import headline, mean_row, rival_line
+from tui.report.words import joined, localised, verdict_width
 
 _MOST_LINES = 4
 _Items = TypeVar("_Items", bound=Collection[object])
@@ -165,22 +165,32 @@ class _Text:
 
     def __init__(self, found: Assessment, units: Units, every: bool, statistics: bool) -> None:
         self.found, self.units, self.every, self.statistics = found, units, every, statistics
-        self.width = max(map(len, (worded(setup.word) for setup in found.setups)), default=0)
+        self.width = max([verdict_width(), *(len(worded(setup.word)) for setup in found.setups)])
 
-    def _line(self, word: str, *sentences: str, indent: str = "  ") -> None:
-        say(f"{indent}{worded(word):<{max(self.width, 9)}}  {worded(Sentences(*sentences))}".rstrip())
+    def _line(self, word: str, *sentences: str, indent: int = 2) -> None:
+        say(f"{worded(word):<{self.width}}  {worded(Sentences(*sentences))}".rstrip(), indent)
 
     def _shown(self, checks: Iterable[Check]) -> list[Check]:
         return [check for check in checks if self.statistics or check.kind not in STATISTICS]
 
-    def _checks(self, checks: Iterable[Check], indent: str = "    ") -> None:
+    def _checks(self, checks: Iterable[Check], indent: int = 4) -> None:
         for check in self._shown(checks):
             self._line(word_for(check.verdict), check.reason, check.action, indent=indent)
 
     def _rounds(self, rounds: RoundsResult) -> None:
         angle, length = f"σ {self.units.fine_angle_unit}", f"σ {self.units.fine_length_unit}"
+        target = UserMessage("mean to")
         print_table(
-            ("    mean to", "shots", "hz", angle, "zenith", angle, "distance", length),
+            (
+                f"    {worded(target)}",
+                UserMessage("shots"),
+                UserMessage("hz"),
+                angle,
+                UserMessage("zenith"),
+                angle,
+                UserMessage("distance"),
+                length,
+            ),
             ((f"    {mean.target}", *mean_row(mean, self.units)[1:]) for mean in rounds.means),
         )
 
@@ -189,7 +199,14 @@ class _Text:
             self._line(setup.word, setup.station)
             return
         summary, *others = setup.checks
-        self._line(setup.word, f"{setup.station}:", summary.reason, summary.action)
+        self._line(
+            setup.word,
+            UserMessage(
+                "{station}: {summary}",
+                station=setup.station,
+                summary=Sentences(summary.reason, summary.action),
+            ),
+        )
         self._checks(
             check
             for check in others
@@ -199,36 +216,45 @@ class _Text:
             self._rounds(setup.rounds)
 
     def _traverse(self, traverse: TraverseResult) -> None:
-        length = length_text(traverse.length, self.units)
-        ratio = f", 1:{traverse.ratio:,.0f}" if traverse.ratio else ""
-        self._line(word_for(traverse.verdict), f"{' - '.join(traverse.route)}: {length}{ratio}")
+        said = UserMessage(
+            "{route}: {length}", route=" - ".join(traverse.route), length=Length(traverse.length, self.units)
+        )
+        ratio = localised(f"1:{traverse.ratio:,.0f}") if traverse.ratio else ""
+        self._line(word_for(traverse.verdict), joined((said, ratio)))
         self._checks(traverse.checks)
 
-    def _corrections(self, suspect: Suspect, indent: str) -> None:
+    def _corrections(self, suspect: Suspect, indent: int) -> None:
         most = None if self.every else _MOST_LINES
         for line in _spelt(suspect.remedy[:most], self.units):
-            say(f"{indent}To correct it: {line}")
+            say(UserMessage("To correct it: {line}", line=CrewLine(line)), indent)
         for line in _spelt(suspect.if_confirmed[:most], self.units):
-            say(f"{indent}If that proves to be so: {line}")
+            say(UserMessage("If that proves to be so: {line}", line=CrewLine(line)), indent)
         for value in suspect.to_measure:
-            say(f"{indent}Once it is measured: edit {value.ids} {value.key}=...")
+            line = f"edit {value.ids} {value.key}=..."
+            say(UserMessage("Once it is measured: {line}", line=CrewLine(line)), indent)
         if most and (more := len(suspect.remedy or suspect.if_confirmed) - most) > 0:
-            say(f"{indent}And {counted(more, 'more line')}, which --all prints.")
+            say(
+                PluralMessage(
+                    "And {count:,} more line, which --all prints.",
+                    "And {count:,} more lines, which --all prints.",
+                    more,
+                ),
+                indent,
+            )
 
     def _blunder(self, number: int) -> None:
         first, *rivals = (suspect for suspect in self.found.suspects if suspect.blunder == number)
         say(f"  {number}. {worded(Sentences(first.sentence, first.effect, first.action))}")
-        self._corrections(first, "     ")
+        self._corrections(first, 5)
         for rival in rivals:
             effect = rival.effect if self.every or rival.effect != first.effect else ""
-            lead = "Fits as well" if rival.tied else "Less likely"
-            say(f"     {lead}: {worded(Sentences(rival.sentence, effect))}")
+            say(rival_line(rival, Sentences(rival.sentence, effect)), 5)
             if self.every:
-                self._corrections(rival, "       ")
+                self._corrections(rival, 7)
 
     def _unchecked(self) -> None:
         for said in dict.fromkeys(Sentences(gap.reason, gap.action) for gap in self.found.unchecked):
-            say(f"  {worded(said)}")
+            say(said, 2)
 
     def print(self) -> None:
         found = self.found
@@ -236,21 +262,23 @@ class _Text:
         asked = [Sentences(question.reason, question.action) for question in found.questions]
         for question in asked:
             say(question)
-        for number in _under("Suspects", dict.fromkeys(suspect.blunder for suspect in found.suspects)):
+        for number in _under(
+            UserMessage("Suspects"), dict.fromkeys(suspect.blunder for suspect in found.suspects)
+        ):
             self._blunder(number)
-        if _under("Not checked", found.unchecked):
+        if _under(UserMessage("Not checked"), found.unchecked):
             self._unchecked()
-        for traverse in _under("Traverses", found.traverses):
+        for traverse in _under(UserMessage("Traverses"), found.traverses):
             self._traverse(traverse)
-        for run in _under("Levelling", found.levelling):
+        for run in _under(UserMessage("Levelling"), found.levelling):
             self._line(word_for(run.verdict), line_summary(run, self.units))
             self._checks(run.checks)
-        for setup in _under("Setups", found.setups):
+        for setup in _under(UserMessage("Setups"), found.setups):
             self._setup(setup)
         others = (check for check in found.checks if check.kind is not CheckKind.LEVELLING)
-        self._checks(_under("Other checks", self._shown(others)), "  ")
-        for line in _under("Advice", [line for line in found.advice if line not in asked]):
-            say(f"  {worded(line)}")
+        self._checks(_under(UserMessage("Other checks"), self._shown(others)), 2)
+        for line in _under(UserMessage("Advice"), [line for line in found.advice if line not in asked]):
+            say(line, 2)
 
 
 def _under(heading: str, items: _Items) -> _Items:
@@ -261,15 +289,20 @@ def _under(heading: str, items: _Items) -> _Items:
     return items
 
 
+HELP = UserMessage("Print closures, verdicts and the diagnosis. The exit status is 1 where a check fails.")
+
+
 @reads_source
 def command(
     source: SourceOptions,
     json: JsonOption = False,
     every: Annotated[
-        bool, typer.Option("--all", help="Print every test with its statistics, and the means of rounds.")
+        bool,
+        typer.Option(
+            "--all", help=UserMessage("Print every test with its statistics, and the means of rounds.")
+        ),
     ] = False,
 ) -> None:
-    """Print closures, verdicts and the diagnosis. The exit status is 1 where a check fails."""
     opened, found = source.assessed(diagnose=True)
     book = opened.book or Book()
     if json:

@@ -9,6 +9,8 @@ import typer
 
 from device.control.clock import SteppedClock
 from device.model.errors import InputError
+from device.model.messages import Sentences, UserMessage
+from device.model.verdict import word_for
 from drivers.profiles import load_catalogue
 from drivers.sessions import open_session, solve_own_position
 from simulator.demo import Demo, work_headless
@@ -18,19 +20,26 @@ from tui.cli.output import JsonOption, exit_on_failure, print_json, say
 from tui.cli.screen import has_terminal, run_screen
 from tui.cli.transcript import Transcript
 
+HELP = UserMessage("Watch a simulated crew work a job through the real drivers and port layer.")
+
 
 def command(
     scenario: Annotated[
-        str | None, typer.Argument(help="traverse, rounds, robot, night, or a TOML file.")
+        str | None, typer.Argument(help=UserMessage("traverse, rounds, robot, night, or a TOML file."))
     ] = None,
-    headless: Annotated[bool, typer.Option("--headless", help="Print it, on simulated time.")] = False,
-    job: Annotated[Path | None, typer.Option(help="Keep the job in this new file.")] = None,
+    headless: Annotated[
+        bool, typer.Option("--headless", help=UserMessage("Print it, on simulated time."))
+    ] = False,
+    job: Annotated[Path | None, typer.Option(help=UserMessage("Keep the job in this new file."))] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Watch a simulated crew work a job through the real drivers and port layer."""
     day = load_scenario(scenario)
     if job is not None and job.exists():
-        raise InputError(f"{job} exists already, and a demo never writes into a job: choose a new name")
+        raise InputError(
+            UserMessage(
+                "{job} exists already, and a demo never writes into a job: choose a new name", job=job
+            )
+        )
     with ExitStack() as stack:
         path = job or Path(stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True)), "demo.trb")
         rig = stack.enter_context(Rig(day, load_catalogue()))
@@ -53,11 +62,11 @@ def _print(day: Scenario, rig: Rig, path: Path, *, as_json: bool) -> None:
             lines.append({"line": step.line, "ok": outcome.ok, "error": outcome.error, "verdict": verdict})
             if not as_json:
                 if step.say:
-                    say(f"# {step.say}")
+                    say(Sentences("#", step.say))
                 transcript.answer(number, outcome)
         assessment = session.judged().assessment
     if as_json:
         print_json({"scenario": day.title, "verdict": assessment.verdict, "lines": lines})
     else:
-        say(f"The job ends: {assessment.verdict.upper()}.")
+        say(UserMessage("The job ends: {verdict}.", verdict=word_for(assessment.verdict)))
     exit_on_failure(assessment.verdict)

@@ -6,19 +6,27 @@ from typing import Annotated
 
 import typer
 
+from device.model.messages import Sentences, UserMessage
 from drivers.files.importing import Options, import_files
-from tui.cli.output import JsonOption, print_json, print_notes, say, warn
+from tui.cli.output import JsonOption, print_json, print_notes, print_warning, say
 from tui.cli.sources import ColumnsOption, EncodingOption, FormatOption, LengthsOption
+
+HELP = UserMessage("Add field books, point lists or designs to a job: all of them, or none.")
 
 
 def command(
-    job: Annotated[Path, typer.Argument(metavar="JOB", help="The job, which is made if need be.")],
-    files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Field books, point lists and designs.")
+    job: Annotated[
+        Path, typer.Argument(metavar="JOB", help=UserMessage("The job, which is made if need be."))
     ],
-    as_control: Annotated[bool, typer.Option("--as-control", help="Hold the listed points.")] = False,
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help=UserMessage("Field books, point lists and designs.")),
+    ],
+    as_control: Annotated[
+        bool, typer.Option("--as-control", help=UserMessage("Hold the listed points."))
+    ] = False,
     replace: Annotated[
-        bool, typer.Option("--replace", help="Replace points and designs that the job has.")
+        bool, typer.Option("--replace", help=UserMessage("Replace points and designs that the job has."))
     ] = False,
     format: FormatOption = None,
     columns: ColumnsOption = None,
@@ -26,15 +34,14 @@ def command(
     encoding: EncodingOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Add field books, point lists or designs to a job: all of them, or none."""
     done = import_files(job, files, Options(as_control, replace, format, columns, lengths, encoding))
     if as_json:
         notes = [str(note) for note in done.notes]
         print_json({"files": done.added, "notes": notes, "questions": done.questions})
     else:
         for added in done.added:
-            say(str(added))
+            say(added.message)
     sys.stdout.flush()
     print_notes(done.notes)
     for question in done.questions:
-        warn(f"warning: {question} If not, `undo` takes the file out of the job.")
+        print_warning(Sentences(question, UserMessage("If not, `undo` takes the file out of the job.")))

@@ -7,7 +7,7 @@ from typing import Any
 from device.model.angles import ARCSECOND
 from device.model.book import Book
 from device.model.errors import InputError
-from device.model.messages import UserMessage
+from device.model.messages import Figure, UserMessage
 from device.model.units import Units
 from device.survey.levelling_results import LevelLine
 from device.survey.network.job_network import whole_network
@@ -39,7 +39,9 @@ def rises_between(source: Source, asked: Sequence[str], factor: float) -> list[d
     for text in asked:
         names = next(csv.reader([" ".join(text.splitlines())]), [])
         if len(names) != 2:
-            raise InputError(f"--rise: {text[:80]!r} is not two names with a comma between them")
+            raise InputError(
+                UserMessage("--rise: {text!r} is not two names with a comma between them", text=text[:80])
+            )
         pairs.append((book.mark(names[0].strip()), book.mark(names[1].strip())))
     if not pairs:
         return []
@@ -53,8 +55,17 @@ def rises_between(source: Source, asked: Sequence[str], factor: float) -> list[d
 def print_rises(rises: Sequence[dict[str, Any]], units: Units) -> None:
     """What `rises_between` gives."""
     for rise in rises:
-        sigma = f"{units.fine_length(rise['sigma_m'])} {units.fine_length_unit}"
-        say(f"Rise from {rise['from']} to {rise['to']}: {units.length(rise['rise_m'], 4)} ± {sigma}")
+        sigma = Figure(f"{units.fine_length(rise['sigma_m'])} {units.fine_length_unit}")
+        size = Figure(units.length(rise["rise_m"], 4))
+        say(
+            UserMessage(
+                "Rise from {start} to {end}: {rise} ± {sigma}",
+                start=rise["from"],
+                end=rise["to"],
+                rise=size,
+                sigma=sigma,
+            )
+        )
 
 
 def print_level_book(lines: Sequence[LevelLine], units: Units) -> None:

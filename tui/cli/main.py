@@ -15,49 +15,59 @@ import typer
 
 from device.language.secrets import without_url_passwords
 from device.model.errors import InternalError, JobWarning, TribrachError, apology
-from device.model.messages import Sentences
+from device.model.messages import UserMessage
 from drivers.shutdown import listen_for_shutdown
-from tui.cli.output import say, warn
+from tui.cli.output import warn
 from tui.cli.quantities import with_positions_joined
 from tui.locale.choice import choose_for_the_user
+from tui.cli.usage import Command, Group, worded_command
 
 COMMANDS = {
-    "start": ("start", "Choose a recent job, a new one, or practice."),
-    "demo": ("demo", "Watch a simulated crew work a job."),
-    "field": ("field", "Work a job: on the screen, or from a script."),
-    "show": ("show", "Print the book."),
-    "check": ("check", "Print closures, verdicts and the diagnosis."),
-    "adjust": ("adjust", "Print the least-squares result."),
-    "import": ("importing", "Add field books or point lists to a job."),
-    "export": ("export", "Write points, drawings or observations to a file."),
-    "report": ("report", "Write the HTML report."),
-    "replay": ("replay", "Play a recorded job again."),
-    "recover": ("recover", "Save what a damaged job still holds."),
-    "wire": ("instruments.wire", "Show or export the bytes that a job exchanged."),
-    "simulate": ("instruments.simulate", "Serve a virtual instrument or receiver."),
-    "ports": ("instruments.ports", "List serial ports, and find what answers on them."),
-    "commission": ("instruments.commission", "Try an instrument against its display, and write its profile."),
-    "profiles": ("instruments.profiles", "List instruments, receivers, prisms and tolerance classes."),
-    "gnss": ("gnss", "Fixes, own positions, baselines, planning and RINEX."),
-    "astro": ("astro", "Position and azimuth from the stars; geoid levelling."),
-    "structure": ("structure", "Scale, orientation and ovalisation between two surveys."),
-    "transform": ("transform", "Fit and apply datum transformations."),
-    "calc": ("calc", "Coordinate geometry and geodetic sums."),
+    "start": ("start", UserMessage("Choose a recent job, a new one, or practice.")),
+    "demo": ("demo", UserMessage("Watch a simulated crew work a job.")),
+    "field": ("field", UserMessage("Work a job: on the screen, or from a script.")),
+    "show": ("show", UserMessage("Print the book.")),
+    "check": ("check", UserMessage("Print closures, verdicts and the diagnosis.")),
+    "adjust": ("adjust", UserMessage("Print the least-squares result.")),
+    "import": ("importing", UserMessage("Add field books or point lists to a job.")),
+    "export": ("export", UserMessage("Write points, drawings or observations to a file.")),
+    "report": ("report", UserMessage("Write the HTML report.")),
+    "replay": ("replay", UserMessage("Play a recorded job again.")),
+    "recover": ("recover", UserMessage("Save what a damaged job still holds.")),
+    "wire": ("instruments.wire", UserMessage("Show or export the bytes that a job exchanged.")),
+    "simulate": ("instruments.simulate", UserMessage("Serve a virtual instrument or receiver.")),
+    "ports": ("instruments.ports", UserMessage("List serial ports, and find what answers on them.")),
+    "commission": (
+        "instruments.commission",
+        UserMessage("Try an instrument against its display, and write its profile."),
+    ),
+    "profiles": (
+        "instruments.profiles",
+        UserMessage("List instruments, receivers, prisms and tolerance classes."),
+    ),
+    "gnss": ("gnss", UserMessage("Fixes, own positions, baselines, planning and RINEX.")),
+    "astro": ("astro", UserMessage("Position and azimuth from the stars; geoid levelling.")),
+    "structure": ("structure", UserMessage("Scale, orientation and ovalisation between two surveys.")),
+    "transform": ("transform", UserMessage("Fit and apply datum transformations.")),
+    "calc": ("calc", UserMessage("Coordinate geometry and geodetic sums.")),
 }
-"""Each command's module under `tui.cli`, whose `command` is a function or a Typer of subcommands."""
+"""Each command's module under `tui.cli`, whose `command` is a Typer, or a function with a `HELP`."""
 
 
 def _print_version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
 
-        say(f"tribrach {version('tribrach')}")
+        print("tribrach", version("tribrach"))
         raise typer.Exit
 
 
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+        bool,
+        typer.Option(
+            "--version", help=UserMessage("Print the version."), callback=_print_version, is_eager=True
+        ),
     ] = False,
 ) -> None:
     """The options that come before a command."""
@@ -90,17 +100,17 @@ def _job_warnings_as_notes() -> Iterator[None]:
 
 
 def _application(asked: str | None) -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-    app.callback(help="A field controller for land surveyors.")(_options)
+    app = typer.Typer(cls=Group, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback(help=UserMessage("A field controller for land surveyors."))(_options)
     for name, (module, summary) in COMMANDS.items():
         if name != asked:
-            app.command(name, help=summary)(lambda: None)
+            app.command(name, cls=Command, help=summary)(lambda: None)
             continue
-        command = import_module(f"tui.cli.{module}").command
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name, help=summary, no_args_is_help=True)
+        loaded = import_module(f"tui.cli.{module}")
+        if isinstance(loaded.command, typer.Typer):
+            app.add_typer(loaded.command, name=name, cls=Group, help=summary, no_args_is_help=True)
         else:
-            app.command(name)(command)
+            app.command(name, cls=Command, help=vars(loaded).get("HELP"))(loaded.command)
     return app
 
 
@@ -113,13 +123,13 @@ def run(arguments: Sequence[str]) -> int:
     try:
         asked = next((word for word in arguments if not word.startswith("-")), None)
         with _job_warnings_as_notes():
-            _application(asked)(
+            worded_command(_application(asked))(
                 args=with_positions_joined(_without_stray_passwords(arguments)), prog_name="tribrach"
             )
     except SystemExit as done:
         return done.code if isinstance(done.code, int) else 0
     except TribrachError as error:
-        warn(Sentences("tribrach:", error.message))
+        warn(UserMessage("tribrach: {error}", error=error.message))
         return error.exit_status
     except BrokenPipeError:  # the reader has had enough, as `head` does
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

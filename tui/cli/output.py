@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import msgspec
 import typer
@@ -15,7 +15,10 @@ from device.model.text import printable
 from device.model.verdict import Verdict
 from tui.locale import worded
 
-JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+if TYPE_CHECKING:
+    from drivers.text import Remark
+
+JsonOption = Annotated[bool, typer.Option("--json", help=UserMessage("Print JSON and nothing else."))]
 
 
 def _plain(value: object) -> object:
@@ -33,20 +36,30 @@ def print_json(document: object) -> None:
     sys.stdout.buffer.flush()
 
 
-def say(line: str = "") -> None:
+def say(line: str = "", indent: int = 0) -> None:
     """One line on standard output, in which users' text stays text."""
-    print(printable(worded(line)))
+    print(" " * indent + printable(worded(line)))
 
 
-def warn(line: str) -> None:
+def warn(line: str, indent: int = 0) -> None:
     """One line on standard error."""
-    print(printable(worded(line)), file=sys.stderr)
+    print(" " * indent + printable(worded(line)), file=sys.stderr)
 
 
-def print_notes(notes: Iterable[object]) -> None:
-    """Each note as a line on standard error."""
+def print_note(note: str) -> None:
+    """Something worth knowing, on standard error."""
+    warn(UserMessage("note: {note}", note=note))
+
+
+def print_notes(notes: Iterable["Remark"]) -> None:
+    """What a reader had to say about a file."""
     for note in notes:
-        warn(f"note: {note}")
+        print_note(note.message)
+
+
+def print_warning(warning: str) -> None:
+    """Something that may be wrong, on standard error."""
+    warn(UserMessage("warning: {warning}", warning=warning))
 
 
 @contextmanager
@@ -59,11 +72,30 @@ def placed_in(path: Path) -> Iterator[None]:
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> None:
-    """Columns as wide as their cells: the first `left` set to the left, the rest to the right."""
-    lines = [[printable(worded(cell)) for cell in row] for row in (headers, *rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    layout = "  ".join(f"{{:{'<' if place < left else '>'}{width}}}" for place, width in enumerate(widths))
-    print("\n".join(layout.format(*line).rstrip() for line in lines))
+    """Columns as wide as their cells: the first `left` set to the left, the rest to the right.
+
+    A cell is a message, a name, or a figure that has been `localised`.
+    """
+    print_rows((headers, *rows), left=left)
+
+
+def print_rows(rows: Iterable[Sequence[str]], *, left: int = 1) -> None:
+    """A table with no headers."""
+    _print_aligned([list(map(worded, column)) for column in zip(*rows, strict=True)], left)
+
+
+def print_columns(headers: Sequence[str], columns: Sequence[Sequence[str]], *, left: int = 1) -> None:
+    """A long table, given by columns whose cells are worded already."""
+    _print_aligned([[worded(header), *column] for header, column in zip(headers, columns, strict=True)], left)
+
+
+def _print_aligned(columns: list[list[str]], left: int) -> None:
+    columns = [
+        column if "".join(column).isprintable() else list(map(printable, column)) for column in columns
+    ]
+    widths = [max(map(len, column)) for column in columns]
+    layout = "  ".join(f"%{'-' if place < left else ''}{width}s" for place, width in enumerate(widths))
+    print("\n".join([(layout % row).rstrip() for row in zip(*columns, strict=True)]))
 
 
 def exit_on_failure(verdict: Verdict) -> None:

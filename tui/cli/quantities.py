@@ -9,6 +9,7 @@ import typer
 from device.model.angles import DEGREE
 from device.model.errors import InputError
 from device.model.units import Units, parse_arcseconds, parse_degrees, parse_duration
+from tui.locale import worded
 
 _POSITION_OPTIONS = ("--at", "--near", "--geodetic")
 
@@ -18,7 +19,7 @@ def _option(metavar: str, parse: Callable[[str], float], *names: str, help: str)
         try:
             return text if isinstance(text, float) else parse(str(text))  # a default is a number already
         except InputError as error:
-            raise typer.BadParameter(error.message) from None
+            raise typer.BadParameter(worded(error.message)) from None
 
     return typer.Option(*names, metavar=metavar, parser=read, help=help)
 

@@ -6,19 +6,27 @@ from typing import Annotated
 import typer
 
 from device.job.recovery import recover
+from device.model.messages import PluralMessage, UserMessage
 from tui.cli.output import JsonOption, print_json, say
+
+HELP = UserMessage("Save what a damaged job still holds into a new file.")
 
 
 def command(
-    job: Annotated[Path, typer.Argument(help="The damaged job. It is only read.")],
-    new: Annotated[Path, typer.Argument(help="The new job to write.")],
+    job: Annotated[Path, typer.Argument(help=UserMessage("The damaged job. It is only read."))],
+    new: Annotated[Path, typer.Argument(help=UserMessage("The new job to write."))],
     as_json: JsonOption = False,
 ) -> None:
-    """Save what a damaged job still holds into a new file."""
     recovery = recover(job, new)
     if as_json:
         print_json(recovery)
         return
-    say(f"{new} holds {recovery.steps} lines of {job}, with {recovery.shots} shots.")
-    for loss in [*recovery.notices, *recovery.losses] or ["Nothing is missing."]:
+    lines, shots = (
+        PluralMessage("{count} lines", "{count} lines", recovery.steps),
+        PluralMessage("{count} shots", "{count} shots", recovery.shots),
+    )
+    say(
+        UserMessage("{new} holds {lines} of {job}, with {shots}.", new=new, lines=lines, job=job, shots=shots)
+    )
+    for loss in [*recovery.notices, *recovery.losses] or [UserMessage("Nothing is missing.")]:
         say(loss)

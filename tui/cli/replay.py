@@ -7,28 +7,32 @@ import typer
 
 from device.job.journal import Journal
 from device.model.errors import InputError
+from device.model.messages import PluralMessage, UserMessage
 from device.model.text import iso_time
 from tui.cli.output import JsonOption, print_json, say
 from tui.cli.screen import need_terminal, run_screen
 
+HELP = UserMessage("Play a job's recorded bytes and commands through today's drivers and controller.")
+
 
 def command(
-    job: Annotated[Path, typer.Argument(help="The recorded job. It is only read.")],
-    speed: Annotated[float, typer.Option(help="How many times faster than it happened.")] = 1.0,
-    verify: Annotated[bool, typer.Option("--verify", help="No screen; exit 1 on any difference.")] = False,
+    job: Annotated[Path, typer.Argument(help=UserMessage("The recorded job. It is only read."))],
+    speed: Annotated[float, typer.Option(help=UserMessage("How many times faster than it happened."))] = 1.0,
+    verify: Annotated[
+        bool, typer.Option("--verify", help=UserMessage("No screen; exit 1 on any difference."))
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Play a job's recorded bytes and commands through today's drivers and controller."""
     if verify:
         _verify(job, as_json=as_json)
         return
     if not speed > 0:
-        raise InputError("--speed must be above zero")
+        raise InputError(UserMessage("--speed must be above zero"))
     if as_json:
-        raise InputError("--json goes with --verify")
+        raise InputError(UserMessage("--json goes with --verify"))
     from simulator.playback import Playback
 
-    need_terminal("give --verify to replay without one")
+    need_terminal(UserMessage("give --verify to replay without one"))
     with Playback(job, speed) as playback:
         run_screen(playback, playback, read_only=True)
 
@@ -45,8 +49,20 @@ def _verify(job: Path, *, as_json: bool) -> None:
             {"same": result.difference is None, "difference": result.difference, "time": when, **counts}
         )
     elif result.difference is None:
-        say(f"{job} replays alike: {result.shots} shots, {result.verdicts} verdicts.")
+        shots, verdicts = (
+            PluralMessage("{count} shots", "{count} shots", result.shots),
+            PluralMessage("{count} verdicts", "{count} verdicts", result.verdicts),
+        )
+        say(UserMessage("{job} replays alike: {shots}, {verdicts}.", job=job, shots=shots, verdicts=verdicts))
     else:
-        say(f"{job} replays differently after shot {result.shots}, at {when}: {result.difference}")
+        say(
+            UserMessage(
+                "{job} replays differently after shot {shot}, at {time}: {difference}",
+                job=job,
+                shot=result.shots,
+                time=when,
+                difference=result.difference,
+            )
+        )
     if result.difference is not None:
         raise typer.Exit(1)

@@ -5,14 +5,16 @@ from typing import Annotated
 
 import typer
 
+from device.model.messages import UserMessage
 from device.model.units import Units
-from device.model.verdict import Verdict, word_for
+from device.model.verdict import Verdict
 from drivers.files.atomic import write_file
 from drivers.files.recognise import open_file
 from drivers.text import folded
 from tui.cli.output import JsonOption, exit_on_failure, placed_in, print_json, print_notes, say
 from tui.cli.sources import SourceOptions, reads_source
 from tui.report.page import check_report_name, report_of
+from tui.report.words import small_word
 
 
 def _holds_deflections(source: Path, encoding: str | None) -> bool:
@@ -35,15 +37,23 @@ def _report_geoid(source: Path, out: Path, units: Units, title: str, force: bool
     return result.verdict
 
 
+HELP = UserMessage(
+    "Write the HTML report, or the geoid map of a file of deflections. A failed check exits with 1."
+)
+
+
 @reads_source
 def command(
     source: SourceOptions,
-    out: Annotated[Path, typer.Argument(metavar="OUT.html", help="The file to write.")],
-    force: Annotated[bool, typer.Option("--force", "--overwrite", help="Replace OUT if it exists.")] = False,
-    title: Annotated[str | None, typer.Option(help="The heading, if not the source's name.")] = None,
+    out: Annotated[Path, typer.Argument(metavar="OUT.html", help=UserMessage("The file to write."))],
+    force: Annotated[
+        bool, typer.Option("--force", "--overwrite", help=UserMessage("Replace OUT if it exists."))
+    ] = False,
+    title: Annotated[
+        str | None, typer.Option(help=UserMessage("The heading, if not the source's name."))
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Write the HTML report, or the geoid map of a file of deflections. A failed check exits with 1."""
     check_report_name(out, source.path)
     title = title or source.path.stem
     partly = False
@@ -56,5 +66,9 @@ def command(
     if as_json:
         print_json({"file": str(out), "verdict": verdict})
     else:
-        say(f"{out}: report, verdict {word_for(verdict, partly=partly).lower()}")
+        say(
+            UserMessage(
+                "{file}: report, verdict {verdict}", file=out, verdict=small_word(verdict, partly=partly)
+            )
+        )
     exit_on_failure(verdict)

@@ -10,21 +10,44 @@ from device.gnss.base_watch import distance_to_base
 from device.job.observations import OCCUPATIONS, SHOTS, STAFF_READINGS, TABLES, ObservationTable
 from device.language.parser import spell
 from device.model.angles import DEGREE, GON
-from device.model.book import Book, Constraint, Setup, Shot
+from device.model.book import Book, Constraint, Role, Setup, Shot
 from device.model.commands import Fit
+from device.model.fixes import FixType
+from device.model.messages import ContextMessage, Sentences, UserMessage
 from device.model.text import iso_time
-from device.model.verdict import is_bad
 from device.survey.computed_points import misfits
 from device.survey.results import Assessment
 from tui.cli.levelling import print_level_book
 from tui.cli.output import JsonOption, print_json, print_table, say
 from tui.cli.sources import SourceOptions, reads_source
 from tui.report.tables import cell, placed_points
+from tui.report.words import alarm_word, localised
 
 
 def gon(radians: float | None) -> float | None:
     """An angle for JSON."""
     return None if radians is None else radians / GON
+
+
+_ROLES: dict[Role, str] = {
+    "shot": "",
+    "check": ContextMessage("a shot's role", "check"),
+    "offset": ContextMessage("a shot's role", "offset"),
+    "remote": ContextMessage("a shot's role", "remote"),
+    "staked": ContextMessage("a shot's role", "staked"),
+}
+_FIXES: dict[FixType | None, str] = {
+    None: "",
+    "single": ContextMessage("a GNSS solution", "single"),
+    "dgps": ContextMessage("a GNSS solution", "dgps"),
+    "float": ContextMessage("a GNSS solution", "float"),
+    "fixed": ContextMessage("a GNSS solution", "fixed"),
+}
+_DESIGNS = {
+    "alignment": UserMessage("alignment"),
+    "line": ContextMessage("a design", "line"),
+    "surface": UserMessage("surface"),
+}
 
 
 def _station(setup: Setup) -> str | None:
@@ -63,8 +86,8 @@ def _other_records(book: Book) -> Iterator[tuple[ObservationTable, list[Any]]]:
 
 def _state(item: Any) -> str:
     if isinstance(item, Constraint) and item.replaced_by:
-        return f"replaced by {item.replaced_by}"
-    return "dropped" if item.dropped else ""
+        return UserMessage("replaced by {replaced_by}", replaced_by=item.replaced_by)
+    return UserMessage("dropped") if item.dropped else ""
 
 
 def _document(book: Book, assessment: Assessment) -> dict[str, object]:
@@ -151,26 +174,47 @@ def _print_shots(book: Book) -> None:
     for shot in book.shots:
         shots[shot.setup].append(shot)
     for setup in book.setups:
-        say(f"Setup {setup.station}" + ("" if setup.hi is None else f", hi {units.length(setup.hi)}"))
+        if setup.hi is None:
+            say(UserMessage("Setup {station}", station=setup.station))
+        else:
+            say(UserMessage("Setup {station}, hi {hi}", station=setup.station, hi=cell(setup.hi, units)))
         rows = [
             (
                 str(shot.id),
                 shot.target,
                 shot.code,
-                units.direction(shot.hz),
-                "" if shot.zenith is None else units.angle(shot.zenith),
-                cell(shot.slope, units) or (f"hd {cell(shot.horizontal, units)}" if shot.horizontal else ""),
+                localised(units.direction(shot.hz)),
+                "" if shot.zenith is None else localised(units.angle(shot.zenith)),
+                cell(shot.slope, units)
+                or (
+                    UserMessage("hd {distance}", distance=cell(shot.horizontal, units))
+                    if shot.horizontal
+                    else ""
+                ),
                 cell(shot.ht, units),
-                "dropped"
+                ContextMessage("a shot", "dropped")
                 if shot.dropped
-                else "circle set"
+                else UserMessage("circle set")
                 if shot.implied
-                else shot.role.replace("shot", ""),
+                else _ROLES[shot.role],
             )
             for shot in shots[setup.index]
         ]
         if rows:
-            print_table(("#", "target", "code", "hz", "zenith", "slope", "ht", ""), rows, left=3)
+            print_table(
+                (
+                    "#",
+                    UserMessage("target"),
+                    UserMessage("code"),
+                    UserMessage("hz"),
+                    UserMessage("zenith"),
+                    ContextMessage("a slope distance", "slope"),
+                    UserMessage("ht"),
+                    "",
+                ),
+                rows,
+                left=3,
+            )
         say()
 
 
@@ -179,14 +223,24 @@ def _print(book: Book, assessment: Assessment) -> None:
     _print_shots(book)
     if book.occupations:
         print_table(
-            ("#", "GNSS point", "fix", "latitude", "longitude", "antenna's height", "antenna", "base", ""),
+            (
+                "#",
+                UserMessage("GNSS point"),
+                UserMessage("fix"),
+                UserMessage("latitude"),
+                UserMessage("longitude"),
+                UserMessage("antenna's height"),
+                UserMessage("antenna"),
+                UserMessage("base"),
+                "",
+            ),
             (
                 (
                     occupation.id,
                     occupation.name,
-                    occupation.fix or "",
-                    f"{occupation.lat / DEGREE:.9f}",
-                    f"{occupation.lon / DEGREE:.9f}",
+                    _FIXES[occupation.fix],
+                    localised(f"{occupation.lat / DEGREE:.9f}"),
+                    localised(f"{occupation.lon / DEGREE:.9f}"),
                     cell(occupation.height, units),
                     cell(occupation.lift, units),
                     str(occupation.base),
@@ -207,27 +261,42 @@ def _print(book: Book, assessment: Assessment) -> None:
     for record in book.constructions:
         say(spell(record, units))
         for misfit in misfits(record, assessment.points, book) if isinstance(record, Fit) else ():
-            east, north = units.length(misfit.east), units.length(misfit.north)
-            say(f"  {misfit.mark} minus {misfit.corner}: e {east}, n {north}")
+            east, north = cell(misfit.east, units), cell(misfit.north, units)
+            say(
+                UserMessage(
+                    "{mark} minus {corner}: e {east}, n {north}",
+                    mark=misfit.mark,
+                    corner=misfit.corner,
+                    east=east,
+                    north=north,
+                ),
+                2,
+            )
     if book.constructions:
         say()
     style = book.settings.style
     if designs := listed_designs(book):
         rows = (
-            (design.name, design.kind, cell(design.start_m, units), cell(design.end_m, units), design.refused)
+            (
+                design.name,
+                _DESIGNS[design.kind],
+                cell(design.start_m, units),
+                cell(design.end_m, units),
+                design.refused,
+            )
             for design in designs
         )
-        print_table(("design", "", "from", "to", ""), rows, left=2)
+        print_table((UserMessage("design"), "", UserMessage("from"), UserMessage("to"), ""), rows, left=2)
         say()
     print_table(
-        ("point", "code", *style.in_order("e", "n"), "h", "", ""),
+        (UserMessage("point"), UserMessage("code"), *style.in_order("e", "n"), "h", "", ""),
         (
             (
                 point.name,
                 point.code,
                 *(cell(value, units) for value in (*style.in_order(point.e, point.n), point.h)),
-                "control" if point.control else "",
-                point.verdict.upper() if is_bad(point.verdict) else "",
+                ContextMessage("a point's kind", "control") if point.control else "",
+                alarm_word(point.verdict),
             )
             for point in placed_points(assessment, book.aliases)
         ),
@@ -236,7 +305,10 @@ def _print(book: Book, assessment: Assessment) -> None:
     if book.changes:
         say()
     for change in book.changes:
-        say(f"{'' if change.time is None else iso_time(change.time) + '  '}{change.text}")
+        say(Sentences("" if change.time is None else iso_time(change.time), change.text, separator="  "))
+
+
+HELP = UserMessage("Print the book: setups, shots as recorded, points and corrections.")
 
 
 @reads_source
@@ -244,7 +316,6 @@ def command(
     source: SourceOptions,
     json: JsonOption = False,
 ) -> None:
-    """Print the book: setups, shots as recorded, points and corrections."""
     opened, assessment = source.assessed(regardless=True)
     book = opened.book or Book()
     if json:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from device.model.messages import UserMessage
 from device.model.units import LengthUnit
 from drivers.files.recognise import FORMATS
 from drivers.files.sources import Source, load_source
@@ -20,30 +21,43 @@ if TYPE_CHECKING:
     from device.survey.results import Assessment
 
 SourceArgument = Annotated[
-    Path, typer.Argument(metavar="SOURCE", help="A job, crew script, .gkf network, field book or point list.")
+    Path,
+    typer.Argument(
+        metavar="SOURCE", help=UserMessage("A job, crew script, .gkf network, field book or point list.")
+    ),
 ]
 FormatOption = Annotated[
-    str | None, typer.Option("--format", help=f"Read it as one of: {', '.join(FORMATS)}.")
+    str | None,
+    typer.Option("--format", help=UserMessage("Read it as one of: {formats}.", formats=", ".join(FORMATS))),
 ]
 ControlOption = Annotated[
-    Path | None, typer.Option("--control", metavar="POINTS", help="A list of known points to hold.")
+    Path | None,
+    typer.Option("--control", metavar="POINTS", help=UserMessage("A list of known points to hold.")),
 ]
 ReleaseOption = Annotated[
     list[str] | None,
-    typer.Option("--release", metavar="NAME", help="Do not hold this point. Repeat it, or give A,B,C."),
+    typer.Option(
+        "--release", metavar="NAME", help=UserMessage("Do not hold this point. Repeat it, or give A,B,C.")
+    ),
 ]
 ColumnsOption = Annotated[
     str | None,
-    typer.Option("--columns", help="The order of a point list's columns, such as name,e,n,h,code."),
+    typer.Option(
+        "--columns", help=UserMessage("The order of a point list's columns, such as name,e,n,h,code.")
+    ),
 ]
 LengthsOption = Annotated[
-    LengthUnit | None, typer.Option("--lengths", help="The unit of a list or drawing that states none.")
+    LengthUnit | None,
+    typer.Option("--lengths", help=UserMessage("The unit of a list or drawing that states none.")),
 ]
 EncodingOption = Annotated[
-    str | None, typer.Option("--encoding", help="The code page of text that is not Unicode, such as cp1250.")
+    str | None,
+    typer.Option(
+        "--encoding", help=UserMessage("The code page of text that is not Unicode, such as cp1250.")
+    ),
 ]
 CrsOption = Annotated[
-    str | None, typer.Option("--crs", help="The CRS of a source that names none, as EPSG:n.")
+    str | None, typer.Option("--crs", help=UserMessage("The CRS of a source that names none, as EPSG:n."))
 ]
 
 

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from device.model.errors import InputError, InternalError, TribrachError
+from device.model.messages import UserMessage
 from tui.cli.screen import need_terminal, run_screen
 from tui.screens.common.preferences import RECENT_JOBS, preferences
 
@@ -49,20 +50,25 @@ def _work(job: Path, folder: Path) -> None:
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(f"the folder cannot be made: {error.strerror}", file=folder) from None
+            raise InputError(
+                UserMessage("the folder cannot be made: {cause}", cause=error.strerror), file=folder
+            ) from None
     field.command(job)
+
+
+HELP = UserMessage("Choose a recent job, a new one, practice or the demo.")
 
 
 def command(
     folder: Annotated[
-        Path | None, typer.Argument(help="Where new jobs go. By default, Tribrach in your home folder.")
+        Path | None,
+        typer.Argument(help=UserMessage("Where new jobs go. By default, Tribrach in your home folder.")),
     ] = None,
 ) -> None:
-    """Choose a recent job, a new one, practice or the demo."""
     from tui.cli import demo
     from tui.start import Pastime, StartApp
 
-    need_terminal("name a command, such as check; --help lists them")
+    need_terminal(UserMessage("name a command, such as check; --help lists them"))
     # Not the Documents folder: that is often copied to a cloud, which does not suit a file that is open.
     folder, trouble = (folder or Path.home() / "Tribrach").absolute(), ""
     while choice := StartApp(jobs_to_offer(folder), folder, trouble).run():

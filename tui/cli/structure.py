@@ -13,6 +13,7 @@ from device.astro.mesh import triangulate
 from device.geodesy.cogo import Plan
 from device.geodesy.structure import Survey, analyse
 from device.model.errors import InputError
+from device.model.messages import PluralMessage, UserMessage
 from device.model.verdict import Verdict, worst
 from device.survey.network.job_network import whole_network
 from device.survey.network.observations import held
@@ -26,17 +27,26 @@ MOST_POINTS = 300
 """Beyond this, the figures must be named."""
 
 
+HELP = UserMessage(
+    "Scale, orientation and ovalisation. With no figure named, the common points are triangulated."
+)
+
+
 def command(
-    before: Annotated[Path, typer.Argument(metavar="BEFORE", help="A job, network or point list.")],
+    before: Annotated[
+        Path, typer.Argument(metavar="BEFORE", help=UserMessage("A job, network or point list."))
+    ],
     after: Annotated[
-        Path | None, typer.Argument(metavar="[AFTER]", help="A later survey of the same points.")
+        Path | None, typer.Argument(metavar="[AFTER]", help=UserMessage("A later survey of the same points."))
     ] = None,
-    segment: Annotated[list[str] | None, typer.Option(metavar="A,B", help="A segment to analyse.")] = None,
+    segment: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help=UserMessage("A segment to analyse."))
+    ] = None,
     triangle: Annotated[
-        list[str] | None, typer.Option(metavar="A,B,C", help="A triangle to analyse.")
+        list[str] | None, typer.Option(metavar="A,B,C", help=UserMessage("A triangle to analyse."))
     ] = None,
     sigma: Annotated[
-        str | None, typer.Option(help="The sigma of a point list's coordinates, such as 3mm.")
+        str | None, typer.Option(help=UserMessage("The sigma of a point list's coordinates, such as 3mm."))
     ] = None,
     format: sources.FormatOption = None,
     control: sources.ControlOption = None,
@@ -44,17 +54,20 @@ def command(
     lengths: sources.LengthsOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Scale, orientation and ovalisation. With no figure named, the common points are triangulated."""
     opened = [
         sources.open_source(path, format, control, columns, lengths) for path in (before, after) if path
     ]
     results = [results_of(source) for source in opened]
     if len({result.settings.crs for result in results} - {None}) > 1:
-        raise InputError(f"{before} and {after} are in different coordinate systems")
+        raise InputError(
+            UserMessage(
+                "{before} and {after} are in different coordinate systems", before=before, after=after
+            )
+        )
     units = results[0].settings.units
     stated = None if sigma is None else units.parse_length(sigma)
     if stated is not None and stated <= 0:
-        raise InputError("--sigma must be above zero")
+        raise InputError(UserMessage("--sigma must be above zero"))
     asked = [_names(text, 2) for text in segment or ()] + [_names(text, 3) for text in triangle or ()]
     corners = asked or _triangulated(results)
     needed = list(dict.fromkeys(name for names in corners for name in names))
@@ -62,12 +75,19 @@ def command(
         _survey(source, result, needed, stated) for source, result in zip(opened, results, strict=True)
     ]
     if after is None and surveys[0].adjustment is None and stated is None:
-        raise InputError("one point list has nothing to analyse: give a second, or --sigma", file=before)
+        raise InputError(
+            UserMessage("one point list has nothing to analyse: give a second, or --sigma"), file=before
+        )
     figures = [analyse(names, surveys) for names in corners]
     verdict = worst(result.verdict for result in results)
     for source, result in zip(opened, results, strict=True):
         if result.verdict is Verdict.FAIL:
-            warn(f"FAILED CHECK: {source.path} has one, so a change may be a blunder; run tribrach check")
+            warn(
+                UserMessage(
+                    "FAILED CHECK: {path} has one, so a change may be a blunder; run tribrach check",
+                    path=source.path,
+                )
+            )
     if as_json:
         by_size = {
             size: [figure_document(figure) for figure in figures if len(figure.names) == size]
@@ -82,7 +102,13 @@ def command(
 def _names(text: str, count: int) -> tuple[str, ...]:
     names = tuple(name.strip() for name in next(csv.reader([" ".join(text[:2000].splitlines())]), []))
     if len(set(names)) != count or len(names) != count:
-        raise InputError(f"{text[:80]!r} is not {count} different names with commas between them")
+        raise InputError(
+            UserMessage(
+                "{text!r} is not {count} different names with commas between them",
+                text=text[:80],
+                count=count,
+            )
+        )
     return names
 
 
@@ -91,10 +117,16 @@ def _triangulated(results: Sequence[Results]) -> list[tuple[str, ...]]:
     names = [name for name in first if name in last]
     if len(names) < 2:
         raise InputError(
-            "a figure needs two points with a plan position in each survey, under the same names"
+            UserMessage("a figure needs two points with a plan position in each survey, under the same names")
         )
     if len(names) > MOST_POINTS:
-        raise InputError(f"there are {len(names)} points: name the figures with --segment and --triangle")
+        raise InputError(
+            PluralMessage(
+                "there are {count} points: name the figures with --segment and --triangle",
+                "there are {count} points: name the figures with --segment and --triangle",
+                len(names),
+            )
+        )
     places = {first[name]: name for name in reversed(names)}
     names = [name for name in names if places[first[name]] == name]
     edges, triangles = triangulate([first[name] for name in names])
@@ -121,5 +153,5 @@ def _survey(source: Source, results: Results, names: Sequence[str], sigma: float
         survey = Survey(places, adjustment, factor or 1.0)
     for name in names:
         if name not in places:
-            raise InputError(f"{name} has no plan position here", file=source.path)
+            raise InputError(UserMessage("{name} has no plan position here", name=name), file=source.path)
     return survey

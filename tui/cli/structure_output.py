@@ -4,12 +4,19 @@ from collections.abc import Callable, Iterator, Sequence
 
 from device.geodesy.structure import Change, Element, Figure, Precision
 from device.model.angles import GON, MGON
+from device.model.messages import ContextMessage, UserMessage
 from device.model.points import Ellipse
 from device.model.units import Units
 from tui.cli.output import print_table, say
+from tui.report.words import localised
 
 PPM = 1e-6
-_VISITS = ("before", "after")
+_VISITS = {"before": UserMessage("before"), "after": UserMessage("after")}
+_OUTCOMES = {
+    True: UserMessage("SIGNIFICANT"),
+    False: UserMessage("within noise"),
+    None: UserMessage("untested"),
+}
 
 
 def _ellipse(ellipse: Ellipse) -> dict[str, float]:
@@ -72,13 +79,17 @@ def _cell(element: Element | None, spell: Callable[[float, str], str], sign: str
     if element is None:
         return ""
     sigma = "" if element.sigma is None else f" ±{spell(element.sigma, '')}"
-    return f"{spell(element.value, sign)}{sigma}{'*' if element.significant else ' '}"
+    return localised(f"{spell(element.value, sign)}{sigma}{'*' if element.significant else ' '}")
 
 
 def _stretch(change: Change, units: Units) -> str:
     """The bearing of the greatest stretch, unless noise alone may have set it."""
     oval, bearing = change.ovalisation, change.stretch_bearing
-    return "" if oval is None or bearing is None or oval.significant is False else units.angle(bearing)
+    return (
+        ""
+        if oval is None or bearing is None or oval.significant is False
+        else localised(units.angle(bearing))
+    )
 
 
 def print_figures(figures: Sequence[Figure], units: Units, *, in_full: bool) -> None:
@@ -94,62 +105,70 @@ def print_figures(figures: Sequence[Figure], units: Units, *, in_full: bool) -> 
                 _cell(change.orientation, units.fine_angle),
                 _cell(change.ovalisation, _ppm, ""),
                 _stretch(change, units),
-                {True: "SIGNIFICANT", False: "within noise", None: "untested"}[change.significant],
+                _OUTCOMES[change.significant],
             )
             for name, change in changes
         ]
         print_table(
             (
-                "figure",
-                f"shift {fine}",
-                "scale ppm",
-                f"orientation {angle}",
-                "ovalisation ppm",
-                "stretch",
-                "change",
+                UserMessage("figure"),
+                UserMessage("shift {unit}", unit=fine),
+                UserMessage("scale ppm"),
+                UserMessage("orientation {unit}", unit=angle),
+                UserMessage("ovalisation ppm"),
+                UserMessage("stretch"),
+                ContextMessage("a deformation", "change"),
             ),
             rows,
         )
         say(
-            "* significant at 1 %"
+            UserMessage("* significant at 1 %")
             if all(figures[0].absolute)
-            else "Give --sigma to test the changes of a point list."
+            else UserMessage("Give --sigma to test the changes of a point list.")
         )
     for figure in figures if in_full else ():
         if lines := list(_precision_rows(figure, units)):
             say()
             say("-".join(figure.names))
-            print_table(("", "", "absolute", "relative"), lines, left=2)
+            print_table(("", "", UserMessage("absolute"), UserMessage("relative")), lines, left=2)
 
 
 def _spelt(precision: Precision | None, units: Units) -> list[tuple[str, str]]:
     if precision is None:
         return []
-    angle = units.fine_angle_unit
+    fine, angle = units.fine_length_unit, units.fine_angle_unit
     ellipses = [
-        (f"at {name}", ellipse)
-        for name, ellipse in (*precision.corners.items(), ("the centre", precision.centre))
+        (UserMessage("ellipse at {point}, {unit}", point=name, unit=fine), ellipse)
+        for name, ellipse in precision.corners.items()
     ]
+    ellipses.append((UserMessage("ellipse at the centre, {unit}", unit=fine), precision.centre))
     if precision.line is not None:
-        ellipses.append(("between the ends", precision.line))
-    rows = [
-        ("sigma of scale, ppm", _ppm(precision.scale)),
-        (f"sigma of orientation, {angle}", units.fine_angle(precision.orientation)),
+        ellipses.append((UserMessage("ellipse between the ends, {unit}", unit=fine), precision.line))
+    rows: list[tuple[str, str]] = [
+        (UserMessage("sigma of scale, ppm"), localised(_ppm(precision.scale))),
+        (
+            UserMessage("sigma of orientation, {unit}", unit=angle),
+            localised(units.fine_angle(precision.orientation)),
+        ),
     ]
     if precision.ovalisation is not None:
-        rows.append(("sigma of ovalisation, ppm", _ppm(precision.ovalisation)))
-    for where, ellipse in ellipses:
-        a, b = units.fine_length(ellipse.a), units.fine_length(ellipse.b)
-        text = f"{a} x {b}" if a == b else f"{a} x {b} at {units.angle(ellipse.bearing)}"
-        rows.append((f"ellipse {where}, {units.fine_length_unit}", text if ellipse.a else "held"))
+        rows.append((UserMessage("sigma of ovalisation, ppm"), localised(_ppm(precision.ovalisation))))
+    for label, ellipse in ellipses:
+        a, b = localised(units.fine_length(ellipse.a)), localised(units.fine_length(ellipse.b))
+        bearing = localised(units.angle(ellipse.bearing))
+        text = f"{a} x {b}" if a == b else UserMessage("{a} x {b} at {bearing}", a=a, b=b, bearing=bearing)
+        rows.append((label, text if ellipse.a else UserMessage("held")))
     return rows + [
-        (f"sigma of the setup at {at}, {angle}", units.fine_angle(sigma))
+        (
+            UserMessage("sigma of the setup at {station}, {unit}", station=at, unit=angle),
+            localised(units.fine_angle(sigma)),
+        )
         for at, sigma in precision.orientations
     ]
 
 
 def _precision_rows(figure: Figure, units: Units) -> Iterator[tuple[str, str, str, str]]:
-    for visit, absolute, relative in zip(_VISITS, figure.absolute, figure.relative, strict=False):
+    for visit, absolute, relative in zip(_VISITS.values(), figure.absolute, figure.relative, strict=False):
         others = [text for _, text in _spelt(relative, units)]
         for row, (label, text) in enumerate(_spelt(absolute, units)):
             yield visit if figure.change and not row else "", label, text, others[row] if others else ""

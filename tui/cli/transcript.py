@@ -6,11 +6,15 @@ from collections.abc import Iterator
 
 from device.control.session import Session
 from device.control.view import Outcome, View
+from device.model.messages import Sentences, UserMessage
 from device.model.verdict import STORED, Verdict, is_bad, word_for
 from device.survey.verdicts.stored_shots import closing_check, stored_note
 from tui.cli.output import print_json, say, warn
+from tui.locale import worded
+from tui.report.words import joined
 
 _LOOK_SECONDS = 0.2
+_INDENT = 6
 
 
 class Transcript:
@@ -51,13 +55,13 @@ class Transcript:
             if self._as_json:
                 print_json({"line": number, "ok": False, "error": outcome.error, **_ids(outcome)})
             else:
-                say(f"{number:>4}  {outcome.line}  ->  {outcome.error}")
+                say(f"{number:>4}  {outcome.line}  ->  {worded(outcome.error or '')}")
             return
         before, self._view = self._view, self._session.judged()
         book, assessment = self._view.book, self._view.assessment
         verdict = assessment.verdict_on(outcome.stored[-1]) if outcome.stored else assessment.verdict
         headline = assessment.headline
-        sentence = f"{headline.reason} {headline.action}".strip()
+        sentence = Sentences(headline.reason, headline.action)
         if self._as_json:
             notices = {"notices": outcome.notices} if outcome.notices else {}
             verdicts = {"verdict": verdict, "job_verdict": assessment.verdict, "reason": sentence}
@@ -66,16 +70,19 @@ class Transcript:
             return
         if before is not None and len(book.setups) > len(before.book.setups):
             _ask_for_a_check(before, book.setups[-1].station)
-        stored = ", ".join(f"shot {item}" if isinstance(item, int) else item for item in outcome.stored)
-        word = f"  ->  {stored} {_word(self._view, outcome.stored[-1])}" if stored else ""
+        stored = joined(
+            UserMessage("shot {id}", id=item) if isinstance(item, int) else item for item in outcome.stored
+        )
+        word = f"  ->  {worded(stored)} {worded(_word(self._view, outcome.stored[-1]))}" if stored else ""
         say(f"{number:>4}  {outcome.line}{word}")
         for notice in outcome.notices:
-            say(f"      {notice}")
+            say(notice, _INDENT)
         for record in outcome.stored:
             if (stake := assessment.stakes.get(record)) and stake.check.reason not in sentence:
-                say(f"      {stake.check.reason}")
+                say(stake.check.reason, _INDENT)
         if sentence != self._headline and (outcome.stored or headline.verdict is not Verdict.UNCHECKED):
-            say(f"      {word_for(headline.verdict, partly=bool(assessment.unchecked))}: {sentence}")
+            verdict_word = word_for(headline.verdict, partly=bool(assessment.unchecked))
+            say(UserMessage("{verdict}: {sentence}", verdict=verdict_word, sentence=sentence), _INDENT)
         self._headline = sentence
 
     def pass_on_messages(self, besides: tuple[str, ...] = ()) -> None:
@@ -92,14 +99,14 @@ def _word(view: View, record: int | str) -> str:
     if isinstance(record, str) or is_bad(verdict):
         return word_for(verdict)
     if record not in assessment.checked:
-        return f"{STORED}  {stored_note(view.book, assessment, record)}"
+        return Sentences(STORED, stored_note(view.book, assessment, record), separator="  ")
     setup = assessment.setups[view.book.shots[record - 1].setup]
     return word_for(verdict, partly=bool(setup.unchecked))
 
 
 def _ask_for_a_check(view: View, next_station: str | None = None) -> None:
     if wanted := closing_check(view.book, view.assessment, next_station):
-        say(f"      {wanted.reason} {wanted.action}")
+        say(Sentences(wanted.reason, wanted.action), _INDENT)
 
 
 def _ids(outcome: Outcome) -> dict[str, object]:

@@ -14,14 +14,23 @@ from device.geodesy import transformations_trust as trust
 from device.geodesy.ellipsoid import WGS84, local_axes
 from device.geodesy.transformations_fit import Fit, fit_transformation
 from device.model.errors import InputError
-from device.model.messages import Sentences
+from device.model.messages import ContextMessage, Figure, PluralMessage, Sentences, UserMessage
 from device.model.units import Units
-from device.model.verdict import Check, Verdict, is_bad, worst
+from device.model.verdict import Check, Verdict, is_bad, word_for, worst
 from drivers.files import transformations as files
-from drivers.files.points import FAILED
 from drivers.files.transformations import Listed, Method, Saved, Side
-from tui.cli.output import JsonOption, exit_on_failure, print_json, print_notes, print_table, say, warn
+from tui.cli.output import (
+    JsonOption,
+    exit_on_failure,
+    print_json,
+    print_notes,
+    print_table,
+    print_warning,
+    say,
+)
 from tui.cli.sources import ColumnsOption, LengthsOption
+from tui.cli.usage import Command
+from tui.report.words import localised, small_word
 
 ASSUMED_SIGMA = 0.02
 _LEAST_SIGMA = 0.0001
@@ -30,28 +39,46 @@ _MOST_WARNINGS = 5
 _SIGMAS = ("sigma_e", "sigma_n", "sigma_h")
 command = typer.Typer()
 
-ForceOption = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
-_SYSTEM = "holds grid points of this CRS, or lat_deg,lon_deg,h on this ellipsoid. Default: x,y,z."
+ForceOption = Annotated[bool, typer.Option("--force", help=UserMessage("Replace the file if it exists."))]
 
 
-@command.command()
+def _system_option(name: str, points: str) -> Any:
+    said = UserMessage(
+        "{points} holds grid points of this CRS, or lat_deg,lon_deg,h on this ellipsoid. Default: x,y,z.",
+        points=points,
+    )
+    return typer.Option(name, help=said)
+
+
+_FIT_HELP = UserMessage("Fit a transformation to the points that two lists have in common.")
+
+
+@command.command("fit", cls=Command, help=_FIT_HELP)
 def fit(
-    source: Annotated[Path, typer.Argument(metavar="FROM", help="The common points in the old system.")],
-    target: Annotated[Path, typer.Argument(metavar="TO", help="The same names in the new system.")],
+    source: Annotated[
+        Path, typer.Argument(metavar="FROM", help=UserMessage("The common points in the old system."))
+    ],
+    target: Annotated[
+        Path, typer.Argument(metavar="TO", help=UserMessage("The same names in the new system."))
+    ],
     method: Annotated[Method, typer.Option("--method", "--model")] = "helmert",
-    source_system: Annotated[str | None, typer.Option("--from", help=f"FROM {_SYSTEM}")] = None,
-    target_system: Annotated[str | None, typer.Option("--to", help=f"TO {_SYSTEM}")] = None,
+    source_system: Annotated[str | None, _system_option("--from", "FROM")] = None,
+    target_system: Annotated[str | None, _system_option("--to", "TO")] = None,
     sigma: Annotated[
-        str | None, typer.Option(help="How well a coordinate should fit, such as 5mm. Default: 20mm.")
+        str | None,
+        typer.Option(help=UserMessage("How well a coordinate should fit, such as 5mm. Default: 20mm.")),
     ] = None,
-    omit: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Leave a common point out.")] = None,
-    save: Annotated[Path | None, typer.Option(metavar="FILE", help="Save it for `transform apply`.")] = None,
+    omit: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help=UserMessage("Leave a common point out."))
+    ] = None,
+    save: Annotated[
+        Path | None, typer.Option(metavar="FILE", help=UserMessage("Save it for `transform apply`."))
+    ] = None,
     force: ForceOption = False,
     columns: ColumnsOption = None,
     lengths: LengthsOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Fit a transformation to the points that two lists have in common."""
     sides = Side(method, source_system), Side(method, target_system)
     model = files.blank_model(*sides)
     old, new = (
@@ -71,7 +98,7 @@ def fit(
     fitted = replace(fitted, check=_gravest(checks))
     saved = replace(_saved(fitted, sides, covariance), within=within, extent=trust.Extent.of(before))
     if save is not None and fitted.check.verdict is Verdict.FAIL:
-        warn(f"warning: the fit has failed, so {save} is not written")
+        print_warning(UserMessage("the fit has failed, so {save} is not written", save=save))
     elif save is not None:
         files.save_transformation(saved, save, force=force)
     document = _document(fitted, saved, stated, _residuals(fitted, sides[1], after))
@@ -101,7 +128,7 @@ def _common(old: Listed, new: Listed, omit: Sequence[str]) -> tuple[list[str], A
     before, after = ({point.name: row for row, point in enumerate(listed.points)} for listed in (old, new))
     for name in omit:
         if name not in before or name not in after:
-            raise InputError(f"--omit names {name}, which is not a common point")
+            raise InputError(UserMessage("--omit names {name}, which is not a common point", name=name))
     names = [name for name in before if name in after and name not in omit]
     return (
         names,
@@ -159,71 +186,113 @@ def _document(
 
 def _print_fit(document: dict[str, Any], units: Units) -> None:
     residuals, fine = document["residuals"], units.fine_length_unit
-    say(f"{document['method']} on {len(residuals)} common points, {document['dof']} degrees of freedom")
+    points, freedom = (
+        PluralMessage("{count} common points", "{count} common points", len(residuals)),
+        PluralMessage("{count} degrees of freedom", "{count} degrees of freedom", document["dof"]),
+    )
+    say(
+        UserMessage(
+            "{method} on {points}, {freedom}", method=document["method"], points=points, freedom=freedom
+        )
+    )
     say()
     rows = []
     for key, value in document["parameters"].items():
         name, unit = key.split("_")
         decimals = {"gon": 7, "arcsec": 5}.get(unit, 4)
-        rows.append((name, unit, f"{value:z.{decimals}f}", f"{document['sigmas'][key]:.{decimals}f}"))
-    print_table(("parameter", "unit", "value", "sigma"), rows, left=2)
+        figures = f"{value:z.{decimals}f}", f"{document['sigmas'][key]:.{decimals}f}"
+        rows.append(
+            (
+                ContextMessage("parameter", "scale") if name == "scale" else name,
+                unit,
+                *map(localised, figures),
+            )
+        )
+    print_table(
+        (UserMessage("parameter"), UserMessage("unit"), UserMessage("value"), UserMessage("sigma")),
+        rows,
+        left=2,
+    )
     say()
     axes = next(iter(residuals.values()))
     print_table(
-        ("point", *(f"v{axis} {fine}" for axis in axes), ""),
+        (UserMessage("point"), *(f"v{axis} {fine}" for axis in axes), ""),
         (
             (
                 name,
-                *(units.fine_length(v, "+") for v in row.values()),
-                "bad" if name in document["bad_points"] else "",
+                *(localised(units.fine_length(v, "+")) for v in row.values()),
+                UserMessage("bad") if name in document["bad_points"] else "",
             )
             for name, row in residuals.items()
         ),
     )
     say()
     if document["sigma0_m"] is not None:
-        found, expected = (units.fine_length(document[key]) for key in ("sigma0_m", "sigma_m"))
-        say(f"sigma0 {found} {fine}, against a sigma of {expected} {fine}")
-    say(f"{document['verdict'].upper()}  {document['reason']} {document['action']}".rstrip())
+        found, expected = (Figure(units.fine_length(document[key])) for key in ("sigma0_m", "sigma_m"))
+        say(
+            UserMessage(
+                "sigma0 {found} {unit}, against a sigma of {expected} {unit}",
+                found=found,
+                unit=fine,
+                expected=expected,
+            )
+        )
+    said = Sentences(document["reason"], document["action"])
+    say(Sentences(word_for(document["verdict"]), said, separator="  "))
 
 
-@command.command()
+_APPLY_HELP = UserMessage(
+    "Apply a saved transformation to a point list. A Helmert transformation leaves heights alone."
+)
+
+
+@command.command("apply", cls=Command, help=_APPLY_HELP)
 def apply(
     transformation: Annotated[
-        Path, typer.Argument(metavar="FILE", help="What `transform fit --save` wrote.")
+        Path, typer.Argument(metavar="FILE", help=UserMessage("What `transform fit --save` wrote."))
     ],
-    points: Annotated[Path, typer.Argument(metavar="POINTS", help="The list to carry over.")],
-    out: Annotated[Path | None, typer.Argument(metavar="[OUT]", help="Write the result here.")] = None,
-    inverse: Annotated[bool, typer.Option("--inverse", help="Carry from the new system to the old.")] = False,
+    points: Annotated[Path, typer.Argument(metavar="POINTS", help=UserMessage("The list to carry over."))],
+    out: Annotated[
+        Path | None, typer.Argument(metavar="[OUT]", help=UserMessage("Write the result here."))
+    ] = None,
+    inverse: Annotated[
+        bool, typer.Option("--inverse", help=UserMessage("Carry from the new system to the old."))
+    ] = False,
     force: ForceOption = False,
     columns: ColumnsOption = None,
     lengths: LengthsOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Apply a saved transformation to a point list. A Helmert transformation leaves heights alone."""
     saved = files.load_transformation(transformation)
     model, (old, new) = saved.model(), saved.sides[:: -1 if inverse else 1]
     listed = old.read(points, columns, lengths or "m")
     print_notes(listed.notes)
     if saved.verdict not in ("", Verdict.PASS):
-        warn(f"warning: the verdict on this transformation's fit was {saved.verdict}")
+        word = next((small_word(known) for known in Verdict if known == saved.verdict), saved.verdict)
+        print_warning(UserMessage("the verdict on this transformation's fit was {verdict}", verdict=word))
     carried = replace(listed, coordinates=(model.undo if inverse else model.apply)(listed.coordinates))
     judged = _judged(saved, listed, carried, inverse=inverse)
     axes, rows = new.spelt(carried)
     named = list(zip((point.name for point in carried.points), rows.tolist(), strict=True))
     for warning in new.write(carried, points, out, force=force) if out else ():
-        warn(f"warning: {warning}")
+        print_warning(warning)
     extrapolated = [(name, point["reason"]) for name, point in judged.items() if point["reason"]]
     for name, reason in extrapolated[:_MOST_WARNINGS]:
-        warn(f"warning: {name}: {reason}")
+        print_warning(UserMessage("{name}: {reason}", name=name, reason=reason))
     if len(extrapolated) > _MOST_WARNINGS:
-        warn(f"warning: {len(extrapolated)} points in all are extrapolated")
+        print_warning(
+            PluralMessage(
+                "{count} points in all are extrapolated",
+                "{count} points in all are extrapolated",
+                len(extrapolated),
+            )
+        )
     verdict = worst(point["verdict"] for point in judged.values())
     if as_json:
         found = {name: dict(zip(axes, row, strict=True)) | judged[name] for name, row in named}
         print_json({"verdict": verdict, "points": found, "failed": listed.failed})
     elif out:
-        say(f"{out}: {len(named)} points")
+        say(PluralMessage("{file}: {count} points", "{file}: {count} points", len(named), file=out))
     else:
         unit = Units(lengths=listed.lengths).metres if new.is_grid else 1.0
         lines, keys = [], _SIGMAS[: model.AXES]
@@ -233,10 +302,11 @@ def apply(
                 for axis, v in zip(axes, row, strict=True)
             )
             sigmas = ("" if judged[name][key] is None else f"{judged[name][key] / unit:.4f}" for key in keys)
-            lines.append(
-                (name, *cells, *sigmas, FAILED if name in listed.failed else judged[name]["verdict"])
+            word = (
+                UserMessage("FAILED CHECK") if name in listed.failed else small_word(judged[name]["verdict"])
             )
-        print_table(("name", *axes, *keys, ""), lines)
+            lines.append((name, *map(localised, (*cells, *sigmas)), word))
+        print_table((UserMessage("name"), *axes, *keys, ""), lines)
     exit_on_failure(verdict)
 
 
@@ -258,7 +328,7 @@ def _judged(saved: Saved, listed: Listed, carried: Listed, *, inverse: bool) -> 
     within = saved.within or next((known for known in Verdict if known == saved.verdict), Verdict.UNCHECKED)
     if saved.within is None:  # typed, or saved before fits judged their scale
         for check in trust.scale_checks(model):
-            warn(f"warning: {check.reason} {check.action}")
+            print_warning(Sentences(check.reason, check.action))
             within = worst((within, check.verdict))
     judged = {}
     for point, row, reason in zip(listed.points, sigmas.tolist(), reasons, strict=True):

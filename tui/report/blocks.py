@@ -4,9 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from importlib.metadata import version
 from time import time
 
+from msgspec import Struct
+
+from device.model.messages import Sentences, UserMessage
 from device.model.text import iso_time
 from device.model.units import Units
 from device.model.verdict import Check, Verdict, is_bad, word_for
+from tui.locale import worded
 from tui.report.markup import Content, Markup, document, tag
 
 Cell = str | Markup
@@ -16,6 +20,19 @@ SHORT_TABLE = 12
 """So many rows are kept on one printed page."""
 _PIECE = 500
 """A longer table is cut into pieces, so that a browser lays out only those in view."""
+
+
+class Head(Struct, frozen=True):
+    """The head of a column, with its unit under it. One `over_words` is set left, and its cells wrap."""
+
+    name: str
+    unit: str = ""
+    over_words: bool = False
+
+
+def over_words(name: str) -> Head:
+    """The head of a column of names or sentences."""
+    return Head(name, over_words=True)
 
 
 def _tone(verdict: Verdict, partly: bool) -> str:
@@ -39,14 +56,12 @@ def angle_unit(units: Units) -> str:
 
 def note(*sentences: str) -> Markup:
     """Small print that says how to read what follows."""
-    return tag("p", " ".join(filter(None, sentences)), class_="note")
+    return tag("p", Sentences(*sentences), class_="note")
 
 
-def _head(head: str, kind: str | None) -> Markup:
-    name, _, unit = head.partition("|")
-    return tag(
-        "th", name, tag("small", unit.replace('"', "arcsec")) if unit else None, class_=kind, scope="col"
-    )
+def _head(head: Head, kind: str | None) -> Markup:
+    unit = worded(head.unit).replace('"', worded(UserMessage("arcsec")))
+    return tag("th", head.name, tag("small", unit) if unit else None, class_=kind, scope="col")
 
 
 def _row(cells: Sequence[Cell], kinds: Mapping[int, str | None]) -> Markup:
@@ -59,20 +74,18 @@ def _row(cells: Sequence[Cell], kinds: Mapping[int, str | None]) -> Markup:
     )
 
 
-def table(heads: Sequence[str], rows: Iterable[Sequence[Cell]], caption: str = "") -> Markup | None:
-    """A table without its empty columns, or None with no rows.
-
-    A head is `name` or `name|unit`. One that starts with `<` is over words, which are set left and wrap.
-    """
+def table(heads: Sequence[Head | str], rows: Iterable[Sequence[Cell]], caption: str = "") -> Markup | None:
+    """A table without its empty columns, or None with no rows. A head with no unit may be its name alone."""
     body = list(rows)
     if not body:
         return None
+    columns = [Head(head) if isinstance(head, str) else head for head in heads]
     kinds = {
-        column: "text" if head.startswith("<") else None
-        for column, head in enumerate(heads)
+        column: "text" if head.over_words else None
+        for column, head in enumerate(columns)
         if any(row[column] for row in body)
     }
-    top = tag("tr", (_head(heads[column].removeprefix("<"), kind) for column, kind in kinds.items()))
+    top = tag("tr", (_head(columns[column], kind) for column, kind in kinds.items()))
     pieces = (
         tag("table", tag("thead", top), tag("tbody", (_row(row, kinds) for row in body[at : at + _PIECE])))
         for at in range(0, len(body), _PIECE)
@@ -110,11 +123,13 @@ def banner(verdict: Verdict, *sentences: str, partly: bool = False) -> Markup:
 
 
 def page(title: str, subtitle: str, verdict: Content, sections: Mapping[str, Sequence[Content]]) -> str:
-    """The whole report. A section with nothing in it is left out."""
+    """The whole report. A section with nothing in it is left out. Anchors are the same in every language."""
     kept = {name: name.lower().replace(" ", "-") for name, parts in sections.items() if any(parts)}
-    written = f"written {moment(time())[:-3]} UTC by Tribrach {version('tribrach')}"
+    written = UserMessage(
+        "written {time} UTC by Tribrach {version}", time=moment(time())[:-3], version=version("tribrach")
+    )
     body = (
-        tag("header", tag("h1", title), tag("p", f"{subtitle} · {written}")),
+        tag("header", tag("h1", title), tag("p", subtitle, " · ", written)),
         tag("section", verdict, id="verdict"),
         tag("nav", ((tag("a", name, href=f"#{anchor}"), " ") for name, anchor in kept.items())),
         (tag("section", tag("h2", name), sections[name], id=anchor) for name, anchor in kept.items()),

@@ -8,14 +8,16 @@ from device.astro import mesh
 from device.astro.levelling import GeoidPoint, Levelling
 from device.geodesy.geographic import format_latitude, format_longitude
 from device.model.angles import ARCSECOND
-from device.model.text import counted
+from device.model.messages import ContextMessage, PluralMessage, UserMessage
 from device.model.units import Units
 from device.model.verdict import Verdict, is_bad
 from drivers.files.atomic import write_file
-from tui.report.blocks import Cell, banner, checks_list, facts, note, page, table
+from tui.report.blocks import Cell, Head, banner, checks_list, facts, note, over_words, page, table
 from tui.report.markup import Content, Markup, tag
 from tui.report.plan import symbol_key, symbols
 from tui.report.sheet import Bounds, Sheet, Spot, legend, path
+from tui.report.tables import cell
+from tui.report.words import joined, localised
 
 _SHARES = (0.5, 0.35, 0.65, 0.2, 0.8)
 """Where along a contour its figure is tried."""
@@ -49,7 +51,7 @@ def _map(result: Levelling, units: Units) -> Markup:
         sheet.keep_clear(spot, 4)
     names = [sheet.label(spot, name, "of-station", 8) for name, spot in spots.items()]
     figures = [
-        _figure_on(sheet, run, units.length(contour.level, decimals))
+        _figure_on(sheet, run, cell(contour.level, units, decimals))
         for contour, run in zip(contours, runs, strict=True)
     ]
     bad = [(*loop.route, loop.route[0]) for loop in result.loops if is_bad(loop.verdict)]
@@ -63,15 +65,19 @@ def _map(result: Levelling, units: Units) -> Markup:
         figures,
     )
     meanings = (
-        ("control", "height held", held),
-        ("station", "station", spots),
-        ("sight", "levelled line", result.lines),
-        ("contour", "contour", runs),
-        ("suspect", "loop that did not pass", bad),
+        ("control", UserMessage("height held"), held),
+        ("station", UserMessage("station"), spots),
+        ("sight", UserMessage("levelled line"), result.lines),
+        ("contour", UserMessage("contour"), runs),
+        ("suspect", UserMessage("loop that did not pass"), bad),
     )
     keys = [(symbol_key(symbol), meaning) for symbol, meaning, shown in meanings if shown]
-    title = f"Geoid heights, with contours every {units.length(interval, decimals)} {units.lengths}."
-    title = title if runs else "The levelled lines. They enclose no slope to draw contours on."
+    title = UserMessage(
+        "Geoid heights, with contours every {interval} {unit}.",
+        interval=cell(interval, units, decimals),
+        unit=units.lengths,
+    )
+    title = title if runs else UserMessage("The levelled lines. They enclose no slope to draw contours on.")
     return tag("figure", sheet.svg(title, drawn), legend(keys), tag("figcaption", title))
 
 
@@ -79,42 +85,75 @@ def _point(point: GeoidPoint, units: Units) -> tuple[Cell, ...]:
     station = point.station
     return (
         station.name,
-        format_latitude(station.lat),
-        format_longitude(station.lon),
-        *(f"{part / ARCSECOND:+z.2f}" for part in (station.deflection.xi, station.deflection.eta)),
-        units.length(point.n),
-        units.length(point.sigma) if station.held is None else "held",
+        localised(format_latitude(station.lat)),
+        localised(format_longitude(station.lon)),
+        *(localised(f"{part / ARCSECOND:+z.2f}") for part in (station.deflection.xi, station.deflection.eta)),
+        cell(point.n, units),
+        cell(point.sigma, units) if station.held is None else UserMessage("held"),
     )
 
 
 def _lines(result: Levelling, units: Units) -> Iterator[tuple[Cell, ...]]:
     for line in result.lines:
-        figures = map(units.length, (line.rise, line.sigma, line.residual))
+        figures = (cell(metres, units) for metres in (line.rise, line.sigma, line.residual))
         yield line.start, line.end, units.length(line.length, 0), *figures
 
 
 def geoid_sections(result: Levelling, units: Units) -> dict[str, list[Content]]:
     """By their headings."""
     unit = units.lengths
-    free = "No point is held: the heights sum to zero, and only their differences have meaning."
-    points = ("<Point", "Latitude", "Longitude", 'ξ|"', 'η|"', f"Geoid height|{unit}", f"σ|{unit}")
-    lines = ("<From", "<To", *(f"{name}|{unit}" for name in ("Length", "Rise", "σ", "Residual")))
+    free = UserMessage("No point is held: the heights sum to zero, and only their differences have meaning.")
+    points = (
+        over_words(UserMessage("Point")),
+        UserMessage("Latitude"),
+        UserMessage("Longitude"),
+        Head("ξ", '"'),
+        Head("η", '"'),
+        Head(UserMessage("Geoid height"), unit),
+        Head("σ", unit),
+    )
+    lines = (
+        over_words(UserMessage("From")),
+        over_words(UserMessage("To")),
+        *(
+            Head(name, unit)
+            for name in (UserMessage("Length"), UserMessage("Rise"), "σ", UserMessage("Residual"))
+        ),
+    )
     loops = (
-        (" – ".join(loop.route), units.length(loop.misclosure), units.length(loop.sigma), loop.verdict)
+        (" – ".join(loop.route), cell(loop.misclosure, units), cell(loop.sigma, units), loop.verdict)
         for loop in result.loops
     )
-    longest, accuracy = units.length(result.aims.longest_line, 0), units.length(result.aims.accuracy)
+    longest, accuracy = units.length(result.aims.longest_line, 0), cell(result.aims.accuracy, units)
     return {
-        "Map": [_map(result, units) if result.points else None],
-        "Heights": [
+        UserMessage("Map"): [_map(result, units) if result.points else None],
+        UserMessage("Heights"): [
             note(free) if result.free else None,
             table(points, (_point(point, units) for point in result.points)),
         ],
-        "Loops": [table(("<Loop", f"Misclosure|{unit}", f"σ|{unit}", "Verdict"), loops)],
-        "Lines": [
+        UserMessage("Loops"): [
+            table(
+                (
+                    over_words(UserMessage("Loop")),
+                    Head(UserMessage("Misclosure"), unit),
+                    Head("σ", unit),
+                    UserMessage("Verdict"),
+                ),
+                loops,
+            )
+        ],
+        ContextMessage("levelled", "Lines"): [
             note(
-                f'A deflection along a line is given a sigma of {result.aims.sigma / ARCSECOND:.2f}".',
-                f"A line may be {longest} {unit} long for a sigma of {accuracy} {unit}.",
+                UserMessage(
+                    'A deflection along a line is given a sigma of {sigma:.2f}".',
+                    sigma=result.aims.sigma / ARCSECOND,
+                ),
+                UserMessage(
+                    "A line may be {longest} {unit} long for a sigma of {accuracy} {unit}.",
+                    longest=longest,
+                    unit=unit,
+                    accuracy=accuracy,
+                ),
             ),
             table(lines, _lines(result, units)),
         ],
@@ -126,13 +165,23 @@ def write_geoid_report(
 ) -> None:
     """Write the report of a levelling on its own."""
     gravest = next(check for check in reversed(result.checks) if check.verdict is result.verdict)
-    passed = "Every check that the deflections allow has passed." if result.verdict is Verdict.PASS else ""
-    counts = {"point": result.points, "line": result.lines, "loop": result.loops}
+    passed = (
+        UserMessage("Every check that the deflections allow has passed.")
+        if result.verdict is Verdict.PASS
+        else ""
+    )
+    counts = (
+        PluralMessage("{count:,} point", "{count:,} points", len(result.points)),
+        PluralMessage("{count:,} line", "{count:,} lines", len(result.lines)),
+        PluralMessage("{count:,} loop", "{count:,} loops", len(result.loops)),
+    )
     head = (
         banner(result.verdict, passed, gravest.reason, gravest.action),
-        facts([("Work", ", ".join(counted(len(items), noun) for noun, items in counts.items()))]),
+        facts([(UserMessage("Work"), joined(counts))]),
         checks_list(check for check in result.checks if check is not gravest),
     )
     write_file(
-        path, page(title, "Astro-geodetic levelling", head, geoid_sections(result, units)), replace=replace
+        path,
+        page(title, UserMessage("Astro-geodetic levelling"), head, geoid_sections(result, units)),
+        replace=replace,
     )

@@ -8,17 +8,19 @@ from device.geodesy.geographic import format_latitude, format_longitude
 from device.gnss.base_watch import distance_to_base
 from device.model.book import Baseline, Book, Occupation
 from device.model.fixes import FIX_WORDS, BaseStation
+from device.model.messages import ContextMessage, UserMessage
 from device.model.units import Units
 from device.model.verdict import is_bad
 from device.survey.georeference.occupations import GnssTie
 from device.survey.results import Assessment
-from tui.report.blocks import Cell, checks_list, moment, table
+from tui.report.blocks import Cell, Head, checks_list, moment, over_words, table
 from tui.report.markup import Content
 from tui.report.tables import cell, fine_length
+from tui.report.words import localised
 
 
 def _outcome(record: Occupation | Baseline, found: Assessment) -> Cell:
-    return "dropped" if record.dropped else found.verdict_on(record.id)
+    return UserMessage("dropped") if record.dropped else found.verdict_on(record.id)
 
 
 def _quality(occupation: Occupation, units: Units) -> tuple[Cell, ...]:
@@ -26,11 +28,14 @@ def _quality(occupation: Occupation, units: Units) -> tuple[Cell, ...]:
         occupation.id,
         occupation.name,
         moment(occupation.time),
-        FIX_WORDS[occupation.fix] if occupation.fix else "typed",
+        FIX_WORDS[occupation.fix] if occupation.fix else UserMessage("typed"),
         *((str(occupation.epochs), str(occupation.refused)) if occupation.fix else ("", "")),
         "" if occupation.satellites is None else str(occupation.satellites),
-        "" if occupation.pdop is None else f"{occupation.pdop:.1f}",
-        *(units.fine_length(sigma) for sigma in (occupation.sigma_e, occupation.sigma_n, occupation.sigma_h)),
+        "" if occupation.pdop is None else localised(f"{occupation.pdop:.1f}"),
+        *(
+            fine_length(sigma, units)
+            for sigma in (occupation.sigma_e, occupation.sigma_n, occupation.sigma_h)
+        ),
     )
 
 
@@ -45,7 +50,12 @@ def _positions(book: Book, tie: GnssTie) -> Iterator[tuple[Cell, ...]]:
                 heights.get(occupation.id),
             )
             place = format_latitude(occupation.lat, 5), format_longitude(occupation.lon, 5)
-            yield occupation.id, occupation.name, *place, *(cell(level, units) for level in levels)
+            yield (
+                occupation.id,
+                occupation.name,
+                *map(localised, place),
+                *(cell(level, units) for level in levels),
+            )
 
 
 def _on_known_points(book: Book, tie: GnssTie) -> Iterator[tuple[Cell, ...]]:
@@ -55,7 +65,7 @@ def _on_known_points(book: Book, tie: GnssTie) -> Iterator[tuple[Cell, ...]]:
         if given and placed.id in names:
             pairs = ((placed.e, given.e), (placed.n, given.n), (placed.h, given.h))
             gaps = (None if got is None or known is None else got - known for got, known in pairs)
-            use = "in the calibration" if placed.id in tie.calibrated else ""
+            use = UserMessage("in the calibration") if placed.id in tie.calibrated else ""
             yield (
                 placed.id,
                 names[placed.id],
@@ -73,11 +83,11 @@ def _periods(book: Book, found: Assessment) -> Iterator[tuple[Cell, ...]]:
         distances = [distance_to_base(station, fix.lat, fix.lon, fix.height) or 0.0 for fix in occupations]
         yield (
             str(period),
-            f"{occupations[0].id} to {occupations[-1].id}",
+            UserMessage("{first} to {last}", first=occupations[0].id, last=occupations[-1].id),
             station.id,
             station.mountpoint,
-            " ".join(f"{axis:.3f}" for axis in station.position),
-            f"{max(distances) / 1000:.1f}" if station.position else "",
+            " ".join(localised(f"{axis:.3f}") for axis in station.position),
+            localised(f"{max(distances) / 1000:.1f}") if station.position else "",
             found.bases.get(period, ""),
         )
 
@@ -85,43 +95,90 @@ def _periods(book: Book, found: Assessment) -> Iterator[tuple[Cell, ...]]:
 def _baseline(baseline: Baseline, units: Units) -> tuple[Cell, ...]:
     line = baseline.vector
     parts = (line.dx, line.dy, line.dz)
-    antennas = f"{units.length(line.start_antenna)}, {units.length(line.end_antenna)}"
-    lengths = (units.length(part, 4) for part in (*parts, math.hypot(*parts)))
-    return baseline.id, line.start, line.end, "fixed" if line.fixed else "float", *lengths, antennas
+    antennas = ContextMessage(
+        "two figures",
+        "{first}, {second}",
+        first=cell(line.start_antenna, units),
+        second=cell(line.end_antenna, units),
+    )
+    lengths = (cell(part, units, 4) for part in (*parts, math.hypot(*parts)))
+    solution = (
+        ContextMessage("a GNSS solution", "fixed")
+        if line.fixed
+        else ContextMessage("a GNSS solution", "float")
+    )
+    return baseline.id, line.start, line.end, solution, *lengths, antennas
 
 
 def gnss(book: Book, found: Assessment, tie: GnssTie) -> list[Content]:
     """Nothing, in a job without GNSS."""
     units = book.settings.units
-    unit, fine, named = units.lengths, units.fine_length_unit, ("Record", "<Point")
-    quality = (*named, "Time|UTC", "Fix", "Epochs|used", "Epochs|refused", "Sats", "PDOP")
-    heights = ("Raw height", "Antenna", "Ground, ellipsoidal", "Ground, in the job")
-    vector = (f"{name}|{unit}" for name in ("ΔX", "ΔY", "ΔZ", "Length", "Antennas"))
+    unit, fine, named = (
+        units.lengths,
+        units.fine_length_unit,
+        (UserMessage("Record"), over_words(UserMessage("Point"))),
+    )
+    quality = (
+        *named,
+        Head(UserMessage("Time"), "UTC"),
+        UserMessage("Fix"),
+        Head(UserMessage("Epochs"), ContextMessage("epochs", "used")),
+        Head(UserMessage("Epochs"), ContextMessage("epochs", "refused")),
+        UserMessage("Sats"),
+        "PDOP",
+    )
+    heights = (
+        UserMessage("Raw height"),
+        UserMessage("Antenna"),
+        UserMessage("Ground, ellipsoidal"),
+        UserMessage("Ground, in the job"),
+    )
+    vector = (Head(name, unit) for name in ("ΔX", "ΔY", "ΔZ", UserMessage("Length"), UserMessage("Antennas")))
     return [
         checks_list([*tie.checks, *(check for check in tie.own.values() if is_bad(check.verdict))]),
         table(
-            (*quality, *(f"σ{axis}|{fine}" for axis in "ENH"), "Verdict"),
+            (*quality, *(Head(f"σ{axis}", fine) for axis in "ENH"), UserMessage("Verdict")),
             ((*_quality(occupation, units), _outcome(occupation, found)) for occupation in book.occupations),
-            "Occupations",
+            UserMessage("Occupations"),
         ),
         table(
-            (*named, "Latitude", "Longitude", *(f"{name}|{unit}" for name in heights)),
+            (
+                *named,
+                UserMessage("Latitude"),
+                UserMessage("Longitude"),
+                *(Head(name, unit) for name in heights),
+            ),
             _positions(book, tie),
-            "Positions on the receiver's datum, and heights from the antenna down",
+            UserMessage("Positions on the receiver's datum, and heights from the antenna down"),
         ),
         table(
-            (*named, "<Use", *(f"Δ{axis}|{fine}" for axis in "ENH")),
+            (*named, over_words(UserMessage("Use")), *(Head(f"Δ{axis}", fine) for axis in "ENH")),
             _on_known_points(book, tie),
-            "On known points: GNSS − given",
+            UserMessage("On known points: GNSS − given"),
         ),
         table(
-            ("Period", "<Records", "Base", "<Mountpoint", "X Y Z|m", "Farthest|km", "On control"),
+            (
+                UserMessage("Period"),
+                over_words(UserMessage("Records")),
+                UserMessage("Base"),
+                over_words(UserMessage("Mountpoint")),
+                Head("X Y Z", "m"),
+                Head(UserMessage("Farthest"), "km"),
+                UserMessage("On control"),
+            ),
             _periods(book, found),
-            "Base periods",
+            UserMessage("Base periods"),
         ),
         table(
-            ("Record", "<From", "<To", "Solution", *vector, "Verdict"),
+            (
+                UserMessage("Record"),
+                over_words(UserMessage("From")),
+                over_words(UserMessage("To")),
+                UserMessage("Solution"),
+                *vector,
+                UserMessage("Verdict"),
+            ),
             ((*_baseline(baseline, units), _outcome(baseline, found)) for baseline in book.baselines),
-            "Baselines",
+            UserMessage("Baselines"),
         ),
     ]

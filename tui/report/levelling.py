@@ -1,27 +1,50 @@
 """Levelling: each line with its checks, ruled as a level book."""
 
+from device.model.messages import ContextMessage, UserMessage
 from device.model.units import Units
 from device.model.verdict import Check
 from device.survey.levelling_results import LevelLine
 from tui.levelling import book_rows, line_summary
-from tui.report.blocks import checks_list, facts, note, table, word
+from tui.report.blocks import Head, checks_list, facts, note, over_words, table, word
 from tui.report.markup import Content, Markup, tag
+from tui.report.words import localised
 
 
 def _line(line: LevelLine, units: Units) -> Markup:
     unit = units.lengths
-    figures = (f"{name}|{unit}" for name in ("Back", "Inter", "Fore", "Rise", "Level", "Distance"))
-    balance = None if line.imbalance is None else f"{line.imbalance / units.metres:+z.1f} {unit}"
+    figures = (
+        Head(name, unit)
+        for name in (
+            ContextMessage("a staff reading", "Back"),
+            UserMessage("Inter"),
+            UserMessage("Fore"),
+            UserMessage("Rise"),
+            ContextMessage("a height", "Level"),
+            UserMessage("Distance"),
+        )
+    )
+    balance = None if line.imbalance is None else localised(f"{line.imbalance / units.metres:+z.1f} {unit}")
     doubles = [abs(station.difference) for station in line.stations if station.difference is not None]
-    largest = f"{units.fine_length(max(doubles))} {units.fine_length_unit}" if doubles else None
+    largest = localised(f"{units.fine_length(max(doubles))} {units.fine_length_unit}") if doubles else None
     return tag(
         "article",
-        tag("h3", f"{line_summary(line, units)} ", word(line.verdict)),
+        tag("h3", line_summary(line, units), " ", word(line.verdict)),
         checks_list(line.checks),
         facts(
-            [("Backsights less foresights", balance), ("Largest gap between a setup's two results", largest)]
+            [
+                (UserMessage("Backsights less foresights"), balance),
+                (UserMessage("Largest gap between a setup's two results"), largest),
+            ]
         ),
-        table(("Record", "<Point", *figures, "<Code"), book_rows(line, units)),
+        table(
+            (
+                UserMessage("Record"),
+                over_words(UserMessage("Point")),
+                *figures,
+                over_words(UserMessage("Code")),
+            ),
+            book_rows(line, units),
+        ),
     )
 
 
@@ -29,7 +52,7 @@ def levelling(lines: tuple[LevelLine, ...], units: Units) -> list[Content]:
     """The lines, in order."""
     if not lines:
         return []
-    said = (
+    said = UserMessage(
         "These levels are carried along each line as it was read. The adjusted heights are under Coordinates."
     )
     return [note(said), [_line(line, units) for line in lines]]

@@ -1,4 +1,7 @@
-"""HTML and SVG, escaped by construction: a string is always text, and only this module makes markup."""
+"""HTML and SVG, escaped by construction: a string is always text, and only this module makes markup.
+
+A message is worded here, as it goes into the page.
+"""
 
 from base64 import b64encode
 from collections.abc import Iterable
@@ -9,7 +12,9 @@ from typing import TypeAlias
 
 from msgspec import Struct
 
+from device.model.messages import UserMessage
 from device.model.text import printable
+from tui.locale import language, worded
 
 
 class Markup(Struct, frozen=True, gc=False):
@@ -23,7 +28,7 @@ Content: TypeAlias = str | Markup | Iterable["Content"] | None
 
 def _source(content: Content) -> str:
     if isinstance(content, str):
-        return escape(printable(content))
+        return escape(printable(worded(content)))
     if isinstance(content, Markup):
         return content.source
     return "" if content is None else "".join(map(_source, content))
@@ -39,9 +44,16 @@ def tag(element: str, /, *content: Content, **attributes: str | float | None) ->
     return Markup(f"<{opening}>" if element == "meta" else f"<{opening}>{_source(content)}</{element}>")
 
 
+def _page_number() -> str:
+    """The foot of a printed page, as the value of a CSS `content`."""
+    said = worded(UserMessage("Page {page} of {pages}", page='" counter(page) "', pages='" counter(pages) "'))
+    return f'"{said}"'.removesuffix(' ""')
+
+
 def document(title: str, body: Content) -> str:
     """A whole page. Its policy lets a browser apply our stylesheet, and run or fetch nothing."""
     style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
+    style = style.replace("var(--page-number)", _page_number())
     digest = b64encode(sha256(style.encode("utf-8")).digest()).decode("ascii")
     policy = f"default-src 'none'; style-src 'sha256-{digest}'; base-uri 'none'; form-action 'none'"
     head = tag(
@@ -52,4 +64,4 @@ def document(title: str, body: Content) -> str:
         tag("title", title),
         tag("style", Markup(style)),
     )
-    return f"<!DOCTYPE html>\n{tag('html', head, tag('body', body), lang='en').source}\n"
+    return f"<!DOCTYPE html>\n{tag('html', head, tag('body', body), lang=language().code).source}\n"

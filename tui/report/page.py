@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from device.model.book import Book
 from device.model.errors import InputError, TribrachError
+from device.model.messages import ContextMessage, Sentences, UserMessage
 from device.model.verdict import CheckKind
 from device.survey.georeference.occupations import tie_gnss
 from device.survey.results import Assessment
@@ -34,7 +35,10 @@ def _star_sections(book: Book, found: Assessment) -> dict[str, list[Content]]:
     from tui.report.stars import job_geoid, stars
 
     work, units = found.stars, book.settings.units
-    return {"Stars": _section(lambda: stars(work, units)), "Geoid": _section(lambda: job_geoid(work, units))}
+    return {
+        UserMessage("Stars"): _section(lambda: stars(work, units)),
+        UserMessage("Geoid"): _section(lambda: job_geoid(work, units)),
+    }
 
 
 def _guarded(write: Callable[[], _Written], instead: Callable[[Markup], _Written]) -> _Written:
@@ -42,11 +46,12 @@ def _guarded(write: Callable[[], _Written], instead: Callable[[Markup], _Written
     try:
         return write()
     except TribrachError as error:
-        said = f"This part could not be written: {error}"
+        said = UserMessage("This part could not be written: {cause}", cause=error.message)
     except Exception as error:
         log_or_raise(error)
-        said = (
-            f"Tribrach could not write this part ({type(error).__name__}). Report it with the file crash.log."
+        said = UserMessage(
+            "Tribrach could not write this part ({fault}). Report it with the file crash.log.",
+            fault=type(error).__name__,
         )
     return instead(tag("p", said, class_="stop"))
 
@@ -72,21 +77,21 @@ def report_of(source: Source, found: Assessment, title: str) -> str:
     elsewhere |= {stake.check for stake in found.stakes.values()}
     elsewhere |= levelling_checks(found.levelling)
     sections = {
-        "Plan": _section(lambda: plan(book, found, points)),
-        "Advice": further_advice(found),
-        "Closures": _section(lambda: closures.closures(book, found, elsewhere)),
-        "Setups": _section(lambda: closures.setups(book, found, set(tests))),
-        "Levelling": _section(lambda: levelling(found.levelling, book.settings.units)),
-        "Residuals": _section(lambda: results.residuals(book, found, tests, w_limit)),
-        "Coordinates": _section(lambda: results.coordinates(book, points, estimated)),
-        "Stakes": _section(lambda: results.stakes(book, found)),
+        ContextMessage("a drawing", "Plan"): _section(lambda: plan(book, found, points)),
+        UserMessage("Advice"): further_advice(found),
+        UserMessage("Closures"): _section(lambda: closures.closures(book, found, elsewhere)),
+        UserMessage("Setups"): _section(lambda: closures.setups(book, found, set(tests))),
+        UserMessage("Levelling"): _section(lambda: levelling(found.levelling, book.settings.units)),
+        UserMessage("Residuals"): _section(lambda: results.residuals(book, found, tests, w_limit)),
+        UserMessage("Coordinates"): _section(lambda: results.coordinates(book, points, estimated)),
+        UserMessage("Stakes"): _section(lambda: results.stakes(book, found)),
         "GNSS": _section(lambda: gnss(book, found, tie)),
         **_star_sections(book, found),
-        "Corrections": _section(lambda: record.corrections(book)),
-        "Notes on the source": record.reading_notes(source.notes),
-        "Settings": _section(lambda: record.job_settings(book)) if source.book else [],
+        UserMessage("Corrections"): _section(lambda: record.corrections(book)),
+        UserMessage("Notes on the source"): record.reading_notes(source.notes),
+        UserMessage("Settings"): _section(lambda: record.job_settings(book)) if source.book else [],
     }
-    subtitle = " · ".join(filter(None, ("Survey report", record.crs_of(book.settings))))
+    subtitle = Sentences(UserMessage("Survey report"), record.crs_of(book.settings) or "", separator=" · ")
     head = _guarded(
         lambda: verdict(book, found, points),
         lambda said: (banner(found.verdict, found.headline.reason), said),
@@ -97,9 +102,9 @@ def report_of(source: Source, found: Assessment, title: str) -> str:
 def check_report_name(out: Path, source: Path) -> None:
     """Refuse a name under which a slip of the hand would destroy survey work."""
     if out.suffix.lower() not in (".html", ".htm"):
-        raise InputError("a report's name ends in .html", file=out)
+        raise InputError(UserMessage("a report's name ends in .html"), file=out)
     if out.exists() and source.exists() and out.samefile(source):
-        raise InputError("this is the source itself, which a report never replaces", file=out)
+        raise InputError(UserMessage("this is the source itself, which a report never replaces"), file=out)
 
 
 def write_report(

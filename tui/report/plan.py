@@ -6,8 +6,8 @@ from statistics import median
 
 from device.job.linework import lines_of
 from device.model.book import Book
+from device.model.messages import ContextMessage, PluralMessage, Sentences, UserMessage
 from device.model.points import Ellipse
-from device.model.text import counted
 from device.model.verdict import Verdict
 from device.survey.results import Assessment, Position
 from tui.maps import place_of
@@ -21,16 +21,21 @@ _FEW = 40
 _MOST_SUSPECT_SIGHTS = 10
 """A suspect that takes in more, as a wrong prism constant does, would only hide the plan."""
 _ENLARGEMENT = 3
-_SYMBOLS = {
-    "failed": ("m-{r} -{r}l{d} {d}m0 -{d}l-{d} {d}", 4.0, "from a failed check"),
-    "control": ("m0 -{r}l{r} {d}h-{d}z", 5.0, "control"),
-    "station": ("m-{r} 0a{r} {r} 0 1 0 {d} 0a{r} {r} 0 1 0 -{d} 0", 3.5, "station"),
-    "doubtful": ("m0 -{r}l{r} {r}l-{r} {r}l-{r} -{r}z", 5.0, "doubtful"),
-    "stake": ("m-{r} -{r}h{d}v{d}h-{d}z", 2.5, "stake"),
-    "detail": ("h0", 1.0, "point"),
+_SYMBOLS: dict[str, tuple[str, float, str]] = {
+    "failed": ("m-{r} -{r}l{d} {d}m0 -{d}l-{d} {d}", 4.0, UserMessage("from a failed check")),
+    "control": ("m0 -{r}l{r} {d}h-{d}z", 5.0, ContextMessage("a point's kind", "control")),
+    "station": ("m-{r} 0a{r} {r} 0 1 0 {d} 0a{r} {r} 0 1 0 -{d} 0", 3.5, UserMessage("station")),
+    "doubtful": ("m0 -{r}l{r} {r}l-{r} {r}l-{r} -{r}z", 5.0, ContextMessage("a point", "doubtful")),
+    "stake": ("m-{r} -{r}h{d}v{d}h-{d}z", 2.5, ContextMessage("a peg", "stake")),
+    "detail": ("h0", 1.0, UserMessage("point")),
 }
 """Each kind of point, in the order in which they get room for a name: its outline, radius and meaning."""
-_LINES = {"sight": "sight", "traverse": "traverse", "linework": "coded line", "suspect": "suspect sight"}
+_LINES = {
+    "sight": UserMessage("sight"),
+    "traverse": UserMessage("traverse"),
+    "linework": UserMessage("coded line"),
+    "suspect": UserMessage("suspect sight"),
+}
 
 
 def symbols(spots: Sequence[Spot], kind: str) -> Markup:
@@ -126,7 +131,7 @@ class _Plan:
         axes = [ellipse.a for ellipse in ellipses.values()]
         reach = min(max(130 / math.sqrt(len(axes)), 8), 30)
         metres = min(max(axes), 4 * median(axes)) / reach
-        bar = sheet.bar(WIDTH / 2, 80, metres, "ellipses")
+        bar = sheet.bar(WIDTH / 2, 80, metres, of_ellipses=True)
         return [_ellipse(spots[name], ellipse, metres) for name, ellipse in ellipses.items()], bar
 
     def _names(self, sheet: Sheet, spots: dict[str, Spot], kinds: dict[str, list[str]]) -> list[Markup]:
@@ -164,12 +169,22 @@ class _Plan:
         keys = [(symbol_key(kind), _SYMBOLS[kind][2]) for kind in reversed(marks)]
         keys += [(symbol_key(kind), _LINES[kind]) for kind in lines]
         if ellipses:
-            keys.append((tag("ellipse", rx=10, ry=5), "standard error ellipse"))
+            keys.append((tag("ellipse", rx=10, ry=5), UserMessage("standard error ellipse")))
         crowded = ""
         if unnamed := len(spots) - len(names):
-            crowded = f" There is no room to name {counted(unnamed, 'point')} of {len(spots):,}."
+            crowded = PluralMessage(
+                "There is no room to name {count:,} point of {all:,}.",
+                "There is no room to name {count:,} points of {all:,}.",
+                unnamed,
+                all=len(spots),
+            )
         layers = (grid, lines.values(), box, marks.values(), ellipses, names)
-        return tag("figure", sheet.svg(title, layers, bar), legend(keys), tag("figcaption", title + crowded))
+        return tag(
+            "figure",
+            sheet.svg(title, layers, bar),
+            legend(keys),
+            tag("figcaption", Sentences(title, crowded)),
+        )
 
 
 def _box(bounds: Bounds, sheet: Sheet) -> Markup:
@@ -184,5 +199,5 @@ def plan(book: Book, found: Assessment, points: Sequence[Position]) -> list[Cont
     if not drawing.places:
         return []
     core = drawing.core()
-    whole = drawing.figure(Bounds.around(drawing.places.values()), "The whole job.", core)
-    return [whole, drawing.figure(core, "The dashed box, enlarged.") if core else None]
+    whole = drawing.figure(Bounds.around(drawing.places.values()), UserMessage("The whole job."), core)
+    return [whole, drawing.figure(core, UserMessage("The dashed box, enlarged.")) if core else None]

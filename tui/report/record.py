@@ -7,16 +7,41 @@ from device.model.book import Book, Change, Settings
 from device.model.commands import Hold
 from device.model.errors import InputError
 from device.model.fixes import FIX_WORDS
-from device.model.messages import shots_named
+from device.model.messages import (
+    Angle,
+    ContextMessage,
+    Figure,
+    Length,
+    Names,
+    PluralMessage,
+    Sentences,
+    UserMessage,
+    shots_named,
+)
 from device.model.standards import Precision
 from device.model.units import Units
 from drivers.text import Remark
-from tui.report.blocks import angle_unit, facts, moment, note, table
+from tui.locale import language, worded
+from tui.report.blocks import Head, angle_unit, facts, moment, note, over_words, table
 from tui.report.markup import Content
-from tui.report.tables import angle_text, length_text, listed
+from tui.report.tolerances import tolerance_text
+from tui.report.words import joined, localised
 
-_ANGLES = {"gon": "gon", "deg": "decimal degrees", "dms": "degrees, minutes and seconds"}
-_LENGTHS = {"m": "metres", "ft": "international feet", "usft": "US survey feet"}
+_ANGLES = {
+    "gon": "gon",
+    "deg": UserMessage("decimal degrees"),
+    "dms": UserMessage("degrees, minutes and seconds"),
+}
+_HEIGHTS: dict[str | None, str] = {
+    None: "",
+    "orthometric": ContextMessage("heights", "orthometric"),
+    "ellipsoidal": ContextMessage("heights", "ellipsoidal"),
+}
+_LENGTHS = {
+    "m": UserMessage("metres"),
+    "ft": UserMessage("international feet"),
+    "usft": UserMessage("US survey feet"),
+}
 
 
 def _file_name(path: str | None) -> str:
@@ -30,7 +55,7 @@ def _sights(change: Change, book: Book) -> str:
         for number in change.ids
         if isinstance(number, int) and number <= len(book.shots)
     )
-    return listed(dict.fromkeys(f"{shot.station} → {shot.target}" for shot in shots), 3)
+    return Names(dict.fromkeys(f"{shot.station} → {shot.target}" for shot in shots), 3).worded(language())
 
 
 def corrections(book: Book) -> list[Content]:
@@ -41,21 +66,36 @@ def corrections(book: Book) -> list[Content]:
         if not change.remark
     ]
     remarks = ((moment(change.time), change.text) for change in book.changes if change.remark)
-    said = "A correction never alters a reading; everything is computed again with it."
+    said = UserMessage("A correction never alters a reading; everything is computed again with it.")
     return [
-        note(said if made else "None is recorded.") if made or book.shots or book.occupations else None,
-        table(("Time|UTC", "<Correction", "<Sights"), made),
-        table(("Time|UTC", "<Remark"), remarks),
+        note(said if made else UserMessage("None is recorded."))
+        if made or book.shots or book.occupations
+        else None,
+        table(
+            (
+                Head(UserMessage("Time"), "UTC"),
+                over_words(UserMessage("Correction")),
+                over_words(UserMessage("Sights")),
+            ),
+            made,
+        ),
+        table((Head(UserMessage("Time"), "UTC"), over_words(UserMessage("Remark"))), remarks),
     ]
+
+
+def _as_a_cell(words: str) -> str:
+    """A reader's note is written to follow a file's name. Alone, it begins with a capital."""
+    return words[:1].upper() + words[1:]
 
 
 def reading_notes(notes: Sequence[Remark]) -> list[Content]:
     """What was assumed or not understood in the source."""
     rows = (
-        (_file_name(remark.file), str(remark.line or ""), remark.text[:1].upper() + remark.text[1:])
-        for remark in notes
+        (_file_name(remark.file), str(remark.line or ""), _as_a_cell(worded(remark.text))) for remark in notes
     )
-    return [table(("<File", "Line", "<Note"), rows)]
+    return [
+        table((over_words(UserMessage("File")), UserMessage("Line"), over_words(UserMessage("Note"))), rows)
+    ]
 
 
 def crs_of(settings: Settings) -> str | None:
@@ -71,34 +111,48 @@ def crs_of(settings: Settings) -> str | None:
 
 
 def _precision(precision: Precision, units: Units) -> str:
-    return (
-        f"direction {angle_text(precision.hz, units)}, zenith angle {angle_text(precision.v, units)}, "
-        f"distance {length_text(precision.d, units)} + {precision.ppm:g} ppm, centring "
-        f"{length_text(precision.centring, units)}, instrument and target heights "
-        f"{length_text(precision.height, units)}"
+    return UserMessage(
+        "direction {hz}, zenith angle {zenith}, distance {distance} + {ppm:g} ppm, centring "
+        "{centring}, instrument and target heights {height}",
+        hz=Angle(precision.hz, units),
+        zenith=Angle(precision.v, units),
+        distance=Length(precision.d, units),
+        ppm=precision.ppm,
+        centring=Length(precision.centring, units),
+        height=Length(precision.height, units),
     )
 
 
 def _of(words: str, ids: Sequence[int], kinds: int) -> str:
     """Words with the shots that they hold for, where the job has several `kinds`."""
-    return f"{words} ({shots_named(ids)})" if kinds > 1 else words
+    return UserMessage("{words} ({shots})", words=words, shots=shots_named(ids)) if kinds > 1 else words
 
 
 def _purpose(settings: Settings) -> Iterator[tuple[str, str]]:
     purpose, units = settings.aim, settings.units
     if purpose.limit is None or purpose.tie_limit is None:
-        yield "Purpose", "statistical: the work is tested against its precisions alone"
-    else:
-        limits = length_text(purpose.limit, units), length_text(purpose.tie_limit, units)
         yield (
-            "Purpose",
-            "{}: {} between neighbouring points and {} to the grid, at 95 %".format(purpose.name, *limits),
+            UserMessage("Purpose"),
+            UserMessage("statistical: the work is tested against its precisions alone"),
+        )
+    else:
+        yield (
+            UserMessage("Purpose"),
+            UserMessage(
+                "{purpose}: {limit} between neighbouring points and {tie} to the grid, at 95 %",
+                purpose=purpose.name,
+                limit=Length(purpose.limit, units),
+                tie=Length(purpose.tie_limit, units),
+            ),
         )
     if purpose.control or purpose.control_h:
-        sigmas = length_text(purpose.control, units), length_text(purpose.control_h, units)
         yield (
-            "Control",
-            "σ {} in each plan axis and {} in height, unless a point states its own".format(*sigmas),
+            ContextMessage("known points", "Control"),
+            UserMessage(
+                "σ {plan} in each plan axis and {height} in height, unless a point states its own",
+                plan=Length(purpose.control, units),
+                height=Length(purpose.control_h, units),
+            ),
         )
 
 
@@ -112,61 +166,93 @@ def _of_shots(book: Book) -> Iterator[tuple[str, str]]:
         if shot.slope or shot.horizontal:
             prisms.setdefault((shot.prism, shot.constant), []).append(shot.id)
     for precision, ids in precisions.items():
-        yield "Precisions", _of(_precision(precision, units), ids, len(precisions))
+        yield UserMessage("Precisions"), _of(_precision(precision, units), ids, len(precisions))
     for (prism, constant), ids in prisms.items():
-        words = "as set in the instrument"
+        words: str = UserMessage("as set in the instrument")
         if constant is not None:
-            words = ", ".join(filter(None, (prism, f"absolute constant {constant * 1000:+z.1f} mm")))
-        yield "Prism", _of(words, ids, len(prisms))
+            words = joined(
+                (prism or "", UserMessage("absolute constant {constant:+z.1f} mm", constant=constant * 1000))
+            )
+        yield UserMessage("Prism"), _of(words, ids, len(prisms))
     if ppms := [shot.ppm for shot in book.shots if shot.ppm is not None]:
+        low, high = localised(f"{min(ppms):+z.1f}"), localised(f"{max(ppms):+z.1f}")
         yield (
-            "Atmosphere",
-            " to ".join(dict.fromkeys(f"{ppm:+z.1f}" for ppm in (min(ppms), max(ppms)))) + " ppm",
+            UserMessage("Atmosphere"),
+            f"{low} ppm" if low == high else UserMessage("{low} to {high} ppm", low=low, high=high),
         )
 
 
 def _of_gnss(book: Book) -> Iterator[tuple[str, str]]:
     settings, gate = book.settings, book.settings.gate
-    yield "Receiver's datum", settings.datum or "not stated"
+    yield UserMessage("Receiver's datum"), settings.datum or UserMessage("not stated")
     if settings.calibration is not None:
-        yield "Site calibration", ", ".join(settings.calibration) or "on all occupied control"
+        yield (
+            UserMessage("Site calibration"),
+            ", ".join(settings.calibration) or UserMessage("on all occupied control"),
+        )
     yield (
-        "GNSS gate",
-        f"{FIX_WORDS[gate.fix]}, PDOP up to {gate.pdop:g}, {gate.satellites} satellites, sigma up to "
-        f"{length_text(gate.sigma, settings.units)}, corrections up to {gate.age:g} s old",
+        UserMessage("GNSS gate"),
+        PluralMessage(
+            "{fix}, PDOP up to {pdop:g}, {count} satellites, sigma up to {sigma}, corrections up to"
+            " {age:g} s old",
+            "{fix}, PDOP up to {pdop:g}, {count} satellites, sigma up to {sigma}, corrections up to"
+            " {age:g} s old",
+            gate.satellites,
+            fix=FIX_WORDS[gate.fix],
+            pdop=gate.pdop,
+            sigma=Length(gate.sigma, settings.units),
+            age=gate.age,
+        ),
     )
 
 
 def _holds(book: Book) -> Iterator[tuple[str, str]]:
     units = book.settings.units
     for hold in book.in_force(Hold).values():
-        line = f"from {hold.start} to {hold.end}"
+        start, end = hold.start, hold.end
         if hold.bearing is not None:
+            bearing = Figure(f"{book.settings.style.bearing(hold.bearing, units)} {angle_unit(units)}")
             yield (
-                "Given bearing",
-                f"{line}: {book.settings.style.bearing(hold.bearing, units)} {angle_unit(units)}",
+                UserMessage("Given bearing"),
+                UserMessage("from {start} to {end}: {value}", start=start, end=end, value=bearing),
             )
         if hold.distance is not None:
-            yield "Given distance", f"{line}: {length_text(hold.distance, units)}"
+            yield (
+                UserMessage("Given distance"),
+                UserMessage(
+                    "from {start} to {end}: {value}", start=start, end=end, value=Length(hold.distance, units)
+                ),
+            )
 
 
 def job_settings(book: Book) -> list[Content]:
     """Those that bear on the work that the book holds."""
     settings, units, limits = book.settings, book.settings.units, book.settings.limits
-    pairs = [
-        ("Units", f"{_LENGTHS[units.lengths]}; {_ANGLES[units.angles]}"),
-        ("Coordinate system", crs_of(settings) or "none stated"),
-        ("Heights", settings.heights or ""),
-        ("Geoid", _file_name(settings.geoid)),
+    pairs: list[tuple[str, str]] = [
+        (
+            UserMessage("Units"),
+            UserMessage("{lengths}; {angles}", lengths=_LENGTHS[units.lengths], angles=_ANGLES[units.angles]),
+        ),
+        (UserMessage("Coordinate system"), crs_of(settings) or UserMessage("none stated")),
+        (UserMessage("Heights"), _HEIGHTS[settings.heights]),
+        (UserMessage("Geoid"), _file_name(settings.geoid)),
         *_purpose(settings),
     ]
     if book.shots:
-        curved = f"curved, with a coefficient of refraction of {settings.refraction:g}"
+        curved = UserMessage(
+            "curved, with a coefficient of refraction of {refraction:g}", refraction=settings.refraction
+        )
         pairs += [
-            ("Earth", curved if settings.earth == "curved" else "flat"),
-            ("Tolerance class", f"{limits.title} ({settings.tolerance})"),
-            ("Its source", limits.source),
-            ("Not verified", limits.unverified),
+            (
+                UserMessage("Earth"),
+                curved if settings.earth == "curved" else ContextMessage("the Earth", "flat"),
+            ),
+            (
+                UserMessage("Tolerance class"),
+                Sentences(tolerance_text(limits.title), f"({settings.tolerance})"),
+            ),
+            (UserMessage("Its source"), tolerance_text(limits.source)),
+            (UserMessage("Not verified"), tolerance_text(limits.unverified)),
             *_of_shots(book),
         ]
     pairs += [*_holds(book), *(_of_gnss(book) if book.occupations else ())]

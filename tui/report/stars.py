@@ -9,54 +9,91 @@ from device.astro.sightings import TimedPointing
 from device.geodesy.geographic import format_latitude, format_longitude
 from device.model.angles import ARCSECOND
 from device.model.errors import InputError
+from device.model.messages import ContextMessage, UserMessage
 from device.model.text import iso_time
 from device.model.units import Units
-from tui.report.blocks import Cell, angle_unit, checks_list, note, table, word
+from tui.report.blocks import Cell, Head, angle_unit, checks_list, note, over_words, table, word
 from tui.report.geoid import geoid_sections
 from tui.report.markup import Content, Markup, tag
+from tui.report.words import localised
 
 
 def _seconds(angle: float, sign: str = "") -> str:
-    return f"{angle / ARCSECOND:{sign}z.2f}"
+    return localised(f"{angle / ARCSECOND:{sign}z.2f}")
 
 
 def _timed(pointing: TimedPointing) -> str:
-    return iso_time(pointing.time).replace("T", " ").removesuffix("Z")
+    return localised(iso_time(pointing.time).replace("T", " ").removesuffix("Z"))
+
+
+def _place(lat: float, lon: float) -> tuple[str, str]:
+    return localised(format_latitude(lat)), localised(format_longitude(lon))
 
 
 def _site(site: ObserverPosition, sigma: Sigmas) -> tuple[str, ...]:
-    return format_latitude(site.lat), _seconds(sigma.lat), format_longitude(site.lon), _seconds(sigma.lon)
+    lat, lon = _place(site.lat, site.lon)
+    return lat, _seconds(sigma.lat), lon, _seconds(sigma.lon)
 
 
 def _night(number: int, night: Night, units: Units) -> Content:
-    heads = ("Record", "<Star", "Time|UTC", f"Azimuth|{angle_unit(units)}", 'Residual|"', "Verdict")
+    heads = (
+        UserMessage("Record"),
+        over_words(UserMessage("Star")),
+        Head(UserMessage("Time"), "UTC"),
+        Head(UserMessage("Azimuth"), angle_unit(units)),
+        Head(UserMessage("Residual"), '"'),
+        UserMessage("Verdict"),
+    )
     rows = (
         (
             star.sighting.label,
             star.sighting.name,
             _timed(star.sighting),
-            units.direction(star.azimuth),
+            localised(units.direction(star.azimuth)),
             _seconds(star.residual, "+"),
             star.verdict,
         )
         for star in night.stars
     )
-    return table(heads, rows, f"The stars of night {number}")
+    return table(heads, rows, UserMessage("The stars of night {number}", number=number))
 
 
 def _position(station: str, position: AstroPosition, units: Units) -> Markup:
     nights = list(enumerate(position.nights, 1))
     rows = [
-        (f"Night {number}", str(night.count), *_site(night.site, night.sigma), night.verdict)
+        (
+            UserMessage("Night {number}", number=number),
+            str(night.count),
+            *_site(night.site, night.sigma),
+            night.verdict,
+        )
         for number, night in nights
     ]
     if len(rows) > 1:
         count = sum(night.count for night in position.nights)
-        rows.append(("All nights", str(count), *_site(position.site, position.sigma), position.verdict))
+        rows.append(
+            (UserMessage("All nights"), str(count), *_site(position.site, position.sigma), position.verdict)
+        )
     return tag(
         "article",
-        tag("h3", f"Astronomic position of {station} ", word(position.verdict)),
-        table(("<From", "Stars used", "Latitude", 'σ|"', "Longitude", 'σ|"', "Verdict"), rows),
+        tag(
+            "h3",
+            UserMessage("Astronomic position of {station}", station=station),
+            " ",
+            word(position.verdict),
+        ),
+        table(
+            (
+                over_words(ContextMessage("the nights that a position is", "From")),
+                UserMessage("Stars used"),
+                UserMessage("Latitude"),
+                Head("σ", '"'),
+                UserMessage("Longitude"),
+                Head("σ", '"'),
+                UserMessage("Verdict"),
+            ),
+            rows,
+        ),
         [_night(number, night, units) for number, night in nights],
     )
 
@@ -65,7 +102,15 @@ def _pointing(row: PointingResidual, units: Units) -> tuple[Cell, ...]:
     pointing = row.pointing
     when = _timed(pointing) if isinstance(pointing, TimedPointing) else ""
     reading, residual = units.direction(pointing.hz or 0.0), units.fine_angle(row.residual, "+")
-    return pointing.label, pointing.name, when, "I" * row.face, reading, residual, row.verdict
+    return (
+        pointing.label,
+        pointing.name,
+        when,
+        "I" * row.face,
+        localised(reading),
+        localised(residual),
+        row.verdict,
+    )
 
 
 def _azimuths(setup: SetupAzimuths, units: Units) -> Markup:
@@ -74,18 +119,44 @@ def _azimuths(setup: SetupAzimuths, units: Units) -> Markup:
         (
             mark.mark,
             str(mark.readings),
-            units.direction(mark.azimuth),
-            units.fine_angle(mark.sigma),
+            localised(units.direction(mark.azimuth)),
+            localised(units.fine_angle(mark.sigma)),
             mark.verdict,
         )
         for mark in result.marks
     )
-    heads = ("Record", "<Target", "Time|UTC", "Face", f"Reading|{angle}", f"Residual|{fine}", "Verdict")
+    heads = (
+        UserMessage("Record"),
+        over_words(UserMessage("Target")),
+        Head(UserMessage("Time"), "UTC"),
+        UserMessage("Face"),
+        Head(UserMessage("Reading"), angle),
+        Head(UserMessage("Residual"), fine),
+        UserMessage("Verdict"),
+    )
     return tag(
         "article",
-        tag("h3", f"Astronomic azimuth at {setup.station}, setup {setup.setup + 1} ", word(result.verdict)),
-        table(("<To", "Readings", f"Azimuth|{angle}", f"σ|{fine}", "Verdict"), marks),
-        table(heads, (_pointing(row, units) for row in result.pointings), "Pointings"),
+        tag(
+            "h3",
+            UserMessage(
+                "Astronomic azimuth at {station}, setup {number}",
+                station=setup.station,
+                number=setup.setup + 1,
+            ),
+            " ",
+            word(result.verdict),
+        ),
+        table(
+            (
+                over_words(UserMessage("To")),
+                UserMessage("Readings"),
+                Head(UserMessage("Azimuth"), angle),
+                Head("σ", fine),
+                UserMessage("Verdict"),
+            ),
+            marks,
+        ),
+        table(heads, (_pointing(row, units) for row in result.pointings), UserMessage("Pointings")),
     )
 
 
@@ -93,10 +164,8 @@ def _deflection(point: LaplacePoint) -> tuple[Cell, ...]:
     site, tilt = point.plumb.site, point.deflection
     return (
         point.plumb.station,
-        format_latitude(site.lat),
-        format_longitude(site.lon),
-        format_latitude(point.lat),
-        format_longitude(point.lon),
+        *_place(site.lat, site.lon),
+        *_place(point.lat, point.lon),
         _seconds(tilt.xi, "+"),
         _seconds(tilt.eta, "+"),
     )
@@ -104,13 +173,18 @@ def _deflection(point: LaplacePoint) -> tuple[Cell, ...]:
 
 def stars(work: StarWork, units: Units) -> list[Content]:
     """What the sightings and typed plumb lines come to."""
-    places = (f"{kind} {axis}" for kind in ("Astronomic", "Geodetic") for axis in ("latitude", "longitude"))
-    heads = ("<Station", *places, 'ξ|"', 'η|"')
+    places = (
+        UserMessage("Astronomic latitude"),
+        UserMessage("Astronomic longitude"),
+        UserMessage("Geodetic latitude"),
+        UserMessage("Geodetic longitude"),
+    )
+    heads = (over_words(UserMessage("Station")), *places, Head("ξ", '"'), Head("η", '"'))
     return [
         checks_list(work.checks),
         [_position(station, position, units) for station, position in work.positions.items()],
         [_azimuths(setup, units) for setup in work.azimuths],
-        table(heads, map(_deflection, work.laplace_points), "Deflections of the vertical"),
+        table(heads, map(_deflection, work.laplace_points), UserMessage("Deflections of the vertical")),
     ]
 
 
@@ -121,9 +195,13 @@ def job_geoid(work: StarWork, units: Units) -> list[Content]:
     try:
         result = level_geoid(stations, Aims())
     except InputError as error:
-        return [note(f"The geoid cannot be levelled: {error.cause}.")]
+        return [note(UserMessage("The geoid cannot be levelled: {cause}.", cause=error.cause))]
     return [
-        note("No coordinate rests on this levelling, so its checks are no part of the job's verdict."),
+        note(
+            UserMessage(
+                "No coordinate rests on this levelling, so its checks are no part of the job's verdict."
+            )
+        ),
         checks_list(result.checks),
         [(tag("h3", name), parts) for name, parts in geoid_sections(result, units).items() if any(parts)],
     ]

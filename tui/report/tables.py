@@ -1,14 +1,31 @@
 """The points, cells and rows that the report's tables share with those of the command line."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 from msgspec.structs import replace
 
-from device.model.messages import ENGLISH, Angle, Length, Names, Sentences, UserMessage
+from device.model.messages import ContextMessage, Sentences, UserMessage
 from device.model.points import Ellipse
 from device.model.units import Units
 from device.model.verdict import Verdict
-from device.survey.results import Assessment, ObservationResult, Position, SightMean
+from device.survey.results import Assessment, ObservationResult, Position, SightMean, Suspect
+from tui.report.words import localised
+
+OBSERVATION_KINDS = {
+    "direction": UserMessage("direction"),
+    "angle": UserMessage("angle"),
+    "zenith": UserMessage("zenith"),
+    "slope_distance": UserMessage("slope distance"),
+    "horizontal_distance": UserMessage("horizontal distance"),
+    "height_difference": UserMessage("height difference"),
+    "bearing": UserMessage("bearing"),
+    "grid_distance": UserMessage("grid distance"),
+    "astronomic_azimuth": UserMessage("astronomic azimuth"),
+    "astronomic_latitude": UserMessage("astronomic latitude"),
+    "astronomic_longitude": UserMessage("astronomic longitude"),
+    **{axis: axis for axis in ("dx", "dy", "dz", "e", "n", "h")},
+}
+"""The name of each `ObservationKind`, whose module is too heavy for `show` to load."""
 
 
 def headline(found: Assessment) -> str:
@@ -21,19 +38,13 @@ def headline(found: Assessment) -> str:
     return Sentences(found.word, Sentences(lead, check.reason, check.action), separator="  ")
 
 
-def length_text(metres: float, units: Units, sign: str = "") -> str:
-    """A length with its unit, in English."""
-    return Length(metres, units, sign).worded(ENGLISH)
-
-
-def angle_text(radians: float, units: Units, sign: str = "") -> str:
-    """An angle with its unit, in English."""
-    return Angle(radians, units, sign).worded(ENGLISH)
-
-
-def listed(names: Iterable[str], most: int = 5) -> str:
-    """`A, B and C`, or `A, B and 7 more`, in English."""
-    return Names(names, most).worded(ENGLISH)
+def rival_line(rival: Suspect, said: str) -> str:
+    """What is `said` of a suspect other than the likeliest, with how likely it is."""
+    return (
+        UserMessage("Fits as well: {suspect}", suspect=said)
+        if rival.tied
+        else UserMessage("Less likely: {suspect}", suspect=said)
+    )
 
 
 def placed_points(assessment: Assessment, aliases: Mapping[str, str]) -> Iterator[Position]:
@@ -65,17 +76,17 @@ def scaled(point: Position, factor: float) -> Position:
 
 def cell(metres: float | None, units: Units, decimals: int = 3) -> str:
     """A length for a table."""
-    return "" if metres is None else units.length(metres, decimals)
+    return "" if metres is None else localised(units.length(metres, decimals))
 
 
 def fine_length(metres: float | None, units: Units, sign: str = "") -> str:
     """A small length for a table."""
-    return "" if metres is None else units.fine_length(metres, sign)
+    return "" if metres is None else localised(units.fine_length(metres, sign))
 
 
 def fine_angle(radians: float | None, units: Units, sign: str = "") -> str:
     """A small angle for a table."""
-    return "" if radians is None else units.fine_angle(radians, sign)
+    return "" if radians is None else localised(units.fine_angle(radians, sign))
 
 
 def mean_row(mean: SightMean, units: Units) -> tuple[str, ...]:
@@ -83,11 +94,11 @@ def mean_row(mean: SightMean, units: Units) -> tuple[str, ...]:
     return (
         mean.target,
         str(len(mean.shots)),
-        units.direction(mean.hz),
+        localised(units.direction(mean.hz)),
         fine_angle(mean.sigma_hz, units),
-        "" if mean.zenith is None else units.angle(mean.zenith),
+        "" if mean.zenith is None else localised(units.angle(mean.zenith)),
         fine_angle(mean.sigma_zenith, units),
-        units.length(distance, 4) if (distance := mean.slope or mean.horizontal) else "",
+        cell(mean.slope or mean.horizontal or None, units, 4),
         fine_length(mean.sigma_distance, units),
     )
 
@@ -99,15 +110,19 @@ def observation_row(observation: ObservationResult, units: Units) -> tuple[str, 
         if observation.angular
         else (units.fine_length, units.fine_length_unit)
     )
-    tests = ("" if test is None else f"{test:+z.2f}" for test in (observation.w, observation.tau))
-    mdb = "unchecked" if observation.mdb is None else fine(observation.mdb)
+    tests = ("" if test is None else localised(f"{test:+z.2f}") for test in (observation.w, observation.tau))
+    mdb = (
+        ContextMessage("an observation", "unchecked")
+        if observation.mdb is None
+        else localised(fine(observation.mdb))
+    )
     return (
         str(observation.tag),
-        observation.kind.replace("_", " "),
+        OBSERVATION_KINDS[observation.kind],
         observation.start,
         observation.end or "",
-        fine(observation.residual, "+"),
-        f"{observation.redundancy:z.2f}",
+        localised(fine(observation.residual, "+")),
+        localised(f"{observation.redundancy:z.2f}"),
         *tests,
         mdb,
         unit,

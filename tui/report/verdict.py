@@ -5,23 +5,24 @@ from collections.abc import Sequence
 
 from device.language.parser import spell
 from device.model.book import Book
-from device.model.messages import Sentences
-from device.model.text import counted
+from device.model.messages import ContextMessage, Length, Names, PluralMessage, Sentences, UserMessage
 from device.model.units import Units
 from device.model.verdict import Check, Verdict, is_bad, worst
-from device.survey.results import Assessment, Position, Suspect
+from device.survey.results import Aspect, Assessment, Position, Suspect
+from tui.locale import language, worded
 from tui.report.blocks import banner, checks_list, facts, moment, note
 from tui.report.markup import Content, Markup, tag
-from tui.report.tables import length_text, listed
+from tui.report.tables import rival_line
+from tui.report.words import joined
 
 _MOST = 6
 """Of commands, checks or advice at the head; the rest stand further down, or in `check --all`."""
-_POINTS = {
-    None: "control",
-    Verdict.PASS: "checked",
-    Verdict.UNCHECKED: "that nothing checks",
-    Verdict.WARN: "doubtful",
-    Verdict.FAIL: "from a failed check",
+_ASPECTS = {
+    Aspect.POSITION: UserMessage("position"),
+    Aspect.ORIENTATION: UserMessage("orientation"),
+    Aspect.SCALE: UserMessage("scale"),
+    Aspect.HEIGHT: UserMessage("height"),
+    Aspect.IDENTITY: UserMessage("identity"),
 }
 
 
@@ -38,30 +39,42 @@ def _banner(found: Assessment, points: Sequence[Position], measured: bool) -> Ma
     if is_bad(found.verdict):
         return banner(found.verdict, headline.reason, headline.action)
     if found.verdict is Verdict.PASS and found.unchecked:
-        aspects = listed(dict.fromkeys(gap.what for gap in found.unchecked))
-        agrees = f"What is checked agrees. Not checked: {aspects}."
+        aspects = Names(dict.fromkeys(_ASPECTS[gap.what] for gap in found.unchecked))
+        agrees = UserMessage("What is checked agrees. Not checked: {aspects}.", aspects=aspects)
         return banner(found.verdict, agrees, headline.reason, partly=True)
     if found.verdict is Verdict.PASS:
         own = headline.reason if headline.verdict is Verdict.PASS else ""
         others = [point.verdict for point in points if not point.control]
         unchecked = others.count(Verdict.UNCHECKED)
-        gap = f"Nothing checks {unchecked:,} of the {len(others):,} new points."
-        gap = "Nothing checks any new point." if unchecked == len(others) else gap
-        passed = "Every check that the measurements allow has passed."
-        return banner(found.verdict, f"{passed} {gap}" if unchecked else passed, own)
+        gap: str = PluralMessage(
+            "Nothing checks {count:,} of the {all:,} new points.",
+            "Nothing checks {count:,} of the {all:,} new points.",
+            unchecked,
+            all=len(others),
+        )
+        gap = UserMessage("Nothing checks any new point.") if unchecked == len(others) else gap
+        passed = UserMessage("Every check that the measurements allow has passed.")
+        return banner(found.verdict, Sentences(passed, gap) if unchecked else passed, own)
     if not measured:
-        return banner(found.verdict, "There are no measurements here, so nothing has been checked.")
-    return banner(found.verdict, "Nothing redundant has tested this work: a blunder would not show.")
+        return banner(
+            found.verdict, UserMessage("There are no measurements here, so nothing has been checked.")
+        )
+    return banner(
+        found.verdict, UserMessage("Nothing redundant has tested this work: a blunder would not show.")
+    )
 
 
 def _blunder(suspects: Sequence[Suspect], units: Units, headline: Check) -> Markup:
     first, *rivals = suspects
     correction = first.remedy or first.if_confirmed
     commands = [tag("code", spell(command, units)) for command in correction[:_MOST]]
-    lead = "To correct it: " if first.remedy else "If that proves to be so: "
-    others = [f"{'Fits as well' if rival.tied else 'Less likely'}: {rival.sentence}" for rival in rivals]
+    if first.remedy:
+        lead = UserMessage("To correct it: {line}", line="")
+    else:
+        lead = UserMessage("If that proves to be so: {line}", line="")
+    others = [rival_line(rival, rival.sentence) for rival in rivals]
     if len(correction) > _MOST:
-        others.append("The correction has more lines, which tribrach check --all prints.")
+        others.append(UserMessage("The correction has more lines, which tribrach check --all prints."))
     action = "" if first.action == headline.action else first.action
     return tag(
         "li",
@@ -73,7 +86,7 @@ def _blunder(suspects: Sequence[Suspect], units: Units, headline: Check) -> Mark
 
 def _not_checked(found: Assessment) -> Content:
     said = list(dict.fromkeys(Sentences(gap.reason, gap.action) for gap in found.unchecked))
-    return (tag("h3", "Not checked"), _bullets(said, "advice")) if said else None
+    return (tag("h3", UserMessage("Not checked")), _bullets(said, "advice")) if said else None
 
 
 def _bullets(lines: Sequence[str], kind: str) -> Markup | None:
@@ -85,7 +98,7 @@ def _diagnosis(found: Assessment, units: Units) -> Content:
     for suspect in found.suspects:
         blunders.setdefault(suspect.blunder, []).append(suspect)
     items = [_blunder(suspects, units, found.headline) for suspects in blunders.values()]
-    return (tag("h3", "Diagnosis"), tag("ol", items, class_="diagnosis")) if items else None
+    return (tag("h3", UserMessage("Diagnosis")), tag("ol", items, class_="diagnosis")) if items else None
 
 
 def _alarms(found: Assessment) -> Content:
@@ -94,23 +107,40 @@ def _alarms(found: Assessment) -> Content:
     alarms.pop(found.headline.reason, None)
     gravest = worst(check.verdict for check in alarms.values())
     shown = [check for check in alarms.values() if check.verdict is gravest][:_MOST]
-    more = note(f"And {len(alarms) - len(shown):,} more, further down.") if len(alarms) > len(shown) else None
-    return (tag("h3", "Checks that did not pass"), checks_list(shown), more) if alarms else None
+    more = (
+        note(
+            PluralMessage(
+                "And {count:,} more, further down.",
+                "And {count:,} more, further down.",
+                len(alarms) - len(shown),
+            )
+        )
+        if len(alarms) > len(shown)
+        else None
+    )
+    return (tag("h3", UserMessage("Checks that did not pass")), checks_list(shown), more) if alarms else None
 
 
 def _work(book: Book, found: Assessment) -> str:
-    counts = {
-        "setup": len(found.setups),
-        "shot": sum(not (shot.dropped or shot.implied) for shot in book.shots),
-        "GNSS point": sum(not record.dropped for record in book.occupations),
-        "baseline": sum(not record.dropped for record in book.baselines),
-        "star sighting": sum(not record.dropped for record in book.sightings),
-        "staff reading": sum(not record.dropped for record in book.staff_readings),
-        "stake": len(found.stakes),
-        "adjusted observation": 0 if book.shots else sum(len(fit.observations) for fit in found.fits),
-        "correction": sum(not change.remark for change in book.changes),
-    }
-    return ", ".join(counted(count, noun) for noun, count in counts.items() if count)
+    shots = sum(not (shot.dropped or shot.implied) for shot in book.shots)
+    occupations, baselines, sightings, readings = (
+        sum(not record.dropped for record in records)
+        for records in (book.occupations, book.baselines, book.sightings, book.staff_readings)
+    )
+    adjusted = 0 if book.shots else sum(len(fit.observations) for fit in found.fits)
+    corrections = sum(not change.remark for change in book.changes)
+    counts = (
+        PluralMessage("{count:,} setup", "{count:,} setups", len(found.setups)),
+        PluralMessage("{count:,} shot", "{count:,} shots", shots),
+        PluralMessage("{count:,} GNSS point", "{count:,} GNSS points", occupations),
+        PluralMessage("{count:,} baseline", "{count:,} baselines", baselines),
+        PluralMessage("{count:,} star sighting", "{count:,} star sightings", sightings),
+        PluralMessage("{count:,} staff reading", "{count:,} staff readings", readings),
+        PluralMessage("{count:,} stake", "{count:,} stakes", len(found.stakes)),
+        PluralMessage("{count:,} adjusted observation", "{count:,} adjusted observations", adjusted),
+        PluralMessage("{count:,} correction", "{count:,} corrections", corrections),
+    )
+    return joined(count for count in counts if count.quantity)
 
 
 def _period(book: Book) -> str:
@@ -119,42 +149,69 @@ def _period(book: Book) -> str:
     if not known:
         return ""
     first, last = moment(min(known))[:-3], moment(max(known))[:-3]
-    return f"{first} UTC" if first == last else f"{first} to {last.removeprefix(first[:11])} UTC"
+    if first == last:
+        return f"{first} UTC"
+    return UserMessage("{first} to {last} UTC", first=first, last=last.removeprefix(first[:11]))
 
 
 def _good_for(found: Assessment, units: Units) -> str:
     purpose = found.purpose
-    return "" if purpose.limit is None else f"{purpose.name}: {length_text(purpose.limit, units)} at 95 %"
+    return (
+        ""
+        if purpose.limit is None
+        else UserMessage(
+            "{purpose}: {limit} at 95 %", purpose=purpose.name, limit=Length(purpose.limit, units)
+        )
+    )
 
 
 def _tally(points: Sequence[Position]) -> str:
     counts = Counter(
         None if point.control and not is_bad(point.verdict) else point.verdict for point in points
     )
-    return ", ".join(f"{counts[kind]:,} {words}" for kind, words in _POINTS.items() if counts[kind])
+    kinds = (
+        PluralMessage("{count:,} control", "{count:,} control", counts[None]),
+        PluralMessage("{count:,} checked", "{count:,} checked", counts[Verdict.PASS]),
+        PluralMessage(
+            "{count:,} that nothing checks", "{count:,} that nothing checks", counts[Verdict.UNCHECKED]
+        ),
+        PluralMessage("{count:,} doubtful", "{count:,} doubtful", counts[Verdict.WARN]),
+        PluralMessage("{count:,} from a failed check", "{count:,} from a failed check", counts[Verdict.FAIL]),
+    )
+    return joined(kind for kind in kinds if kind.quantity)
 
 
 def verdict(book: Book, found: Assessment, points: Sequence[Position]) -> Content:
     """All that a reader of the first page alone must know."""
     work = _work(book, found)
     failed = [point.name for point in points if point.verdict is Verdict.FAIL]
-    warning = tag("p", tag("b", "Do not use the coordinates of "), listed(failed, 20), ".", class_="stop")
-    more = note("There is more under Advice, after the plan.") if len(found.advice) > _MOST else None
+    # The names stand between the sentence's two parts, of which the first is bold.
+    before, _, after = worded(UserMessage("Do not use the coordinates of {points}.", points="|")).partition(
+        "|"
+    )
+    warning = tag("p", tag("b", before), Names(failed, 20).worded(language()), after, class_="stop")
+    more = (
+        note(UserMessage("There is more under Advice, after the plan."))
+        if len(found.advice) > _MOST
+        else None
+    )
     return (
         _banner(found, points, bool(work)),
         warning if failed else None,
         facts(
             [
-                ("Work", work),
-                ("Purpose", _good_for(found, book.settings.units) if work else ""),
-                ("Measured", _period(book)),
-                ("Points", _tally(points)),
+                (UserMessage("Work"), work),
+                (UserMessage("Purpose"), _good_for(found, book.settings.units) if work else ""),
+                (ContextMessage("when", "Measured"), _period(book)),
+                (UserMessage("Points"), _tally(points)),
             ]
         ),
         _diagnosis(found, book.settings.units),
         _alarms(found),
         _not_checked(found),
-        (tag("h3", "Advice"), _bullets(found.advice[:_MOST], "advice"), more) if found.advice else None,
+        (tag("h3", UserMessage("Advice")), _bullets(found.advice[:_MOST], "advice"), more)
+        if found.advice
+        else None,
     )
 
 

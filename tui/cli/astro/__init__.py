@@ -2,11 +2,11 @@
 
 import typer
 
-from tui.cli.astro.azimuth import azimuth
-from tui.cli.astro.geoid import geoid
-from tui.cli.astro.position import position
-from tui.cli.astro.programme import programme
+from tui.cli.astro import azimuth, geoid, position, programme
+from tui.cli.usage import Command
 
 command = typer.Typer()
-for _subcommand in (position, azimuth, programme, geoid):
-    command.command()(_subcommand)
+command.command("position", cls=Command, help=position.HELP)(position.position)
+command.command("azimuth", cls=Command, help=azimuth.HELP)(azimuth.azimuth)
+command.command("programme", cls=Command, help=programme.HELP)(programme.programme)
+command.command("geoid", cls=Command, help=geoid.HELP)(geoid.geoid)

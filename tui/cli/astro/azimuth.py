@@ -14,32 +14,49 @@ from device.astro.stations import locate_station
 from device.model.angles import ARCSECOND, GON
 from device.model.book import Book
 from device.model.errors import InputError
+from device.model.messages import Figure, Sentences, UserMessage
 from device.model.standards import Precision
 from device.model.text import iso_time
 from device.model.units import AngleUnit, Units
-from device.model.verdict import Verdict, worst
+from device.model.verdict import Verdict, word_for, worst
 from drivers.files.astro import read_pointings
 from tui.cli.astro import common
 from tui.cli.output import JsonOption, exit_on_failure, placed_in, print_json, print_notes, print_table, say
 from tui.cli.quantities import arcseconds_option
+from tui.report.words import localised
 
-_NO_POSITION = "give the station's astronomic position with --at LAT,LON"
+_NO_POSITION = UserMessage("give the station's astronomic position with --at LAT,LON")
+
+_NO_MARK_IN_BOOK = UserMessage(
+    "too few sightings: there is no reading to a mark; sight one in the same setup"
+)
+_NO_MARK_IN_FILE = UserMessage(
+    "too few sightings: there is no reading to a mark; add its row, with a name, no time, and its reading"
+)
 
 Found = tuple[str | None, AstroAzimuths]
 """A setup's station, which a CSV file does not name, and its result."""
 
 
+HELP = UserMessage("The astronomic azimuth of a mark, from timed circle readings to a star or the Sun.")
+
+
 def azimuth(
     file: Annotated[
-        Path, typer.Argument(help="CSV of body,utc,hz_gon with no time on a mark's rows, or a job.")
+        Path,
+        typer.Argument(help=UserMessage("CSV of body,utc,hz_gon with no time on a mark's rows, or a job.")),
     ],
-    at: Annotated[str | None, typer.Option(metavar="LAT,LON", help="The astronomic position.")] = None,
-    at_sigma: Annotated[float, arcseconds_option(help="Its sigma; 10 if it is geodetic.")] = 0.0,
+    at: Annotated[
+        str | None, typer.Option(metavar="LAT,LON", help=UserMessage("The astronomic position."))
+    ] = None,
+    at_sigma: Annotated[float, arcseconds_option(help=UserMessage("Its sigma; 10 if it is geodetic."))] = 0.0,
     precision: Annotated[
         str | None,
-        typer.Option(metavar="ANGLE", help="The sigma of one reading in a CSV file, such as 1mgon."),
+        typer.Option(
+            metavar="ANGLE", help=UserMessage("The sigma of one reading in a CSV file, such as 1mgon.")
+        ),
     ] = None,
-    angles: Annotated[AngleUnit | None, typer.Option(help="Default: the job's, or gon.")] = None,
+    angles: Annotated[AngleUnit | None, typer.Option(help=UserMessage("Default: the job's, or gon."))] = None,
     station: common.StationOption = None,
     clock_sigma: common.ClockOption = None,
     dut1: common.Dut1Option = None,
@@ -48,10 +65,9 @@ def azimuth(
     iers: common.IersOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """The astronomic azimuth of a mark, from timed circle readings to a star or the Sun."""
     sky = common.typed_sky(clock_sigma, dut1, xp, yp, iers)
     if at_sigma < 0:
-        raise InputError("--at-sigma is never negative")
+        raise InputError(UserMessage("--at-sigma is never negative"))
     site = common.site_option("--at", at)
     place = None if site is None else (site, at_sigma * ARCSECOND)
     book = common.open_book(file, sky)
@@ -73,12 +89,7 @@ def azimuth(
             setups = [(None, result)]
         marks = [(name, mark) for name, result in setups for mark in result.marks]
         if not marks:
-            hint = (
-                "sight one in the same setup"
-                if book
-                else "add its row, with a name, no time, and its reading"
-            )
-            raise InputError(f"too few sightings: there is no reading to a mark; {hint}")
+            raise InputError(_NO_MARK_IN_BOOK if book else _NO_MARK_IN_FILE)
     verdict = worst(mark.verdict for _, mark in marks)
     if as_json:
         listed = [_mark_document(*pair) for pair in marks]
@@ -102,12 +113,19 @@ def _of_book(
         if station is None or book.mark(station) == book.mark(sightings[0].station)
     }
     names = list(dict.fromkeys(book.mark(sightings[0].station) for sightings in chosen.values()))
-    if not names:
+    if not names and station:
         raise InputError(
-            f"too few sightings: none was taken for azimuth{f' at {station}' if station else ''}"
+            UserMessage("too few sightings: none was taken for azimuth at {station}", station=station)
         )
+    if not names:
+        raise InputError(UserMessage("too few sightings: none was taken for azimuth"))
     if place is not None and len(names) > 1:
-        raise InputError(f"--at is one station's position: choose among {', '.join(names)} with --station")
+        raise InputError(
+            UserMessage(
+                "--at is one station's position: choose among {stations} with --station",
+                stations=", ".join(names),
+            )
+        )
     points = common.adjusted_points(book)
     work = star_work(book, points)
     found: list[Found] = []
@@ -172,23 +190,45 @@ def _setup_document(found: Found) -> dict[str, object]:
 
 
 def _print(station: str | None, result: AstroAzimuths, units: Units) -> None:
-    notes = {Verdict.FAIL: "left out", Verdict.WARN: "doubtful", Verdict.UNCHECKED: "unchecked"}
+    notes = {
+        Verdict.FAIL: UserMessage("left out"),
+        Verdict.WARN: UserMessage("doubtful"),
+        Verdict.UNCHECKED: UserMessage("unchecked"),
+    }
     rows = (
         (
             row.pointing.label,
             row.pointing.name,
             iso_time(row.pointing.time) if isinstance(row.pointing, TimedPointing) else "",
             "I" * row.face,
-            units.direction(row.pointing.hz or 0.0),
-            units.fine_angle(row.residual, "+"),
+            localised(units.direction(row.pointing.hz or 0.0)),
+            localised(units.fine_angle(row.residual, "+")),
             notes.get(row.verdict, ""),
         )
         for row in result.pointings
     )
-    print_table(("", "target", "time", "face", "hz", f"residual {units.fine_angle_unit}", ""), rows, left=4)
+    print_table(
+        (
+            "",
+            UserMessage("target"),
+            UserMessage("time"),
+            UserMessage("face"),
+            UserMessage("hz"),
+            UserMessage("residual {unit}", unit=units.fine_angle_unit),
+            "",
+        ),
+        rows,
+        left=4,
+    )
     common.print_checks(result.checks)
-    origin, unit = f" from {station}" if station else "", "" if units.angles == "dms" else f" {units.angles}"
+    unit = "" if units.angles == "dms" else f" {units.angles}"
     for mark in result.marks:
         sigma = f"{units.fine_angle(mark.sigma)} {units.fine_angle_unit}"
-        value = f"{units.direction(mark.azimuth)}{unit} ± {sigma}"
-        say(f"Azimuth{origin} to {mark.mark}: {value}  {mark.verdict.upper()}")
+        value = Figure(f"{units.direction(mark.azimuth)}{unit} ± {sigma}")
+        if station:
+            said = UserMessage(
+                "Azimuth from {station} to {mark}: {azimuth}", station=station, mark=mark.mark, azimuth=value
+            )
+        else:
+            said = UserMessage("Azimuth to {mark}: {azimuth}", mark=mark.mark, azimuth=value)
+        say(Sentences(said, word_for(mark.verdict), separator="  "))

@@ -14,24 +14,35 @@ from device.geodesy.geographic import parse_position
 from device.model.book import Book
 from device.model.commands import Sky
 from device.model.errors import InputError
-from device.model.verdict import Check, Verdict
+from device.model.messages import UserMessage
+from device.model.verdict import Check, Verdict, word_for
 from device.survey.guard import computed, guarded
 from drivers.crashes import log_or_raise
 from drivers.files.recognise import open_file
 from tui.cli.output import say
 from tui.cli.quantities import arcseconds_option, seconds_option
 from tui.cli.sources import open_source
+from tui.locale import worded
+from tui.report.words import verdict_width
 
 if TYPE_CHECKING:
     from device.survey.results import Position
 
 Value = TypeVar("Value")
 
-ClockOption = Annotated[float | None, seconds_option(help="The sigma of the clock's offset from UTC.")]
-Dut1Option = Annotated[float | None, seconds_option(help="UT1 − UTC, in place of the table's.")]
-PoleOption = Annotated[float | None, arcseconds_option(help="The pole, in place of the table's.")]
-IersOption = Annotated[Path | None, typer.Option(metavar="FILE", help="A newer IERS finals2000A file.")]
-StationOption = Annotated[str | None, typer.Option(metavar="NAME", help="In a job, only this station.")]
+ClockOption = Annotated[
+    float | None, seconds_option(help=UserMessage("The sigma of the clock's offset from UTC."))
+]
+Dut1Option = Annotated[float | None, seconds_option(help=UserMessage("UT1 − UTC, in place of the table's."))]
+PoleOption = Annotated[
+    float | None, arcseconds_option(help=UserMessage("The pole, in place of the table's."))
+]
+IersOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help=UserMessage("A newer IERS finals2000A file."))
+]
+StationOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help=UserMessage("In a job, only this station."))
+]
 
 
 def option(name: str, text: str, parse: Callable[[str], Value]) -> Value:
@@ -39,7 +50,7 @@ def option(name: str, text: str, parse: Callable[[str], Value]) -> Value:
     try:
         return parse(text)
     except InputError as error:
-        raise InputError(f"{name}: {error.cause}") from None
+        raise InputError(UserMessage("{key}: {cause}", key=name, cause=error.cause)) from None
 
 
 def site_option(name: str, text: str | None) -> ObserverPosition | None:
@@ -86,7 +97,8 @@ def checks_document(checks: Iterable[Check]) -> list[dict[str, str]]:
 
 def print_checks(checks: Iterable[Check]) -> None:
     """Each check on a line, with what to do under it."""
+    width = verdict_width()
     for check in checks:
-        say(f"{check.verdict.upper():9}  {check.reason}")
+        say(f"{worded(word_for(check.verdict)):{width}}  {worded(check.reason)}")
         if check.action and check.verdict is not Verdict.PASS:
-            say(f"{'':9}  {check.action}")
+            say(check.action, width + 2)

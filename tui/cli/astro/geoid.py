@@ -11,48 +11,64 @@ from device.astro.levelling import Aims, GeoidStation, Levelling, level_geoid
 from device.model.angles import ARCSECOND, DEGREE
 from device.model.commands import Sky
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.units import LengthUnit, Units
-from device.model.verdict import Verdict, is_bad
+from device.model.verdict import Verdict, is_bad, word_for
 from drivers.files.astro import read_deflections, read_lines
 from tui.cli.astro import common
 from tui.cli.output import JsonOption, exit_on_failure, placed_in, print_json, print_notes, print_table, say
 from tui.cli.quantities import arcseconds_option
+from tui.report.words import localised, small_word
 
 _USUAL = Aims()
 
 
+HELP = UserMessage("Geoid heights from deflections of the vertical.")
+
+
 def geoid(
     file: Annotated[
-        Path, typer.Argument(help="CSV of name,lat_deg,lon_deg,xi_arcsec,eta_arcsec,n_m, or a job.")
+        Path,
+        typer.Argument(help=UserMessage("CSV of name,lat_deg,lon_deg,xi_arcsec,eta_arcsec,n_m, or a job.")),
     ],
     lines: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="CSV of from,to, in place of a triangulation.")
+        Path | None,
+        typer.Option(metavar="FILE", help=UserMessage("CSV of from,to, in place of a triangulation.")),
     ] = None,
     hold: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=N", help="Hold a geoid height. Repeatable.")
+        list[str] | None, typer.Option(metavar="NAME=N", help=UserMessage("Hold a geoid height. Repeatable."))
     ] = None,
-    free: Annotated[bool, typer.Option("--free", help="Hold nothing: the heights sum to zero.")] = False,
-    sigma: Annotated[float, arcseconds_option(help="The sigma of a deflection along a line.")] = round(
-        _USUAL.sigma / ARCSECOND, 2
-    ),
+    free: Annotated[
+        bool, typer.Option("--free", help=UserMessage("Hold nothing: the heights sum to zero."))
+    ] = False,
+    sigma: Annotated[
+        float, arcseconds_option(help=UserMessage("The sigma of a deflection along a line."))
+    ] = round(_USUAL.sigma / ARCSECOND, 2),
     accuracy: Annotated[
-        str, typer.Option(metavar="LENGTH", help="The sigma wanted of one line, which limits its length.")
+        str,
+        typer.Option(
+            metavar="LENGTH", help=UserMessage("The sigma wanted of one line, which limits its length.")
+        ),
     ] = f"{_USUAL.accuracy}m",
-    lengths: Annotated[LengthUnit | None, typer.Option(help="Default: the job's, or m.")] = None,
+    lengths: Annotated[LengthUnit | None, typer.Option(help=UserMessage("Default: the job's, or m."))] = None,
     report: Annotated[
-        Path | None, typer.Option(metavar="OUT.html", help="Write a report with the contour map.")
+        Path | None,
+        typer.Option(metavar="OUT.html", help=UserMessage("Write a report with the contour map.")),
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace the report if it exists.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help=UserMessage("Replace the report if it exists."))
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Geoid heights from deflections of the vertical."""
     book = common.open_book(file, Sky())
     units = Units(lengths=lengths or (book.settings.units.lengths if book else "m"))
     aims = Aims(sigma * ARCSECOND, common.option("--accuracy", accuracy, units.parse_length))
     if not (1e-4 <= sigma <= 600 and aims.accuracy > 0):
-        raise InputError("--sigma lies between 0.0001 and 600 seconds of arc, and --accuracy above zero")
+        raise InputError(
+            UserMessage("--sigma lies between 0.0001 and 600 seconds of arc, and --accuracy above zero")
+        )
     if free and hold:
-        raise InputError("--free holds nothing, so it cannot go with --hold")
+        raise InputError(UserMessage("--free holds nothing, so it cannot go with --hold"))
     doubts = []
     if book is None:
         stations, notes = read_deflections(file)
@@ -93,7 +109,7 @@ def _held(stations: list[GeoidStation], holds: list[str], units: Units) -> list[
     for text in holds:
         name, _, height = text.rpartition("=")
         if name not in {station.name for station in stations}:
-            raise InputError(f"--hold: {text!r} is not NAME=N with one of the points")
+            raise InputError(UserMessage("--hold: {text!r} is not NAME=N with one of the points", text=text))
         heights[name] = common.option("--hold", height, units.parse_length)
     return [replace(station, held=heights.get(station.name, station.held)) for station in stations]
 
@@ -144,40 +160,70 @@ def _print(result: Levelling, units: Units) -> None:
     if result.points:
         _print_figures(result, units)
     if result.left_out:
-        say(f"Left out: {', '.join(station.name for station in result.left_out)}")
+        say(UserMessage("Left out: {names}", names=", ".join(station.name for station in result.left_out)))
     common.print_checks(result.checks)
-    say(f"Verdict: {result.verdict.upper()}")
+    say(UserMessage("Verdict: {verdict}", verdict=word_for(result.verdict)))
 
 
 def _print_figures(result: Levelling, units: Units) -> None:
-    length, unit = units.length, units.lengths
+    def length(metres: float) -> str:
+        return localised(units.length(metres))
+
+    unit = units.lengths
     points = (
-        (point.station.name, length(point.n), length(point.sigma) if point.station.held is None else "held")
+        (
+            point.station.name,
+            length(point.n),
+            length(point.sigma) if point.station.held is None else UserMessage("held"),
+        )
         for point in result.points
     )
-    print_table(("point", f"N {unit}", "sigma"), points)
+    print_table((UserMessage("point"), f"N {unit}", UserMessage("sigma")), points)
     say()
     lines = (
         (
             line.start,
             line.end,
-            f"{line.length / 1000:.1f}",
+            localised(f"{line.length / 1000:.1f}"),
             length(line.rise),
             length(line.sigma),
             length(line.residual),
         )
         for line in result.lines
     )
-    print_table(("from", "to", "km", f"rise {unit}", "sigma", "residual"), lines, left=2)
+    print_table(
+        (
+            UserMessage("from"),
+            UserMessage("to"),
+            "km",
+            UserMessage("rise {unit}", unit=unit),
+            UserMessage("sigma"),
+            UserMessage("residual"),
+        ),
+        lines,
+        left=2,
+    )
     if result.loops:
         say()
         loops = (
-            ("-".join(loop.route), length(loop.misclosure), length(loop.sigma), loop.verdict)
+            ("-".join(loop.route), length(loop.misclosure), length(loop.sigma), small_word(loop.verdict))
             for loop in result.loops
         )
-        print_table(("loop", f"misclosure {unit}", "sigma", ""), loops)
+        print_table(
+            (UserMessage("loop"), UserMessage("misclosure {unit}", unit=unit), UserMessage("sigma"), ""),
+            loops,
+        )
     say()
     if result.free:
-        say("No point is held: the heights sum to zero, and only their differences have meaning.")
+        say(
+            UserMessage("No point is held: the heights sum to zero, and only their differences have meaning.")
+        )
     limit, accuracy = result.aims.longest_line / 1000, length(result.aims.accuracy)
-    say(f"A line may be {limit:.1f} km long for a sigma of {accuracy} {unit}.")
+    say(
+        UserMessage(
+            "A line may be {limit:.1f} km long for a sigma of {accuracy} {unit}.",
+            limit=limit,
+            accuracy=accuracy,
+            unit=unit,
+        )
+    )

@@ -17,24 +17,40 @@ from device.model.angles import ARCSECOND, DEGREE
 from device.model.book import Book
 from device.model.commands import Sky
 from device.model.errors import InputError
+from device.model.messages import Figure, PluralMessage, UserMessage
 from device.model.text import iso_time
-from device.model.verdict import Verdict
+from device.model.verdict import Verdict, word_for
 from drivers.files.astro import read_pointings
 from tui.cli.astro import common
-from tui.cli.output import JsonOption, exit_on_failure, placed_in, print_json, print_notes, print_table, say
+from tui.cli.output import (
+    JsonOption,
+    exit_on_failure,
+    placed_in,
+    print_json,
+    print_notes,
+    print_rows,
+    print_table,
+    say,
+)
+from tui.report.words import localised
 
-_NO_POSITION = "give a rough position with --near LAT,LON"
+_NO_POSITION = UserMessage("give a rough position with --near LAT,LON")
+
+
+HELP = UserMessage("Astronomic latitude and longitude from equal altitudes.")
 
 
 def position(
     files: Annotated[
-        list[Path], typer.Argument(metavar="NIGHT...", help="CSV of body,utc,zenith_deg, or a job.")
+        list[Path],
+        typer.Argument(metavar="NIGHT...", help=UserMessage("CSV of body,utc,zenith_deg, or a job.")),
     ],
     near: Annotated[
-        str | None, typer.Option(metavar="LAT,LON", help="The position to about a degree.")
+        str | None, typer.Option(metavar="LAT,LON", help=UserMessage("The position to about a degree."))
     ] = None,
     geodetic: Annotated[
-        str | None, typer.Option(metavar="LAT,LON", help="The geodetic position, for the deflection.")
+        str | None,
+        typer.Option(metavar="LAT,LON", help=UserMessage("The geodetic position, for the deflection.")),
     ] = None,
     station: common.StationOption = None,
     clock_sigma: common.ClockOption = None,
@@ -44,7 +60,6 @@ def position(
     iers: common.IersOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Astronomic latitude and longitude from equal altitudes."""
     sky = common.typed_sky(clock_sigma, dut1, xp, yp, iers)
     normal = common.site_option("--geodetic", geodetic)
     rough = common.site_option("--near", near) or normal
@@ -62,7 +77,7 @@ def position(
                 normal = normal or (placed and ObserverPosition(*placed))
             for night in found:
                 if any(night.site == earlier.site for _, earlier in nights):
-                    raise InputError("this night is given twice")
+                    raise InputError(UserMessage("this night is given twice"))
                 nights.append((path, night))
     result = combine_nights([night for _, night in nights])
     tilt = normal and deflection(result.site, normal.lat, normal.lon)
@@ -75,8 +90,14 @@ def position(
     else:
         _print(result, nights)
         if tilt:
-            say(f'Deflection  xi {tilt.xi / ARCSECOND:+.2f}"  eta {tilt.eta / ARCSECOND:+.2f}"')
-        say(f"Verdict: {result.verdict.upper()}")
+            say(
+                UserMessage(
+                    'Deflection  xi {xi:+.2f}"  eta {eta:+.2f}"',
+                    xi=tilt.xi / ARCSECOND,
+                    eta=tilt.eta / ARCSECOND,
+                )
+            )
+        say(UserMessage("Verdict: {verdict}", verdict=word_for(result.verdict)))
     exit_on_failure(result.verdict)
 
 
@@ -93,10 +114,14 @@ def _of_file(path: Path, near: ObserverPosition | None, sky: Sky) -> Night:
 def _station(book: Book, station: str | None) -> str:
     stations = nights_by_station(book)
     if not stations:
-        raise InputError("too few sightings: it holds no star with use=altitude")
+        raise InputError(UserMessage("too few sightings: it holds no star with use=altitude"))
     name = book.mark(station) if station else next(iter(stations))
     if name not in stations or (station is None and len(stations) > 1):
-        raise InputError(f"its stars were timed at {', '.join(stations)}: choose one with --station")
+        raise InputError(
+            UserMessage(
+                "its stars were timed at {stations}: choose one with --station", stations=", ".join(stations)
+            )
+        )
     return name
 
 
@@ -159,29 +184,51 @@ def _night_document(path: Path, night: Night) -> dict[str, object]:
 
 def _words(site: ObserverPosition, sigma: Sigmas) -> str:
     lat, lon = format_latitude(site.lat, 3), format_longitude(site.lon, 3)
-    return f'{lat} ± {sigma.lat / ARCSECOND:.3f}"  {lon} ± {sigma.lon / ARCSECOND:.3f}"'
+    return localised(f'{lat} ± {sigma.lat / ARCSECOND:.3f}"  {lon} ± {sigma.lon / ARCSECOND:.3f}"')
 
 
 def _print(result: AstroPosition, nights: list[tuple[Path, Night]]) -> None:
-    marks = {Verdict.FAIL: "left out", Verdict.WARN: "doubtful"}
+    marks = {Verdict.FAIL: UserMessage("left out"), Verdict.WARN: UserMessage("doubtful")}
     for number, (path, night) in enumerate(nights, 1):
-        say(f"Night {number}: {path.name}, {night.count} stars")
+        say(
+            PluralMessage(
+                "Night {number}: {file}, {count} stars",
+                "Night {number}: {file}, {count} stars",
+                night.count,
+                number=number,
+                file=path.name,
+            )
+        )
         rows = (
             (
                 star.sighting.label,
                 star.sighting.name,
                 iso_time(star.sighting.time),
-                f"{star.azimuth / DEGREE:.1f}",
-                f"{star.residual / ARCSECOND:+z.2f}",
+                localised(f"{star.azimuth / DEGREE:.1f}"),
+                localised(f"{star.residual / ARCSECOND:+z.2f}"),
                 marks.get(star.verdict, ""),
             )
             for star in night.stars
         )
-        print_table(("", "star", "time", "azimuth °", 'residual "', ""), rows, left=3)
+        print_table(
+            (
+                "",
+                UserMessage("star"),
+                UserMessage("time"),
+                UserMessage("azimuth {unit}", unit="°"),
+                UserMessage("residual {unit}", unit='"'),
+                "",
+            ),
+            rows,
+            left=3,
+        )
         rho = f'{night.rho / ARCSECOND:.2f}" ± {night.sigma_rho / ARCSECOND:.2f}"'
-        say(f"{_words(night.site, night.sigma)}  rho {rho}")
+        say(UserMessage("{position}  rho {rho}", position=_words(night.site, night.sigma), rho=Figure(rho)))
         common.print_checks(night.checks)
         say()
     common.print_checks(result.checks)
-    say(f"Position  {_words(result.site, result.sigma)}")
-    say(f"Degrees   {result.site.lat / DEGREE:.7f}, {result.site.lon / DEGREE:.7f}")
+    degrees = UserMessage("{lat:.7f}, {lon:.7f}", lat=result.site.lat / DEGREE, lon=result.site.lon / DEGREE)
+    print_rows(
+        [(UserMessage("Position"), _words(result.site, result.sigma)), (UserMessage("Degrees"), degrees)],
+        left=2,
+    )

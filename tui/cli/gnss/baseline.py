@@ -15,10 +15,21 @@ from device.gnss.observations import Floats, Observations
 from device.gnss.time import from_posix, to_posix, utc_text
 from device.model.commands import SetBaseline
 from device.model.errors import InputError
+from device.model.messages import ContextMessage, PluralMessage, Sentences, UserMessage
 from device.model.text import iso_time
 from device.model.units import Units, parse_number
+from device.model.verdict import word_for
 from tui.cli.gnss import inputs
-from tui.cli.output import JsonOption, exit_on_failure, placed_in, print_json, print_table, say, warn
+from tui.cli.output import (
+    JsonOption,
+    exit_on_failure,
+    placed_in,
+    print_json,
+    print_note,
+    print_table,
+    say,
+)
+from tui.report.words import localised
 
 if TYPE_CHECKING:
     from device.gnss.baseline.vector import Vector
@@ -31,7 +42,7 @@ def _geocentric(text: str | None) -> Floats | None:
         return None
     parts = split_coordinates(text)
     if len(parts) != 3:
-        raise InputError(f"--base {text!r} is not X,Y,Z in metres")
+        raise InputError(UserMessage("--base {text!r} is not X,Y,Z in metres", text=text))
     return np.array([parse_number(part) for part in parts])
 
 
@@ -40,7 +51,9 @@ def _gps_time(text: str) -> float:
         moment = datetime.fromisoformat(text)
         return from_posix(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
     except (ValueError, OverflowError):
-        raise InputError(f"{text[:64]!r} is not a time such as 2024-05-03T10:15:00") from None
+        raise InputError(
+            UserMessage("{text!r} is not a time such as 2024-05-03T10:15:00", text=text[:64])
+        ) from None
 
 
 def _session(receiver: Observations, start: str | None, end: str | None) -> Observations:
@@ -49,8 +62,14 @@ def _session(receiver: Observations, start: str | None, end: str | None) -> Obse
     limits = (_gps_time(start) - 0.5 if start else -np.inf, _gps_time(end) + 0.5 if end else np.inf)
     part = receiver.part(*np.searchsorted(receiver.times, limits).tolist())
     if not len(part.times):
-        span = f"{utc_text(receiver.times[0])} to {utc_text(receiver.times[-1])}"
-        raise InputError(f"no epoch lies between --start and --end: the rover runs {span}")
+        first, last = utc_text(receiver.times[0]), utc_text(receiver.times[-1])
+        raise InputError(
+            UserMessage(
+                "no epoch lies between --start and --end: the rover runs {first} to {last}",
+                first=first,
+                last=last,
+            )
+        )
     return part
 
 
@@ -65,7 +84,13 @@ def _read(
     for record in recordings[1].ephemerides:
         orbits.add(record)
     if not len(orbits):
-        raise InputError(f"there are no orbits in {base} or {rover}: name a navigation file after them")
+        raise InputError(
+            UserMessage(
+                "there are no orbits in {base} or {rover}: name a navigation file after them",
+                base=base,
+                rover=rover,
+            )
+        )
     return recordings[0].observations, recordings[1].observations, orbits
 
 
@@ -79,18 +104,20 @@ def _store(job: Path, names: tuple[str, str], heights: list[str | float], vector
         units = book.settings.units
         start, end = (units.parse_length(height) if isinstance(height, str) else height for height in heights)
         if not (abs(start) <= _TALLEST_ANTENNA and abs(end) <= _TALLEST_ANTENNA):
-            raise InputError(f"an antenna height is more than {_TALLEST_ANTENNA:g} m")
+            raise InputError(
+                UserMessage("an antenna height is more than {limit:g} m", limit=_TALLEST_ANTENNA)
+            )
         covariance = tuple(vector.covariance[np.triu_indices(3)].tolist())
         dx, dy, dz = vector.offset.tolist()
         record = SetBaseline(*names, dx, dy, dz, covariance, start, end, vector.kind == "fixed")
         parse(spell(record, Units()), Units())  # the crew language's own checks on names
         for name, height in zip(names, (start, end), strict=True):
             if not height:
-                warn(f"note: the antenna height at {name} is stored as 0")
+                print_note(UserMessage("the antenna height at {name} is stored as 0", name=name))
         return [(spell(record, units), [record])]
 
     book = append_steps(job, step, time.time())
-    warn(f"note: stored in {job} as {book.baselines[-1].id}")
+    print_note(UserMessage("stored in {job} as {id}", job=job, id=book.baselines[-1].id))
 
 
 def _show(vector: "Vector", base: Floats, times: Floats, as_json: bool) -> None:
@@ -110,42 +137,88 @@ def _show(vector: "Vector", base: Floats, times: Floats, as_json: bool) -> None:
             | {"verdict": check.verdict, "reason": check.reason}
         )
         return
-    say(f"{check.verdict.upper()}  {check.reason} {check.action}".rstrip())
+    say(Sentences(word_for(check.verdict), Sentences(check.reason, check.action), separator="  "))
     values, sigmas = (*vector.offset, *local), (*np.sqrt(vector.covariance.diagonal()), *local_sigmas)
-    rows = zip(("dX", "dY", "dZ", "east", "north", "up"), values, sigmas, strict=True)
-    print_table(("antenna to antenna", "m", "sigma"), [(a, f"{b:.4f}", f"{c:.4f}") for a, b, c in rows])
-    say(f"Length {vector.length:.4f} m. {len(times)} epochs, {utc_text(times[0])} to {utc_text(times[-1])}.")
-    slips = "" if vector.kind == "code" else f", {vector.slips} slips or losses of lock"
-    say(f"RMS {vector.rms:.4f} m{slips}. Satellites: {' '.join(vector.satellites)}")
+    rows = zip(
+        ("dX", "dY", "dZ", UserMessage("east"), UserMessage("north"), ContextMessage("an axis", "up")),
+        values,
+        sigmas,
+        strict=True,
+    )
+    print_table(
+        (UserMessage("antenna to antenna"), "m", UserMessage("sigma")),
+        [(axis, localised(f"{value:.4f}"), localised(f"{sigma:.4f}")) for axis, value, sigma in rows],
+    )
+    first, last, satellites = utc_text(times[0]), utc_text(times[-1]), " ".join(vector.satellites)
+    say(
+        PluralMessage(
+            "Length {length:.4f} m. {count} epochs, {first} to {last}.",
+            "Length {length:.4f} m. {count} epochs, {first} to {last}.",
+            len(times),
+            length=vector.length,
+            first=first,
+            last=last,
+        )
+    )
+    if vector.kind == "code":
+        say(UserMessage("RMS {rms:.4f} m. Satellites: {satellites}", rms=vector.rms, satellites=satellites))
+    else:
+        say(
+            PluralMessage(
+                "RMS {rms:.4f} m, {count} slips or losses of lock. Satellites: {satellites}",
+                "RMS {rms:.4f} m, {count} slips or losses of lock. Satellites: {satellites}",
+                vector.slips,
+                rms=vector.rms,
+                satellites=satellites,
+            )
+        )
+
+
+HELP = UserMessage("Compute a static carrier-phase baseline, or code DGPS.")
 
 
 def command(
-    base: Annotated[Path, typer.Argument(help="The base's RINEX, UBX or RTCM 3 file, or a job.")],
-    rover: Annotated[Path, typer.Argument(help="The rover's.")],
-    navigation: Annotated[list[Path] | None, typer.Argument(help="Files with orbits.")] = None,
+    base: Annotated[
+        Path, typer.Argument(help=UserMessage("The base's RINEX, UBX or RTCM 3 file, or a job."))
+    ],
+    rover: Annotated[Path, typer.Argument(help=UserMessage("The rover's."))],
+    navigation: Annotated[list[Path] | None, typer.Argument(help=UserMessage("Files with orbits."))] = None,
     given: Annotated[
-        str | None, typer.Option("--base", metavar="X,Y,Z", help="The base, geocentric.")
+        str | None, typer.Option("--base", metavar="X,Y,Z", help=UserMessage("The base, geocentric."))
     ] = None,
-    code: Annotated[bool, typer.Option("--code", help="Code DGPS, without carrier phase.")] = False,
+    code: Annotated[
+        bool, typer.Option("--code", help=UserMessage("Code DGPS, without carrier phase."))
+    ] = False,
     mask: inputs.MaskOption = 15.0,
     systems: inputs.SystemsOption = "GECRJ",
     day: inputs.DateOption = None,
-    start: Annotated[str | None, typer.Option(metavar="UTC", help="Leave out earlier epochs.")] = None,
-    end: Annotated[str | None, typer.Option(metavar="UTC", help="Leave out later epochs.")] = None,
-    job: Annotated[Path | None, typer.Option(help="Store the vector in this job.")] = None,
-    first: Annotated[str | None, typer.Option("--from", metavar="NAME", help="The base's point.")] = None,
-    second: Annotated[str | None, typer.Option("--to", metavar="NAME", help="The rover's point.")] = None,
-    base_antenna: Annotated[str | None, typer.Option(metavar="HEIGHT", help="Over its mark.")] = None,
-    rover_antenna: Annotated[str | None, typer.Option(metavar="HEIGHT", help="Over its mark.")] = None,
+    start: Annotated[
+        str | None, typer.Option(metavar="UTC", help=UserMessage("Leave out earlier epochs."))
+    ] = None,
+    end: Annotated[
+        str | None, typer.Option(metavar="UTC", help=UserMessage("Leave out later epochs."))
+    ] = None,
+    job: Annotated[Path | None, typer.Option(help=UserMessage("Store the vector in this job."))] = None,
+    first: Annotated[
+        str | None, typer.Option("--from", metavar="NAME", help=UserMessage("The base's point."))
+    ] = None,
+    second: Annotated[
+        str | None, typer.Option("--to", metavar="NAME", help=UserMessage("The rover's point."))
+    ] = None,
+    base_antenna: Annotated[
+        str | None, typer.Option(metavar="HEIGHT", help=UserMessage("Over its mark."))
+    ] = None,
+    rover_antenna: Annotated[
+        str | None, typer.Option(metavar="HEIGHT", help=UserMessage("Over its mark."))
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Compute a static carrier-phase baseline, or code DGPS."""
     from device.gnss.baseline.ends import base_position, own_position
     from device.gnss.baseline.pairing import pair_up
     from device.gnss.baseline.vector import code_vector, phase_vector
 
     if any((job, first, second, base_antenna, rover_antenna)) and not (job and first and second):
-        raise InputError("to store the vector, give all of --job, --from and --to")
+        raise InputError(UserMessage("to store the vector, give all of --job, --from and --to"))
     lowest, letters, stated = inputs.mask_angle(mask), inputs.system_letters(systems), _geocentric(given)
     at_base, at_rover, orbits = _read(base, rover, navigation or [], day, letters)
     at_rover = _session(at_rover, start, end)
@@ -154,7 +227,7 @@ def command(
         own = own_position(at_base, orbits, pair.times[0], letters)
     origin, remark = base_position(at_base, own, stated)
     if remark:
-        warn(f"note: {remark}")
+        print_note(remark)
     with placed_in(rover):
         near = own_position(at_rover, orbits, pair.times[0], letters) + origin - own
     vector = code_vector(pair, origin, near, lowest)

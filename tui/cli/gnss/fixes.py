@@ -9,23 +9,25 @@ from typing import Annotated
 import typer
 
 from device.model.fixes import Dop, Fix
-from device.model.text import counted, iso_time
+from device.model.messages import PluralMessage, Sentences, UserMessage
+from device.model.text import iso_time
 from drivers.files.gnss.nmea_log import read_fixes
 from tui.cli.gnss.inputs import parse_day, progress
-from tui.cli.output import JsonOption, print_json, print_notes, print_table, say
+from tui.cli.output import JsonOption, print_json, print_note, print_notes, print_table, say
+from tui.report.words import joined, localised
 
 _HEADERS = (
     "UTC",
-    "fix",
-    "latitude",
-    "longitude",
-    "ellipsoidal h",
-    "sv",
+    UserMessage("fix"),
+    UserMessage("latitude"),
+    UserMessage("longitude"),
+    UserMessage("ellipsoidal h"),
+    UserMessage("sv"),
     "PDOP",
-    "own",
+    UserMessage("own"),
     "HDOP",
     "VDOP",
-    "age",
+    UserMessage("age"),
 )
 
 
@@ -60,34 +62,51 @@ def _row(fix: Fix, own: Dop | None) -> list[str]:
     place = (math.degrees(fix.lat or 0.0), 9), (math.degrees(fix.lon or 0.0), 9), (fix.height, 3)
     dops = (fix.pdop, 1), (own.pdop if own else None, 1), (fix.hdop, 1), (fix.vdop, 1)
     figures = (*place, (fix.satellites, 0), *dops, (fix.age, 1))
-    return [_time(fix), fix.words, *("-" if value is None else f"{value:.{n}f}" for value, n in figures)]
+    return [
+        _time(fix),
+        fix.words,
+        *("-" if value is None else localised(f"{value:.{n}f}") for value, n in figures),
+    ]
+
+
+HELP = UserMessage("List the measured positions in a receiver's NMEA.")
 
 
 def command(
-    log: Annotated[Path, typer.Argument(help="A receiver's log with NMEA in it, or a job.")],
+    log: Annotated[Path, typer.Argument(help=UserMessage("A receiver's log with NMEA in it, or a job."))],
     day: Annotated[
-        str | None, typer.Option("--date", metavar="DAY", help="The first day, UTC, of a log without dates.")
+        str | None,
+        typer.Option(
+            "--date", metavar="DAY", help=UserMessage("The first day, UTC, of a log without dates.")
+        ),
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """List the measured positions in a receiver's NMEA."""
     first_day = parse_day(day)
     noon = datetime.combine(first_day, time(12), UTC).timestamp() if first_day else None
-    with progress("reading") as report:
+    with progress(UserMessage("reading")) as report:
         found = read_fixes(log, report, noon)
-    notes = [str(note) for note in found.notes]
+    print_notes(found.notes)
     if found.damaged:
-        notes.append(f"{log}: {counted(found.damaged, 'damaged frame')} skipped")
+        print_note(
+            PluralMessage(
+                "{file}: {count:,} damaged frame skipped",
+                "{file}: {count:,} damaged frames skipped",
+                found.damaged,
+                file=log,
+            )
+        )
     if not found.fixes:
-        notes.append(f"{log}: no GGA sentence in it has a measured position")
+        print_note(UserMessage("{file}: no GGA sentence in it has a measured position", file=log))
     elif found.fixes[0].time is None:
-        notes.append(f"{log}: the log holds no date; --date gives it one")
-    print_notes(notes)
+        print_note(UserMessage("{file}: the log holds no date; --date gives it one", file=log))
     if as_json:
         epochs = list(map(_document, found.fixes, found.own_dops))
         print_json({"epochs": epochs, "without_fix": found.unmeasured, "damaged": found.damaged})
         return
     if found.fixes:
         print_table(_HEADERS, map(_row, found.fixes, found.own_dops), left=2)
-    kinds = [f"{count} {words}" for words, count in Counter(fix.words for fix in found.fixes).most_common()]
-    say(f"Epochs: {', '.join([*kinds, f'{found.unmeasured} without a fix'])}.")
+    counts = Counter(fix.words for fix in found.fixes).most_common()
+    kinds = [Sentences(str(count), words) for words, count in counts]
+    kinds.append(Sentences(str(found.unmeasured), UserMessage("without a fix")))
+    say(UserMessage("Epochs: {kinds}.", kinds=joined(kinds)))

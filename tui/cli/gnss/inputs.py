@@ -13,20 +13,26 @@ import typer
 
 from device.gnss.signals import SYSTEMS
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.files.gnss.file_bytes import Progress
 from drivers.files.gnss.sources import ALL_SYSTEMS, Recording, load
 from tui.cli.output import print_notes
 from tui.cli.quantities import degrees_option
+from tui.locale import worded
 
 DateOption = Annotated[
     str | None,
     typer.Option(
-        "--date", metavar="DAY", help="About when a log was recorded, as 2024-05-03: settles its week."
+        "--date",
+        metavar="DAY",
+        help=UserMessage("About when a log was recorded, as 2024-05-03: settles its week."),
     ),
 ]
-MaskOption = Annotated[float, degrees_option("--mask", help="The lowest elevation used, in degrees.")]
+MaskOption = Annotated[
+    float, degrees_option("--mask", help=UserMessage("The lowest elevation used, in degrees."))
+]
 SystemsOption = Annotated[
-    str, typer.Option("--systems", help="G GPS, E Galileo, C BeiDou, R GLONASS, J QZSS.")
+    str, typer.Option("--systems", help=UserMessage("G GPS, E Galileo, C BeiDou, R GLONASS, J QZSS."))
 ]
 
 _QUIET_SECONDS = 2.0
@@ -35,7 +41,9 @@ _QUIET_SECONDS = 2.0
 def mask_angle(degrees: float) -> float:
     """`--mask` in radians."""
     if not 0 <= degrees < 90:
-        raise InputError(f"--mask {degrees:g} is not an elevation from 0 up to 90 degrees")
+        raise InputError(
+            UserMessage("--mask {degrees:g} is not an elevation from 0 up to 90 degrees", degrees=degrees)
+        )
     return math.radians(degrees)
 
 
@@ -44,13 +52,15 @@ def system_letters(text: str) -> str:
     letters = set(text.upper()) - set(", +")
     if not letters or letters - set(SYSTEMS):
         choices = ", ".join(f"{letter} {name}" for letter, name in SYSTEMS.items())
-        raise InputError(f"--systems {text!r} is not a choice of: {choices}")
+        raise InputError(
+            UserMessage("--systems {text!r} is not a choice of: {choices}", text=text, choices=choices)
+        )
     return "".join(letter for letter in SYSTEMS if letter in letters)
 
 
 def read(paths: Sequence[Path], day: str | None = None, systems: str = ALL_SYSTEMS) -> Recording:
     """Load logs, RINEX files or a job, and print what there is to say about them."""
-    with progress("reading") as report:
+    with progress(UserMessage("reading")) as report:
         recording = load(paths, parse_day(day), report, systems)
     print_notes(recording.notes)
     return recording
@@ -59,12 +69,17 @@ def read(paths: Sequence[Path], day: str | None = None, systems: str = ALL_SYSTE
 def require_observations(recording: Recording, path: Path) -> None:
     """Refuse a recording without a single measurement."""
     if not len(recording.observations.times):
-        advice = (
-            "only orbits: name the observation file as well"
-            if len(recording.ephemerides)
-            else "and a log needs UBX RXM-RAWX, RXM-RAW or RTCM 3 observations for that"
-        )
-        raise InputError(f"there are no observations (pseudoranges) in it, {advice}", file=path)
+        if len(recording.ephemerides):
+            cause = UserMessage(
+                "there are no observations (pseudoranges) in it, only orbits: name the observation file"
+                " as well"
+            )
+        else:
+            cause = UserMessage(
+                "there are no observations (pseudoranges) in it, and a log needs UBX RXM-RAWX, RXM-RAW "
+                "or RTCM 3 observations for that"
+            )
+        raise InputError(cause, file=path)
 
 
 def parse_day(text: str | None) -> date | None:
@@ -74,9 +89,11 @@ def parse_day(text: str | None) -> date | None:
     try:
         day = date.fromisoformat(text.replace("/", "-").partition("T")[0].partition(" ")[0])
     except ValueError:
-        raise InputError(f"--date {text!r} is not a day such as 2024-05-03") from None
+        raise InputError(UserMessage("--date {text!r} is not a day such as 2024-05-03", text=text)) from None
     if not 1980 <= day.year < 2100:
-        raise InputError(f"--date {text} is not between 1980, when GPS time began, and 2099")
+        raise InputError(
+            UserMessage("--date {text} is not between 1980, when GPS time began, and 2099", text=text)
+        )
     return day
 
 
@@ -89,7 +106,8 @@ def progress(doing: str) -> Iterator[Progress]:
     def report(share: float) -> None:
         nonlocal due, shown
         if time.monotonic() >= due:
-            due, shown = time.monotonic() + (0.1 if terminal else _QUIET_SECONDS), f"{doing} {share:4.0%}"
+            due = time.monotonic() + (0.1 if terminal else _QUIET_SECONDS)
+            shown = f"{worded(doing)} {share:4.0%}"
             print(shown, end="\r" if terminal else "\n", file=sys.stderr, flush=True)
 
     try:

@@ -6,9 +6,11 @@ from typing import Annotated
 import typer
 
 from device.geodesy.geographic import parse_position
+from device.model.messages import UserMessage
 from drivers.ntrip.caster import parse_caster
 from drivers.ntrip.protocol import Mountpoint
 from tui.cli.output import JsonOption, print_json, print_table
+from tui.report.words import localised
 
 
 def _document(stream: Mountpoint, distance: float | None) -> dict[str, object]:
@@ -24,12 +26,18 @@ def _document(stream: Mountpoint, distance: float | None) -> dict[str, object]:
     }
 
 
+HELP = UserMessage("List an NTRIP caster's streams.")
+
+
 def command(
-    url: Annotated[str, typer.Argument(help="The caster: ntrip://HOST:PORT, or ntrips://HOST:PORT for TLS.")],
-    near: Annotated[str | None, typer.Option(metavar="LAT,LON", help="List the nearest first.")] = None,
+    url: Annotated[
+        str, typer.Argument(help=UserMessage("The caster: ntrip://HOST:PORT, or ntrips://HOST:PORT for TLS."))
+    ],
+    near: Annotated[
+        str | None, typer.Option(metavar="LAT,LON", help=UserMessage("List the nearest first."))
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """List an NTRIP caster's streams."""
     from drivers.ntrip.client import source_table
 
     here = None if near is None else parse_position(near)
@@ -41,9 +49,20 @@ def command(
     rows = [
         (
             *(stream.name, stream.place, stream.format, stream.systems),
-            "yes" if stream.needs_position else "no",
-            "-" if distance is None else f"{distance / 1000:.1f}",
+            UserMessage("yes") if stream.needs_position else UserMessage("no"),
+            "-" if distance is None else localised(f"{distance / 1000:.1f}"),
         )
         for stream, distance in streams
     ]
-    print_table(("mountpoint", "place", "format", "systems", "needs GGA", "km"), rows, left=5)
+    print_table(
+        (
+            UserMessage("mountpoint"),
+            UserMessage("place"),
+            UserMessage("format"),
+            UserMessage("systems"),
+            UserMessage("needs GGA"),
+            "km",
+        ),
+        rows,
+        left=5,
+    )

@@ -12,32 +12,39 @@ from msgspec.structs import replace
 from device.gnss.observations import Observations
 from device.gnss.solve import solve
 from device.model.errors import InputError
+from device.model.messages import PluralMessage, UserMessage
 from drivers.files.atomic import writing
 from drivers.files.gnss.rinex_writer import write_navigation, write_observations
 from drivers.files.gnss.sources import Recording
 from tui.cli.gnss import inputs
-from tui.cli.output import JsonOption, print_json, say, warn
+from tui.cli.output import JsonOption, print_json, print_note, say
 
 _SAMPLE_EPOCHS = 300
 
 
+HELP = UserMessage("Write RINEX 3 observation and navigation files from a log or a job.")
+
+
 def command(
-    log: Annotated[Path, typer.Argument(metavar="LOG", help="A UBX or RTCM 3 log, or a job.")],
+    log: Annotated[Path, typer.Argument(metavar="LOG", help=UserMessage("A UBX or RTCM 3 log, or a job."))],
     out: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[OUT]", help="The observation file, or a folder. Default: LOG's name with .obs."
+            metavar="[OUT]",
+            help=UserMessage("The observation file, or a folder. Default: LOG's name with .obs."),
         ),
     ] = None,
     nav: Annotated[
-        Path | None, typer.Option("--nav", help="The navigation file. Default: OUT's name with .nav.")
+        Path | None,
+        typer.Option("--nav", help=UserMessage("The navigation file. Default: OUT's name with .nav.")),
     ] = None,
     date: inputs.DateOption = None,
-    marker: Annotated[str | None, typer.Option(help="The mark's name. Default: LOG's name.")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+    marker: Annotated[
+        str | None, typer.Option(help=UserMessage("The mark's name. Default: LOG's name."))
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help=UserMessage("Replace files that exist."))] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Write RINEX 3 observation and navigation files from a log or a job."""
     recording = inputs.read([log], date)
     inputs.require_observations(recording, log)
     name = Path(log.name.removesuffix(".gz")).stem
@@ -46,23 +53,38 @@ def command(
     nav = (nav or _navigation_path(out)) if len(recording.ephemerides) else None
     paths = [path.resolve() for path in (log, out, nav) if path]
     if len(set(paths)) < len(paths):
-        raise InputError("the log, the observation file and the navigation file need a name each", file=out)
+        raise InputError(
+            UserMessage("the log, the observation file and the navigation file need a name each"), file=out
+        )
     observations = _described(recording, marker or recording.observations.station.marker or name)
-    with ExitStack() as files, inputs.progress("writing") as report:
+    with ExitStack() as files, inputs.progress(UserMessage("writing")) as report:
         stream = files.enter_context(writing(out, replace=force))
         if nav:
             write_navigation(files.enter_context(writing(nav, replace=force)), recording.ephemerides)
         write_observations(stream, observations, report)
     epochs, orbits = len(observations.times), len(recording.ephemerides)
     if not nav:
-        warn(f"note: {log}: there are no orbits (ephemerides) in it, so no navigation file was written")
+        print_note(
+            UserMessage(
+                "{file}: there are no orbits (ephemerides) in it, so no navigation file was written", file=log
+            )
+        )
     if as_json:
         files_written = {"observations": str(out), "navigation": nav and str(nav)}
         print_json(files_written | {"epochs": epochs, "ephemerides": orbits, "damaged": recording.damaged})
         return
-    say(f"{out}: {epochs} epochs of {len(observations.counts())} satellites")
+    satellites = PluralMessage("{count} satellites", "{count} satellites", len(observations.counts()))
+    say(
+        PluralMessage(
+            "{file}: {count} epochs of {satellites}",
+            "{file}: {count} epochs of {satellites}",
+            epochs,
+            file=out,
+            satellites=satellites,
+        )
+    )
     if nav:
-        say(f"{nav}: {orbits} ephemerides")
+        say(PluralMessage("{file}: {count} ephemerides", "{file}: {count} ephemerides", orbits, file=nav))
 
 
 def _navigation_path(out: Path) -> Path:

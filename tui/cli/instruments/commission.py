@@ -17,6 +17,7 @@ from device.language.lookup import looked_up
 from device.language.tokens import quote
 from device.model.commands import Pole
 from device.model.errors import InputError, InstrumentError
+from device.model.messages import Sentences, UserMessage
 from device.model.profiles import Catalogue, InstrumentProfile, split_connection
 from device.model.readings import Reading
 from device.model.stations import Measure
@@ -34,20 +35,30 @@ from tui.locale import worded
 Value = TypeVar("Value")
 
 _SHOTS = (
-    ("shot", "Aim at the prism in face I"),
-    ("shot", "Aim at the same prism in face II"),
-    ("angles", "Go back to face I, turn to the right by about a quarter turn"),
+    ("shot", UserMessage("Aim at the prism in face I, and press Enter")),
+    ("shot", UserMessage("Aim at the same prism in face II, and press Enter")),
+    ("angles", UserMessage("Go back to face I, turn to the right by about a quarter turn, and press Enter")),
 )
+_OUTCOMES = {
+    "agrees": UserMessage("agrees"),
+    "differs": UserMessage("differs"),
+    "not settled": UserMessage("not settled"),
+}
 
 
 class _StoppedError(InputError):
     """The crew has left before the end."""
 
 
-def _ask(question: str, read: Callable[[str], Value]) -> Value:
+def _ask(question: str, read: Callable[[str], Value], indent: int = 0) -> Value:
     """Ask until the answer can be read."""
     while True:
-        print(f"{question}: ", end="", file=sys.stderr, flush=True)
+        print(
+            " " * indent + worded(UserMessage("{question}:", question=question)),
+            end=" ",
+            file=sys.stderr,
+            flush=True,
+        )
         try:
             line = sys.stdin.readline()
         except KeyboardInterrupt:
@@ -55,30 +66,33 @@ def _ask(question: str, read: Callable[[str], Value]) -> Value:
         if not sys.stdin.isatty() or not line:
             warn(line.strip())
         if not line or line.strip().lower() == "q":
-            raise _StoppedError("commissioning was stopped, and no profile is written")
+            raise _StoppedError(UserMessage("commissioning was stopped, and no profile is written"))
         try:
             return read(line.strip())
         except InputError as error:
-            warn(f"  {worded(error.message)}")
+            warn(error.message, 2)
 
 
 def _choose(question: str, *choices: str) -> str:
     def read(text: str) -> str:
         if text.lower() not in choices:
-            raise InputError(f"type one of {', '.join(choices)}")
+            raise InputError(UserMessage("type one of {choices}", choices=", ".join(choices)))
         return text.lower()
 
-    return _ask(f"{question} ({', '.join(choices)})", read)
+    return _ask(Sentences(question, f"({', '.join(choices)})"), read)
 
 
 def _connection(port: str, catalogue: Catalogue) -> tuple[InstrumentProfile, str]:
     if "@" not in port:
-        warn(f"Looking for the instrument on {port}.")
+        warn(UserMessage("Looking for the instrument on {port}.", port=port))
         answer = probe(port, catalogue)
         if answer is None or answer.role != "instrument":
             raise InstrumentError(
-                f"No total station answers on {port}: switch it on and enable its interface, "
-                f"or name its model as PROFILE@{port}."
+                UserMessage(
+                    "No total station answers on {port}: switch it on and enable its interface, or name its"
+                    " model as PROFILE@{port}.",
+                    port=port,
+                )
             )
         port = answer.connection
     name, port = split_connection(port)
@@ -89,36 +103,41 @@ class _Trial:
     """The questions and the shots."""
 
     def __init__(self, model: InstrumentProfile, catalogue: Catalogue) -> None:
-        angles = _choose("The angle unit on its display", "gon", "dms", "deg", "mil")
-        lengths = _choose("The length unit", "m", "ft", "usft")
+        angles = _choose(UserMessage("The angle unit on its display"), "gon", "dms", "deg", "mil")
+        lengths = _choose(UserMessage("The length unit"), "m", "ft", "usft")
         self.units = msgspec.convert(
             {"angles": "gon" if angles == "mil" else angles, "lengths": lengths}, Units
         )
         self._suffix = "mil" if angles == "mil" else ""
         self.model = model
         self.profile, self.keys = commissioning.trial_profile(model, angles, lengths)
-        self.prism = _ask("The prism, by name or as -30mm", lambda text: _constant_of(text, catalogue))
+        self.prism = _ask(
+            UserMessage("The prism, by name or as -30mm"), lambda text: _constant_of(text, catalogue)
+        )
         self.taped = _ask(
-            "The taped slope distance to it, if you have one",
+            UserMessage("The taped slope distance to it, if you have one"),
             lambda text: self.units.parse_length(text) if text else None,
         )
         self.shown: list[Shown] = []
 
     def shoot(self, session: Session) -> None:
         """Take each shot, and ask what the display shows."""
-        warn("Set the instrument for that prism, as you do for work.")
+        warn(UserMessage("Set the instrument for that prism, as you do for work."))
         for verb, instruction in _SHOTS:
             while True:
-                _ask(f"{instruction}, and press Enter", str)
+                _ask(instruction, str)
                 outcome = session.submit(f"{verb} P").result()
                 session.raise_crash()
                 for notice in outcome.notices:
-                    warn(f"  {worded(notice)}")
+                    warn(notice, 2)
                 if outcome.error is None:
                     break
-                warn(f"  {worded(outcome.error)} Try again, or type q.")
-            hz, vertical = (_ask(f"  {label} on the display", self._angle) for label in ("Hz", "V"))
-            slope = _ask("  The slope distance", self._distance) if verb == "shot" else None
+                warn(Sentences(outcome.error, UserMessage("Try again, or type q.")), 2)
+            hz, vertical = (
+                _ask(UserMessage("{label} on the display", label=label), self._angle, 2)
+                for label in ("Hz", "V")
+            )
+            slope = _ask(UserMessage("The slope distance"), self._distance, 2) if verb == "shot" else None
             self.shown.append(Shown(hz, vertical, slope))
 
     def judge(self, events: list[recording.AnyEvent]) -> list[Finding]:
@@ -126,7 +145,13 @@ class _Trial:
         self.keys |= commissioning.scale_keys(self.profile, _readings(events)[0], self.shown[0])
         readings = _readings(recording.read_again(events, replace(self.profile, **self.keys)))
         if len(readings) != len(self.shown):
-            return [Finding("readings", "differs", "no scale fits both the line and the display")]
+            return [
+                Finding(
+                    UserMessage("readings"),
+                    "differs",
+                    UserMessage("no scale fits both the line and the display"),
+                )
+            ]
         first, second, turned = readings
         constant, keys = commissioning.prism_constant(self.model, first, self.prism, self.taped, self.units)
         self.keys |= keys
@@ -142,14 +167,14 @@ class _Trial:
 
     def _distance(self, text: str) -> float:
         if (metres := self.units.parse_length(text)) <= 0:
-            raise InputError("a distance is above zero")
+            raise InputError(UserMessage("a distance is above zero"))
         return metres
 
 
 def _constant_of(text: str, catalogue: Catalogue) -> float:
     pole = looked_up(Pole(prism=text), catalogue)
     if not isinstance(pole, Pole) or pole.constant is None:
-        raise InputError("name the prism: `tribrach profiles` lists them")
+        raise InputError(UserMessage("name the prism: `tribrach profiles` lists them"))
     return pole.constant
 
 
@@ -184,7 +209,9 @@ def _measure(
             events = recording.record(journal, whole=True)
     if stopped:
         write_file(out, recording.encode(events), replace=force)
-        raise InputError(f"{stopped.message}. The exchange so far is in {out}")
+        raise InputError(
+            UserMessage("{cause}. The exchange so far is in {file}", cause=stopped.message, file=out)
+        )
     return events
 
 
@@ -197,28 +224,50 @@ def _write_profile(path: Path, model: InstrumentProfile, keys: Keys, force: bool
     write_file(path, f"# Written by tribrach commission.\n{entry}\n", replace=force)
 
 
+HELP = UserMessage(
+    "Compare an instrument's first shots with its display, and write its profile. No motor moves."
+)
+
+
 def command(
-    port: Annotated[str, typer.Argument(help="A port, or PROFILE@PORT where you know the model.")],
-    name: Annotated[str | None, typer.Option(help="Of the new profile; my-PROFILE unless given.")] = None,
-    out: Annotated[Path | None, typer.Option(help="The recording; NAME.jsonl unless given.")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace the profile and the recording.")] = False,
+    port: Annotated[
+        str, typer.Argument(help=UserMessage("A port, or PROFILE@PORT where you know the model."))
+    ],
+    name: Annotated[
+        str | None, typer.Option(help=UserMessage("Of the new profile; my-PROFILE unless given."))
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help=UserMessage("The recording; NAME.jsonl unless given."))
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help=UserMessage("Replace the profile and the recording."))
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Compare an instrument's first shots with its display, and write its profile. No motor moves."""
     catalogue = load_catalogue()
     model, port = _connection(port, catalogue)
     name = (name or f"my-{model.name}").lower()
     if not PROFILE_NAME.fullmatch(name) or name == model.name:
-        raise InputError(f"--name needs a new name of letters, digits and . + - only, not {name!r}")
+        raise InputError(
+            UserMessage("--name needs a new name of letters, digits and . + - only, not {name!r}", name=name)
+        )
     path, out = user_folder() / f"{name}.toml", out or Path(f"{name}.jsonl")
     if name in catalogue.instruments and not path.exists():
-        raise InputError(f"there is a profile {name} already: choose another --name")
+        raise InputError(UserMessage("there is a profile {name} already: choose another --name", name=name))
     for target in (path, out):
         if target.exists() and not force:
-            raise InputError("it exists already: choose another --name, or say --force", file=target)
+            raise InputError(
+                UserMessage("it exists already: choose another --name, or say --force"), file=target
+            )
     if not out.absolute().parent.is_dir():
-        raise InputError("its folder does not exist", file=out)
-    warn(f"Commissioning {model.title} on {port}. It takes three shots and one prism; q stops.")
+        raise InputError(UserMessage("its folder does not exist"), file=out)
+    warn(
+        UserMessage(
+            "Commissioning {title} on {port}. It takes three shots and one prism; q stops.",
+            title=model.title,
+            port=port,
+        )
+    )
     trial = _Trial(model, catalogue)
     events = _measure(trial, catalogue, port, out, force)
     findings = trial.judge(events)
@@ -234,11 +283,24 @@ def command(
         written = {"profile": name, "file": str(path), "keys": keys} if sound else {"profile": None}
         print_json({"agrees": sound, "findings": findings, "recording": str(out), **written})
     else:
-        rows = ((worded(found.subject), found.outcome, worded(found.detail)) for found in findings)
-        print_table(("what", "result", "detail"), rows, left=3)
+        rows = ((found.subject, _OUTCOMES[found.outcome], found.detail) for found in findings)
+        print_table((UserMessage("what"), UserMessage("result"), UserMessage("detail")), rows, left=3)
         if sound:
-            say(f"Wrote {path}, with {', '.join(keys) or 'no key of its own'}. Connect as {name}@{device}.")
+            own = ", ".join(keys) or UserMessage("no key of its own")
+            say(
+                UserMessage(
+                    "Wrote {path}, with {keys}. Connect as {name}@{device}.",
+                    path=path,
+                    keys=own,
+                    name=name,
+                    device=device,
+                )
+            )
         else:
-            say("Do not survey with it yet. No profile is written: put right what differs, and try again.")
-        say(f"The exchange is in {out}. Sent with a report, it can become a test.")
+            say(
+                UserMessage(
+                    "Do not survey with it yet. No profile is written: put right what differs, and try again."
+                )
+            )
+        say(UserMessage("The exchange is in {out}. Sent with a report, it can become a test.", out=out))
     raise typer.Exit(0 if sound else 1)

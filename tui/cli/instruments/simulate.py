@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from device.model.errors import InputError
+from device.model.messages import UserMessage
 from drivers.profiles import load_catalogue
 from simulator.field.devices import virtual_device
 from simulator.field.faults import FAULTS, FaultyLine, parse_faults
@@ -26,23 +27,40 @@ class Listen(StrEnum):
     TCP = "tcp"
 
 
+HELP = UserMessage(
+    "Serve a virtual instrument or receiver until stopped. The first line of output is its port."
+)
+
+
 def command(
-    profile: Annotated[str, typer.Argument(help="An instrument or receiver: see `tribrach profiles`.")],
-    scenario: Annotated[str | None, typer.Option(help="A shipped scenario, or a TOML file.")] = None,
-    fault: Annotated[
-        list[str] | None, typer.Option(help=f"NAME or NAME=CHANCE: {', '.join(FAULTS)}.")
+    profile: Annotated[
+        str, typer.Argument(help=UserMessage("An instrument or receiver: see `tribrach profiles`."))
+    ],
+    scenario: Annotated[
+        str | None, typer.Option(help=UserMessage("A shipped scenario, or a TOML file."))
     ] = None,
-    listen: Annotated[Listen, typer.Option(help="A pseudo-terminal, or TCP on loopback.")] = (
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(help=UserMessage("NAME or NAME=CHANCE: {faults}.", faults=", ".join(FAULTS))),
+    ] = None,
+    listen: Annotated[Listen, typer.Option(help=UserMessage("A pseudo-terminal, or TCP on loopback."))] = (
         Listen.PTY if os.name == "posix" else Listen.TCP
     ),
-    repeat: Annotated[int, typer.Option(min=1, help="Distances to each sight before the next.")] = 1,
+    repeat: Annotated[
+        int, typer.Option(min=1, help=UserMessage("Distances to each sight before the next."))
+    ] = 1,
     as_json: JsonOption = False,
 ) -> None:
-    """Serve a virtual instrument or receiver until stopped. The first line of output is its port."""
     catalogue = load_catalogue()
     models = catalogue.receivers | catalogue.instruments | catalogue.levels
     if profile.lower() not in models:
-        raise InputError(f"there is no profile {profile!r}; the choices are {', '.join(models)}")
+        raise InputError(
+            UserMessage(
+                "there is no profile {name!r}; the choices are {choices}",
+                name=profile,
+                choices=", ".join(models),
+            )
+        )
     scenario = scenario or ("levelling" if profile.lower() in catalogue.levels else None)
     model, chances, day = models[profile.lower()], parse_faults(fault or ()), load_scenario(scenario)
     world = day.world()
@@ -60,7 +78,13 @@ def command(
             else:
                 say(server.port)
                 sys.stdout.flush()
-                warn(f"Connect as {model.name}@{server.port}. Ctrl-C stops the simulator.")
+                warn(
+                    UserMessage(
+                        "Connect as {name}@{port}. Ctrl-C stops the simulator.",
+                        name=model.name,
+                        port=server.port,
+                    )
+                )
             server.serve()
     finally:
         signal.signal(signal.SIGTERM, before)

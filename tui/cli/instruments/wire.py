@@ -8,23 +8,40 @@ import typer
 from device.job.entries import INSTRUMENT, LEVEL, RECEIVER
 from device.job.journal import Journal
 from device.model.errors import InputError
+from device.model.messages import PluralMessage, UserMessage
 from device.model.text import iso_time
 from drivers.files.atomic import write_file
 from drivers.ports import recording
 from drivers.ports.wire import legible
 from tui.cli.output import JsonOption, print_json, say
 
+_SILENCES = {
+    INSTRUMENT: UserMessage("No bytes passed on the instrument's line."),
+    RECEIVER: UserMessage("No bytes passed on the receiver's line."),
+    LEVEL: UserMessage("No bytes passed on the level's line."),
+}
+
+
+HELP = UserMessage("Show the bytes that a job exchanged, or export them as a recording for a bug report.")
+
 
 def command(
-    job: Annotated[Path, typer.Argument(help="The job, which may be open in another window.")],
-    out: Annotated[Path | None, typer.Option(help="Write a small recording to this .jsonl file.")] = None,
-    whole: Annotated[bool, typer.Option("--all", help="Record everything, not only the last.")] = False,
-    receiver: Annotated[bool, typer.Option("--receiver", help="Show the receiver's line.")] = False,
-    level: Annotated[bool, typer.Option("--level", help="Show the level's line.")] = False,
-    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    job: Annotated[Path, typer.Argument(help=UserMessage("The job, which may be open in another window."))],
+    out: Annotated[
+        Path | None, typer.Option(help=UserMessage("Write a small recording to this .jsonl file."))
+    ] = None,
+    whole: Annotated[
+        bool, typer.Option("--all", help=UserMessage("Record everything, not only the last."))
+    ] = False,
+    receiver: Annotated[
+        bool, typer.Option("--receiver", help=UserMessage("Show the receiver's line."))
+    ] = False,
+    level: Annotated[bool, typer.Option("--level", help=UserMessage("Show the level's line."))] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help=UserMessage("Replace the file if it exists."))
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Show the bytes that a job exchanged, or export them as a recording for a bug report."""
     with Journal(job) as journal:
         if out is None:
             _show(journal, RECEIVER if receiver else LEVEL if level else INSTRUMENT, as_json)
@@ -32,13 +49,21 @@ def command(
         events = recording.record(journal, whole=whole)
     if not events:
         raise InputError(
-            "no instrument or receiver was ever connected, so there is nothing to record", file=job
+            UserMessage("no instrument or receiver was ever connected, so there is nothing to record"),
+            file=job,
         )
     write_file(out, recording.encode(events), replace=force)
     if as_json:
         print_json({"file": str(out), "events": len(events)})
     else:
-        say(f"Wrote {len(events)} events to {out}. They hold readings and fixes, but no control.")
+        say(
+            PluralMessage(
+                "Wrote {count} events to {file}. They hold readings and fixes, but no control.",
+                "Wrote {count} events to {file}. They hold readings and fixes, but no control.",
+                len(events),
+                file=out,
+            )
+        )
 
 
 def _show(journal: Journal, channel: str, as_json: bool) -> None:
@@ -52,4 +77,4 @@ def _show(journal: Journal, channel: str, as_json: bool) -> None:
         silent = False
         say(f"{iso_time(time)} {'>' if sent else '<'} {legible(data)}")
     if silent:
-        say(f"No bytes passed on the {channel}'s line.")
+        say(_SILENCES[channel])
