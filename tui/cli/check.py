@@ -27,7 +27,7 @@ from tui.cli.sources import SourceOptions, reads_source
 from tui.levelling import line_summary
 from tui.locale import worded
 from tui.report.tables import headline, mean_row, rival_line
-from tui.report.words import joined, localised, verdict_width
+from tui.report.words import joined, verdict_width
 
 _MOST_LINES = 4
 _Items = TypeVar("_Items", bound=Collection[object])
@@ -219,7 +219,7 @@ class _Text:
         said = UserMessage(
             "{route}: {length}", route=" - ".join(traverse.route), length=Length(traverse.length, self.units)
         )
-        ratio = localised(f"1:{traverse.ratio:,.0f}") if traverse.ratio else ""
+        ratio = UserMessage("1:{ratio:,.0f}", ratio=traverse.ratio) if traverse.ratio else ""
         self._line(word_for(traverse.verdict), joined((said, ratio)))
         self._checks(traverse.checks)
 

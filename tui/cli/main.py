@@ -19,8 +19,8 @@ from device.model.messages import UserMessage
 from drivers.shutdown import listen_for_shutdown
 from tui.cli.output import warn
 from tui.cli.quantities import with_positions_joined
-from tui.locale.choice import choose_for_the_user
 from tui.cli.usage import Command, Group, worded_command
+from tui.locale.choice import choose_for_the_user
 
 COMMANDS = {
     "start": ("start", UserMessage("Choose a recent job, a new one, or practice.")),
@@ -117,7 +117,7 @@ def _application(asked: str | None) -> typer.Typer:
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
     if trouble := choose_for_the_user():
-        warn(Sentences("tribrach:", trouble))
+        warn(UserMessage("tribrach: {error}", error=trouble))
     if not arguments and sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
         arguments = ["start"]
     try:

@@ -74,7 +74,7 @@ def placed_in(path: Path) -> Iterator[None]:
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> None:
     """Columns as wide as their cells: the first `left` set to the left, the rest to the right.
 
-    A cell is a message, a name, or a figure that has been `localised`.
+    A cell is a message, a name, or a figure from `tui.locale.figure`.
     """
     print_rows((headers, *rows), left=left)
 

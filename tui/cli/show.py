@@ -12,16 +12,18 @@ from device.language.parser import spell
 from device.model.angles import DEGREE, GON
 from device.model.book import Book, Constraint, Role, Setup, Shot
 from device.model.commands import Fit
-from device.model.fixes import FixType
 from device.model.messages import ContextMessage, Sentences, UserMessage
+from device.model.standards import FixType
+from device.model.stored_text import StoredText
 from device.model.text import iso_time
 from device.survey.computed_points import misfits
 from device.survey.results import Assessment
 from tui.cli.levelling import print_level_book
 from tui.cli.output import JsonOption, print_json, print_table, say
 from tui.cli.sources import SourceOptions, reads_source
+from tui.locale import figure
 from tui.report.tables import cell, placed_points
-from tui.report.words import alarm_word, localised
+from tui.report.words import alarm_word
 
 
 def gon(radians: float | None) -> float | None:
@@ -183,8 +185,8 @@ def _print_shots(book: Book) -> None:
                 str(shot.id),
                 shot.target,
                 shot.code,
-                localised(units.direction(shot.hz)),
-                "" if shot.zenith is None else localised(units.angle(shot.zenith)),
+                figure(units.direction(shot.hz)),
+                "" if shot.zenith is None else figure(units.angle(shot.zenith)),
                 cell(shot.slope, units)
                 or (
                     UserMessage("hd {distance}", distance=cell(shot.horizontal, units))
@@ -239,8 +241,8 @@ def _print(book: Book, assessment: Assessment) -> None:
                     occupation.id,
                     occupation.name,
                     _FIXES[occupation.fix],
-                    localised(f"{occupation.lat / DEGREE:.9f}"),
-                    localised(f"{occupation.lon / DEGREE:.9f}"),
+                    figure(f"{occupation.lat / DEGREE:.9f}"),
+                    figure(f"{occupation.lon / DEGREE:.9f}"),
                     cell(occupation.height, units),
                     cell(occupation.lift, units),
                     str(occupation.base),
@@ -282,7 +284,7 @@ def _print(book: Book, assessment: Assessment) -> None:
                 _DESIGNS[design.kind],
                 cell(design.start_m, units),
                 cell(design.end_m, units),
-                design.refused,
+                StoredText(design.refused),
             )
             for design in designs
         )

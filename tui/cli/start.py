@@ -9,6 +9,7 @@ import typer
 
 from device.model.errors import InputError, InternalError, TribrachError
 from device.model.messages import UserMessage
+from device.model.os_errors import os_cause
 from tui.cli.screen import need_terminal, run_screen
 from tui.screens.common.preferences import RECENT_JOBS, preferences
 
@@ -51,7 +52,7 @@ def _work(job: Path, folder: Path) -> None:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(
-                UserMessage("the folder cannot be made: {cause}", cause=error.strerror), file=folder
+                UserMessage("the folder cannot be made: {cause}", cause=os_cause(error)), file=folder
             ) from None
     field.command(job)
 

@@ -8,7 +8,7 @@ from device.model.messages import ContextMessage, UserMessage
 from device.model.points import Ellipse
 from device.model.units import Units
 from tui.cli.output import print_table, say
-from tui.report.words import localised
+from tui.locale import figure
 
 PPM = 1e-6
 _VISITS = {"before": UserMessage("before"), "after": UserMessage("after")}
@@ -57,13 +57,13 @@ def _change(change: Change) -> dict[str, object]:
     return document
 
 
-def figure_document(figure: Figure) -> dict[str, object]:
+def figure_document(shape: Figure) -> dict[str, object]:
     """One figure for JSON."""
-    visits = zip(_VISITS, figure.absolute, figure.relative, strict=False)
+    visits = zip(_VISITS, shape.absolute, shape.relative, strict=False)
     return {
-        "points": figure.names,
-        "centre": dict(zip("en", figure.centre, strict=True)),
-        "change": figure.change and _change(figure.change),
+        "points": shape.names,
+        "centre": dict(zip("en", shape.centre, strict=True)),
+        "change": shape.change and _change(shape.change),
         **{
             visit: {"absolute": _precision(absolute), "relative": _precision(relative)}
             for visit, absolute, relative in visits
@@ -79,23 +79,21 @@ def _cell(element: Element | None, spell: Callable[[float, str], str], sign: str
     if element is None:
         return ""
     sigma = "" if element.sigma is None else f" ±{spell(element.sigma, '')}"
-    return localised(f"{spell(element.value, sign)}{sigma}{'*' if element.significant else ' '}")
+    return figure(f"{spell(element.value, sign)}{sigma}{'*' if element.significant else ' '}")
 
 
 def _stretch(change: Change, units: Units) -> str:
     """The bearing of the greatest stretch, unless noise alone may have set it."""
     oval, bearing = change.ovalisation, change.stretch_bearing
     return (
-        ""
-        if oval is None or bearing is None or oval.significant is False
-        else localised(units.angle(bearing))
+        "" if oval is None or bearing is None or oval.significant is False else figure(units.angle(bearing))
     )
 
 
 def print_figures(figures: Sequence[Figure], units: Units, *, in_full: bool) -> None:
     """The table of changes and, `in_full`, each figure's precision."""
     fine, angle = units.fine_length_unit, units.fine_angle_unit
-    changes = [("-".join(figure.names), figure.change) for figure in figures if figure.change]
+    changes = [("-".join(shape.names), shape.change) for shape in figures if shape.change]
     if changes:
         rows = [
             (
@@ -126,10 +124,10 @@ def print_figures(figures: Sequence[Figure], units: Units, *, in_full: bool) -> 
             if all(figures[0].absolute)
             else UserMessage("Give --sigma to test the changes of a point list.")
         )
-    for figure in figures if in_full else ():
-        if lines := list(_precision_rows(figure, units)):
+    for shape in figures if in_full else ():
+        if lines := list(_precision_rows(shape, units)):
             say()
-            say("-".join(figure.names))
+            say("-".join(shape.names))
             print_table(("", "", UserMessage("absolute"), UserMessage("relative")), lines, left=2)
 
 
@@ -145,30 +143,30 @@ def _spelt(precision: Precision | None, units: Units) -> list[tuple[str, str]]:
     if precision.line is not None:
         ellipses.append((UserMessage("ellipse between the ends, {unit}", unit=fine), precision.line))
     rows: list[tuple[str, str]] = [
-        (UserMessage("sigma of scale, ppm"), localised(_ppm(precision.scale))),
+        (UserMessage("sigma of scale, ppm"), figure(_ppm(precision.scale))),
         (
             UserMessage("sigma of orientation, {unit}", unit=angle),
-            localised(units.fine_angle(precision.orientation)),
+            figure(units.fine_angle(precision.orientation)),
         ),
     ]
     if precision.ovalisation is not None:
-        rows.append((UserMessage("sigma of ovalisation, ppm"), localised(_ppm(precision.ovalisation))))
+        rows.append((UserMessage("sigma of ovalisation, ppm"), figure(_ppm(precision.ovalisation))))
     for label, ellipse in ellipses:
-        a, b = localised(units.fine_length(ellipse.a)), localised(units.fine_length(ellipse.b))
-        bearing = localised(units.angle(ellipse.bearing))
+        a, b = figure(units.fine_length(ellipse.a)), figure(units.fine_length(ellipse.b))
+        bearing = figure(units.angle(ellipse.bearing))
         text = f"{a} x {b}" if a == b else UserMessage("{a} x {b} at {bearing}", a=a, b=b, bearing=bearing)
         rows.append((label, text if ellipse.a else UserMessage("held")))
     return rows + [
         (
             UserMessage("sigma of the setup at {station}, {unit}", station=at, unit=angle),
-            localised(units.fine_angle(sigma)),
+            figure(units.fine_angle(sigma)),
         )
         for at, sigma in precision.orientations
     ]
 
 
-def _precision_rows(figure: Figure, units: Units) -> Iterator[tuple[str, str, str, str]]:
-    for visit, absolute, relative in zip(_VISITS.values(), figure.absolute, figure.relative, strict=False):
+def _precision_rows(shape: Figure, units: Units) -> Iterator[tuple[str, str, str, str]]:
+    for visit, absolute, relative in zip(_VISITS.values(), shape.absolute, shape.relative, strict=False):
         others = [text for _, text in _spelt(relative, units)]
         for row, (label, text) in enumerate(_spelt(absolute, units)):
-            yield visit if figure.change and not row else "", label, text, others[row] if others else ""
+            yield visit if shape.change and not row else "", label, text, others[row] if others else ""

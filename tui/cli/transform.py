@@ -30,7 +30,8 @@ from tui.cli.output import (
 )
 from tui.cli.sources import ColumnsOption, LengthsOption
 from tui.cli.usage import Command
-from tui.report.words import localised, small_word
+from tui.locale import figure
+from tui.report.words import small_word
 
 ASSUMED_SIGMA = 0.02
 _LEAST_SIGMA = 0.0001
@@ -205,7 +206,7 @@ def _print_fit(document: dict[str, Any], units: Units) -> None:
             (
                 ContextMessage("parameter", "scale") if name == "scale" else name,
                 unit,
-                *map(localised, figures),
+                *map(figure, figures),
             )
         )
     print_table(
@@ -220,7 +221,7 @@ def _print_fit(document: dict[str, Any], units: Units) -> None:
         (
             (
                 name,
-                *(localised(units.fine_length(v, "+")) for v in row.values()),
+                *(figure(units.fine_length(v, "+")) for v in row.values()),
                 UserMessage("bad") if name in document["bad_points"] else "",
             )
             for name, row in residuals.items()
@@ -305,7 +306,7 @@ def apply(
             word = (
                 UserMessage("FAILED CHECK") if name in listed.failed else small_word(judged[name]["verdict"])
             )
-            lines.append((name, *map(localised, (*cells, *sigmas)), word))
+            lines.append((name, *map(figure, (*cells, *sigmas)), word))
         print_table((UserMessage("name"), *axes, *keys, ""), lines)
     exit_on_failure(verdict)
 

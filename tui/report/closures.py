@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Container, Iterator
 
 from device.model.book import Book, Shot
-from device.model.messages import Length, PluralMessage, Sentences, UserMessage
+from device.model.messages import Angle, Length, PluralMessage, Sentences, UserMessage
 from device.model.units import Units
 from device.model.verdict import Check, CheckKind, Verdict
 from device.survey.results import Assessment, RoundsResult, SetupResult, TraverseResult
-from tui.locale import language
+from tui.locale import figure, worded
 from tui.report.blocks import (
     SHORT_TABLE,
     Cell,
@@ -24,7 +24,7 @@ from tui.report.blocks import (
 )
 from tui.report.markup import Content, Markup, tag
 from tui.report.tables import cell, fine_angle, fine_length, mean_row
-from tui.report.words import joined, localised
+from tui.report.words import joined
 
 _CLOSURES = {
     CheckKind.ANGULAR: UserMessage("Angle"),
@@ -49,16 +49,16 @@ def _misclosures(traverse: TraverseResult, units: Units) -> Iterator[tuple[Cell,
             size, share = Angle if check.kind is CheckKind.ANGULAR else Length, check.figure / limit
             yield (
                 _CLOSURES[check.kind],
-                size(check.figure, units).worded(language()),
-                size(limit, units).worded(language()),
-                localised(f"{100 * share:,.0f} %"),
+                worded(size(check.figure, units)),
+                worded(size(limit, units)),
+                UserMessage("{share:,.0f} %", share=100 * share),
                 _gauge(share, check),
                 check.verdict,
             )
 
 
 def _named(name: str, size: Angle | Length) -> str:
-    return Sentences(name, size.worded(language()))
+    return Sentences(name, worded(size))
 
 
 def _traverse(traverse: TraverseResult, units: Units) -> Markup:
@@ -78,7 +78,7 @@ def _traverse(traverse: TraverseResult, units: Units) -> Markup:
     figures = [
         (UserMessage("Route"), " – ".join(route)),
         (UserMessage("Length"), legs),
-        (UserMessage("Ratio"), localised(f"1:{traverse.ratio:,.0f}") if traverse.ratio else ""),
+        (UserMessage("Ratio"), UserMessage("1:{ratio:,.0f}", ratio=traverse.ratio) if traverse.ratio else ""),
         (UserMessage("Computed − known"), joined(gaps)),
     ]
     shown = {kind for kind, title in _CLOSURES.items() if any(row[0] == title for row in rows)}
@@ -135,14 +135,14 @@ def closures(book: Book, found: Assessment, elsewhere: Container[Check]) -> list
 def _rounds(rounds: RoundsResult, units: Units) -> Content:
     angle, fine = angle_unit(units), units.fine_angle_unit
     heads: list[Head | str] = [
-        "<Mean to",
-        "Shots",
-        f"Direction|{angle}",
-        f"σ|{fine}",
-        f"Zenith|{angle}",
-        f"σ|{fine}",
+        over_words(UserMessage("Mean to")),
+        UserMessage("Shots"),
+        Head(UserMessage("Direction"), angle),
+        Head("σ", fine),
+        Head(UserMessage("Zenith"), angle),
+        Head("σ", fine),
     ]
-    heads += (f"Distance|{units.lengths}", f"σ|{units.fine_length_unit}")
+    heads += (Head(UserMessage("Distance"), units.lengths), Head("σ", units.fine_length_unit))
     figures = (
         (UserMessage("collimation error"), rounds.collimation, Angle),
         (UserMessage("index error"), rounds.index, Angle),
@@ -222,8 +222,18 @@ def setups(book: Book, found: Assessment, elsewhere: Container[Check]) -> list[C
     """All the setups in one table, and then each that has checks of its own."""
     units = book.settings.units
     shots = Counter(shot.setup for shot in book.shots if not (shot.dropped or shot.implied))
-    heads: list[Head | str] = ["Setup", "<Station", "<Kind", f"Instrument height|{units.lengths}", "Shots"]
-    heads += (f"Orientation|{angle_unit(units)}", f"σ|{units.fine_angle_unit}", "Verdict")
+    heads: list[Head | str] = [
+        UserMessage("Setup"),
+        over_words(UserMessage("Station")),
+        over_words(UserMessage("Kind")),
+        Head(UserMessage("Instrument height"), units.lengths),
+        UserMessage("Shots"),
+    ]
+    heads += (
+        Head(UserMessage("Orientation"), angle_unit(units)),
+        Head("σ", units.fine_angle_unit),
+        UserMessage("Verdict"),
+    )
     rows = (
         (
             str(setup.index + 1),
@@ -231,7 +241,7 @@ def setups(book: Book, found: Assessment, elsewhere: Container[Check]) -> list[C
             _kind(setup),
             cell(book.setups[setup.index].hi, units) if book.setups else "",
             str(shots[setup.index]) if book.setups else "",
-            "" if setup.orientation is None else localised(units.direction(setup.orientation)),
+            "" if setup.orientation is None else figure(units.direction(setup.orientation)),
             fine_angle(setup.sigma_orientation or None, units),
             word(setup.verdict, partly=True)
             if setup.unchecked and setup.verdict is Verdict.PASS

@@ -12,12 +12,13 @@ from device.model.messages import ContextMessage, PluralMessage, UserMessage
 from device.model.units import Units
 from device.model.verdict import Verdict, is_bad
 from drivers.files.atomic import write_file
+from tui.locale import figure
 from tui.report.blocks import Cell, Head, banner, checks_list, facts, note, over_words, page, table
 from tui.report.markup import Content, Markup, tag
 from tui.report.plan import symbol_key, symbols
 from tui.report.sheet import Bounds, Sheet, Spot, legend, path
 from tui.report.tables import cell
-from tui.report.words import joined, localised
+from tui.report.words import joined
 
 _SHARES = (0.5, 0.35, 0.65, 0.2, 0.8)
 """Where along a contour its figure is tried."""
@@ -85,9 +86,9 @@ def _point(point: GeoidPoint, units: Units) -> tuple[Cell, ...]:
     station = point.station
     return (
         station.name,
-        localised(format_latitude(station.lat)),
-        localised(format_longitude(station.lon)),
-        *(localised(f"{part / ARCSECOND:+z.2f}") for part in (station.deflection.xi, station.deflection.eta)),
+        figure(format_latitude(station.lat)),
+        figure(format_longitude(station.lon)),
+        *(figure(f"{part / ARCSECOND:+z.2f}") for part in (station.deflection.xi, station.deflection.eta)),
         cell(point.n, units),
         cell(point.sigma, units) if station.held is None else UserMessage("held"),
     )

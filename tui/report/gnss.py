@@ -13,10 +13,10 @@ from device.model.units import Units
 from device.model.verdict import is_bad
 from device.survey.georeference.occupations import GnssTie
 from device.survey.results import Assessment
+from tui.locale import figure
 from tui.report.blocks import Cell, Head, checks_list, moment, over_words, table
 from tui.report.markup import Content
 from tui.report.tables import cell, fine_length
-from tui.report.words import localised
 
 
 def _outcome(record: Occupation | Baseline, found: Assessment) -> Cell:
@@ -31,7 +31,7 @@ def _quality(occupation: Occupation, units: Units) -> tuple[Cell, ...]:
         FIX_WORDS[occupation.fix] if occupation.fix else UserMessage("typed"),
         *((str(occupation.epochs), str(occupation.refused)) if occupation.fix else ("", "")),
         "" if occupation.satellites is None else str(occupation.satellites),
-        "" if occupation.pdop is None else localised(f"{occupation.pdop:.1f}"),
+        "" if occupation.pdop is None else figure(f"{occupation.pdop:.1f}"),
         *(
             fine_length(sigma, units)
             for sigma in (occupation.sigma_e, occupation.sigma_n, occupation.sigma_h)
@@ -53,7 +53,7 @@ def _positions(book: Book, tie: GnssTie) -> Iterator[tuple[Cell, ...]]:
             yield (
                 occupation.id,
                 occupation.name,
-                *map(localised, place),
+                *map(figure, place),
                 *(cell(level, units) for level in levels),
             )
 
@@ -86,8 +86,8 @@ def _periods(book: Book, found: Assessment) -> Iterator[tuple[Cell, ...]]:
             UserMessage("{first} to {last}", first=occupations[0].id, last=occupations[-1].id),
             station.id,
             station.mountpoint,
-            " ".join(localised(f"{axis:.3f}") for axis in station.position),
-            localised(f"{max(distances) / 1000:.1f}") if station.position else "",
+            " ".join(figure(f"{axis:.3f}") for axis in station.position),
+            figure(f"{max(distances) / 1000:.1f}") if station.position else "",
             found.bases.get(period, ""),
         )
 

@@ -5,9 +5,9 @@ from device.model.units import Units
 from device.model.verdict import Check
 from device.survey.levelling_results import LevelLine
 from tui.levelling import book_rows, line_summary
+from tui.locale import figure
 from tui.report.blocks import Head, checks_list, facts, note, over_words, table, word
 from tui.report.markup import Content, Markup, tag
-from tui.report.words import localised
 
 
 def _line(line: LevelLine, units: Units) -> Markup:
@@ -23,9 +23,9 @@ def _line(line: LevelLine, units: Units) -> Markup:
             UserMessage("Distance"),
         )
     )
-    balance = None if line.imbalance is None else localised(f"{line.imbalance / units.metres:+z.1f} {unit}")
+    balance = None if line.imbalance is None else figure(f"{line.imbalance / units.metres:+z.1f} {unit}")
     doubles = [abs(station.difference) for station in line.stations if station.difference is not None]
-    largest = localised(f"{units.fine_length(max(doubles))} {units.fine_length_unit}") if doubles else None
+    largest = figure(f"{units.fine_length(max(doubles))} {units.fine_length_unit}") if doubles else None
     return tag(
         "article",
         tag("h3", line_summary(line, units), " ", word(line.verdict)),

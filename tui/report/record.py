@@ -19,13 +19,13 @@ from device.model.messages import (
     shots_named,
 )
 from device.model.standards import Precision
+from device.model.stored_text import StoredText
 from device.model.units import Units
 from drivers.text import Remark
-from tui.locale import language, worded
+from tui.locale import figure, worded
 from tui.report.blocks import Head, angle_unit, facts, moment, note, over_words, table
 from tui.report.markup import Content
-from tui.report.tolerances import tolerance_text
-from tui.report.words import joined, localised
+from tui.report.words import joined
 
 _ANGLES = {
     "gon": "gon",
@@ -55,7 +55,7 @@ def _sights(change: Change, book: Book) -> str:
         for number in change.ids
         if isinstance(number, int) and number <= len(book.shots)
     )
-    return Names(dict.fromkeys(f"{shot.station} → {shot.target}" for shot in shots), 3).worded(language())
+    return worded(Names(dict.fromkeys(f"{shot.station} → {shot.target}" for shot in shots), 3))
 
 
 def corrections(book: Book) -> list[Content]:
@@ -175,7 +175,7 @@ def _of_shots(book: Book) -> Iterator[tuple[str, str]]:
             )
         yield UserMessage("Prism"), _of(words, ids, len(prisms))
     if ppms := [shot.ppm for shot in book.shots if shot.ppm is not None]:
-        low, high = localised(f"{min(ppms):+z.1f}"), localised(f"{max(ppms):+z.1f}")
+        low, high = figure(f"{min(ppms):+z.1f}"), figure(f"{max(ppms):+z.1f}")
         yield (
             UserMessage("Atmosphere"),
             f"{low} ppm" if low == high else UserMessage("{low} to {high} ppm", low=low, high=high),
@@ -249,10 +249,10 @@ def job_settings(book: Book) -> list[Content]:
             ),
             (
                 UserMessage("Tolerance class"),
-                Sentences(tolerance_text(limits.title), f"({settings.tolerance})"),
+                Sentences(StoredText(limits.title), f"({settings.tolerance})"),
             ),
-            (UserMessage("Its source"), tolerance_text(limits.source)),
-            (UserMessage("Not verified"), tolerance_text(limits.unverified)),
+            (UserMessage("Its source"), StoredText(limits.source)),
+            (UserMessage("Not verified"), StoredText(limits.unverified)),
             *_of_shots(book),
         ]
     pairs += [*_holds(book), *(_of_gnss(book) if book.occupations else ())]

@@ -12,10 +12,11 @@ from device.model.verdict import Check, Verdict, is_bad
 from device.survey.results import Assessment, ObservationResult, Position
 from device.survey.stake_results import StakeResult
 from device.survey.stakeout import describe
+from tui.locale import figure
 from tui.report.blocks import Cell, Head, angle_unit, checks_list, note, over_words, table
 from tui.report.markup import Content, Markup, tag
 from tui.report.tables import cell, fine_length, observation_row
-from tui.report.words import joined, localised, small_word
+from tui.report.words import joined, small_word
 
 MOST_RESIDUALS = 500
 _WORST = 10
@@ -40,7 +41,7 @@ _ON_RESIDUALS = UserMessage(
 def _residual_table(
     observations: Iterable[ObservationResult], units: Units, limit: float, record: str, caption: str
 ) -> Content:
-    heads = (
+    heads: tuple[Head | str, ...] = (
         record,
         over_words(UserMessage("Kind")),
         over_words(UserMessage("From")),
@@ -96,11 +97,11 @@ def residuals(book: Book, found: Assessment, tests: Sequence[Check], limit: floa
 
 def _part(verdict: Verdict, bound: float | None, units: Units) -> Markup:
     """The verdict in plan or in height, with its 95 % figure."""
-    figure = "" if not bound else f"{bound * 1000:.0f}" if units.lengths == "m" else cell(bound, units, 2)
+    size = "" if not bound else f"{bound * 1000:.0f}" if units.lengths == "m" else cell(bound, units, 2)
     return tag(
         "span",
         _SIGNS[verdict],
-        f" {figure}" if figure else None,
+        f" {size}" if size else None,
         class_=f"part {verdict}",
         title=small_word(verdict),
     )
@@ -129,7 +130,7 @@ def coordinates(book: Book, points: Sequence[Position], estimated: bool) -> list
     """Control, then all other points. `estimated` sigmas have been scaled by the variance factor."""
     units, style = book.settings.units, book.settings.style
     fine = units.fine_length_unit
-    heads = (
+    heads: tuple[Head | str, ...] = (
         over_words(UserMessage("Point")),
         over_words(UserMessage("Code")),
         *(
@@ -193,7 +194,7 @@ def stakes(book: Book, found: Assessment) -> list[Content]:
     if not found.stakes:
         return []
     settings, units = book.settings, book.settings.units
-    heads = (
+    heads: tuple[Head | str, ...] = (
         UserMessage("Record"),
         over_words(UserMessage("Stake")),
         over_words(UserMessage("Design")),
@@ -209,7 +210,7 @@ def stakes(book: Book, found: Assessment) -> list[Content]:
             str(record),
             stake.name,
             describe(stake.stake, units),
-            localised(settings.style.chainage(way.chainage, units)),
+            figure(settings.style.chainage(way.chainage, units)),
             cell(way.offset, units),
         )
         for record, stake in found.stakes.items()

@@ -10,9 +10,9 @@ from rich.cells import cell_len
 from device.model.messages import UserMessage
 from device.model.text import printable
 from device.model.units import Units
+from tui.locale import figure
 from tui.maps import Place, round_figure
 from tui.report.markup import Content, Markup, tag
-from tui.report.words import localised
 
 WIDTH = 720
 _LOWEST, _HIGHEST, _MARGIN, _FOOT = 260, 520, 56, 40
@@ -126,11 +126,11 @@ class Sheet:
         lines: list[list[Spot]] = []
         names = []
         for east in rounds(self._west, WIDTH):
-            x, words = self.spot((east, 0))[0], localised(f"E {self._units.length(east, decimals)}")
+            x, words = self.spot((east, 0))[0], figure(f"E {self._units.length(east, decimals)}")
             lines.append([(x, 0), (x, self.height)])
             names.append(self.label((x, self.height - 1), words, "axis", 3, [(1, -1)]))
         for north in rounds(self._north - self.height * self.metres, self.height):
-            y, words = self.spot((0, north))[1], localised(f"N {self._units.length(north, decimals)}")
+            y, words = self.spot((0, north))[1], figure(f"N {self._units.length(north, decimals)}")
             lines.append([(0, y), (WIDTH, y)])
             names.append(self.label((0, y), words, "axis", 3, [(1, -1)]))
         return path(lines, "grid"), names
@@ -138,16 +138,16 @@ class Sheet:
     def bar(self, start: float, room: float, metres: float, *, of_ellipses: bool = False) -> Markup:
         """A scale bar under the frame, for what is drawn with so many `metres` to a unit of the sheet."""
         units, y = self._units, self.height + _FOOT / 2
-        figure, unit = round_figure(room * metres / units.metres), str(units.lengths)
-        length = figure * units.metres / metres
-        if unit == "m" and figure < 1:
-            figure, unit = figure * 1000, "mm"
+        size, unit = round_figure(room * metres / units.metres), str(units.lengths)
+        length = size * units.metres / metres
+        if unit == "m" and size < 1:
+            size, unit = size * 1000, "mm"
         ticks = [[(x, y - 4), (x, y + 4)] for x in (start, start + length / 2, start + length)]
         line = path([[(start, y), (start + length, y)], *ticks], "rule")
-        size = localised(f"{figure:.10g} {unit}")
+        said = figure(f"{size:.10g} {unit}")
         words = tag(
             "text",
-            UserMessage("{size} in the ellipses", size=size) if of_ellipses else size,
+            UserMessage("{size} in the ellipses", size=said) if of_ellipses else said,
             x=start + length + 7,
             y=y + 4,
         )

@@ -12,22 +12,22 @@ from device.model.errors import InputError
 from device.model.messages import ContextMessage, UserMessage
 from device.model.text import iso_time
 from device.model.units import Units
+from tui.locale import figure
 from tui.report.blocks import Cell, Head, angle_unit, checks_list, note, over_words, table, word
 from tui.report.geoid import geoid_sections
 from tui.report.markup import Content, Markup, tag
-from tui.report.words import localised
 
 
 def _seconds(angle: float, sign: str = "") -> str:
-    return localised(f"{angle / ARCSECOND:{sign}z.2f}")
+    return figure(f"{angle / ARCSECOND:{sign}z.2f}")
 
 
 def _timed(pointing: TimedPointing) -> str:
-    return localised(iso_time(pointing.time).replace("T", " ").removesuffix("Z"))
+    return figure(iso_time(pointing.time).replace("T", " ").removesuffix("Z"))
 
 
 def _place(lat: float, lon: float) -> tuple[str, str]:
-    return localised(format_latitude(lat)), localised(format_longitude(lon))
+    return figure(format_latitude(lat)), figure(format_longitude(lon))
 
 
 def _site(site: ObserverPosition, sigma: Sigmas) -> tuple[str, ...]:
@@ -49,7 +49,7 @@ def _night(number: int, night: Night, units: Units) -> Content:
             star.sighting.label,
             star.sighting.name,
             _timed(star.sighting),
-            localised(units.direction(star.azimuth)),
+            figure(units.direction(star.azimuth)),
             _seconds(star.residual, "+"),
             star.verdict,
         )
@@ -107,8 +107,8 @@ def _pointing(row: PointingResidual, units: Units) -> tuple[Cell, ...]:
         pointing.name,
         when,
         "I" * row.face,
-        localised(reading),
-        localised(residual),
+        figure(reading),
+        figure(residual),
         row.verdict,
     )
 
@@ -119,8 +119,8 @@ def _azimuths(setup: SetupAzimuths, units: Units) -> Markup:
         (
             mark.mark,
             str(mark.readings),
-            localised(units.direction(mark.azimuth)),
-            localised(units.fine_angle(mark.sigma)),
+            figure(units.direction(mark.azimuth)),
+            figure(units.fine_angle(mark.sigma)),
             mark.verdict,
         )
         for mark in result.marks

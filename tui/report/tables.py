@@ -9,7 +9,7 @@ from device.model.points import Ellipse
 from device.model.units import Units
 from device.model.verdict import Verdict
 from device.survey.results import Assessment, ObservationResult, Position, SightMean, Suspect
-from tui.report.words import localised
+from tui.locale import figure
 
 OBSERVATION_KINDS = {
     "direction": UserMessage("direction"),
@@ -76,17 +76,17 @@ def scaled(point: Position, factor: float) -> Position:
 
 def cell(metres: float | None, units: Units, decimals: int = 3) -> str:
     """A length for a table."""
-    return "" if metres is None else localised(units.length(metres, decimals))
+    return "" if metres is None else figure(units.length(metres, decimals))
 
 
 def fine_length(metres: float | None, units: Units, sign: str = "") -> str:
     """A small length for a table."""
-    return "" if metres is None else localised(units.fine_length(metres, sign))
+    return "" if metres is None else figure(units.fine_length(metres, sign))
 
 
 def fine_angle(radians: float | None, units: Units, sign: str = "") -> str:
     """A small angle for a table."""
-    return "" if radians is None else localised(units.fine_angle(radians, sign))
+    return "" if radians is None else figure(units.fine_angle(radians, sign))
 
 
 def mean_row(mean: SightMean, units: Units) -> tuple[str, ...]:
@@ -94,9 +94,9 @@ def mean_row(mean: SightMean, units: Units) -> tuple[str, ...]:
     return (
         mean.target,
         str(len(mean.shots)),
-        localised(units.direction(mean.hz)),
+        figure(units.direction(mean.hz)),
         fine_angle(mean.sigma_hz, units),
-        "" if mean.zenith is None else localised(units.angle(mean.zenith)),
+        "" if mean.zenith is None else figure(units.angle(mean.zenith)),
         fine_angle(mean.sigma_zenith, units),
         cell(mean.slope or mean.horizontal or None, units, 4),
         fine_length(mean.sigma_distance, units),
@@ -110,19 +110,19 @@ def observation_row(observation: ObservationResult, units: Units) -> tuple[str, 
         if observation.angular
         else (units.fine_length, units.fine_length_unit)
     )
-    tests = ("" if test is None else localised(f"{test:+z.2f}") for test in (observation.w, observation.tau))
+    tests = ("" if test is None else figure(f"{test:+z.2f}") for test in (observation.w, observation.tau))
     mdb = (
         ContextMessage("an observation", "unchecked")
         if observation.mdb is None
-        else localised(fine(observation.mdb))
+        else figure(fine(observation.mdb))
     )
     return (
         str(observation.tag),
         OBSERVATION_KINDS[observation.kind],
         observation.start,
         observation.end or "",
-        localised(fine(observation.residual, "+")),
-        localised(f"{observation.redundancy:z.2f}"),
+        figure(fine(observation.residual, "+")),
+        figure(f"{observation.redundancy:z.2f}"),
         *tests,
         mdb,
         unit,

@@ -9,7 +9,7 @@ from device.model.messages import ContextMessage, Length, Names, PluralMessage, 
 from device.model.units import Units
 from device.model.verdict import Check, Verdict, is_bad, worst
 from device.survey.results import Aspect, Assessment, Position, Suspect
-from tui.locale import language, worded
+from tui.locale import worded
 from tui.report.blocks import banner, checks_list, facts, moment, note
 from tui.report.markup import Content, Markup, tag
 from tui.report.tables import rival_line
@@ -189,7 +189,7 @@ def verdict(book: Book, found: Assessment, points: Sequence[Position]) -> Conten
     before, _, after = worded(UserMessage("Do not use the coordinates of {points}.", points="|")).partition(
         "|"
     )
-    warning = tag("p", tag("b", before), Names(failed, 20).worded(language()), after, class_="stop")
+    warning = tag("p", tag("b", before), worded(Names(failed, 20)), after, class_="stop")
     more = (
         note(UserMessage("There is more under Advice, after the plan."))
         if len(found.advice) > _MOST

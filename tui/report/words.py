@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from device.model.messages import ContextMessage, Sentences, UserMessage
 from device.model.verdict import Verdict, is_bad, word_for
-from tui.locale import language, worded
+from tui.locale import worded
 
 _SMALL_WORDS = {
     Verdict.UNCHECKED: ContextMessage("a verdict", "unchecked"),
@@ -13,11 +13,6 @@ _SMALL_WORDS = {
     Verdict.FAIL: ContextMessage("a verdict", "fail"),
 }
 _PARTLY_CHECKED = ContextMessage("a verdict", "partly checked")
-
-
-def localised(figure: str) -> str:
-    """A figure that is written with a decimal point, as the chosen language shows it."""
-    return language().figure(figure)
 
 
 def small_word(verdict: Verdict, *, partly: bool = False) -> UserMessage:

@@ -23,7 +23,7 @@ from drivers.files.astro import read_pointings
 from tui.cli.astro import common
 from tui.cli.output import JsonOption, exit_on_failure, placed_in, print_json, print_notes, print_table, say
 from tui.cli.quantities import arcseconds_option
-from tui.report.words import localised
+from tui.locale import figure
 
 _NO_POSITION = UserMessage("give the station's astronomic position with --at LAT,LON")
 
@@ -201,8 +201,8 @@ def _print(station: str | None, result: AstroAzimuths, units: Units) -> None:
             row.pointing.name,
             iso_time(row.pointing.time) if isinstance(row.pointing, TimedPointing) else "",
             "I" * row.face,
-            localised(units.direction(row.pointing.hz or 0.0)),
-            localised(units.fine_angle(row.residual, "+")),
+            figure(units.direction(row.pointing.hz or 0.0)),
+            figure(units.fine_angle(row.residual, "+")),
             notes.get(row.verdict, ""),
         )
         for row in result.pointings

@@ -1,5 +1,6 @@
 """`tribrach astro geoid`: astro-geodetic levelling, from a file of deflections or from a job."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -18,7 +19,9 @@ from drivers.files.astro import read_deflections, read_lines
 from tui.cli.astro import common
 from tui.cli.output import JsonOption, exit_on_failure, placed_in, print_json, print_notes, print_table, say
 from tui.cli.quantities import arcseconds_option
-from tui.report.words import localised, small_word
+from tui.locale import figure
+from tui.report.tables import cell
+from tui.report.words import small_word
 
 _USUAL = Aims()
 
@@ -166,8 +169,7 @@ def _print(result: Levelling, units: Units) -> None:
 
 
 def _print_figures(result: Levelling, units: Units) -> None:
-    def length(metres: float) -> str:
-        return localised(units.length(metres))
+    length = partial(cell, units=units)
 
     unit = units.lengths
     points = (
@@ -184,7 +186,7 @@ def _print_figures(result: Levelling, units: Units) -> None:
         (
             line.start,
             line.end,
-            localised(f"{line.length / 1000:.1f}"),
+            figure(f"{line.length / 1000:.1f}"),
             length(line.rise),
             length(line.sigma),
             length(line.residual),

@@ -32,7 +32,7 @@ from tui.cli.output import (
     print_table,
     say,
 )
-from tui.report.words import localised
+from tui.locale import figure
 
 _NO_POSITION = UserMessage("give a rough position with --near LAT,LON")
 
@@ -184,7 +184,7 @@ def _night_document(path: Path, night: Night) -> dict[str, object]:
 
 def _words(site: ObserverPosition, sigma: Sigmas) -> str:
     lat, lon = format_latitude(site.lat, 3), format_longitude(site.lon, 3)
-    return localised(f'{lat} ± {sigma.lat / ARCSECOND:.3f}"  {lon} ± {sigma.lon / ARCSECOND:.3f}"')
+    return figure(f'{lat} ± {sigma.lat / ARCSECOND:.3f}"  {lon} ± {sigma.lon / ARCSECOND:.3f}"')
 
 
 def _print(result: AstroPosition, nights: list[tuple[Path, Night]]) -> None:
@@ -204,8 +204,8 @@ def _print(result: AstroPosition, nights: list[tuple[Path, Night]]) -> None:
                 star.sighting.label,
                 star.sighting.name,
                 iso_time(star.sighting.time),
-                localised(f"{star.azimuth / DEGREE:.1f}"),
-                localised(f"{star.residual / ARCSECOND:+z.2f}"),
+                figure(f"{star.azimuth / DEGREE:.1f}"),
+                figure(f"{star.residual / ARCSECOND:+z.2f}"),
                 marks.get(star.verdict, ""),
             )
             for star in night.stars

@@ -21,7 +21,7 @@ from device.model.units import AngleUnit, Units, parse_time
 from tui.cli.astro import common
 from tui.cli.output import JsonOption, print_json, print_table, say
 from tui.cli.quantities import hours_option, seconds_option
-from tui.report.words import localised
+from tui.locale import figure
 
 _USUAL = Wishes()
 
@@ -94,8 +94,8 @@ def programme(
             iso_time(round(crossing.time)).replace(".000", ""),
             crossing.body.name,
             ContextMessage("a star", "rising") if crossing.rising else ContextMessage("a star", "setting"),
-            localised(f"{crossing.body.magnitude:.1f}"),
-            localised(units.direction(crossing.azimuth)),
+            figure(f"{crossing.body.magnitude:.1f}"),
+            figure(units.direction(crossing.azimuth)),
         )
         for crossing in crossings
     )

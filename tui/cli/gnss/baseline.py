@@ -29,7 +29,7 @@ from tui.cli.output import (
     print_table,
     say,
 )
-from tui.report.words import localised
+from tui.locale import figure
 
 if TYPE_CHECKING:
     from device.gnss.baseline.vector import Vector
@@ -147,7 +147,7 @@ def _show(vector: "Vector", base: Floats, times: Floats, as_json: bool) -> None:
     )
     print_table(
         (UserMessage("antenna to antenna"), "m", UserMessage("sigma")),
-        [(axis, localised(f"{value:.4f}"), localised(f"{sigma:.4f}")) for axis, value, sigma in rows],
+        [(axis, figure(f"{value:.4f}"), figure(f"{sigma:.4f}")) for axis, value, sigma in rows],
     )
     first, last, satellites = utc_text(times[0]), utc_text(times[-1]), " ".join(vector.satellites)
     say(

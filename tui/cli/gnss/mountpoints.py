@@ -10,7 +10,7 @@ from device.model.messages import UserMessage
 from drivers.ntrip.caster import parse_caster
 from drivers.ntrip.protocol import Mountpoint
 from tui.cli.output import JsonOption, print_json, print_table
-from tui.report.words import localised
+from tui.locale import figure
 
 
 def _document(stream: Mountpoint, distance: float | None) -> dict[str, object]:
@@ -50,7 +50,7 @@ def command(
         (
             *(stream.name, stream.place, stream.format, stream.systems),
             UserMessage("yes") if stream.needs_position else UserMessage("no"),
-            "-" if distance is None else localised(f"{distance / 1000:.1f}"),
+            "-" if distance is None else figure(f"{distance / 1000:.1f}"),
         )
         for stream, distance in streams
     ]

@@ -20,8 +20,7 @@ from drivers.files.gnss.almanac import load_orbits
 from tui.cli.gnss import inputs
 from tui.cli.output import JsonOption, print_json, print_notes, print_warning, say
 from tui.cli.quantities import hours_option, minutes_option
-from tui.locale import worded
-from tui.report.words import localised
+from tui.locale import figure, worded
 
 _DOPS = ("gdop", "pdop", "hdop", "vdop", "tdop")
 _CHART_COLUMNS = 72
@@ -167,7 +166,7 @@ def _print_curves(result: Plan, zone: tzinfo | None) -> None:
         if np.isnan(dop[0]):
             figures, curve = f"{'-':>7}" * 4, worded(UserMessage("no position"))
         else:
-            figures = localised("".join(f"{min(value, 999):7.2f}" for value in dop[:4]))
+            figures = figure("".join(f"{min(value, 999):7.2f}" for value in dop[:4]))
             gdop, pdop = (min(round(value * _COLUMNS_PER_DOP), _CURVE_COLUMNS - 1) for value in dop[:2])
             curve = ("#" * pdop).ljust(gdop, "=").ljust(limit)
             curve = f"{curve[:limit]}|{curve[limit:]}"

@@ -23,8 +23,8 @@ from device.model.verdict import Verdict
 from drivers.files.gnss.sources import Recording
 from tui.cli.gnss import inputs
 from tui.cli.output import JsonOption, print_note, print_rows, say
-from tui.locale import worded
-from tui.report.words import joined, localised, small_word
+from tui.locale import figure, worded
+from tui.report.words import joined, small_word
 
 _BLOCK = 2000
 _UNSOLVED = (Outcome.TOO_FEW, Outcome.WEAK_GEOMETRY, Outcome.INCONSISTENT)
@@ -208,7 +208,7 @@ def _print_text(solution: Solution, *, broadcast: bool) -> None:
             verdict = UserMessage(
                 "{verdict} without {satellites}", verdict=verdict, satellites=" ".join(epoch["excluded"])
             )
-        say(f"{epoch['time']:24}  {localised(_FIGURES.format_map(epoch))}  {worded(verdict)}")
+        say(f"{epoch['time']:24}  {figure(_FIGURES.format_map(epoch))}  {worded(verdict)}")
     mean = solution.position.mean(axis=0)
     lat, lon, height = map(float, WGS84.geographic(mean))
     east, north, up = ((solution.position - mean) @ local_axes(lat, lon).T).std(axis=0)
@@ -229,11 +229,11 @@ def _print_text(solution: Solution, *, broadcast: bool) -> None:
     rows = [
         (
             UserMessage("Mean antenna position"),
-            localised(f"{math.degrees(lat):.8f}  {math.degrees(lon):.8f}"),
+            figure(f"{math.degrees(lat):.8f}  {math.degrees(lon):.8f}"),
         ),
-        (UserMessage("Ellipsoidal height"), localised(f"{height:.3f} m")),
-        (UserMessage("Geocentric"), localised(f"{mean[0]:.3f}  {mean[1]:.3f}  {mean[2]:.3f}")),
-        (UserMessage("Scatter"), localised(f"e {east:.2f}  n {north:.2f}  h {up:.2f} m")),
+        (UserMessage("Ellipsoidal height"), figure(f"{height:.3f} m")),
+        (UserMessage("Geocentric"), figure(f"{mean[0]:.3f}  {mean[1]:.3f}  {mean[2]:.3f}")),
+        (UserMessage("Scatter"), figure(f"e {east:.2f}  n {north:.2f}  h {up:.2f} m")),
         (UserMessage("Ionosphere"), ionosphere),
     ]
     if solution.unhealthy:

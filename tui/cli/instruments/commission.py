@@ -21,6 +21,7 @@ from device.model.messages import Sentences, UserMessage
 from device.model.profiles import Catalogue, InstrumentProfile, split_connection
 from device.model.readings import Reading
 from device.model.stations import Measure
+from device.model.stored_text import StoredText
 from device.model.units import Units
 from drivers.files.atomic import write_file
 from drivers.ports import commissioning, recording
@@ -264,7 +265,7 @@ def command(
     warn(
         UserMessage(
             "Commissioning {title} on {port}. It takes three shots and one prism; q stops.",
-            title=model.title,
+            title=StoredText(model.title),
             port=port,
         )
     )

@@ -10,10 +10,11 @@ from device.model.errors import InputError
 from device.model.messages import ContextMessage, Sentences, UserMessage
 from device.model.profiles import Catalogue, InstrumentProfile, ReceiverProfile
 from device.model.standards import ToleranceClass
+from device.model.stored_text import StoredText
 from drivers.profiles import load_catalogue, toml_entry, user_folder
 from tui.cli.output import JsonOption, print_json, print_table, say
-from tui.report.tolerances import tolerance_text
-from tui.report.words import joined, localised
+from tui.locale import figure
+from tui.report.words import joined
 
 HELP = UserMessage("List the instruments, receivers, prisms and tolerance classes, your own among them.")
 
@@ -44,7 +45,7 @@ def _print_lists(catalogue: Catalogue) -> None:
     print_table((UserMessage("receiver"), *columns), map(_model, catalogue.receivers.values()), left=4)
     say()
     antennas = (
-        (name, model.title, model.source, localised(f"{model.offset_mm:.1f}"))
+        (name, StoredText(model.title), StoredText(model.source), figure(f"{model.offset_mm:.1f}"))
         for name, model in catalogue.antennas.items()
     )
     print_table(
@@ -54,7 +55,7 @@ def _print_lists(catalogue: Catalogue) -> None:
     )
     say()
     prisms = (
-        (name, prism.title, " ".join(prism.aliases), localised(f"{prism.constant_mm:+.1f}"))
+        (name, StoredText(prism.title), " ".join(prism.aliases), figure(f"{prism.constant_mm:+.1f}"))
         for name, prism in catalogue.prisms.items()
     )
     print_table(
@@ -70,28 +71,26 @@ def _print_lists(catalogue: Catalogue) -> None:
 
 
 def _model(profile: InstrumentProfile | ReceiverProfile) -> tuple[str, ...]:
-    title = (
-        UserMessage("{title} (experimental)", title=profile.title) if profile.experimental else profile.title
-    )
+    title: str = StoredText(profile.title)
+    if profile.experimental:
+        title = UserMessage("{title} (experimental)", title=title)
     return profile.name, profile.protocol, str(profile.line), title
 
 
 def _limits(rule: ToleranceClass) -> Iterator[str]:
-    for value, form in (
-        (rule.angular_arcsec_root_n, '{:g}"√n'),
-        (rule.linear_ratio, "1:{:,.0f}"),
-        (rule.linear_mm, "{:g} mm"),
-        (rule.linear_ppm, "{:g} ppm"),
-        (rule.linear_mm_root_km, "{:g} mm√km"),
-    ):
-        if value is not None:
-            yield localised(form.format(value))
+    if rule.angular_arcsec_root_n is not None:
+        yield figure(f'{rule.angular_arcsec_root_n:g}"√n')
+    if rule.linear_ratio is not None:
+        yield UserMessage("1:{ratio:,.0f}", ratio=rule.linear_ratio)
+    for limit, unit in ((rule.linear_mm, "mm"), (rule.linear_ppm, "ppm"), (rule.linear_mm_root_km, "mm√km")):
+        if limit is not None:
+            yield figure(f"{limit:g} {unit}")
     if rule.height_mm_root_km is not None:
         yield UserMessage("height {limit:g} mm√km", limit=rule.height_mm_root_km)
     if rule.relative_ellipse_mm is not None:
         yield UserMessage("ellipse {limit:g} mm", limit=rule.relative_ellipse_mm)
     if rule.relative_ellipse_ppm is not None:
-        yield localised(f"{rule.relative_ellipse_ppm:g} ppm")
+        yield figure(f"{rule.relative_ellipse_ppm:g} ppm")
     if rule.class_plan_mm is not None:
         yield UserMessage("class {limit:g} mm in plan", limit=rule.class_plan_mm)
     if rule.class_height_mm is not None:
@@ -99,7 +98,7 @@ def _limits(rule: ToleranceClass) -> Iterator[str]:
 
 
 def _tolerance(rule: ToleranceClass) -> tuple[str, str]:
-    source = Sentences(tolerance_text(rule.source), tolerance_text(rule.unverified), separator="; ")
+    source = Sentences(StoredText(rule.source), StoredText(rule.unverified), separator="; ")
     return joined(_limits(rule)) or UserMessage("from the job's precisions"), source
 
 
