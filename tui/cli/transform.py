@@ -14,7 +14,7 @@ from device.geodesy import transformations_trust as trust
 from device.geodesy.ellipsoid import WGS84, local_axes
 from device.geodesy.transformations_fit import Fit, fit_transformation
 from device.model.errors import InputError
-from device.model.messages import ContextMessage, Figure, PluralMessage, Sentences, UserMessage
+from device.model.messages import Figure, PluralMessage, Sentences, UserMessage
 from device.model.units import Units
 from device.model.verdict import Check, Verdict, is_bad, word_for, worst
 from drivers.files import transformations as files
@@ -37,6 +37,8 @@ ASSUMED_SIGMA = 0.02
 _LEAST_SIGMA = 0.0001
 """No list is better than its last decimal, however well it fits."""
 _MOST_WARNINGS = 5
+_PARAMETERS = {"rotation": UserMessage("rotation"), "scale": UserMessage("scale")}
+"""The other parameters go by their symbols."""
 _SIGMAS = ("sigma_e", "sigma_n", "sigma_h")
 command = typer.Typer()
 
@@ -204,7 +206,7 @@ def _print_fit(document: dict[str, Any], units: Units) -> None:
         figures = f"{value:z.{decimals}f}", f"{document['sigmas'][key]:.{decimals}f}"
         rows.append(
             (
-                ContextMessage("parameter", "scale") if name == "scale" else name,
+                _PARAMETERS.get(name, name),
                 unit,
                 *map(figure, figures),
             )
