@@ -57,6 +57,8 @@ class Probes:
                     other = mutant()
                     same = bool(other) == bool(value) if as_truth else other is value or other == value
                     same = same is True or (hasattr(same, "all") and bool(same.all()))
+                    if type(value) is int and type(other) is float and not as_truth:
+                        same = False  # 64.0 equals 64, but is no index
                 except Exception:
                     same = False
                 if not same:
