@@ -25,3 +25,9 @@ def test_more_than_400_detail_points_are_not_named(office, count, named):
 def test_of_more_than_500_observations_the_worst_500_are_listed(office, count, rows):
     page = report(office, ["angles N hz=0"] * (count - 2))
     assert sum("w" in row for row in page.rows()) == rows
+
+
+@pytest.mark.parametrize(("count", "drawn"), [(39, 40), (40, 1)])
+def test_of_more_than_40_ellipses_only_those_of_the_network_are_drawn(office, count, drawn):
+    plan = report(office, ["shot T hz=100 hd=90", *details(count), "setup T", "shot S hz=300 hd=90"])
+    assert len(plan.all("svg")[0].all("ellipse")) == drawn

@@ -1,10 +1,15 @@
 """The checks on equal altitudes and on geoid levelling: docs/guide/astronomy.md."""
 
 import math
+from pathlib import Path
 
 import pytest
+from astropy_iers_data import IERS_A_FILE
 from pytest import approx
 
+from device.astro.earth_orientation import earth_orientation, orientation_check
+from device.model.angles import ARCSECOND
+from device.model.commands import Sky
 from tests.device.astro.sky import CAPE, EVENING, iso, true_night, truly
 from tests.limits.office import sides
 
@@ -130,3 +135,17 @@ def test_a_zenith_angle_half_a_degree_from_its_star_always_fails(office, miss, f
         star,
     ]
     assert (office.verdict(lines) == "fail") is fails
+
+
+@pytest.mark.parametrize(("end", "inwards"), [(0, 1), (-1, -1)])
+@pytest.mark.parametrize(("seconds", "known"), [(1, True), (-1, False)])
+def test_the_ends_of_the_iers_table(end, inwards, seconds, known):
+    """A day has its MJD in columns 8 to 15, and UT1 − UTC in 59 to 68. MJD 40,587 is the start of 1970."""
+    lines = [
+        line for line in Path(IERS_A_FILE).read_text(encoding="ascii").splitlines() if line[58:68].strip()
+    ]
+    found = earth_orientation((float(lines[end][7:15]) - 40587) * 86400 + inwards * seconds, Sky())
+    assert found.dut1 == approx(float(lines[end][58:68]) if known else 0, abs=1e-6)
+    assert orientation_check([found]).verdict == ("unchecked" if known else "warn")
+    if not known:
+        assert (found.sigma_dut1, found.sigma_pole / ARCSECOND) == approx((0.5, 0.3), abs=0.02)

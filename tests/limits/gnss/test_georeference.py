@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from tests.device.survey.georeference.test_datums import flat_geoid
 from tests.limits.office import sides
 
 
@@ -100,3 +101,11 @@ def test_two_heights_hold_their_slope_to_50_ppm(office, rise, verdict):
         "calibrate",
     ]
     assert office.verdict(UTM, lines) == verdict
+
+
+# With a geoid the slope is 5 ppm, which gives the same 11.12 mm in ten times the distance.
+@pytest.mark.parametrize(("rise", "verdict"), sides(warn=0.05097, fail=0.06512))
+def test_with_a_geoid_two_heights_hold_their_slope_to_5_ppm(office, rise, verdict):
+    geoid = flat_geoid(office.folder / "flat.gtx", 48, 9, 0)
+    lines = ["point A h=0", f"point B h={rise}", occupy("A", 48, 9, 0), occupy("B", 48.02, 9, 0), "calibrate"]
+    assert office.verdict(UTM, f'job geoid="{geoid}"', lines) == verdict

@@ -73,6 +73,8 @@ def test_unchecked_sights_get_uneven_blunders_that_cannot_cancel_and_repeats_get
     alike, mixed = unchecked(readings(Kind.HORIZONTAL, "SN SE SZ SW SN"))
     assert alike.values == approx([10, 40.9, 21.8, 52.7, 10])
     assert mixed.values == approx([10, -40.9, -21.8, 52.7, 10])
+    _, many = unchecked([read(Kind.HEIGHT_DIFFERENCE, "SN", setup=index) for index in range(14)])
+    assert np.flatnonzero(many.values > 0).tolist() == [0, 3, 5, 8, 10, 13]
 
 
 @pytest.mark.parametrize("redundancy", [0, 0.05])

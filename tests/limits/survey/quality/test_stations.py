@@ -109,8 +109,8 @@ def checked(points, observations, redundancy, references="", one_base=False):
 
 # A reading of sigma σ, beside a checked one of 10 mm, moves its point by 10² / (10² + σ²) of its error. The
 # first is given an error of σ and the third 2.18 σ, and either may move it by 0.5 mm, a twentieth of 10 mm.
-@pytest.mark.parametrize(("place", "limit"), [(0, 0.1995), (1, 0.8179), (2, 0.4358), (3, 1.0539)])
-@pytest.mark.parametrize(("share", "sure"), both_sides(1))
+@pytest.mark.parametrize(("place", "limit"), [(0, 0.1995), (1, 0.81788), (2, 0.43577), (3, 1.0539)])
+@pytest.mark.parametrize(("share", "sure"), both_sides(1, margin=1e-4))
 def test_an_unchecked_reading_may_move_a_point_by_a_twentieth_of_its_sigma(place, limit, share, sure):
     """The readings are given 1, 4.09, 2.18 and 5.27 sigmas: 1 + 5 {0.618 k}."""
     others = [read(Kind.E, "S", setup=index + 1) for index in range(place)]
