@@ -9,7 +9,7 @@ from drivers.files.xml_tree import Element
 
 
 def blocks_of(*chains):
-    """The sizes of the blocks in a matrix whose rows are each tied to the next, in chains of these lengths."""
+    """The sizes of the blocks in a matrix whose rows are tied together in chains of these lengths."""
     size = sum(chains)
     band = " 0 ".join(" 1 ".join(["4"] * length) for length in chains)
     element = Element("cov-mat", 1, {"dim": str(size), "band": "1"}, band)

@@ -136,6 +136,8 @@ class Trials:
             tried, tests = before if self.resume else [], self._covering(mutant, module.source, reached)
             if (path, title) in self.probes.probed:
                 tests &= self.differs[path, title]
+            elif mutant.place is not Place.FUNCTION and tests <= set(tried):
+                tests = set(self.items)  # a default acts also where no line names it
             budget = self.budget * (1 if mutant.place is Place.FUNCTION else CONSTANTS_BUDGET)
             tests = self._chosen(tests - set(tried), before, budget)
             catcher = self._tried(mutant, module, tests) if tests else None

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from device.adjust.network import ObservationKind as Kind
 from device.survey.network.subnetworks import Tie
-from device.survey.quality.base_shifts import base_shifts
+from device.survey.quality.base_shifts import BaseShifts, base_shifts
 from tests.limits.survey.quality.networks import NO_SETUPS, adjustment_of, both_sides, held, read
 
 PLAN, HEIGHT = (1, False), (1, True)
@@ -48,7 +48,7 @@ def test_with_no_limit_ten_times_the_worst_95_percent_figure_must_show(sigma, to
     ("free", "found"),
     [
         ({PLAN}, {PLAN}),
-        ({HEIGHT, (2, False)}, {HEIGHT}),
+        ({HEIGHT, (2, False)}, {HEIGHT, (2, False)}),
         ({PLAN, (2, False)}, set()),
         ({(3, False)}, set()),
     ],
@@ -59,3 +59,14 @@ def test_two_periods_check_each_other_only_where_one_is_sure(free, found):
 
 def test_work_with_no_result_shows_nothing():
     assert base_shifts(replace(NO_SETUPS, ties=(visit(1),)), None, 0.15).shown({PLAN, HEIGHT}) == set()
+
+
+def test_a_fix_of_no_period_is_taken_as_sure():
+    assert shown([visit(1), visit(None)], {PLAN}, 0.15) == {PLAN}
+
+
+# A shift in plan that nothing shows has a sigma of 1 km. Up a slope of 41.6 ppm that is 150 mm / 3.605.
+@pytest.mark.parametrize(("slope", "hidden"), both_sides(41.6e-6))
+def test_a_free_shift_in_plan_can_hide_one_in_height(slope, hidden):
+    normal = [[1e6 * slope**2, 1e6 * slope], [1e6 * slope, 1e6]]
+    assert BaseShifts(((1, 0), (1, 2)), normal, 0.15).shown({PLAN, HEIGHT}) == (set() if hidden else {HEIGHT})

@@ -9,7 +9,7 @@ from pytest import approx
 from device.adjust.network import Mount, NetworkPoint, Observation
 from device.adjust.network import ObservationKind as Kind
 from device.survey.quality.data_snooping import SnoopingResult, by_height, examine, level_length
-from device.survey.quality.test_results import fit_of, position_of
+from device.survey.quality.test_results import fit_of, largest_w_check, position_of
 from tests.limits.survey.quality.networks import adjustment_of, both_sides, held, occupied, read
 
 
@@ -102,6 +102,12 @@ def test_tau_is_w_over_the_scatter(spent, tau):
     assert fit.converged
     assert [reading.w for reading in fit.observations] == approx([-1, 7])
     assert [reading.tau for reading in fit.observations] == approx(tau)
+
+
+def test_the_worst_reading_is_given_with_its_tau():
+    adjustment = adjustment_of(held("SNE"), LENGTHS)
+    check = largest_w_check(adjustment, examine(adjustment), [0, 1], 1.0)
+    assert (check.verdict, check.figure, "τ 1.4" in check.reason) == ("fail", approx(7), True)
 
 
 @pytest.mark.parametrize(

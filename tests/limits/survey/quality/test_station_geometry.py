@@ -19,7 +19,7 @@ def point(name, sigma):
 
 
 def resection(station, targets, ranged="", points=(), off=0.0):
-    """Z, W, N, E and T lie on one circle. The sight to the second target is turned by the arc sine of `off`."""
+    """Z, W, N, E and T lie on one circle. The second sight is turned by the arc sine of `off`."""
     turn = math.asin(off) * math.dist(PLACES[station], PLACES[targets[1]])
     sights = [
         sight(station, name, ranged=name in ranged, across=turn if name == targets[1] else 0.0)

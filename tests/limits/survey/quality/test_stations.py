@@ -119,7 +119,8 @@ def test_an_unchecked_reading_may_move_a_point_by_a_twentieth_of_its_sigma(place
 
 
 def test_a_point_that_is_held_or_has_no_place_is_not_among_the_checked():
-    assert checked(held("S"), [*occupied("P"), read(Kind.HEIGHT_DIFFERENCE, "SQ")], 1) == {"P"}
+    observations = [*occupied("P"), read(Kind.HORIZONTAL, "SP"), read(Kind.HEIGHT_DIFFERENCE, "SQ")]
+    assert checked(held("S", sigma_plan=0.01), observations, 1) == {"P"}
 
 
 POLAR = [read(Kind.DIRECTION, "SN", 1e-5), read(Kind.DIRECTION, "SP", 1e-5), read(Kind.HORIZONTAL, "SP")]
