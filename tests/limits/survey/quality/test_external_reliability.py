@@ -168,7 +168,7 @@ HELD_LENGTH, HELD_BEARING = "hold S T distance=100", "hold S T bearing=40.9666"
 )
 def test_the_origin_and_the_north_of_a_local_frame_cannot_be_wrong(lines, unchecked, checked):
     reliability = subnetwork_of(lines).reliability
-    assert [aspects - {"height"} for aspects in reliability.unchecked.values()] == [unchecked] * 3
+    assert list(reliability.unchecked.values()) == [unchecked] * 3
     assert reliability.plan == set(checked)
 
 
@@ -208,3 +208,18 @@ def test_an_open_end_stays_unchecked_after_many_sights_on_two_poles():
     earlier = ["setup S hi=1.5", *(line for target in "NEWP" for line in twice(target))] * 9
     last = [*setup("S", "NEP"), *twice("T"), *setup("T", "S", ranged=False)]
     assert subnetwork_of(control("SNEW"), earlier, last).reliability.plan & set("PT") == {"P"}
+
+
+def test_held_values_do_not_check_the_only_known_point():
+    second_bearing = "hold S U bearing=70.4833 sigma_bearing=1mgon"
+    reliability = subnetwork_of(
+        control("S"), HELD_LENGTH, HELD_BEARING, second_bearing, triangle()
+    ).reliability
+    assert (reliability.plan, reliability.unchecked[1]) == (set(), {"position", "height"})
+
+
+def test_an_error_in_a_held_value_goes_whole_into_the_points_and_shows_in_the_other_readings():
+    adjustment = adjustment_of(held("S"), [read(Kind.HEIGHT_DIFFERENCE, "SP", sigma) for sigma in (0, 0.01)])
+    errors = np.array([[1.0, 1.0], [0.0, 1.0]])  # in the held rise alone, and in both
+    assert adjustment.influence(errors)[adjustment.unknowns(["P"])[2].astype(int)] == pytest.approx([1, 1])
+    assert adjustment.normal_of(errors).diagonal() == pytest.approx([0.01**-2, 0], abs=1e-6)
