@@ -204,11 +204,18 @@ class Adjustment:
         """The minimal detectable blunder; infinite where nothing checks the observation."""
         return self._spread(self.solution.mdb)
 
-    def hypothesis(self, columns: Array) -> Hypothesis:
-        """The test of errors that add `columns`, one row an observation, times their sizes."""
+    def _padded(self, columns: Array) -> Array:
         padded = np.zeros((len(self.solution.residuals), columns.shape[1]))
         padded[: len(self._equations.used)] = columns[self._equations.used]
-        return self.solution.hypothesis(padded)
+        return padded
+
+    def hypothesis(self, columns: Array) -> Hypothesis:
+        """The test of errors that add `columns`, one row an observation, times their sizes."""
+        return self.solution.hypothesis(self._padded(columns))
+
+    def normal_of(self, columns: Array) -> Array:
+        """The `normal` of their hypothesis, where the errors may also reach a held bearing or distance."""
+        return self.solution.hypothesis(self.solution.past_conditions(self._padded(columns))[1]).normal
 
     def influence(self, columns: Array) -> Array:
         """What errors that add `columns`, one row an observation, add to each unknown; then a row of zeros.
@@ -216,9 +223,8 @@ class Adjustment:
         The last row is there so that the -1 of `unknowns` finds no change.
         """
         solution = self.solution
-        padded = np.zeros((len(solution.residuals), columns.shape[1]))
-        padded[: len(self._equations.used)] = columns[self._equations.used]
-        changes = solution.cofactors @ (solution.design.T @ solution.weights.weigh(padded))
+        followed, rest = solution.past_conditions(self._padded(columns))
+        changes = followed + solution.cofactors @ (solution.design.T @ solution.weights.weigh(rest))
         return np.vstack([changes, np.zeros(columns.shape[1])])
 
     def point_columns(self, name: str) -> Array:

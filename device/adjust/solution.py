@@ -6,7 +6,7 @@ import numpy as np
 from msgspec import Struct
 
 from device.adjust.cholesky import Factor
-from device.adjust.matrices import Array, Design, Indices, scale_columns, unit_columns
+from device.adjust.matrices import Array, Design, Indices, scale_columns, take_rows, unit_columns
 from device.adjust.statistics import DETECTABLE, GlobalTest, Hypothesis, chi_square_probability
 from device.adjust.weights import Weights
 
@@ -133,6 +133,17 @@ class Solution:
     def mdb(self) -> Array:
         """The minimal detectable blunder of each observation."""
         return np.where(np.isnan(self._blunder_sigmas), np.inf, DETECTABLE * self._blunder_sigmas)
+
+    def past_conditions(self, columns: Array) -> tuple[Array | float, Array]:
+        """A change of the unknowns that follows the errors in the conditions, and the errors that it leaves.
+
+        Q allows no change that a condition would feel, so it answers only for errors that spare them.
+        """
+        held = self.weights.conditions
+        if not columns[held].any():
+            return 0.0, columns
+        change = np.linalg.pinv(take_rows(self.design, held)) @ columns[held]
+        return change, columns - self.design @ change
 
     def hypothesis(self, columns: Array) -> Hypothesis:
         """The test of errors that add `columns`, one row an observation, times their sizes."""

@@ -96,7 +96,7 @@ class _Effects:
         """Try some faults, with the `fitted` sizes left free to absorb them."""
         both, count = [*faults, *fitted], len(faults)
         columns = columns_of(both, len(self._adjustment.used))
-        normal = self._adjustment.hypothesis(columns).normal
+        normal = self._adjustment.normal_of(columns)
         seen, errors = normal.diagonal()[:count], self._errors(both, columns)
         absorbed = np.linalg.pinv(normal[count:, count:], rtol=1e-9, hermitian=True) @ normal[count:, :count]
         seen = seen - (normal[count:, :count] * absorbed).sum(axis=0)

@@ -21,7 +21,6 @@ _PLUMB_LINE = (ObservationKind.ASTRO_LATITUDE, ObservationKind.ASTRO_LONGITUDE)
 
 _WEAK_DIRECTION, _WEAK_READING = 0.01, 0.1
 """The redundancies below which a sight is tried on its own. A circle is seldom read wrongly."""
-_MOST_WEAK = 64
 _UNSEEN_SIGMAS, _UNSEEN_ANGLE, _UNSEEN_LENGTH = 300.0, 0.02, 10.0
 """A blunder that nothing checks is given so many sigmas, or up to these sizes if it would not show."""
 _LARGEST_SHIFT, _LARGEST_RISE, _LARGEST_SCALE, _LARGEST_TURN = 1e4, 10.0, 2.28, 0.1
@@ -182,16 +181,13 @@ class Faults:
             ):
                 pole = observation.ht if observation.kind is ObservationKind.ZENITH else 0.0
                 sights[observation.setup, observation.end, observation.kind, pole].append(row)
-        weak = []
         for rows in sights.values():
             first, redundancy = self._seen[rows[0]], float(self._tests.redundancy[rows[0]])
             around = bool(AROUND[CODES[first.kind]])
             apart = len({self._seen[row].target or row for row in rows}) > 1
             edited = first.kind is ObservationKind.ZENITH and first.start in self._near_edits
-            if apart or edited or redundancy < (_WEAK_DIRECTION if around else _WEAK_READING):
-                weak.append((0.0 if apart or edited else redundancy, rows))
-        for _, rows in sorted(weak)[:_MOST_WEAK]:
-            first = self._seen[rows[0]]
+            if not (apart or edited or redundancy < (_WEAK_DIRECTION if around else _WEAK_READING)):
+                continue
             if first.kind is ObservationKind.ZENITH:
                 yield self._raised(rows, Reach.HEIGHT)
             else:
@@ -206,7 +202,7 @@ class Faults:
         for first in range(0, len(held), CHUNK // 2):
             points = held[first : first + CHUNK // 2]
             gradients = [self._adjustment.point_columns(point.name) for point in points]
-            normal = self._adjustment.hypothesis(np.hstack([columns[:, :2] for columns in gradients])).normal
+            normal = self._adjustment.normal_of(np.hstack([columns[:, :2] for columns in gradients]))
             for place, (point, columns) in enumerate(zip(points, gradients, strict=True)):
                 rows = np.flatnonzero(columns.any(axis=1)).tolist()
                 own = slice(2 * place, 2 * place + 2)
