@@ -36,6 +36,8 @@ _CIRCLE_IN_CENTIMILS = 640_000
 _RECEIPTS = {b"\x06": Receipt(done=True), b"\x15": Receipt(done=False)}
 _ECHO_SECONDS, _ECHO_ANGLE, _ECHO_LENGTH = 5.0, 0.1 * DEGREE, 0.5
 """A reading so soon after the last, and so near it, is that measurement repeating."""
+_STRAY_ANGLES_SECONDS = 1.0
+"""Noise on the line can be the one byte that asks for angles, which then follow the distance at once."""
 _REPEATING = UserMessage("The instrument repeats its measurement, and is told to stop. It is stored once.")
 
 
@@ -83,7 +85,7 @@ class Driver(Untagged[Line]):
         last, time = self._last
         with self.storing_a_record():
             reading = self._reading(replace(message, slope=None) if _has_no_distance(message) else message)
-            if self.now - time <= _ECHO_SECONDS and _same_sight(last, reading):
+            if _is_echo(last, reading, self.now - time):
                 self.tell(_REPEATING)
             else:
                 self.push(reading)
@@ -253,9 +255,14 @@ class Driver(Untagged[Line]):
         return stated_decimals(self.profile, "mil", int(line.vertical))
 
 
-def _same_sight(first: Reading, second: Reading) -> bool:
+def _is_echo(first: Reading, second: Reading, seconds: float) -> bool:
+    """Whether a reading that came so long after the first is only that one again."""
     turned = max(abs((first.hz or 0) - (second.hz or 0)), abs((first.zenith or 0) - (second.zenith or 0)))
-    return turned <= _ECHO_ANGLE and abs((first.slope or 0) - (second.slope or 0)) <= _ECHO_LENGTH
+    if turned > _ECHO_ANGLE or seconds > _ECHO_SECONDS:
+        return False
+    if second.slope is None and seconds <= _STRAY_ANGLES_SECONDS:
+        return True
+    return abs((first.slope or 0) - (second.slope or 0)) <= _ECHO_LENGTH
 
 
 def _has_no_distance(line: Line) -> bool:

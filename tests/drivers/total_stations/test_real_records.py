@@ -92,6 +92,13 @@ def test_a_sokkia_that_repeats_its_measurement_is_stopped_and_stored_once():
     assert ([record.slope for record in bench.pushed], bench.sent[0]) == ([5.0, 6.001], b"\x12\r\n")
 
 
+@pytest.mark.parametrize(("seconds", "slopes"), [(0.9, [5.0]), (1.1, [5.0, None])])
+def test_a_sokkias_angles_straight_after_its_distance_are_no_second_shot(seconds, slopes):
+    bench = keyed("sokkia", READINGS["sokkia"](5000).decode())
+    bench.take(bench.protocol.receive(READINGS["sokkia"](0), bench.now + seconds))
+    assert [record.slope for record in bench.pushed] == slopes
+
+
 @pytest.mark.parametrize(("seconds", "slope"), [(10.0, 42.125), (8.0, None)])
 def test_angles_alone_after_the_full_wait_mean_not_yet(seconds, slope):
     replies = {"2108": ["1285,1.25,1.5,0", "0,1.25,1.5,42.125"]}
