@@ -27,6 +27,7 @@ from device.survey.reduction.reach import EARTH_DIAMETER
 from device.survey.reduction.rounds import mean_of
 from device.survey.results import Cause, InstrumentErrors, OrientedStation, Position, ShotResult
 from device.survey.verdicts.gravity import MATTERS
+from device.survey.verdicts.misfits import rise_of
 
 _ON_IT = 0.05
 """Metres within which a shot has landed on a point."""
@@ -88,9 +89,10 @@ def _from_point(
     read = zenith if mean.zenith is None else mean.zenith
     level = mean.slope * math.sin(read) if mean.slope else mean.horizontal
     if level is not None:
-        found["distance"] = _Departure(level - (reach if mean.slope else seen.horizontal.item()), sigmas[1])
-    if mean.zenith is not None and point.h is not None and oriented.levelled:
-        rise = (level or reach) / math.tan(read or 1e-9)
+        known = slope * math.sin(zenith) if mean.slope else seen.horizontal.item()
+        found["distance"] = _Departure(level - known, sigmas[1])
+    rise = rise_of(mean.zenith, mean.slope, level or reach)
+    if rise is not None and point.h is not None and oriented.levelled:
         found["height"] = _Departure(rise - slope * math.cos(zenith), sigmas[2])
     return found
 

@@ -18,6 +18,8 @@ from device.survey.verdicts.blame import Blame
 
 _LEAST_MISS = 0.005
 """Metres: less than this is a pole's centring, and no reason to measure again."""
+_PLUMB = 1e-3
+"""Radians from the vertical within which a sight is plumb."""
 
 
 class Misfit(NamedTuple):
@@ -31,6 +33,15 @@ class Misfit(NamedTuple):
     def plan(self) -> float:
         """How far it lands from its point."""
         return math.hypot((self.result.hz or 0.0) * self.reach, self.result.distance or 0.0)
+
+
+def rise_of(zenith: float | None, slope: float | None, level: float) -> float | None:
+    """How far a sight climbs. One that is plumb tells that only by its slope distance."""
+    if zenith is None:
+        return None
+    if slope:
+        return slope * math.cos(zenith)
+    return level / math.tan(zenith) if math.sin(zenith) > _PLUMB else None
 
 
 def _shot_verdicts(adjusted: AdjustedSubnetwork, blame: Blame) -> dict[int | str | None, Verdict]:
@@ -82,6 +93,8 @@ def misfits_of(adjusted: AdjustedSubnetwork, blame: Blame) -> dict[int, Misfit]:
         strict=True,
     )
     errors = {station.setup.index: errors_of(clean, station) for station in stations}
+    levelled = {name for name, mark in marks_of(adjusted.shown).items() if mark.levelled}
+    levelled.update(point.name for point in adjusted.tested_subnetwork.control if point.h is not None)
     for (station, pointing), (direction, zenith, slope, horizontal) in zip(shots, readings, strict=True):
         number, index = pointing.shot.id, station.setup.index
         mean, zero = mean_of((pointing,), errors[index]), clean.orientations.get(index)
@@ -90,19 +103,17 @@ def misfits_of(adjusted: AdjustedSubnetwork, blame: Blame) -> dict[int, Misfit]:
         if pointing.slope is not None:
             distance = pointing.slope * math.sin(read) - slope * math.sin(zenith)
         level = slope * math.sin(zenith) + (distance or 0.0)
-        rise = level / math.tan(read or 1e-9) - slope * math.cos(zenith)
-        # Between a known height and one that only stands in, there is nothing to compare.
-        compared = (
-            pointing.shot.role != "check" or marks[station.name].levelled == marks[pointing.target].levelled
-        )
+        rise = rise_of(mean.zenith, pointing.slope, level)
+        # A height that only stands in, or that the check shot itself gives, is nothing to compare it with.
+        unknown = pointing.shot.role == "check" and not {station.name, pointing.target} <= levelled
+        if unknown or pointing.target in adjusted.references:
+            rise = None
         result = ShotResult(
             number,
             misfits[number].result.verdict,
             signed(mean.hz + zero.value - direction) if zero else None,
             distance,
-            rise
-            if compared and pointing.zenith is not None and pointing.target not in adjusted.references
-            else None,
+            None if rise is None else rise - slope * math.cos(zenith),
         )
         misfits[number] = Misfit(result, pointing.shot.target, level)
     return misfits
