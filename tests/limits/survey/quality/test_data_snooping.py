@@ -55,7 +55,7 @@ def test_a_repeated_direction_has_its_share_of_the_angle():
     assert examine(adjustment_of(CONTROL, [*sight, other])).redundancy[:2] == approx([72 / 130] * 2, rel=1e-4)
 
 
-@pytest.mark.parametrize(("share", "tested"), both_sides(2e-5, margin=0.03))
+@pytest.mark.parametrize(("share", "tested"), both_sides(2e-5, margin=0.004))
 def test_a_sight_is_tested_as_a_whole_unless_next_to_nothing_checks_it(share, tested):
     """Its mean has a variance of 1 mm², and the only other reading of that length 1 / share."""
     sight = [read(Kind.HEIGHT_DIFFERENCE, "SP", 0.001 * math.sqrt(2), target=Mount("staff", 0, 0))] * 2
