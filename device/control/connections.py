@@ -106,8 +106,9 @@ class Connections:
                     self._note(entry)
                 self._handle(entry)
 
-        def post(kind: EntryKind, body: bytes) -> None:
-            self._post(partial(take, Entry(self._clock.now(), kind, channel, body)))
+        def post(kind: EntryKind, said: bytes | str) -> None:
+            body, message = (said.encode(errors="replace"), said) if isinstance(said, str) else (said, "")
+            self._post(partial(take, Entry(self._clock.now(), kind, channel, body, message)))
 
         gather = self._clock.real_seconds(_GATHER_SECONDS) if channel == RECEIVER else None
         line = PortThreads(

@@ -230,8 +230,8 @@ class Controller:
             self._tell_of_line(station.channel, station.status.problem, None)
             self._hear(station.up(self.context.now))
         elif entry.kind == EntryKind.DOWN:
-            self._tell_of_line(station.channel, station.status.problem, entry.body.decode())
-            self._hear(station.down(entry.body.decode(), self.context.now))
+            self._tell_of_line(station.channel, station.status.problem, entry.words)
+            self._hear(station.down(entry.words, self.context.now))
 
     def _from_receiver(self, receiver: ReceiverLine, entry: Entry) -> None:
         if entry.kind == EntryKind.RECEIVED:
@@ -251,8 +251,8 @@ class Controller:
             self._tell_of_line(RECEIVER, receiver.status.problem, None)
             receiver.up()
         elif entry.kind == EntryKind.DOWN:
-            self._tell_of_line(RECEIVER, receiver.status.problem, entry.body.decode())
-            receiver.down(entry.body.decode())
+            self._tell_of_line(RECEIVER, receiver.status.problem, entry.words)
+            receiver.down(entry.words)
 
     def _tell_news(self, receiver: ReceiverLine) -> None:
         for text, alarm in receiver.news(self.context.settings.units):

@@ -18,7 +18,7 @@ _PARTING_PAUSE, _PARTING_SECONDS = 0.5, 4.0
 
 
 class PortThreads:
-    """Tells `post` of UP, DOWN and RECEIVED, and `opened` how the first attempt went.
+    """Tells `post` of UP, of DOWN with its cause and of RECEIVED, and `opened` how the first attempt went.
 
     After each read it rests for `gather` seconds, so that a stream comes in few pieces.
     """
@@ -26,7 +26,7 @@ class PortThreads:
     def __init__(
         self,
         open_port: Callable[[], Port],
-        post: Callable[[EntryKind, bytes], None],
+        post: Callable[[EntryKind, bytes | str], None],
         opened: Callable[[TribrachError | None], None],
         gather: float = 0.0,
     ) -> None:
@@ -90,8 +90,8 @@ class PortThreads:
                 self._port = self._connection = None
                 self._settled.set()
                 if problem is None:
-                    problem = str(error)
-                    self._post(EntryKind.DOWN, problem.encode(errors="replace"))
+                    problem = error.message
+                    self._post(EntryKind.DOWN, problem)
                 if opened:
                     opened(error)
                     opened = None

@@ -95,9 +95,6 @@ class RoundsStep(Struct, frozen=True):
     done: int
     total: int
 
-    def __str__(self) -> str:
-        return f"{self.target} in face {'I' * self.face}, set {self.set} of {self.sets}"
-
 
 class UnstoredReading(Struct, frozen=True):
     """What `read` measured, and the foot of the pole where the setup can place it."""

@@ -51,6 +51,13 @@ class Entry(Struct, frozen=True):
     kind: str
     channel: str = ""
     body: bytes = b""
+    message: str = ""
+    """What a body of English words was made from, for the crew's own language. It is not stored."""
+
+    @property
+    def words(self) -> str:
+        """The body as text for the crew."""
+        return self.message or self.body.decode()
 
     def checksum(self, number: int) -> int:
         """CRC-32 over the entry and its number in the journal."""

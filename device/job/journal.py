@@ -121,7 +121,8 @@ class Journal:
             try:
                 return Ledger(self._steps())
             except (msgspec.DecodeError, InputError) as error:
-                cause = UserMessage("a step cannot be understood ({error})", error=str(error))
+                refusal = error.message if isinstance(error, InputError) else str(error)
+                cause = UserMessage("a step cannot be understood ({error})", error=refusal)
                 raise DamagedJobError.of(self.path, cause) from None
 
     def _steps(self) -> Iterator[Step]:
@@ -238,7 +239,7 @@ class JournalWriter(Journal):
 
 def step_entry(step: Step) -> Entry:
     """A step as the journal holds it."""
-    return Entry(step.time or 0.0, EntryKind.STEP, "", msgspec.json.encode(step))
+    return Entry(step.time or 0.0, EntryKind.STEP, "", msgspec.json.encode(step, enc_hook=str))
 
 
 def read_ledger(path: str | os.PathLike[str]) -> Ledger:

@@ -91,10 +91,9 @@ def _mended(path: Path, ledger: Ledger, recovery: Recovery) -> Iterator[Entry]:
             yield step_entry(ledger.add(step.records, step.line, step.time, imported=step.imported))
             recovery.steps += 1
         except (msgspec.DecodeError, InputError) as error:
+            cause = error.message if isinstance(error, InputError) else str(error)
             recovery.losses.append(
-                UserMessage(
-                    "Entry {number} cannot be applied any more: {error}", number=number, error=str(error)
-                )
+                UserMessage("Entry {number} cannot be applied any more: {error}", number=number, error=cause)
             )
     if not recovery.steps:
         raise StorageError(UserMessage("{path} holds nothing that can be read as a job", path=path))

@@ -62,7 +62,7 @@ def keep_pushed(context: TaskContext, reading: Reading) -> None:
     sight, step = in_rounds(context, _named(context, reading))
     if sight.name is None:
         sight = replace(sight, name=reading.name)
-    store_shot(context, with_reading(context, sight, reading), step, "the instrument's REC key")
+    store_shot(context, with_reading(context, sight, reading), step, UserMessage("the instrument's REC key"))
     shot = context.ledger.draft.shots[-1]
     told = UserMessage("Shot {shot} to {target} came from the REC key.", shot=shot.id, target=shot.target)
     context.tell(told, pushed=shot.id)

@@ -38,7 +38,7 @@ def keep_staff_reading(context: TaskContext, reading: Reading) -> None:
         context.tell(advice, alarm=True)
         return
     try:
-        context.store([sight], "the level's own key")
+        context.store([sight], UserMessage("the level's own key"))
     except InputError as error:
         lost = UserMessage("The level sent {line}, which is not stored:", line=CrewLine(spell(sight, units)))
         context.tell(Sentences(lost, error.message), alarm=True)

@@ -4,7 +4,11 @@ import pytest
 
 from device.control.controller import Controller
 from device.control.machine import TRANSITIONS, Signal, State
-from device.job.journal import read_ledger
+from device.job.entries import EntryKind
+from device.job.journal import Journal, read_ledger
+from device.model.errors import InstrumentError
+from device.model.messages import UserMessage
+from drivers.sessions import open_session
 from drivers.total_stations import registry
 from tests.field import field_at
 
@@ -183,3 +187,15 @@ def test_a_stake_does_not_take_over_the_next_name(field):
     field.do("stake A")
     field.do("staked A.stk2", "A")
     assert field.book.ready.name == "102"
+
+
+def test_the_loss_of_a_port_reaches_the_crew_as_a_message_and_the_journal_in_english(job, mocker):
+    cause = UserMessage("{port} is gone.", port="COM3")
+    mocker.patch("drivers.sessions.open_port", side_effect=InstrumentError(cause))
+    with open_session(job) as session:
+        session.submit("connect instrument=ts16@COM3").result()
+        view = session.judged()
+    assert view.instrument.problem is cause
+    assert view.messages[-1].text.sentences[0].template == "{port} is gone."
+    with Journal(job) as journal:
+        assert [entry.body for entry in journal.entries(EntryKind.DOWN)] == [b"COM3 is gone."]
