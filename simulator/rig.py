@@ -79,7 +79,8 @@ class Rig:
 
     def act(self, step: Step, now: float) -> None:
         """Have a step happen at this moment. The instrument has followed the world up to it."""
-        self.devices[INSTRUMENT].receive(b"", now)
+        if INSTRUMENT in self.devices:  # a level follows nothing
+            self.devices[INSTRUMENT].receive(b"", now)
         step.act(self.world)
 
     def still(self) -> ExitStack:

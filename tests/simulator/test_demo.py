@@ -11,6 +11,7 @@ from drivers.sessions import open_session
 from simulator.demo import Demo
 from simulator.field.scenario import load_scenario
 from simulator.rig import Rig, ScenarioClock
+from tests.reference import ROOT
 
 WITHOUT_POSIX = """
 import sys
@@ -53,6 +54,14 @@ def test_the_night_runs_and_replays(tribrach, tmp_path):
         "gnss"
     }
     assert tribrach("replay", tmp_path / "night.trb", "--verify").status == 0
+
+
+@pytest.mark.parametrize(
+    "scenario", sorted(path.stem for path in (ROOT / "simulator/scenarios").glob("*.toml"))
+)
+def test_every_shipped_scenario_ends_with_its_checks_passed(tribrach, scenario):
+    result = tribrach("demo", scenario, "--headless", "--json")
+    assert (result.status, result.json["verdict"]) == (0, "pass")
 
 
 def test_a_demo_never_writes_into_a_job(tribrach, tmp_path):
