@@ -150,3 +150,12 @@ def test_an_epoch_at_midnight_counts_for_one_interval_like_any(rover):
     assert not outcome.done()
     rover.epoch()
     assert outcome.result(0).ok
+
+
+# Epochs 1.4 s apart are 1 + 1.4 / 120 independent ones. That leaves 0.5 + 0.5 / 1.01167 of the variance.
+def test_epochs_out_of_order_span_as_long_as_in_order(rover):
+    outcome = rover.occupy("occupy P seconds=2.3")
+    rover.epoch(1.899)
+    rover.epoch(0.1, late=1.5)
+    assert outcome.result(0).ok
+    assert (rover.occupation.epochs, rover.occupation.sigma_e) == (2, approx(0.0099711, rel=1e-4))

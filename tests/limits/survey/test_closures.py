@@ -2,9 +2,11 @@
 
 import math
 
+import numpy as np
 import pytest
 from pytest import approx
 
+from device.survey.traverse.tolerances import _tested
 from tests.limits.office import EXACT_MOUNTS, sides
 from tests.limits.traverses import link
 
@@ -135,3 +137,7 @@ def test_a_link_between_gnss_points_takes_their_sigmas(office):
     assert [check.limit for check in traverse.checks] == approx(
         [3.481 * 0.014353, 3.481 * 0.028350], rel=0.002
     )
+
+
+def test_a_misclosure_that_no_reading_bears_on_is_unchecked():
+    assert _tested(np.array([0.01, 0.0, 0.0]), 1.0) == (0.01, "unchecked", math.inf)
