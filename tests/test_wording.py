@@ -8,7 +8,6 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("device", "drivers", "simulator", "tui")
-NOT_YET_WORDED = ("tui/cli/", "tui/report/")
 FIRST, ALL = slice(1), slice(None)
 WORDED_ARGUMENTS = {
     "Remark": FIRST,
@@ -88,7 +87,6 @@ def test_no_error_note_or_remark_is_plain_english():
     plain = [
         f"{path}, line {line}: {text}"
         for path, source in sources.items()
-        if not path.as_posix().startswith(NOT_YET_WORDED)
         for line, text in plain_texts(ast.parse(source), errors)
     ]
     assert not plain, "Make a UserMessage of each:\n" + "\n".join(plain)

@@ -10,6 +10,7 @@ import typer
 from device.control.clock import SteppedClock
 from device.model.errors import InputError
 from device.model.messages import Sentences, UserMessage
+from device.model.stored_text import StoredText
 from device.model.verdict import word_for
 from drivers.profiles import load_catalogue
 from drivers.sessions import open_session, solve_own_position
@@ -62,7 +63,7 @@ def _print(day: Scenario, rig: Rig, path: Path, *, as_json: bool) -> None:
             lines.append({"line": step.line, "ok": outcome.ok, "error": outcome.error, "verdict": verdict})
             if not as_json:
                 if step.say:
-                    say(Sentences("#", step.say))
+                    say(Sentences("#", StoredText(step.say)))
                 transcript.answer(number, outcome)
         assessment = session.judged().assessment
     if as_json:

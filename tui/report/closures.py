@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Container, Iterator
 
 from device.model.book import Book, Shot
-from device.model.messages import Angle, Length, PluralMessage, Sentences, UserMessage
+from device.model.messages import Angle, ContextMessage, Length, PluralMessage, Sentences, UserMessage
 from device.model.units import Units
 from device.model.verdict import Check, CheckKind, Verdict
 from device.survey.results import Assessment, RoundsResult, SetupResult, TraverseResult
@@ -28,8 +28,8 @@ from tui.report.words import joined
 
 _CLOSURES = {
     CheckKind.ANGULAR: UserMessage("Angle"),
-    CheckKind.LINEAR: UserMessage("Plan"),
-    CheckKind.HEIGHT: UserMessage("Height"),
+    CheckKind.LINEAR: ContextMessage("a deviation", "Plan"),
+    CheckKind.HEIGHT: ContextMessage("a deviation", "Height"),
 }
 
 
@@ -201,7 +201,7 @@ def _setup(setup: SetupResult, book: Book, elsewhere: Container[Check]) -> Marku
             (
                 *heads,
                 Head(UserMessage("Distance"), fine),
-                Head(UserMessage("Height"), fine),
+                Head(ContextMessage("a deviation", "Height"), fine),
                 UserMessage("Verdict"),
             ),
             rows,
@@ -223,7 +223,7 @@ def setups(book: Book, found: Assessment, elsewhere: Container[Check]) -> list[C
     units = book.settings.units
     shots = Counter(shot.setup for shot in book.shots if not (shot.dropped or shot.implied))
     heads: list[Head | str] = [
-        UserMessage("Setup"),
+        ContextMessage("its number", "Setup"),
         over_words(UserMessage("Station")),
         over_words(UserMessage("Kind")),
         Head(UserMessage("Instrument height"), units.lengths),

@@ -118,7 +118,12 @@ def geoid_sections(result: Levelling, units: Units) -> dict[str, list[Content]]:
         over_words(UserMessage("To")),
         *(
             Head(name, unit)
-            for name in (UserMessage("Length"), UserMessage("Rise"), "σ", UserMessage("Residual"))
+            for name in (
+                UserMessage("Length"),
+                ContextMessage("of the geoid", "Rise"),
+                "σ",
+                UserMessage("Residual"),
+            )
         ),
     )
     loops = (
@@ -128,7 +133,7 @@ def geoid_sections(result: Levelling, units: Units) -> dict[str, list[Content]]:
     longest, accuracy = units.length(result.aims.longest_line, 0), cell(result.aims.accuracy, units)
     return {
         UserMessage("Map"): [_map(result, units) if result.points else None],
-        UserMessage("Heights"): [
+        ContextMessage("of the geoid", "Heights"): [
             note(free) if result.free else None,
             table(points, (_point(point, units) for point in result.points)),
         ],

@@ -120,7 +120,7 @@ def gnss(book: Book, found: Assessment, tie: GnssTie) -> list[Content]:
     )
     quality = (
         *named,
-        Head(UserMessage("Time"), "UTC"),
+        Head(ContextMessage("an instant", "Time"), "UTC"),
         UserMessage("Fix"),
         Head(UserMessage("Epochs"), ContextMessage("epochs", "used")),
         Head(UserMessage("Epochs"), ContextMessage("epochs", "refused")),

@@ -16,8 +16,8 @@ def _line(line: LevelLine, units: Units) -> Markup:
         Head(name, unit)
         for name in (
             ContextMessage("a staff reading", "Back"),
-            UserMessage("Inter"),
-            UserMessage("Fore"),
+            ContextMessage("a staff reading", "Inter"),
+            ContextMessage("a staff reading", "Fore"),
             UserMessage("Rise"),
             ContextMessage("a height", "Level"),
             UserMessage("Distance"),

@@ -73,13 +73,15 @@ def corrections(book: Book) -> list[Content]:
         else None,
         table(
             (
-                Head(UserMessage("Time"), "UTC"),
+                Head(ContextMessage("an instant", "Time"), "UTC"),
                 over_words(UserMessage("Correction")),
                 over_words(UserMessage("Sights")),
             ),
             made,
         ),
-        table((Head(UserMessage("Time"), "UTC"), over_words(UserMessage("Remark"))), remarks),
+        table(
+            (Head(ContextMessage("an instant", "Time"), "UTC"), over_words(UserMessage("Remark"))), remarks
+        ),
     ]
 
 

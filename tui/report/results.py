@@ -196,7 +196,7 @@ def stakes(book: Book, found: Assessment) -> list[Content]:
     settings, units = book.settings, book.settings.units
     heads: tuple[Head | str, ...] = (
         UserMessage("Record"),
-        over_words(UserMessage("Stake")),
+        over_words(ContextMessage("a peg", "Stake")),
         over_words(UserMessage("Design")),
         *(Head(UserMessage("Design {axis}", axis=axis), units.lengths) for axis in "ENH"),
         *(

@@ -39,7 +39,7 @@ def _night(number: int, night: Night, units: Units) -> Content:
     heads = (
         UserMessage("Record"),
         over_words(UserMessage("Star")),
-        Head(UserMessage("Time"), "UTC"),
+        Head(ContextMessage("an instant", "Time"), "UTC"),
         Head(UserMessage("Azimuth"), angle_unit(units)),
         Head(UserMessage("Residual"), '"'),
         UserMessage("Verdict"),
@@ -128,7 +128,7 @@ def _azimuths(setup: SetupAzimuths, units: Units) -> Markup:
     heads = (
         UserMessage("Record"),
         over_words(UserMessage("Target")),
-        Head(UserMessage("Time"), "UTC"),
+        Head(ContextMessage("an instant", "Time"), "UTC"),
         UserMessage("Face"),
         Head(UserMessage("Reading"), angle),
         Head(UserMessage("Residual"), fine),

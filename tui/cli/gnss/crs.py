@@ -7,7 +7,7 @@ import typer
 
 from device.geodesy.geographic import parse_position
 from device.model.errors import InputError
-from device.model.messages import PluralMessage, UserMessage
+from device.model.messages import ContextMessage, PluralMessage, UserMessage
 from tui.cli.output import JsonOption, print_json, print_table, say
 
 _SHOWN = 20
@@ -41,7 +41,7 @@ def command(
         raise InputError(UserMessage("no projected CRS in the EPSG registry matches that"))
     shown = found if everything else found[:_SHOWN]
     print_table(
-        (UserMessage("CRS"), UserMessage("name"), UserMessage("area")),
+        (UserMessage("CRS"), UserMessage("name"), ContextMessage("where a CRS is used", "area")),
         ((crs.code, crs.name, shorten(crs.area, _AREA_WIDTH, placeholder=" …")) for crs in shown),
         left=3,
     )
