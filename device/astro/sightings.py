@@ -12,7 +12,7 @@ from device.astro.places import ObserverPosition, seen_from, terrestrial_places
 from device.astro.pointing import check_above_horizon
 from device.model.commands import Limb, Sky
 from device.model.errors import InputError
-from device.model.messages import Figure, Names, UserMessage
+from device.model.messages import ContextMessage, Figure, Names, UserMessage
 from device.model.units import Units
 from device.model.verdict import Check, CheckKind, Verdict
 
@@ -20,6 +20,11 @@ KEY_PRESS = 0.2
 """Seconds: the scatter to be expected of one timing by hand."""
 
 
+_CLOCKS = {
+    "typed": ContextMessage("a clock", "typed"),
+    "computer": ContextMessage("a clock", "computer"),
+    "gnss": ContextMessage("a clock", "gnss"),
+}
 _LIMBS = {
     "centre": UserMessage("centre"),
     "left": UserMessage("left limb"),
@@ -166,7 +171,8 @@ class Track:
             return TimeCheck(
                 "clock", Verdict.UNCHECKED, reason, UserMessage("State the clock's sigma to include it.")
             )
-        sources = Names(sorted({sighting.clock for sighting in self.sightings}))
+        clocks = sorted({sighting.clock for sighting in self.sightings})
+        sources = Names(_CLOCKS.get(clock, clock) for clock in clocks)
         reason = UserMessage(
             "The clock ({sources}) is good to ± {sigma_clock:.3g} s; one second moves {effect}.",
             sources=sources,

@@ -16,7 +16,7 @@ from device.model import commands as verbs
 from device.model.book import Constraint, Occupation, Shot
 from device.model.errors import InputError
 from device.model.levelling import StaffReading
-from device.model.messages import Names, UserMessage
+from device.model.messages import ContextMessage, Figure, Names, Sentences, UserMessage
 from device.model.points import Point
 from device.model.units import Units
 
@@ -104,11 +104,11 @@ def _label(ids: list[int | str]) -> str:
     return UserMessage("Shots {ids}", ids=", ".join(map(str, ids)))
 
 
-def _shown(key: str, value: object, units: Units) -> str:
+def _shown(key: str, value: object, units: Units) -> str | Figure:
     if value is None or value == "":
-        return "none"
+        return ContextMessage("no value", "none")
     if isinstance(value, float):
-        return f"{value:.1f}" if key == "ppm" else units.length(value, 4 if key == "constant" else 3)
+        return Figure(f"{value:.1f}" if key == "ppm" else units.length(value, 4 if key == "constant" else 3))
     return str(value)
 
 
@@ -118,7 +118,12 @@ def _change(draft: Draft, table: list[Any], place: int, keys: dict[str, Any]) ->
     table[place] = replace(old, **keys)
     units = draft.settings.units
     return [
-        f"{key} {_shown(key, getattr(old, key), units)} → {_shown(key, new, units)}"
+        UserMessage(
+            "{key} {old} → {new}",
+            key=key,
+            old=_shown(key, getattr(old, key), units),
+            new=_shown(key, new, units),
+        )
         for key, new in keys.items()
         if getattr(old, key) != new and key != "unnamed"
     ]
@@ -194,7 +199,7 @@ def edit(draft: Draft, record: verbs.Edit) -> None:
             table[place] = as_edited(table[place], keys)
         said = _edit_shot(draft, place, keys) if table is draft.shots else _change(draft, table, place, keys)
         if said:
-            touched.setdefault(", ".join(said), []).append(table[place].id)
+            touched.setdefault(Sentences(*said, separator=", "), []).append(table[place].id)
         if table is draft.occupations and place == len(table) - 1:
             draft.ready = replace(draft.ready, antenna=table[place].antenna)
     for text, ids in touched.items():
@@ -334,7 +339,9 @@ def set_point(draft: Draft, record: verbs.SetPoint) -> None:
     if name in draft.points:
         table = [draft.points[name]]
         if said := _change(draft, table, 0, keys):
-            draft.log(UserMessage("Point {name}: {changes}", name=name, changes=", ".join(said)))
+            draft.log(
+                UserMessage("Point {name}: {changes}", name=name, changes=Sentences(*said, separator=", "))
+            )
         draft.points[name] = table[0]
     else:
         draft.points[name] = Point(**keys)

@@ -1,6 +1,6 @@
 """What a person reads for each thing that a sum is given, and for each of its results."""
 
-from device.model.messages import UserMessage
+from device.model.messages import ContextMessage, UserMessage
 
 GIVEN_LABELS = {
     "a": UserMessage("Side a"),
@@ -32,7 +32,7 @@ GIVEN_LABELS = {
     "geoid": UserMessage("Geoid"),
     "geopotential": UserMessage("Geopotential"),
     "gravity": UserMessage("Gravity"),
-    "height": UserMessage("Height"),
+    "height": ContextMessage("ellipsoidal", "Height"),
     "hour_angle": UserMessage("Hour angle"),
     "lat": UserMessage("Latitude"),
     "lon": UserMessage("Longitude"),
@@ -56,8 +56,8 @@ GIVEN_LABELS = {
     "start_height": UserMessage("Start height"),
     "start_lat": UserMessage("Start latitude"),
     "start_lon": UserMessage("Start longitude"),
-    "time": UserMessage("Time"),
-    "up": UserMessage("Up"),
+    "time": ContextMessage("an instant", "Time"),
+    "up": ContextMessage("an axis", "Up"),
     "x": UserMessage("X"),
     "xi": UserMessage("Xi"),
     "xp": UserMessage("Pole x"),
@@ -78,7 +78,7 @@ RESULT_LABELS = {
     "chord": UserMessage("chord"),
     "convergence": UserMessage("convergence"),
     "correction": UserMessage("correction"),
-    "cut": UserMessage("cut"),
+    "cut": ContextMessage("the angle between two lines", "cut"),
     "distance": UserMessage("distance"),
     "dynamic": UserMessage("dynamic"),
     "dynamic_correction": UserMessage("dynamic correction"),
@@ -103,7 +103,7 @@ RESULT_LABELS = {
     "grid_distance": UserMessage("grid distance"),
     "ground": UserMessage("ground"),
     "h": UserMessage("h"),
-    "height": UserMessage("height"),
+    "height": ContextMessage("ellipsoidal", "height"),
     "hour_angle": UserMessage("hour angle"),
     "in_azimuth": UserMessage("in azimuth"),
     "lat": UserMessage("lat"),
@@ -144,7 +144,7 @@ RESULT_LABELS = {
     "straight": UserMessage("straight"),
     "sum_of_angles": UserMessage("sum of angles"),
     "total": UserMessage("total"),
-    "up": UserMessage("up"),
+    "up": ContextMessage("an axis", "up"),
     "x": UserMessage("x"),
     "xi": UserMessage("xi"),
     "y": UserMessage("y"),

@@ -19,6 +19,7 @@ from device.language.tokens import split_words
 from device.model.commands import Connect
 from device.model.errors import InputError, InstrumentError, InternalError, StorageError
 from device.model.limits import LINE_CHARACTERS
+from device.model.messages import UserMessage
 from device.model.profiles import split_connection
 from device.model.units import Units
 from drivers.profiles import load_catalogue
@@ -29,32 +30,42 @@ from tui.cli.screen import need_terminal, run_screen
 from tui.cli.transcript import Transcript
 from tui.screens.common.preferences import remember_job
 
-_STANDARD_INPUT = "standard input"
+_STANDARD_INPUT = UserMessage("standard input")
 _PAUSE_SECONDS, _MOST_PAUSES = 0.25, 12
 
 
+HELP = UserMessage("Work a job. Without instruments, readings are typed.")
+
+
 def command(
-    job: Annotated[Path, typer.Argument(help="The job, NAME.trb. It is made if it does not exist.")],
-    instrument: Annotated[str | None, typer.Option(metavar="PROFILE@PORT", help="The total station.")] = None,
-    receiver: Annotated[str | None, typer.Option(metavar="PROFILE@PORT", help="The GNSS receiver.")] = None,
-    level: Annotated[str | None, typer.Option(metavar="PROFILE@PORT", help="The digital level.")] = None,
+    job: Annotated[
+        Path, typer.Argument(help=UserMessage("The job, NAME.trb. It is made if it does not exist."))
+    ],
+    instrument: Annotated[
+        str | None, typer.Option(metavar="PROFILE@PORT", help=UserMessage("The total station."))
+    ] = None,
+    receiver: Annotated[
+        str | None, typer.Option(metavar="PROFILE@PORT", help=UserMessage("The GNSS receiver."))
+    ] = None,
+    level: Annotated[
+        str | None, typer.Option(metavar="PROFILE@PORT", help=UserMessage("The digital level."))
+    ] = None,
     ntrip: Annotated[
-        str | None, typer.Option(metavar="URL", help="A caster to take corrections from.")
+        str | None, typer.Option(metavar="URL", help=UserMessage("A caster to take corrections from."))
     ] = None,
     script: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Crew lines; - is standard input.")
+        str | None, typer.Option(metavar="FILE", help=UserMessage("Crew lines; - is standard input."))
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Work a job. Without instruments, readings are typed."""
     if script is None and as_json:
-        raise InputError("--json goes with --script")
+        raise InputError(UserMessage("--json goes with --script"))
     if ntrip and not receiver:
-        raise InputError("--ntrip needs a --receiver to pass the corrections to")
+        raise InputError(UserMessage("--ntrip needs a --receiver to pass the corrections to"))
     connecting = _connect_lines(instrument, receiver, level)
     lines = None if script is None else _typed_lines() if script == "-" else _file_lines(script)
     if lines is None:
-        need_terminal("give --script to work without one")
+        need_terminal(UserMessage("give --script to work without one"))
     with contextlib.ExitStack() as stack:
         if ntrip:
             from drivers.ntrip.caster import parse_caster
@@ -79,7 +90,9 @@ def command(
         else:
             _work(session, lines, _STANDARD_INPUT if script == "-" else str(script), as_json=as_json)
     if session.view.storage_error:
-        raise StorageError(f"{session.view.storage_error}. Only what was acknowledged is stored.")
+        raise StorageError(
+            UserMessage("{cause}. Only what was acknowledged is stored.", cause=session.view.storage_error)
+        )
 
 
 def _raise_error_of(outcome: Outcome) -> None:
@@ -106,7 +119,7 @@ def _connect_lines(instrument: str | None, receiver: str | None, level: str | No
 def _file_lines(path: str) -> Iterable[tuple[int, str]]:
     text = read_text(path)
     for note in text.notes:
-        warn(str(note))
+        warn(note.message)
     return text.lines()
 
 
@@ -143,7 +156,7 @@ def _work(session: Session, lines: Iterable[tuple[int, str]], file: str, *, as_j
                 error = InputError(outcome.error, file=file, line=number)
                 if outcome.status != InstrumentError.exit_status:
                     raise error
-                warn(f"tribrach: {error}")
+                warn(UserMessage("tribrach: {error}", error=error.message))
                 failed = True
         _hear_out(session)
         verdict = session.judged().assessment.verdict
