@@ -20,7 +20,6 @@ from device.model.messages import UserMessage
 from device.model.verdict import Check, Verdict
 from tui.screens.common.base import CrewScreen
 from tui.screens.common.crew import Autopilot, Crew
-from tui.screens.common.keypad import Keypad, pad_for
 from tui.screens.common.page import TITLES, Page
 from tui.screens.common.preferences import prefer, preferences
 from tui.screens.common.themes import SHADE, SUNLIGHT
@@ -214,6 +213,8 @@ class FieldApp(QuietApp):
 
     def on_field_clicked(self, event: Field.Clicked) -> None:
         async def open_pad() -> None:
+            from tui.screens.common.keypad import Keypad, pad_for
+
             if self.crew.touch and event.field.screen is self.screen and not isinstance(self.screen, Keypad):
                 await self.push_screen(pad_for(self.crew, event.field))
 

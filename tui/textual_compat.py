@@ -37,6 +37,16 @@ class QuietApp(App[None]):
         """`crash` stands in their place."""
 
 
-def mark_as_styled(screen: Screen[None], app: App[None]) -> None:
-    """A new screen is styled as it mounts. Taken for stale, it would have every style sheet parsed again."""
-    screen._css_update_count = app._css_update_count
+class QuickScreen(Screen[None]):
+    """A screen that spares Textual the styling and the painting that nobody would see."""
+
+    def __init__(self, app: App[None]) -> None:
+        super().__init__()
+        # A new screen is styled as it mounts. Taken for stale, it would have every style sheet parsed again.
+        self._css_update_count = app._css_update_count
+
+    def _compositor_refresh(self) -> None:
+        # While the app starts, Textual paints a whole frame and throws it away.
+        app = self.app
+        if not (isinstance(app, QuietApp) and app._batch_count and not app._has_drawn):
+            super()._compositor_refresh()

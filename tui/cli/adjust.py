@@ -12,13 +12,47 @@ from device.adjust.statistics import GlobalTest, chi_square_probability, ellipse
 from device.model.angles import GON
 from device.model.book import Book
 from device.model.errors import InputError
+from device.model.messages import Sentences, UserMessage
 from device.model.units import Units
-from device.model.verdict import FAIL_LEVEL, Verdict, is_bad
+from device.model.verdict import FAIL_LEVEL, Verdict
 from device.survey.results import Assessment, ObservationResult, Position
 from tui.cli.levelling import print_rises, rises_between
-from tui.cli.output import JsonOption, exit_on_failure, print_json, print_table, say, warn
+from tui.cli.output import JsonOption, exit_on_failure, print_columns, print_json, say, warn
 from tui.cli.sources import SourceOptions, reads_source
-from tui.report.tables import cell, fine_length, headline, observation_row, placed_points, scaled
+from tui.locale import figure, worded
+from tui.memory import collector_paused, keep_freed_memory
+from tui.report.observation_table import observation_columns
+from tui.report.tables import cell, fine_length, headline, placed_points, scaled
+from tui.report.words import alarm_word, small_word
+
+HELP = UserMessage("Print coordinates with their sigmas, and every observation with its residual and tests.")
+_POINT_HEADS = (
+    UserMessage("point"),
+    "e",
+    "n",
+    "h",
+    "σe",
+    "σn",
+    "σh",
+    "a",
+    "b",
+    UserMessage("bearing"),
+    UserMessage("plan"),
+    UserMessage("height"),
+    "",
+)
+_OBSERVATION_HEADS = (
+    "#",
+    UserMessage("kind"),
+    UserMessage("from"),
+    UserMessage("to"),
+    UserMessage("residual"),
+    "r",
+    "w",
+    "τ",
+    UserMessage("detectable"),
+    "",
+)
 
 
 class Sigma(StrEnum):
@@ -60,20 +94,35 @@ def _point(point: Position, tolerance: float) -> dict[str, object]:
     }
 
 
-def _observation(observation: ObservationResult) -> dict[str, object]:
-    unit = GON if observation.angular else 1.0
-    return {
-        "kind": observation.kind,
-        "from": observation.start,
-        "to": observation.end,
-        "residual": observation.residual / unit,
-        "redundancy": observation.redundancy,
-        "w": observation.w,
-        "tau": observation.tau,
-        "mdb": observation.mdb and observation.mdb / unit,
-        "unit": "gon" if observation.angular else "m",
-        "id": observation.tag,
-    }
+class _ObservationRow(Struct, gc=False, rename={"start": "from", "end": "to"}):
+    """An observation in JSON. A Struct is made and written in a fraction of a dict's time."""
+
+    kind: str
+    start: str
+    end: str | None
+    residual: float
+    redundancy: float
+    w: float | None
+    tau: float | None
+    mdb: float | None
+    unit: str
+    id: int | str | None
+
+
+def _observation(observation: ObservationResult) -> _ObservationRow:
+    unit, size = ("gon", GON) if observation.angular else ("m", 1.0)
+    return _ObservationRow(
+        observation.kind,
+        observation.start,
+        observation.end,
+        observation.residual / size,
+        observation.redundancy,
+        observation.w,
+        observation.tau,
+        observation.mdb and observation.mdb / size,
+        unit,
+        observation.tag,
+    )
 
 
 def _document(result: _Result) -> dict[str, object]:
@@ -97,79 +146,107 @@ def _print_tests(result: _Result) -> None:
     test = result.test
     say(headline(result.found))
     defect = sum(fit.defect for fit in result.found.fits)
-    say(f"{len(result.observations)} observations, {test.dof} degrees of freedom, datum defect {defect}")
-    if test.dof:
-        outcome = "accepted" if test.accepted else "too large" if test.probability < 0.5 else "too small"
-        say(
-            f"χ² {test.chi_square:.2f}, probability {test.probability:.3g} (at 5 %, {outcome}), "
-            f"variance factor {test.variance_factor:.3f}"
+    say(
+        UserMessage(
+            "{observations} observations, {dof} degrees of freedom, datum defect {defect}",
+            observations=len(result.observations),
+            dof=test.dof,
+            defect=defect,
         )
-        count = max(sum(observation.w is not None for observation in result.observations), 1)
-        limits = (
-            f"w {w_limit(level, count):.2f} and τ {tau_limit(level, count, test.dof):.2f} "
-            f"at {100 * level:g} %"
-            for level in (0.05, FAIL_LEVEL)
-        )
-        say(f"Limits for the largest of {count}: {', '.join(limits)}")
-
-
-def _mark(verdict: Verdict, coordinate: float | None) -> str:
-    if coordinate is None:
-        return ""
-    return verdict.upper() if is_bad(verdict) else verdict
-
-
-def _point_row(point: Position, units: Units) -> tuple[str, ...]:
-    shape = ("", "", "")
-    if ellipse := point.ellipse:
-        shape = (units.fine_length(ellipse.a), units.fine_length(ellipse.b), units.direction(ellipse.bearing))
-    return (
-        point.name,
-        *(cell(value, units, 4) for value in (point.e, point.n, point.h)),
-        *(fine_length(sigma, units) for sigma in (point.sigma_e, point.sigma_n, point.sigma_h)),
-        *shape,
-        _mark(point.plan_verdict, point.e),
-        _mark(point.height_verdict, point.h),
-        point.verdict.upper() if is_bad(point.verdict) else "",
     )
+    if not test.dof:
+        return
+    if test.accepted:
+        outcome = UserMessage("accepted")
+    else:
+        outcome = UserMessage("too large") if test.probability < 0.5 else UserMessage("too small")
+    say(
+        UserMessage(
+            "χ² {chi_square:.2f}, probability {probability:.3g} (at 5 %, {outcome}), "
+            "variance factor {factor:.3f}",
+            chi_square=test.chi_square,
+            probability=test.probability,
+            outcome=outcome,
+            factor=test.variance_factor,
+        )
+    )
+    count = max(sum(observation.w is not None for observation in result.observations), 1)
+    usual, strict = (
+        UserMessage(
+            "w {w:.2f} and τ {tau:.2f} at {percent:g} %",
+            w=w_limit(level, count),
+            tau=tau_limit(level, count, test.dof),
+            percent=100 * level,
+        )
+        for level in (0.05, FAIL_LEVEL)
+    )
+    say(
+        UserMessage(
+            "Limits for the largest of {count}: {usual}, {strict}", count=count, usual=usual, strict=strict
+        )
+    )
+
+
+def _point_columns(points: Sequence[Position], units: Units) -> list[list[str]]:
+    alarms = {verdict: worded(alarm_word(verdict)) for verdict in Verdict}
+    marks = {verdict: alarms[verdict] or worded(small_word(verdict)) for verdict in Verdict}
+    ellipses = [point.ellipse for point in points]
+    return [
+        [point.name for point in points],
+        [cell(point.e, units, 4) for point in points],
+        [cell(point.n, units, 4) for point in points],
+        [cell(point.h, units, 4) for point in points],
+        [fine_length(point.sigma_e, units) for point in points],
+        [fine_length(point.sigma_n, units) for point in points],
+        [fine_length(point.sigma_h, units) for point in points],
+        [fine_length(ellipse.a, units) if ellipse else "" for ellipse in ellipses],
+        [fine_length(ellipse.b, units) if ellipse else "" for ellipse in ellipses],
+        [figure(units.direction(ellipse.bearing)) if ellipse else "" for ellipse in ellipses],
+        ["" if point.e is None else marks[point.plan_verdict] for point in points],
+        ["" if point.h is None else marks[point.height_verdict] for point in points],
+        [alarms[point.verdict] for point in points],
+    ]
 
 
 def _print_points(result: _Result, units: Units) -> None:
-    basis = "a posteriori" if result.sigma is Sigma.APOSTERIORI else "a priori"
     say(
-        f"Sigmas and standard ellipses in {units.fine_length_unit}, "
-        f"{basis}; times {result.tolerance:.2f} for 99 %"
+        UserMessage(
+            "Sigmas and standard ellipses in {unit}, {basis}; times {factor:.2f} for 99 %",
+            unit=units.fine_length_unit,
+            basis=UserMessage("a posteriori")
+            if result.sigma is Sigma.APOSTERIORI
+            else UserMessage("a priori"),
+            factor=result.tolerance,
+        )
     )
-    print_table(
-        ("point", "e", "n", "h", "σe", "σn", "σh", "a", "b", "bearing", "plan", "height", ""),
-        (_point_row(point, units) for point in result.points),
-    )
-
-
-def _print_observations(observations: Sequence[ObservationResult], units: Units) -> None:
-    print_table(
-        ("#", "kind", "from", "to", "residual", "r", "w", "τ", "detectable", ""),
-        (observation_row(observation, units) for observation in observations),
-        left=4,
-    )
+    print_columns(_POINT_HEADS, _point_columns(result.points, units))
 
 
 @reads_source
 def command(
     source: SourceOptions,
     json: JsonOption = False,
-    sigma: Annotated[Sigma | None, typer.Option(help="Scale the sigmas by the residuals, or not.")] = None,
+    sigma: Annotated[
+        Sigma | None, typer.Option(help=UserMessage("Scale the sigmas by the residuals, or not."))
+    ] = None,
     rise: Annotated[
-        list[str] | None, typer.Option(metavar="FROM,TO", help="Add a height difference with its sigma.")
+        list[str] | None,
+        typer.Option(metavar="FROM,TO", help=UserMessage("Add a height difference with its sigma.")),
     ] = None,
 ) -> None:
-    """Print coordinates with their sigmas, and every observation with its residual and tests."""
+    keep_freed_memory()
+    with collector_paused():
+        _adjust(source, json, sigma, rise or ())
+
+
+def _adjust(source: SourceOptions, json: bool, sigma: Sigma | None, rise: Sequence[str]) -> None:
     opened, found = source.assessed()
     book = opened.book or Book()
     observations = [observation for fit in found.fits for observation in fit.observations]
     if opened.network is not None and not observations:
         raise InputError(
-            " ".join(["nothing in this network can be adjusted.", *found.advice[:3]]), file=source.path
+            Sentences(UserMessage("nothing in this network can be adjusted."), *found.advice[:3]),
+            file=source.path,
         )
     chi_square, dof = sum(fit.chi_square for fit in found.fits), sum(fit.dof for fit in found.fits)
     points = [
@@ -184,12 +261,19 @@ def command(
     result = _Result(found, test, sigma, points, observations)
     if sigma is Sigma.APOSTERIORI and not dof:
         warn(
-            "tribrach: with no redundancy, a-posteriori sigmas are zero and mean nothing; use --sigma apriori"
+            UserMessage(
+                "tribrach: with no redundancy, a-posteriori sigmas are zero and mean nothing; "
+                "use --sigma apriori"
+            )
         )
     if not all(fit.converged for fit in found.fits):
-        warn("tribrach: part of this work does not converge and is left out; `tribrach check` says why")
+        warn(
+            UserMessage(
+                "tribrach: part of this work does not converge and is left out; `tribrach check` says why"
+            )
+        )
     factor = math.sqrt(test.variance_factor or 0.0) if sigma is Sigma.APOSTERIORI else 1.0
-    rises = rises_between(opened, rise or (), factor)
+    rises = rises_between(opened, rise, factor)
     if json:
         print_json(_document(result) | {"rises": rises})
     else:
@@ -198,7 +282,7 @@ def command(
         _print_points(result, book.settings.units)
         print_rises(rises, book.settings.units)
         say()
-        _print_observations(observations, book.settings.units)
+        print_columns(_OBSERVATION_HEADS, observation_columns(observations, book.settings.units), left=4)
         for line in ("", *found.advice) if found.advice else ():
             say(line)
     exit_on_failure(found.verdict)
