@@ -7,21 +7,32 @@ from msgspec.structs import replace
 from device.control.clock import Clock, SystemClock
 from device.control.session import Session
 from device.control.view import Connection
-from device.model.equipment import Equipment
-from device.model.profiles import Catalogue
+from device.model.equipment import Equipment, Port
+from device.model.profiles import Catalogue, LineSettings, ReceiverProfile
+from device.model.receivers import ReceiverProtocol
 from drivers.crashes import log_crash
 from drivers.own_position import OwnPositioner
-from drivers.ports.port import open_port
 from drivers.ports.remembered import Role, remember
 from drivers.profiles import load_catalogue
-from drivers.receivers import registry as receivers
 from drivers.shutdown import close_at_shutdown
 from drivers.total_stations import registry as total_stations
 
 
+def _receiver_protocol(profile: ReceiverProfile) -> ReceiverProtocol:
+    from drivers.receivers.registry import protocol_for
+
+    return protocol_for(profile)
+
+
+def _open_port(name: str, settings: LineSettings) -> Port:
+    from drivers.ports.port import open_port
+
+    return open_port(name, settings)
+
+
 def equipment() -> Equipment:
-    """Every profile, protocol and kind of port that Tribrach has."""
-    return Equipment(load_catalogue(), total_stations.protocol_for, receivers.protocol_for, open_port)
+    """Every profile, protocol and kind of port that Tribrach has. Each is imported when it is first used."""
+    return Equipment(load_catalogue(), total_stations.protocol_for, _receiver_protocol, _open_port)
 
 
 def open_session(

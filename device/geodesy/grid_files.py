@@ -1,6 +1,5 @@
 """Where grid files are looked for, and how a job knows that it has found its own again."""
 
-import hashlib
 import os
 import shutil
 import sqlite3
@@ -71,6 +70,8 @@ def _candidates(grid: str) -> list[Path]:
 
 @lru_cache(maxsize=32)
 def _digest(path: Path, _changed: int, _size: int) -> str:
+    import hashlib  # it is slow to load, and few jobs have a grid
+
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

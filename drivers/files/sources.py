@@ -12,7 +12,6 @@ from msgspec import UNSET
 from msgspec.structs import replace
 
 from device.design.listing import listed_designs
-from device.job import journal
 from device.job.ledger import Ledger
 from device.model.book import Book, Settings
 from device.model.commands import Record, Release, SetJob, SetPoint
@@ -194,6 +193,8 @@ def read_ledger(opened: Opened) -> Ledger:
     """The ledger of a job or a crew script."""
     text = opened.text
     if opened.format == "job":
+        from device.job import journal
+
         return journal.read_ledger(text.file)
     from device.language.script import read_script
     from drivers.profiles import load_catalogue

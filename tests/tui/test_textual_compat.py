@@ -4,7 +4,7 @@ import pytest
 from textual.screen import Screen
 
 from tests.tui.desk import on_screen
-from tui.textual_compat import QuietApp, mark_as_styled
+from tui.textual_compat import QuickScreen, QuietApp
 
 
 class Counting(QuietApp):
@@ -51,10 +51,22 @@ async def test_the_error_of_a_worker_is_kept_and_not_printed(capsys):
 async def test_a_marked_screen_has_no_style_sheet_parsed_again(mocker, marked):
     app = QuietApp()
     async with app.run_test():
-        screen = Screen()
-        if marked:
-            mark_as_styled(screen, app)
+        screen = QuickScreen(app) if marked else Screen()
         app.add_mode("other", lambda: screen)
         refresh = mocker.spy(app, "refresh_css")
         await app.switch_mode("other")
     assert refresh.called != marked
+
+
+@pytest.mark.parametrize("quick", [True, False])
+@on_screen
+async def test_a_quick_screen_paints_no_frame_to_throw_it_away(mocker, quick):
+    app = QuietApp()
+    async with app.run_test() as pilot:
+        screen = QuickScreen(app) if quick else Screen()
+        await app.push_screen(screen)
+        await pilot.pause()
+        app._has_drawn, display = False, mocker.spy(app, "_display")
+        with app.batch_update():
+            screen._compositor_refresh()
+        assert display.called != quick

@@ -10,8 +10,6 @@ from device.model.errors import InputError
 from device.model.messages import Figure, UserMessage
 from device.model.units import Units
 from device.survey.levelling_results import LevelLine
-from device.survey.network.job_network import whole_network
-from device.survey.network.levelling import adjusted_rises
 from drivers.files.sources import Source
 from tui.cli.output import print_table, say
 from tui.levelling import BOOK_HEADS, book_rows, line_summary
@@ -45,6 +43,9 @@ def rises_between(source: Source, asked: Sequence[str], factor: float) -> list[d
         pairs.append((book.mark(names[0].strip()), book.mark(names[1].strip())))
     if not pairs:
         return []
+    from device.survey.network.job_network import whole_network
+    from device.survey.network.levelling import adjusted_rises
+
     network = source.network or whole_network(book, (name for pair in pairs for name in pair))
     return [
         {"from": start, "to": end, "rise_m": rise, "sigma_m": sigma * factor}

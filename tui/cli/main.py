@@ -7,21 +7,15 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from importlib import import_module
-from itertools import pairwise
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Any
 
-import typer
-
-from device.language.secrets import without_url_passwords
 from device.model.errors import InternalError, JobWarning, TribrachError, apology
 from device.model.messages import UserMessage
 from drivers.shutdown import listen_for_shutdown
-from tui.cli.output import warn
-from tui.cli.quantities import with_positions_joined
-from tui.cli.usage import Command, Group, worded_command
 from tui.locale.choice import choose_for_the_user
 
+_INTERRUPTED = 130
 COMMANDS = {
     "start": ("start", UserMessage("Choose a recent job, a new one, or practice.")),
     "demo": ("demo", UserMessage("Watch a simulated crew work a job.")),
@@ -54,33 +48,10 @@ COMMANDS = {
 """Each command's module under `tui.cli`, whose `command` is a Typer, or a function with a `HELP`."""
 
 
-def _print_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
+def _warn(line: str) -> None:
+    from tui.cli.output import warn
 
-        print("tribrach", version("tribrach"))
-        raise typer.Exit
-
-
-def _options(
-    version: Annotated[
-        bool,
-        typer.Option(
-            "--version", help=UserMessage("Print the version."), callback=_print_version, is_eager=True
-        ),
-    ] = False,
-) -> None:
-    """The options that come before a command."""
-
-
-def _without_stray_passwords(arguments: Sequence[str]) -> list[str]:
-    """A caster's URL in a place that takes none would be echoed in the usage error."""
-    safe = []
-    for before, word in pairwise(["", *arguments]):
-        is_caster = before in ("--ntrip", "mountpoints") or word.startswith("--ntrip=")
-        of_mountpoints = before == "--json" and "mountpoints" in arguments
-        safe.append(word if is_caster or of_mountpoints else without_url_passwords(word))
-    return safe
+    warn(line)
 
 
 @contextmanager
@@ -91,7 +62,7 @@ def _job_warnings_as_notes() -> Iterator[None]:
 
         def show(message: Warning | str, *place: Any) -> None:
             if isinstance(message, JobWarning):
-                warn(message.args[0])
+                _warn(message.args[0])
             else:
                 usual(message, *place)
 
@@ -99,37 +70,38 @@ def _job_warnings_as_notes() -> Iterator[None]:
         yield
 
 
-def _application(asked: str | None) -> typer.Typer:
-    app = typer.Typer(cls=Group, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-    app.callback(help=UserMessage("A field controller for land surveyors."))(_options)
-    for name, (module, summary) in COMMANDS.items():
-        if name != asked:
-            app.command(name, cls=Command, help=summary)(lambda: None)
-            continue
-        loaded = import_module(f"tui.cli.{module}")
-        if isinstance(loaded.command, typer.Typer):
-            app.add_typer(loaded.command, name=name, cls=Group, help=summary, no_args_is_help=True)
-        else:
-            app.command(name, cls=Command, help=vars(loaded).get("HELP"))(loaded.command)
-    return app
+def _call(arguments: Sequence[str]) -> None:
+    """The crew's usual way to the screen has no option to read, so it does not wait for Typer to load."""
+    match arguments:
+        case ["field", job] if _at_a_terminal() and not job.startswith("-") and "@" not in job:
+            from tui.cli.screen import work_job
+
+            work_job(Path(job))
+        case _:
+            from tui.cli.application import call
+
+            call(COMMANDS, arguments)
+
+
+def _at_a_terminal() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
     if trouble := choose_for_the_user():
-        warn(UserMessage("tribrach: {error}", error=trouble))
-    if not arguments and sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
+        _warn(UserMessage("tribrach: {error}", error=trouble))
+    if not arguments and _at_a_terminal():
         arguments = ["start"]
     try:
-        asked = next((word for word in arguments if not word.startswith("-")), None)
         with _job_warnings_as_notes():
-            worded_command(_application(asked))(
-                args=with_positions_joined(_without_stray_passwords(arguments)), prog_name="tribrach"
-            )
+            _call(arguments)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
     except SystemExit as done:
         return done.code if isinstance(done.code, int) else 0
     except TribrachError as error:
-        warn(UserMessage("tribrach: {error}", error=error.message))
+        _warn(UserMessage("tribrach: {error}", error=error.message))
         return error.exit_status
     except BrokenPipeError:  # the reader has had enough, as `head` does
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -138,7 +110,7 @@ def run(arguments: Sequence[str]) -> int:
 
         if os.environ.get("TRIBRACH_DEBUG"):
             raise
-        warn(apology(error, log_crash(error)))
+        _warn(apology(error, log_crash(error)))
         return InternalError.exit_status
     return 0
 
@@ -155,4 +127,6 @@ def main() -> None:
             # letters.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     listen_for_shutdown()
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # or Python would sweep every object once more on its way out
+    sys.exit(status)

@@ -1,7 +1,7 @@
 """The tables of results: residuals, coordinates and stakes."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from device.model.angles import DEGREE, GON
 from device.model.book import Book
@@ -15,7 +15,8 @@ from device.survey.stakeout import describe
 from tui.locale import figure
 from tui.report.blocks import Cell, Head, angle_unit, checks_list, note, over_words, table
 from tui.report.markup import Content, Markup, tag
-from tui.report.tables import cell, fine_length, observation_row
+from tui.report.observation_table import observation_columns
+from tui.report.tables import cell, fine_length
 from tui.report.words import joined, small_word
 
 MOST_RESIDUALS = 500
@@ -39,7 +40,7 @@ _ON_RESIDUALS = UserMessage(
 
 
 def _residual_table(
-    observations: Iterable[ObservationResult], units: Units, limit: float, record: str, caption: str
+    observations: Sequence[ObservationResult], units: Units, limit: float, record: str, caption: str
 ) -> Content:
     heads: tuple[Head | str, ...] = (
         record,
@@ -55,10 +56,8 @@ def _residual_table(
         "",
     )
     over = tag("b", UserMessage("over limit"), class_="over")
-    rows = (
-        (*observation_row(observation, units), over if abs(observation.w or 0) > limit else "")
-        for observation in observations
-    )
+    marks = [over if abs(observation.w or 0) > limit else "" for observation in observations]
+    rows = zip(*observation_columns(observations, units), marks, strict=True)
     return table(heads, rows, caption)
 
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 from msgspec.structs import replace
 
-from device.model.messages import ContextMessage, Sentences, UserMessage
+from device.model.messages import Sentences, UserMessage
 from device.model.points import Ellipse
 from device.model.units import Units
 from device.model.verdict import Verdict
-from device.survey.results import Assessment, ObservationResult, Position, SightMean, Suspect
+from device.survey.results import Assessment, Position, SightMean, Suspect
 from tui.locale import figure
 
 OBSERVATION_KINDS = {
@@ -100,30 +100,4 @@ def mean_row(mean: SightMean, units: Units) -> tuple[str, ...]:
         fine_angle(mean.sigma_zenith, units),
         cell(mean.slope or mean.horizontal or None, units, 4),
         fine_length(mean.sigma_distance, units),
-    )
-
-
-def observation_row(observation: ObservationResult, units: Units) -> tuple[str, ...]:
-    """Its record, kind, ends, residual, r, w, τ, detectable blunder and unit, for a table."""
-    fine, unit = (
-        (units.fine_angle, units.fine_angle_unit)
-        if observation.angular
-        else (units.fine_length, units.fine_length_unit)
-    )
-    tests = ("" if test is None else figure(f"{test:+z.2f}") for test in (observation.w, observation.tau))
-    mdb = (
-        ContextMessage("an observation", "unchecked")
-        if observation.mdb is None
-        else figure(fine(observation.mdb))
-    )
-    return (
-        str(observation.tag),
-        OBSERVATION_KINDS[observation.kind],
-        observation.start,
-        observation.end or "",
-        figure(fine(observation.residual, "+")),
-        figure(f"{observation.redundancy:z.2f}"),
-        *tests,
-        mdb,
-        unit,
     )

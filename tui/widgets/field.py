@@ -69,7 +69,8 @@ class Field(Input):
             self.field = field
 
     def __init__(self, ask: Ask) -> None:
-        super().__init__(password=ask.secret, highlighter=_Harmless(), id=ask.key)
+        # Input would validate each value, though it has no validator, and restyle itself for the outcome.
+        super().__init__(password=ask.secret, highlighter=_Harmless(), id=ask.key, validate_on=())
         self.cursor_blink = False  # a blink would repaint twice a second all day
         self.ask = ask
         self.options = ask.options

@@ -97,10 +97,11 @@ def _variance(adjustment: Adjustment, rows: Sequence[int]) -> float:
 def _common_errors(adjustment: Adjustment) -> list[_Effect]:
     """Each instrument height, and a constant and a scale in all the distances."""
     observations, heights, distances = adjustment.network.observations, defaultdict(list), []
+    zenith, lengths = ObservationKind.ZENITH, (ObservationKind.SLOPE, ObservationKind.HORIZONTAL)
     for row, seen in enumerate(observations):
-        if seen.kind is ObservationKind.ZENITH and seen.hi:
+        if seen.hi and seen.kind is zenith:
             heights[seen.setup, seen.start].append(row)
-        elif seen.kind in (ObservationKind.SLOPE, ObservationKind.HORIZONTAL) and seen.tag is not None:
+        elif seen.kind in lengths and seen.tag is not None:
             distances.append(row)
     effects: list[_Effect] = [
         (rows, [by_height(adjustment, observations[row]) for row in rows]) for rows in heights.values()

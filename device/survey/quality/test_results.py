@@ -61,10 +61,10 @@ def position_of(point: AdjustedPoint, verdict: Verdict, code: str = "", control:
 def fit_of(adjustment: Adjustment, examination: SnoopingResult, setups: tuple[int, ...] = ()) -> Fit:
     """Every measurement that was adjusted, with its statistics."""
     spread = math.sqrt(examination.chi_square / examination.dof) if examination.dof else 0.0
-    tau = adjustment.w / (spread or np.nan)
+    taus = adjustment.w / (spread or np.nan)
     tests = (
         np.where(np.isfinite(figures), figures.astype(object), np.array(None)).tolist()
-        for figures in (adjustment.w, tau, adjustment.mdb)
+        for figures in (adjustment.w, taus, adjustment.mdb)
     )
     rows = zip(
         adjustment.network.observations,
@@ -75,9 +75,9 @@ def fit_of(adjustment: Adjustment, examination: SnoopingResult, setups: tuple[in
     )
     observations = tuple(
         ObservationResult(
-            seen.kind, seen.start, seen.end, seen.tag, _ANGULAR[seen.kind], residual, *statistics
+            seen.kind, seen.start, seen.end, seen.tag, _ANGULAR[seen.kind], residual, redundancy, w, tau, mdb
         )
-        for seen, residual, *statistics in rows
+        for seen, residual, redundancy, w, tau, mdb in rows
         if seen.tag is not None and not math.isnan(residual)
     )
     return Fit(setups, True, examination.dof, adjustment.defect, examination.chi_square, observations)

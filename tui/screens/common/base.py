@@ -9,14 +9,14 @@ from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
-from textual.screen import ModalScreen, Screen
+from textual.screen import ModalScreen
 from textual.widget import Widget
 
 from device.control.view import View
 from device.model.errors import InputError, TribrachError
 from device.model.messages import UserMessage
 from tui.screens.common.crew import Crew
-from tui.textual_compat import mark_as_styled
+from tui.textual_compat import QuickScreen
 from tui.widgets.ink import ink, sentence
 from tui.widgets.key_bar import FOR_THE_KEYS, KeyBar
 
@@ -24,13 +24,12 @@ PATIENCE = 0.5
 """Seconds for which keys typed ahead wait on the work of the key before them, short of a measurement."""
 
 
-class CrewScreen(Screen[None]):
+class CrewScreen(QuickScreen):
     """A page or a dialogue."""
 
     def __init__(self, crew: Crew) -> None:
-        super().__init__()
+        super().__init__(crew.app)
         self.crew = crew
-        mark_as_styled(self, crew.app)
         self.set_class(crew.touch, "touch")
 
     async def take_key(self, event: events.Key) -> bool:

@@ -9,9 +9,7 @@ from drivers.ports.remembered import recall
 from tui.screens.common.base import Dialogue
 from tui.screens.common.crew import Crew, crew_line
 from tui.screens.common.picker import Answers, Question, nothing
-from tui.screens.job.preparing import PointForm
 from tui.screens.job.settings import NewJobForm, purpose_offer
-from tui.screens.job.setup import SetupForm
 
 Step = Callable[[Crew], Dialogue | None]
 
@@ -23,6 +21,7 @@ def _connect(crew: Crew) -> Dialogue | None:
 
 
 def _control(crew: Crew) -> Dialogue:
+    from tui.screens.job.preparing import PointForm
     from tui.screens.office.files import import_picker
 
     async def go_on_with(*steps: Step) -> None:
@@ -39,6 +38,8 @@ def _control(crew: Crew) -> Dialogue:
 
 
 def _setup(crew: Crew) -> Dialogue | None:
+    from tui.screens.job.setup import SetupForm
+
     if crew.view.receiver and not crew.view.instrument:
         crew.app.switch_mode("GNSS")
         return None
