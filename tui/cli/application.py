@@ -56,7 +56,7 @@ def _application(commands: Commands, asked: str | None) -> typer.Typer:
         if isinstance(loaded.command, typer.Typer):
             app.add_typer(loaded.command, name=name, cls=Group, help=summary, no_args_is_help=True)
         else:
-            app.command(name, cls=Command, help=vars(loaded).get("HELP"))(loaded.command)
+            app.command(name, cls=Command, help=loaded.HELP)(loaded.command)
     return app
 
 
