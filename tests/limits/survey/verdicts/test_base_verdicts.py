@@ -170,7 +170,10 @@ def test_a_base_is_off_the_list_once_work_that_would_show_its_shift_has_passed(o
         (tied_to("P"), showing(0, 1, records={"G1": VERDICTS[outcome]})),
         (tied_to("Q"), showing(2, period=2, records={"G2": Verdict.PASS})),
     ]
-    assert listed(unchecked_bases(work_of({"Q": (visit(2),)}, P="uu", Q="uu"), subnetworks)) == left
+    work = work_of({"Q": (visit(2),)}, P="uu", Q="uu")
+    assert (
+        listed(unchecked_bases(work, subnetworks)) == listed(unchecked_bases(work, subnetworks[::-1])) == left
+    )
 
 
 @pytest.mark.parametrize(

@@ -82,10 +82,10 @@ def compared(office, *lines):
 
 @pytest.mark.parametrize(
     ("height", "reading", "distance"),
-    [("h=75", "sd=125.5", 0.4), ("", "sd=100.4", 0.4)],
+    [("h=150", "sd=125.5", 0.4), ("", "sd=100.4", 0.4)],
 )
 def test_a_slope_distance_alone_is_levelled_by_the_known_heights(height, reading, distance):
-    points = [f"point E e=100 n=0 {height}", "point HILL e=0 n=900 h=600"]
+    points = [f"point E e=100 n=0 {height}", "point S h=75", "point HILL e=0 n=900 h=600"]
     book = without_last_zenith(book_of(SETUP, points, f"check E hz=100 v=100 {reading}"))
     shot = assess(book).setups[0].shots[-1]
     assert (shot.distance, shot.height) == approx((distance, None), abs=1e-6)
@@ -110,8 +110,15 @@ def test_a_plumb_check_gives_its_distance_as_height(office, zenith, height):
     assert compared(office, *shaft)[1:] == approx((0, math.copysign(0.003, height)), abs=1e-5)
 
 
-def test_a_plumb_check_with_no_distance_tells_no_height(office):
-    assert compared(office, "point SHAFT e=0 n=0 h=10 control=no", "check SHAFT hz=0 v=0")[1:] == (None, None)
+@pytest.mark.parametrize(("zenith", "height"), [(0, None), (0.00099, None), (0.00101, approx(0, abs=1e-4))])
+def test_a_check_with_no_distance_tells_no_height_within_a_milliradian_of_plumb(office, zenith, height):
+    shaft = f"point SHAFT e=0 n={10 * math.tan(zenith)} h=10 control=no"
+    assert compared(office, shaft, f"check SHAFT hz=0 v={zenith}rad")[2] == height
+
+
+def test_the_direction_to_a_point_overhead_is_weighed_as_if_it_were_a_millimetre_away(office):
+    shaft = ["point SHAFT e=0 n=0 h=10 control=no sigma=0.1mm sigma_h=1mm", "check SHAFT hz=100 v=0 sd=10"]
+    assert office.assessment(SETUP, shaft).setups[0].checks[-1].limit == approx(THREE_PARTS * 0.1, rel=0.002)
 
 
 AGAIN = ["precision hz=1mgon v=10mgon d=2mm", "point E e=100 n=0 h=0", "shot E hz=100 v=100 sd=100.003"]

@@ -58,18 +58,25 @@ def test_a_point_has_sigmas_in_plan_only_where_it_has_a_place(placed_by):
 def test_a_wrong_pole_leaves_the_plan_as_it_was_and_marks_no_control(crew):
     at_t = [*setup("T", "SEV"), sight("T", "N", pole=2.0)]
     points = crew.points(SHARP, KNOWN, setup("S", "NET"), at_t, setup("V", "T"))
-    assert [marks(points[name])[:2] for name in "TVN"] == [
-        ("pass", "fail"),
-        ("unchecked", "fail"),
-        ("unchecked",) * 2,
+    assert [marks(points[name]) for name in "TVN"] == [
+        ("pass", "fail", "fail"),
+        ("unchecked", "fail", "fail"),
+        ("unchecked",) * 3,
     ]
 
 
 def test_a_spire_gets_no_place_and_hides_no_later_point(crew):
-    found = crew.assessment(
-        KNOWN, setup("S", "NE"), SPIRE, "setup S hi=1.5", SPIRE, sight("S", "T"), setup("T", "SN")
-    )
-    assert ("SPIRE" in found.points, found.points["T"].e) == (False, approx(60, abs=0.001))
+    first, again = [*setup("S", "NE"), SPIRE], ["setup S hi=1.5", SPIRE, sight("S", "T")]
+    points = crew.points(KNOWN, first, again, setup("E", "SNT"))
+    assert ("SPIRE" in points, points["T"].e) == (False, approx(60, abs=0.001))
+
+
+def test_control_never_passes_in_plan_even_where_the_sigmas_come_from_releasing_it():
+    work = [*KNOWN, *setup("S", "NET"), *setup("E", "SNT")]
+    adjusted = adjusted_of(work, control("T", height=""))
+    adjusted.weighed = adjusted_of(work).weighed
+    point = positions_in(adjusted, Blame(adjusted, harmless=False), {0: None, 1: None}, [])["T"]
+    assert point.plan_verdict == "unchecked"
 
 
 @pytest.mark.parametrize(
@@ -84,6 +91,7 @@ def test_a_spire_gets_no_place_and_hides_no_later_point(crew):
             ["hold LOST GONE distance=10", *setup("S", "NEP"), "hold P LOST distance=10"],
             {"position P", "height P"},
         ),
+        ([*setup("S", "NE"), SPIRE, "hold SPIRE S bearing=250 sigma_bearing=1"], set()),
         ([STATISTICAL, *setup("S", "N")], set()),
     ],
 )
@@ -129,8 +137,8 @@ def test_weak_geometry_is_told_beside_a_warning_but_not_beside_a_failure(crew, l
     "lines",
     [
         ["point BM h=0 sigma_h=0.2", *setup("S", "NE"), "shot BM ht=1.5 hz=50 v=100 sd=800"],
-        [*setup("S", "NET"), *setup("E", "SNT"), "setup F", "shot T hz=0 v=100 sd=30"],
-        [*setup("S", "NE"), "angles SPIRE hz=50 v=99", "precision hz=50mgon v=50mgon", "setup S", SPIRE],
+        [*setup("S", "NET"), *setup("E", "SNT"), "setup F", "shot T hz=0 hd=30", "rise T F dh=0 sigma=0.04"],
+        [*setup("S", "NE"), "precision hz=1gon", SPIRE, "setup S", SPIRE],
     ],
     ids=["a bench mark's height", "a station with no place", "a spire"],
 )

@@ -33,6 +33,7 @@ CASES = {
         ["point T e=60 n=80 h=0 control=no"],
         "fail",
     ),
+    "a sight has no distance": (STATION, ["angles SPIRE hz=9 v=90", detail("D", 20)], "pass"),
     "a detail is shot again": (STATION, [detail("D", 20), detail("D", 20.5)], "fail"),
     "a detail takes the name of an earlier check shot": (
         [*STATION, "check D hz=50 v=100 sd=20.5"],

@@ -3,13 +3,16 @@
 import pytest
 from pytest import approx
 
+from device.model.standards import Precision
 from device.model.verdict import Verdict
 from device.survey.cache import Cache
 from device.survey.network.job_network import JobNetwork
 from device.survey.results import SetupResult
 from device.survey.verdicts.begun_again import begun_again
+from device.survey.verdicts.blame import Blame
+from device.survey.verdicts.setup import SetupJudge
 from tests.limits.survey.site import SHARP, control, setup, sight
-from tests.limits.survey.verdicts.subnetworks import book_of
+from tests.limits.survey.verdicts.subnetworks import adjusted_of, book_of
 
 STATION = [*control("SNEZ"), *setup("S", "NEZ")]
 STORED = "point P e=30 n=40 h=0 control=no"
@@ -45,6 +48,13 @@ def test_where_only_shots_are_blamed_it_is_a_check_of_their_setup(crew):
     found = crew.assessment(control("NEZW"), "point N e=5000 n=9000", setup("S", "NEZW"))
     assert (verdicts_of(found.setups[0], "adjustment"), found.checks) == (["fail"], ())
     assert (found.points["S"].verdict, found.points["S"].control) == ("fail", False)
+
+
+def test_where_the_test_has_no_result_a_station_keeps_the_stated_sigmas():
+    adjusted = adjusted_of(STATION)
+    adjusted.weighed = adjusted.held
+    oriented = SetupJudge(adjusted, Blame(adjusted, harmless=False), {}, []).oriented_stations[0]
+    assert oriented.covariance[0][0] == approx(Precision().centring ** 2)
 
 
 def test_a_setup_with_no_sight_has_no_adjustment_to_show(crew):

@@ -66,6 +66,19 @@ def test_a_slope_distance_alone_is_levelled_by_the_known_heights():
     assert parts(assess(book).setups[0].shots[-1]) == approx((0, 0.4, None), abs=1e-4)
 
 
+def test_a_check_shot_shows_its_height_in_a_job_of_two_points(crew):
+    found = crew.assessment(
+        control("SN"), "setup S hi=1.5", "angles N hz=0", sight("S", "N", verb="check", pole=1.51)
+    )
+    assert found.setups[0].shots[-1].height == approx(-0.01, abs=1e-4)
+
+
+def test_sound_work_is_compared_with_the_coordinates_that_are_shown(crew):
+    found = crew.assessment(control("NEZ"), setup("S", "NZ"), sight("S", "E", longer=0.012))
+    shown = math.dist((found.points["S"].e, found.points["S"].n), (100, 0))
+    assert (found.verdict, found.setups[0].shots[-1].distance) == ("pass", approx(100.012 - shown, abs=1e-6))
+
+
 def test_a_missing_instrument_height_is_zero(crew):
     assert parts(crew.assessment(station(hi=0), to_k(pole=0)).setups[0].shots[-1]) == approx(
         (0, 0, 0), abs=1e-4
