@@ -9,10 +9,11 @@ from device.model.messages import UserMessage
 from device.model.text import printable
 
 # A quote opens only where a value begins, so 12°30'15" and O'Neil need none.
+# Only two keys hold a digit, so a point may be called P1=P7.
 _WORD = re.compile(
     r"""\s*(?:
         (?P<comment>\#.*)
-      | (?:(?P<key>[A-Za-z_]+)=)?
+      | (?:(?P<key>[A-Za-z_]+|(?i:dut1|sha256))=)?
         (?: "(?P<double>(?:[^"\\]|\\.)*)"(?!\S)
           | '(?P<single>[^']*)'(?!\S)
           | [“„](?P<curly>[^“”]*)[”“](?!\S)

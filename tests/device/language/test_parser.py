@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from device.language.keys import keys_of
 from device.language.parser import VERBS, parse, spell
 from device.language.tokens import quote, split_words
 from device.model import commands as verbs
@@ -110,6 +111,11 @@ def test_any_text_is_one_printable_word_and_comes_back(text):
     assert "\n" not in word
     assert "\x1b" not in word
     assert [each.text for each in split_words(f"{word} code={word}")] == [text, text]
+
+
+def test_every_key_can_be_typed():
+    keys = {key for verb in VERBS.values() for key in keys_of(verb)}
+    assert {split_words(f"{key}=1")[0].key for key in keys} == keys
 
 
 @pytest.mark.parametrize("units", [GON, Units("deg", "ft"), Units("dms", "usft")])

@@ -255,6 +255,13 @@ def test_a_job_moves_with_its_geoid_and_knows_it_from_another(work, tribrach, tm
     assert work(job, "transformation renew=yes")[2] == approx(153.75)
 
 
+def test_a_job_with_a_geoid_comes_back_from_its_script(work, tribrach, tmp_path):
+    geoid = flat_geoid(tmp_path / "flat.gtx", 52.5, 9, 44)
+    work(tmp_path / "day.trb", f'job crs=EPSG:25832 datum=EPSG:4258 geoid="{geoid}"', GERMANY[1])
+    tribrach("export", tmp_path / "day.trb", tmp_path / "day.crew")
+    assert tribrach("show", tmp_path / "day.crew", "--json").json["points"]["P"]["h"] == approx(154)
+
+
 def test_a_geoid_is_found_by_its_name_in_the_folder_for_grids(home):
     flat_geoid(home / "grids/by-name.gtx", 52.5, 9, 44)
     assert assessed("crs=EPSG:25832 geoid=by-name.gtx", 52.5, 9, 200).points["P"].h == approx(156)
