@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from device.model.errors import InputError
 from device.model.messages import Sentences, UserMessage
@@ -12,7 +13,7 @@ from drivers.text import folded
 SIGMAS = ("sigma", "sigma_e", "sigma_n", "sigma_h")
 ROLES = ("name", "e", "n", "h", "code", *SIGMAS)
 _WORDS = {
-    "e": UserMessage("e east easting eastings est ost osten ostwert rechts rechtswert rw este leste"),
+    "e": "e east easting eastings est ost osten ostwert rechts rechtswert rw este leste",
     "n": "n north northing northings nord norden nordwert hoch hochwert hw norte",
     "h": "h z height elev elevation el level rl reducedlevel alt alti altitude hauteur cote hohe hoehe hoh "
     "hohenwert cota altura altitud elevacion ht hgt ortho orthoheight orthometricheight",
@@ -48,6 +49,10 @@ UNITS = {
     **{unit: unit for unit in ("mm", "cm", "km")},
 }
 _US_FOOT = re.compile(r"us[ _]*(?:survey[ _]*)?f(?:ee|oo)?t|ft[ _]us", re.IGNORECASE)
+_UNITS_TITLE = re.compile(
+    r"[#/ ]*(?:(?:linear|distance|coordinate) )?(?:units?|unités?|einheit|unidad(?:es)?) ?[:= ] *(.+)",
+    re.IGNORECASE,
+)
 _LETTERS = {"p": "name", "e": "e", "n": "n", "z": "h", "h": "h", "d": "code", "c": "code"}
 _SPELT = {
     "name": UserMessage("name"),
@@ -133,6 +138,20 @@ def header_layout(cells: Sequence[str]) -> Layout | None:
         places["name"] = places[""]
     units = {role: unit for role, place in places.items() if (unit := meanings[place][2])}
     return Layout(places, len(cells), units, tuple(cells))
+
+
+def unit_named(words: str) -> str | None:
+    """The unit of length that a cell names, as `(ft)` or `US Survey Feet` do."""
+    return UNITS.get(folded(_US_FOOT.sub("usft", words[:40])).removeprefix("international"))
+
+
+def with_units_around(layout: Layout, titles: Sequence[Sequence[str]], below: Sequence[str]) -> Layout:
+    """The layout with the units that a title states, or a row of them under the headings."""
+    axes = {role: place for role, place in layout.places.items() if role in ("e", "n", "h", "x", "y")}
+    stated = (_UNITS_TITLE.fullmatch(" ".join(title).strip()[:80]) for title in titles)
+    of_all = next(filter(None, (unit_named(found[1]) for found in stated if found)), None)
+    units = {role: unit_named("".join(below[place : place + 1])) or of_all for role, place in axes.items()}
+    return replace(layout, units={role: unit for role, unit in units.items() if unit} | layout.units)
 
 
 def joined_headings(words: Sequence[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """Adding files to a job: all of them or none, and never over what the job holds."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from msgspec import Struct
@@ -272,13 +272,26 @@ class Import:
         )
 
 
-def import_files(job: FilePath, paths: Sequence[FilePath], options: Options) -> Import:
-    """Add the files to the job at `job`, which is made if need be."""
+def import_files(
+    job: FilePath, paths: Sequence[FilePath], options: Options, ask: Callable[[str], bool] | None = None
+) -> Import:
+    """Add the files to the job at `job`, which is made if need be.
+
+    `ask` puts each question to the user, and nothing is added unless all are answered with yes.
+    """
     for path in paths:
         if Path(job).exists() and Path(path).exists() and Path(path).samefile(job):
             raise InputError(UserMessage("a job cannot be imported into itself"), file=path)
     files, is_new = Import(paths, options), not Path(job).exists()
-    append_steps(job, lambda book: files.batches(book, is_new=is_new), time.time())
+
+    def batches(book: Book) -> list[tuple[str, list[Record]]]:
+        steps = files.batches(book, is_new=is_new)
+        while ask and files.questions:
+            if not ask(files.questions.pop(0)):
+                raise InputError(UserMessage("nothing is imported"))
+        return steps
+
+    append_steps(job, batches, time.time())
     return files
 
 

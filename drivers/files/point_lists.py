@@ -14,7 +14,16 @@ from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import METRES_PER, LengthUnit
 from drivers.files.cells import Numbers, is_number, unguarded
-from drivers.files.headings import SIGMAS, UNITS, Layout, given_layout, header_layout, joined_headings
+from drivers.files.headings import (
+    SIGMAS,
+    UNITS,
+    Layout,
+    given_layout,
+    header_layout,
+    joined_headings,
+    unit_named,
+    with_units_around,
+)
 from drivers.files.points import PointList, apart, filled, is_placeholder, same_place
 from drivers.files.table import DELIMITERS, Cells, split_rows
 from drivers.text import Remark, RemarkKind, Text, folded
@@ -28,6 +37,7 @@ _LARGEST_BARE_SIGMA = 0.3
 """With no unit stated, a larger figure is likely to be millimetres, and would let any blunder pass."""
 _NO_VALUE = ("", "na", "null", "none")
 _SUMMARIES = ("total", "totals", "sum", "somme", "summe", "suma", "average", "moyenne", "mittelwert")
+_WITH_UNIT = re.compile(r"(-?[\d.,]*[.,]\d+|\d+(?= )) ?(m|ft|usft|')")
 _HAS_DECIMALS = re.compile(r"\d[.,]\d")
 
 
@@ -64,7 +74,7 @@ def read_point_list(text: Text, columns: str | None = None, lengths: LengthUnit 
 
 
 def _numeric(cells: Sequence[str]) -> int:
-    return sum(map(is_number, cells))
+    return sum(is_number(cell) or bool(_WITH_UNIT.fullmatch(cell[:80])) for cell in cells)
 
 
 def _fitness(text: Text, delimiter: str) -> tuple[int, int]:
@@ -108,6 +118,9 @@ def points_from(
     given = given_layout(columns) if columns else None
     header = _find_header(rows, delimiter)
     start = header[0] + 1 if header else 0
+    if header:
+        titles, below = [cells for _, cells in rows[: header[0]]], rows[start][1] if rows[start:] else []
+        header = header[0], with_units_around(header[1], titles, below)
     layout = _layout(rows, file, header, given)
     reader = _Reader(file, layout, lengths, delimiter, rows[start:])
     if given and layout.headings and given.places != layout.places:
@@ -275,6 +288,8 @@ class _Reader:
         again = None if _numeric(cells) else header_layout(cells[:100])
         if again and again.has_axes and again.places != self.layout.places and self.delimiter != " ":
             raise InputError(UserMessage("a second header puts the columns in another order"))
+        if values and all(map(unit_named, values)):
+            return True
         if not again and not cells[0].startswith("#") and any(map(folded, cells)):
             self.note(
                 UserMessage(
@@ -311,8 +326,8 @@ class _Reader:
         if not is_number(cell) and folded(cell) in _NO_VALUE:
             return None
         stated = self.layout.units.get(axis) or self.layout.units.get("e") or found.get("unit")
-        if suffix := re.fullmatch(r"(.*\d) ?(m|ft|usft)", cell[:80]):
-            cell, stated = suffix.groups()
+        if suffix := re.fullmatch(r"(.*\d) ?(m|ft|usft|')", cell[:80]):
+            cell, stated = suffix[1], suffix[2].replace("'", "feet")
         metres = self.numbers.read(cell) * METRES_PER[self._unit(stated) if stated else self.lengths]
         if abs(metres) > _LARGEST:
             raise InputError(UserMessage("{cell} is too large for a coordinate", cell=cell))

@@ -64,9 +64,9 @@ _SIGNATURES = {
     r"|(?:D[MN]|[AM]|SS|T)\s+\S+\s+\d{1,3}-\d\d-\d\d(?:\.\d*)?(?:\s|$))",
     "sdr": r"00[A-Z]{2}SDR",
     "gts6": r".*_'[^_]*_\(|.*_\+[^_]*_ [?<RWx][+-]?\d{7}",
-    "rw5": r"(?:--)?(?:JB,NM|MO,AD|MO,UN|OC,OP|SP,PN|BK,OP|LS,H[IR]|(?:SS|TR|BD|BR|FD|FR),OP|GPS,PN)",
+    "rw5": r"(?:--)?(?:JB,NM|MO,AD|MO,UN|OC,OP|SP,PN|GS,PN|BK,OP|LS,H[IR]|(?:SS|TR|BD|BR|FD|FR),OP|GPS,PN)",
     "nikon": r"CO,.*(?:(?i:raw data)|Units:|Coord Order:)",
-    "gts7": r"GTS-7\d\d|UNITS\s+[MF]\s*,\s*[DG]",
+    "gts7": r"GTS-7\d\d|UNITS[\s,]+[MF]\s*,\s*[DG]",
     "geoeasy": r"\{\d+ [^{}]*\} *\{-?\d+ ",
     "crew": rf"(?:{_VERBS})\s[^=]*\w=",
 }
@@ -79,7 +79,8 @@ _HINTS = {
     r"|13(?:NM|TS|CP|DU)[^,;\t]*$",
     "nikon": r"CO,|ST(?:,[^,]*){4}(?:,[\d. -]*){3}$|\*?(?:SS|F1|F2|CP|SO),[^,]*(?:,[\d. -]*){4}"
     r"|(?:UP|MP|CC|RE|MC),[^,]*,[^,.]*, *-?\d",
-    "gts7": r"(?:STN|BKB|BS|FS|SS)\s+[^,]*,[\d.-]*(?:,|$)|(?:SD|HV|HD|XYZ|OFFSET|SCALE)\s+-?\d+\.\d+,"
+    "gts7": r"(?:STN|BKB|BS|FS|SS)(?:\s+[^,]*,[\d.-]*(?:,|$)|,[^,]*,[\d.-]*(?:,[^,]*)?$)"
+    r"|(?:SD|HV|HD|XYZ|OFFSET|SCALE)(?:\s+|,)-?\d+\.\d+,"
     r"|(?:JOB|INST|DATE|NAME|TEMP|ATMOS|NOTE|CTL) {3}",
     "crew": rf"(?i:{_VERBS}|undo|same|drop|restore|note|codes)(?:\s+\S+\s*$|\s.*=|\s*$)|#\D*$",
 }

@@ -44,6 +44,21 @@ class Results(Struct, frozen=True):
         """The units and CRS of the work."""
         return self.source.book.settings if self.source.book else Settings()
 
+    def judged_book(self) -> Book:
+        """The book that the points rest on, for a program that would take every shot at its word.
+
+        A setup that was begun again is dropped, and a shot that reuses a name has that of its own point.
+        """
+        book, names = self.source.book or Book(), {point.name for point in self.points}
+        abandoned = {setup.index for setup in self.assessment.setups if setup.superseded}
+        first_names: dict[tuple[int, str], str] = {}
+        shots = []
+        for shot in book.shots:
+            own = kept if (kept := f"{shot.target}@{shot.id}") in names else None
+            first = first_names.setdefault((shot.setup, shot.target), own or shot.target)
+            shots.append(replace(shot, target=own or first, dropped=shot.dropped or shot.setup in abandoned))
+        return replace(book, shots=tuple(shots))
+
     def placed(self) -> Iterator[tuple[Position, float, float]]:
         """The points that have a plan position, each with its east and north."""
         return (

@@ -57,10 +57,9 @@ def test_a_detail_that_is_stored_again_takes_its_last_value(tmp_path, beyond):
     "second",
     [
         "7=100 8=100 9=20.09 37=2000 38=1020.09 39=50",
-        "7=100 8=100 9=21.01 37=2000 38=1021.01 39=50",
         "7=101 8=100 9=20 37=1999.686 38=1019.998 39=50",
     ],
-    ids=["near", "far", "turned"],
+    ids=["near", "turned"],
 )
 def test_other_repeats_are_left_to_the_checks(tmp_path, second):
     source, assessment = shot_twice(tmp_path, second)

@@ -79,3 +79,33 @@ def test_sigmas_stay_with_their_own_readings(tmp_path):
     assert (own.hz, own.d, own.ppm) == approx((20 * ARCSECOND, 0.03, 0))
     assert before == after == book.ready.precision != own
     assert book.holds[0].sigma_bearing == approx(30 * ARCSECOND)
+
+
+KNOWN = HEAD + "C B 2000 1100 ! !\n"
+
+
+@pytest.mark.parametrize(("mark", "north"), [("!", 2100), ("", 2100.005)])
+def test_a_distance_that_is_marked_is_held(tmp_path, mark, north):
+    text = f"{KNOWN}M B-A-C 90-00-00 100.010\nD B-C 100.000 {mark}\n"
+    assert points(tmp_path, text)["C"].n == approx(north, abs=1e-4)
+
+
+@pytest.mark.parametrize(("mark", "east"), [("!", 1100), ("", 1100.0024)])
+def test_an_angle_that_is_marked_is_held(tmp_path, mark, east):
+    text = f"{KNOWN}M B-A-C 90-00-10 100\nM B-A-C 90-00-00 100 {mark}\n"
+    assert points(tmp_path, text)["C"].e == approx(east, abs=1e-4)
+
+
+@pytest.mark.parametrize("line", ["DV B-C 100 {} & {}", "V B-C {} {}"])
+def test_height_differences_are_weighed_by_their_sigmas(tmp_path, line):
+    rises = "\n".join(line.format(*pair) for pair in (("1.000", "0.001"), ("1.005", "0.002")))
+    text = f"{KNOWN}E B 50 !\n.2D\nM B-A-C 90-00-00 100\n.3D\n.DELTA ON\n{rises}\n"
+    assert points(tmp_path, text)["C"].h == approx(51.001, abs=1e-4)
+
+
+def test_the_sigmas_of_single_readings_come_back_from_an_export(tmp_path, tribrach):
+    north = points(tmp_path, f"{KNOWN}M B-A-C 90-00-00 100.010 & 0.03\nM B-A-C 90-00-00 100 & 0.001\n")["C"].n
+    assert north == approx(2100, abs=1e-4)
+    for name in ("out.dat", "out.rw5"):
+        tribrach("export", tmp_path / "book", tmp_path / name)
+        assert tribrach("show", tmp_path / name, "--json").json["points"]["C"]["n"] == approx(north, abs=1e-4)

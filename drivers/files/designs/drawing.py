@@ -18,6 +18,7 @@ from drivers.text import Remark, RemarkKind, Text
 
 SHORTEST = 1e-5
 """An element that is shorter than this only joins its neighbours, and is left out."""
+_FLAT = 0.001
 _LARGEST = 1e8
 _FIGURES_OF_A_RECORD = 1500
 """So many fit on one line of a crew script. It is a multiple of the 3, 5 and 6 figures of a row."""
@@ -77,6 +78,25 @@ def grades(
     for element, height in zip(elements, heights[1::2], strict=True):
         vertices.append(Vertex(vertices[-1].chainage + element.length, height))
     return vertices
+
+
+def halves_of(corners: Sequence[Sequence[float]]) -> tuple[int, ...]:
+    """Two triangles, as places in `corners`, that cover a face of four corners in east, north and height.
+
+    There are none where the face is twisted, since its height then depends on the diagonal that is chosen.
+    """
+    # Twice the signed area in plan of the triangle that lies opposite each corner.
+    areas = []
+    for opposite in range(4):
+        apex, left, right = (corners[(opposite + step) % 4] for step in (1, 2, 3))
+        areas.append((left[0] - apex[0]) * (right[1] - apex[1]) - (right[0] - apex[0]) * (left[1] - apex[1]))
+    # By barycentric weights, this over the whole area is how far the diagonals pass above each other.
+    twist = sum((-1) ** place * areas[place] * corner[2] for place, corner in enumerate(corners))
+    if abs(twist) > _FLAT * abs(areas[0] + areas[2]):
+        return ()
+    if areas[1] * areas[3] >= 0:
+        return 0, 1, 2, 0, 2, 3
+    return (1, 2, 3, 1, 3, 0) if areas[0] * areas[2] >= 0 else ()
 
 
 def _pieces(rows: Sequence[Sequence[float]]) -> Iterator[tuple[float, ...]]:

@@ -10,7 +10,7 @@ from device.geodesy.cogo import Plan
 from device.model.errors import InputError
 from device.model.messages import Sentences, UserMessage
 from device.model.units import METRES_PER, LengthUnit
-from drivers.files.designs.drawing import Drawing, RefusalError, arc, bend, figure, grades
+from drivers.files.designs.drawing import Drawing, RefusalError, arc, bend, figure, grades, halves_of
 from drivers.files.designs.dxf_entities import Entity, read_entities
 from drivers.files.designs.dxf_points import Spot, add_points
 from drivers.files.points import PointList
@@ -92,7 +92,10 @@ def read(text: Text, lengths: LengthUnit, chosen: bool = False) -> PointList:
 
 
 def _extent(entities: list[Entity]) -> float:
-    """The longer side of the box around the drawing's points and corners, in its own unit."""
+    """The longer side of the box around the drawing's points and corners, in its own unit.
+
+    The outermost tenth of them is left out, as many a drawing has something stray at its origin.
+    """
     placed = [entity for entity in entities if entity.kind in _PLACED]
     placed += [vertex for entity in entities if entity.kind == "POLYLINE" for vertex in entity.parts]
     placed = [entity for entity in placed if not (entity.kind == "VERTEX" and entity.text(71))]  # A face.
@@ -104,8 +107,20 @@ def _extent(entities: list[Entity]) -> float:
             for code, value in entity.tags
             if first <= code < first + 4
         ]
-        sides.append(max(figures, default=0.0) - min(figures, default=0.0))
+        strays = len(figures) // 20
+        inner = sorted(figures)[strays : len(figures) - strays]
+        sides.append(inner[-1] - inner[0] if inner else 0.0)
     return max(sides)
+
+
+def _triangles(corners: list[_Corner], entity: Entity) -> list[tuple[float, float, float]]:
+    """A face as the corners of its triangles."""
+    places = [(*corner.place, corner.h) for corner in corners]
+    if len(places) < 4:
+        return places if len(places) == 3 else []
+    if halves := halves_of(places):
+        return [places[corner] for corner in halves]
+    raise RefusalError(UserMessage("{kind} with a twisted four-sided face", kind=entity.kind), entity.line)
 
 
 class _Reader:
@@ -243,18 +258,13 @@ class _Reader:
             numbers = {abs(int(face.number(code))): None for code in (71, 72, 73, 74) if face.number(code)}
             if not all(0 < number <= len(corners) for number in numbers):
                 raise InputError(UserMessage("the face names a corner that its mesh lacks"), line=face.line)
-            if len(numbers) == 4:
-                raise RefusalError(UserMessage("mesh with four-sided faces"), entity.line)
-            if len(numbers) == 3:
-                triangles += [(*corners[number - 1].place, corners[number - 1].h) for number in numbers]
+            triangles += _triangles([corners[number - 1] for number in numbers], entity)
         if not triangles:
             raise RefusalError(UserMessage("mesh"), entity.line)
         self.triangles[entity.text(8).strip() or "0"] += triangles
 
     def _face(self, entity: Entity) -> None:
         codes = [code for code in (10, 11, 12, 13) if code < 13 or entity.text(13)]
-        corners = dict.fromkeys(self._corner(entity, code) for code in codes)
-        if len(corners) == 4:
-            raise RefusalError(UserMessage("four-sided 3DFACE"), entity.line)
-        if len(corners) == 3:
-            self.triangles[entity.text(8).strip() or "0"] += [(*corner.place, corner.h) for corner in corners]
+        corners = list(dict.fromkeys(self._corner(entity, code) for code in codes))
+        if triangles := _triangles(corners, entity):
+            self.triangles[entity.text(8).strip() or "0"] += triangles

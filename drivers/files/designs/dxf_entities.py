@@ -99,7 +99,7 @@ def read_entities(text: Text) -> tuple[int, list[Entity]]:
                     units = int(figure(value, line))
         elif section != "ENTITIES" or entity.kind == "SEQEND":
             continue
-        elif entity.kind == "ENDSEC":
+        elif entity.kind in ("ENDSEC", "EOF"):
             return units, [entity for entity in entities if not entity.number(67)]
         elif entity.kind in _PARTS and entities:
             entities[-1].parts.append(entity)

@@ -9,8 +9,8 @@ from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import LengthUnit
-from drivers.files.designs.drawing import Drawing, RefusalError
-from drivers.files.designs.landxml_geometry import plan_of, profile_of
+from drivers.files.designs.drawing import Drawing, RefusalError, halves_of
+from drivers.files.designs.landxml_geometry import AGREES, pieces_of, plan_of, profile_of
 from drivers.files.designs.landxml_values import Document, Place, descendants
 from drivers.files.points import FAILED, PointList, is_placeholder
 from drivers.files.xml_tree import Element
@@ -71,10 +71,19 @@ def add_designs(document: Document, drawing: Drawing) -> None:
     drawing.crs = _crs(root.find("CoordinateSystem"))
     for tag, add in (("Alignment", _alignment), ("PlanFeature", _figure), ("Parcel", _figure)):
         for element in descendants(root, tag):
+            name, document.largest_miss = element.attributes.get("name", ""), 0.0
             try:
                 add(document, drawing, element)
             except InputError as refusal:
-                drawing.refuse(SetAlignment, element.attributes.get("name", ""), refusal)
+                drawing.refuse(SetAlignment, name, refusal)
+                continue
+            if round(document.largest_miss, 5) > AGREES:
+                words = UserMessage(
+                    "{name} misses a stated place by {miss:.4f} m, which the file's rounding may explain",
+                    name=name,
+                    miss=document.largest_miss,
+                )
+                drawing.note(words, element.line, point=name)
     for element in descendants(root, "Surface"):
         try:
             _surface(document, drawing, element)
@@ -100,7 +109,12 @@ def _crs(system: Element | None) -> str | None:
 def _figure(document: Document, drawing: Drawing, element: Element) -> None:
     if (geometry := element.find("CoordGeom")) and geometry.children:
         name = element.attributes.get("name", "")
-        drawing.add_alignment(name, *plan_of(document, geometry), layer=element.tag)
+        pieces = pieces_of(document, geometry)
+        for elements, heights in pieces:
+            drawing.add_alignment(name, elements, heights, layer=element.tag)
+        if len(pieces) > 1:
+            words = UserMessage("{name} has gaps, and is kept as {count} lines", name=name, count=len(pieces))
+            drawing.note(words, element.line, point=name)
 
 
 def _alignment(document: Document, drawing: Drawing, element: Element) -> None:
@@ -179,16 +193,19 @@ def _surface(document: Document, drawing: Drawing, element: Element) -> None:
     faces: list[int] = []
     for face in descendants(definition, "F"):
         corners = face.text.split()
-        if len(corners) == 4:
-            raise RefusalError(
-                UserMessage("its faces have four corners, and only triangles are staked"), face.line
-            )
-        if len(corners) != 3 or not all(corner in places for corner in corners):
+        if len(corners) not in (3, 4) or not all(corner in places for corner in corners):
             raise InputError(
                 UserMessage("the face does not name three points of its surface"), line=face.line
             )
-        if face.attributes.get("i") not in ("1", "true"):  # An invisible face is a hole, or lies outside.
+        if face.attributes.get("i") in ("1", "true"):  # An invisible face is a hole, or lies outside.
+            continue
+        if len(corners) == 3:
             faces += [places[corner] for corner in corners]
+        elif halves := halves_of([vertices[places[corner]] for corner in corners]):
+            faces += [places[corners[corner]] for corner in halves]
+        else:
+            cause = UserMessage("a face with four corners is not flat, so its heights are not known")
+            raise RefusalError(cause, face.line)
     if not faces:
         raise RefusalError(UserMessage("it has no triangles"), element.line)
     drawing.add_surface(element.attributes.get("name", ""), vertices, faces)

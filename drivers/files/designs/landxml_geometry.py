@@ -23,14 +23,23 @@ _ROUNDED = 0.003
 """Places that are written to the millimetre cannot agree to one."""
 _REMARKS = ("Feature",)
 
+Figure = tuple[list[Part], list[Vertex]]
 Stretch = tuple[Part | None, float | None, float | None]
 """An element, or None where it has no length, with the heights of its ends."""
 
 
-def plan_of(document: Document, geometry: Element, chainage: float = 0.0) -> tuple[list[Part], list[Vertex]]:
+def plan_of(document: Document, geometry: Element, chainage: float = 0.0) -> Figure:
     """The elements of a <CoordGeom>, and the grades between the heights of their ends."""
-    parts: list[Part] = []
-    heights: list[tuple[float | None, float | None]] = []
+    return _figures(document, geometry, chainage, whole=True)[0]
+
+
+def pieces_of(document: Document, geometry: Element) -> list[Figure]:
+    """The same of a figure that has no chainage of its own, and so may have gaps: one for each piece."""
+    return _figures(document, geometry, 0.0, whole=False)
+
+
+def _figures(document: Document, geometry: Element, chainage: float, *, whole: bool) -> list[Figure]:
+    pieces: list[tuple[list[Part], list[tuple[float | None, float | None]]]] = [([], [])]
     for child in geometry.children:
         if child.tag in _REMARKS:
             continue
@@ -39,19 +48,28 @@ def plan_of(document: Document, geometry: Element, chainage: float = 0.0) -> tup
         for part, start_h, end_h in _READERS[child.tag](document, child):
             if part is None:
                 continue
+            parts = pieces[-1][0]
             gap = math.dist(parts[-1].place(parts[-1].length), (part.e, part.n)) if parts else 0.0
-            if gap > _limit(document, child):
-                raise RefusalError(
-                    UserMessage(
+            if _misses(document, child, gap):
+                if whole:
+                    words = UserMessage(
                         "a <{tag}> begins {gap:.3f} m from the end of the last", tag=child.tag, gap=gap
-                    ),
-                    child.line,
-                )
-            parts.append(part)
-            heights.append((start_h, end_h))
-    if not parts:
+                    )
+                    raise RefusalError(words, child.line)
+                pieces.append(([], []))
+            pieces[-1][0].append(part)
+            pieces[-1][1].append((start_h, end_h))
+    if not pieces[0][0]:
         raise RefusalError(UserMessage("it has no line or curve"), geometry.line)
-    return parts, grades(parts, heights, chainage)
+    return [(parts, grades(parts, heights, chainage)) for parts, heights in pieces]
+
+
+def _misses(document: Document, element: Element, miss: float) -> bool:
+    """Whether a miss is more than the file's rounding explains. The largest that is not is remembered."""
+    if miss > _limit(document, element):
+        return True
+    document.largest_miss = max(document.largest_miss, miss)
+    return False
 
 
 def _limit(document: Document, element: Element) -> float:
@@ -154,7 +172,7 @@ def _spiral(document: Document, element: Element) -> Iterator[Stretch]:
     if corner := document.place(element.find("PI")):
         towards, tangent = inverse(start, Plan(*corner[:2]))
         miss = abs(signed(towards - part.bearing)) * tangent
-        if miss > _limit(document, element):
+        if _misses(document, element, miss):
             raise RefusalError(
                 UserMessage(
                     "a <{tag}> misses its stated tangent point by {miss:.4f} m", tag=element.tag, miss=miss
@@ -165,7 +183,7 @@ def _spiral(document: Document, element: Element) -> Iterator[Stretch]:
 
 
 def _reaches(document: Document, element: Element, miss: float) -> None:
-    if miss > _limit(document, element):
+    if _misses(document, element, miss):
         raise RefusalError(
             UserMessage("a <{tag}> misses its stated end by {miss:.4f} m", tag=element.tag, miss=miss),
             element.line,

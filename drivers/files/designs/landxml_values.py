@@ -42,6 +42,9 @@ class Document:
 
     def __init__(self, text: Text, lengths: LengthUnit = "m") -> None:
         self.root = parse_xml(text.content.lstrip(), text.file)
+        self.leica = self.root.find("HexagonLandXML")
+        """Leica's own part of the file, which uses LandXML's tags for other things."""
+        self.root.children = [child for child in self.root.children if child is not self.leica]
         system = self.root.find("Units/Metric") or self.root.find("Units/Imperial")
         self.units = system.attributes if system else {}
         self.line = system.line if system else self.root.line
@@ -53,6 +56,8 @@ class Document:
         # The schema has one word for the foot of heights, whichever foot the plan is in.
         same = not vertical or (vertical in _JOB_UNITS and self.lengths != "m")
         self.height_metres = self.metres if same else self._metres(vertical, text.file)
+        self.largest_miss = 0.0
+        """By which the geometry in hand misses a place that the file states."""
         self.points = list(descendants(self.root, "CgPoint"))
         self._named = {point.attributes.get("name"): point for point in self.points if point.text.strip()}
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from device.job.transcript import transcribe
 from device.language.parser import spell
-from device.model.book import Book, Setup, Shot
-from device.model.commands import Command, SetJob, SetPrecision
+from device.model.book import Setup, Shot
+from device.model.commands import Command, SetJob, SetPoint, SetPrecision
 from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.units import Units
@@ -31,11 +31,8 @@ class Reading(NamedTuple):
     """Only where there is no zenith angle."""
     ht: float
     shot: Shot
-
-    @property
-    def reversed(self) -> bool:
-        """Whether it is in face II."""
-        return (self.zenith or 0.0) > math.pi
+    reversed: bool
+    """It is written in face II."""
 
     @property
     def direction(self) -> float:
@@ -48,22 +45,36 @@ class Reading(NamedTuple):
         return self.shot.role == "check"
 
 
-def _reading(pointing: Pointing) -> Reading:
+def _reading(pointing: Pointing, *, as_read: bool) -> Reading:
     hz, zenith, slope, horizontal = pointing.hz, pointing.zenith, pointing.slope, pointing.horizontal
     if zenith is None:
         slope = None
     elif horizontal:
         slope, horizontal = horizontal / max(math.sin(zenith), 1e-9), None
-    if zenith is not None and pointing.face < 0:
-        hz, zenith = (hz + math.pi) % math.tau, math.tau - zenith
-    return Reading(pointing.target, hz, zenith, slope, horizontal, pointing.ht, pointing.shot)
+    in_face_two = pointing.face < 0 and (zenith is not None or as_read)
+    if in_face_two:
+        hz, zenith = (hz + math.pi) % math.tau, zenith and math.tau - zenith
+    return Reading(pointing.target, hz, zenith, slope, horizontal, pointing.ht, pointing.shot, in_face_two)
 
 
-def _told_apart(pointings: list[Pointing], collimation: float) -> list[Pointing]:
-    """Where no zenith angle will tell a program the face, the setup is freed of its collimation error."""
-    if not any(pointing.face < 0 and pointing.zenith is None for pointing in pointings):
-        return pointings
-    return [replace(pointing, hz=pointing.hz - pointing.face * collimation) for pointing in pointings]
+def _readings(pointings: list[Pointing], collimation: float) -> list[Reading]:
+    """A setup's readings. Without a zenith angle, only a reading in face I tells a program the other face.
+
+    Where one is lacking, the setup is freed of its collimation error, and such readings are put in face I.
+    """
+    direct: set[str] = set()
+    for pointing in pointings:
+        if pointing.face > 0:
+            direct.add(pointing.target)
+        elif pointing.zenith is None and pointing.target not in direct:
+            freed = (replace(other, hz=other.hz - other.face * collimation) for other in pointings)
+            return [_reading(other, as_read=False) for other in freed]
+    return [_reading(pointing, as_read=True) for pointing in pointings]
+
+
+def own_line(record: Command) -> str:
+    """A remark that keeps a crew line which the format has no place for."""
+    return f"{OWN_LINE} {spell(record, Units())}"
 
 
 class Handover:
@@ -80,11 +91,12 @@ class Handover:
     ) -> None:
         if results.source.book is None:
             raise InputError(UserMessage("a network has no book of shots to write"), file=results.source.path)
-        self.book: Book = results.source.book
+        self.book = results.judged_book()
         book = self.book
         self._collimations = {
             setup.index: setup.rounds.collimation for setup in results.assessment.setups if setup.rounds
         }
+        self._precision = book.shots[0].precision if book.shots else book.ready.precision
         self.positions = {point.name: point for point in results.points}
         sighted = (
             book.mark(name) for shot in book.shots if not shot.dropped for name in (shot.station, shot.target)
@@ -117,7 +129,21 @@ class Handover:
             replace(record, angles=None, lengths=None) for record in records if isinstance(record, SetJob)
         )
         precisions = [record for record in records if isinstance(record, SetPrecision)][:1]
-        return [f"{OWN_LINE} {spell(record, Units())}" for record in (job, *precisions, *more)]
+        qualities = (
+            SetPoint(
+                self.names[name], sigma=point.sigma, sigma_h=point.sigma_h, fix=point.fix, pdop=point.pdop
+            )
+            for name, point in self.book.points.items()
+            if name in self.names and (point.sigma, point.sigma_h, point.fix) != (None, None, None)
+        )
+        return [own_line(record) for record in (job, *precisions, *qualities, *more)]
+
+    def precision_before(self, reading: Reading) -> list[str]:
+        """The remark that a reading needs where its precision is not that of the one written before it."""
+        before, now = asdict(self._precision), asdict(reading.shot.precision)
+        self._precision = reading.shot.precision
+        changed = {key: value for key, value in now.items() if value is not None and value != before[key]}
+        return [own_line(SetPrecision(**changed))] if changed else []
 
     def given(self, name: str) -> Position | None:
         """What is held of a point, or what GNSS gave it."""
@@ -149,5 +175,5 @@ class Handover:
                 yield (
                     setup,
                     book.mark(setup.station),
-                    list(map(_reading, _told_apart(pointings, self._collimations.get(index) or 0.0))),
+                    _readings(pointings, self._collimations.get(index) or 0.0),
                 )

@@ -4,17 +4,21 @@ from collections import defaultdict
 
 from msgspec.structs import replace
 
+from device.adjust.flatten import flatten
 from device.adjust.network import Network
 from device.language.script import write_script
-from device.model.book import Book
 from device.model.errors import InputError
-from device.model.messages import UserMessage
+from device.model.messages import Length, UserMessage
 from device.model.points import Point
 from device.model.verdict import Verdict
 from device.survey.network.job_network import whole_network
 from device.survey.network.observations import held, try_adjusting
 from drivers.files.gkf_writer import write_gkf
+from drivers.files.points import apart
 from drivers.files.results import Results
+from drivers.text import listed
+
+_SAME = 0.001
 
 
 def write_crew(results: Results, _: list[str]) -> str:
@@ -29,7 +33,7 @@ def write_crew(results: Results, _: list[str]) -> str:
 def write_network(results: Results, warnings: list[str]) -> str:
     """Every shot that places or checks a point, weighted and held as Tribrach adjusts it."""
     source = results.source
-    network = source.network or _details_apart(whole_network(source.book or Book()))
+    network = source.network or _details_apart(whole_network(results.judged_book()))
     if not network.observations:
         warnings.append(
             UserMessage("there are no observations, so the network holds only its points, all fixed")
@@ -41,7 +45,65 @@ def write_network(results: Results, warnings: list[str]) -> str:
         warnings.append(
             UserMessage("the network holds blunders so gross that it will not converge until they are mended")
         )
-    return write_gkf(network, results.title, aposteriori=source.aposteriori)
+    elif source.network is None:
+        warnings += _departures(network, results)
+    return write_gkf(
+        _with_the_rest(network, results, warnings), results.title, aposteriori=source.aposteriori
+    )
+
+
+def _names(network: Network) -> set[str]:
+    sighted = (name for seen in network.observations for name in (seen.start, seen.end, seen.back) if name)
+    return {*sighted, *(point.name for point in network.points)}
+
+
+def _departures(network: Network, results: Results) -> list[str]:
+    """What an adjustment of the file will give otherwise than the job does."""
+    adjustment = try_adjusting(flatten(network))
+    if adjustment is None:
+        return []
+    ours, words = {point.name: point for point in results.points}, list[str]()
+    placed = [name for name, point in adjustment.points.items() if point.e is not None]
+    in_plan = {point.name for point, _, _ in results.placed()}
+    if marks := [name for name in placed if name not in ours]:
+        words.append(
+            UserMessage(
+                "these targets only carry a direction, and their places are made up: {names}",
+                names=listed(marks),
+            )
+        )
+    if lost := sorted(in_plan & _names(network) - set(placed)):
+        words.append(UserMessage("the network does not place these points: {names}", names=listed(lost)))
+    gaps = {
+        name: apart(
+            Point(name, point.e, point.n, point.h), Point(name, ours[name].e, ours[name].n, ours[name].h)
+        )
+        for name, point in adjustment.points.items()
+        if name in ours
+    }
+    if (gap := max(gaps.values(), default=0.0)) > _SAME:
+        words.append(
+            UserMessage(
+                "adjusted as one network, the points move by up to {gap}, at {name}",
+                gap=Length(gap, results.settings.units),
+                name=max(gaps, key=gaps.__getitem__),
+            )
+        )
+    return words
+
+
+def _with_the_rest(network: Network, results: Results, warnings: list[str]) -> Network:
+    """The network with the work's other points, such as those that another controller measured by GNSS."""
+    known = _names(network)
+    rest = [point for point in results.points if point.name not in known]
+    if names := [point.name for point in rest if not point.control]:
+        warnings.append(
+            UserMessage(
+                "these points are not adjusted, and are written as fixed: {names}", names=listed(names)
+            )
+        )
+    fixed = [held(Point(point.name, point.e, point.n, point.h)) for point in rest]
+    return replace(network, points=[*network.points, *fixed])
 
 
 def _details_apart(network: Network) -> Network:

@@ -103,6 +103,7 @@ class _Writer:
         yield f"BK,{stands},BP{self.names[back.target]},BS{azimuth},BC{self._angle(circle)}"
         reversed_targets = {reading.target for reading in readings if reading.reversed}
         for reading in readings:
+            yield from (f"--{line}" for line in self.work.precision_before(reading))
             if reading is back and reading.shot.implied:
                 continue
             if reading.ht != ht:

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from device.adjust.network import Network, NetworkPoint, ObservationKind
 from device.model.angles import ARCSECOND, GON, MGON
 from device.model.book import Setup
+from device.model.commands import SetUp
 from device.model.units import format_dms
 from device.survey.network.job_network import whole_network
 from device.survey.results import Position
-from drivers.files.exports.handover import Handover, Reading
+from drivers.files.exports.handover import Handover, Reading, own_line
 from drivers.files.exports.names import in_ascii
 from drivers.files.points import ASSUMED, CHECK_SHOT
 from drivers.files.results import Results
@@ -57,6 +58,8 @@ class _Writer:
         self.work, self.names, self.units = work, work.names, work.book.settings.units
         self.separator = _SEPARATOR if any("-" in name for name in self.names.values()) else "-"
         self.in_space = True
+        self.assumed: set[tuple[str, str]] = set()
+        """The lines whose bearings stand for the orientation of a setup that is still to be written."""
 
     def _length(self, metres: float) -> str:
         return self.units.length(metres, 5)
@@ -77,7 +80,7 @@ class _Writer:
             yield ".3D" if in_space else ".2D"
 
     def point(self, position: Position, assumed: NetworkPoint | None) -> Iterator[str]:
-        """Control is held, a GNSS point has its sigmas, and any other is a starting value."""
+        """Control is held or has its sigmas, as a GNSS point has, and any other is a starting value."""
         name, given = self.names[position.name], self.work.given(position.name)
         plan = height = "*"
         remark = f" {ASSUMED}" if assumed and not given else ""
@@ -86,6 +89,10 @@ class _Writer:
         elif given or assumed:
             plan = "!" if (given and given.e is not None) or (assumed and assumed.fixed_plan) else "*"
             height = "!" if (given and given.h is not None) or (assumed and assumed.fixed_height) else "*"
+            if given and given.e is not None and given.sigma_e:
+                plan = self._length(given.sigma_e)
+            if given and given.h is not None and given.sigma_h:
+                height = self._length(given.sigma_h)
         if position.e is not None and position.n is not None:
             figures = [
                 self._length(value) for value in (position.n, position.e, position.h) if value is not None
@@ -106,6 +113,8 @@ class _Writer:
             if line.kind is ObservationKind.BEARING and line.start in self.names and line.end in self.names:
                 sigma = f"{line.sigma / fine:.2f}" if line.sigma else "!"
                 remark = "" if (line.start, line.end) in held else f" {ASSUMED}"
+                if remark:
+                    self.assumed.add((line.start, line.end))
                 yield f"B {self._line(line.start, line.end)} {self._angle(line.value)} {sigma}{remark}"
             if (
                 line.kind is ObservationKind.HEIGHT_DIFFERENCE
@@ -126,7 +135,11 @@ class _Writer:
         """One set. A zenith angle with no distance has no place in it, and follows it."""
         zeniths = []
         yield f"DB {self.names[station]}"
+        if own := self.assumed & {(station, reading.target) for reading in readings}:
+            self.assumed -= own
+            yield f"# {own_line(SetUp(self.names[station], orientation=setup.orientation or 0.0))}"
         for reading in readings:
+            yield from (f"# {line}" for line in self.work.precision_before(reading))
             lead = f"# {CHECK_SHOT} " if reading.only_compared else ""
             heights = f"{self._length(setup.hi or 0.0)}/{self._length(reading.ht)}"
             name, hz, zenith = self.names[reading.target], reading.hz, reading.zenith
@@ -138,7 +151,7 @@ class _Writer:
                 yield from self._mode(in_space=False)
                 record = f"DM {name} {self._angle(hz)} {self._length(reading.horizontal)}"
             else:
-                record = f"DN {name} {self._angle(reading.direction)}"
+                record = f"DN {name} {self._angle(hz if zenith is None else reading.direction)}"
                 if zenith is not None and not reading.only_compared:
                     zeniths.append(f"V {self._line(station, reading.target)} {self._angle(zenith)} {heights}")
             yield lead + record + _described(reading.shot.code)

@@ -106,7 +106,7 @@ def spare_stored_heights(draft: Draft, points: dict[str, Point], job: Book) -> N
             # A spire has no height of its own, but would carry one from a station to the next.
             carries = first_seen_from.setdefault(sight.name, station.name) != station.name and not tied
             overrides_station = station.name in stored and (sight.name in levelled or carries)
-            sight.plan_only = overrides_station or sight.name in stored
+            sight.plan_only |= overrides_station or sight.name in stored
 
 
 def _forget_default_places(draft: Draft) -> None:
@@ -156,18 +156,6 @@ def _anchors(draft: Draft) -> set[str]:
     return names
 
 
-def _no_surer_than_its_fix(point: Point) -> Point:
-    """Until it has fixed, a receiver states centimetres while it is decimetres out."""
-    if point.fix is None or point.fix == "fixed":
-        return point
-    from device.gnss.gate import HEIGHT_TO_PLAN, NOMINAL_SIGMA
-
-    least = NOMINAL_SIGMA[point.fix]
-    return replace(
-        point, sigma=max(point.sigma or 0.0, least), sigma_h=max(point.sigma_h or 0.0, HEIGHT_TO_PLAN * least)
-    )
-
-
 def _latest(draft: Draft, *, hold: bool) -> dict[str, Point]:
     """The last coordinates of each name, except that a result never takes the place of what was given.
 
@@ -177,7 +165,7 @@ def _latest(draft: Draft, *, hold: bool) -> dict[str, Point]:
     given: set[str] = set()
     anchors, overwritten = _anchors(draft), {}
     for mark in draft.marks:
-        point, old = _no_surer_than_its_fix(mark.point), points.get(mark.point.name)
+        point, old = mark.point, points.get(mark.point.name)
         if point.name in given and not mark.given and hold:
             continue
         if old and (point.name in given or not hold) and not same_place(old, point):

@@ -5,10 +5,13 @@ Each reader fills a Draft and judges nothing. `settle` then decides what is cont
 
 import math
 from collections.abc import Iterator
+from typing import Any
+
+from msgspec.structs import asdict
 
 from device.model import limits
 from device.model.angles import GON, signed
-from device.model.commands import Hold, Record, SetJob, SetPrecision
+from device.model.commands import Hold, Record, SetJob, SetPoint, SetPrecision, SetUp
 from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.points import Point
@@ -39,12 +42,18 @@ class Draft(RecordReader):
         self.curvature: bool | None = None
         self.refraction: float | None = None
         self.axes_in_doubt = False
+        self.scale_in_doubt = False
+        """The controller worked on a map projection, whose scale the file does not state."""
         self.approximate = False
         """Coordinates that are not given are only starting values, and no results."""
         self.bearing_sigmas: dict[tuple[str, str], float] = {}
         """Of the bearings that were observed, and are not held."""
         self.others: list[Record] = []
         """What the file holds besides its book, such as designs."""
+        self.qualities: dict[str, dict[str, Any]] = {}
+        """The sigmas and fix that our own export gave a point, by the fields of `Point`."""
+        self.sigmas: dict[str, float] = {}
+        """What such an export gives the sights that come next, by the keys of `precision`."""
         self.is_own = False
         """Tribrach exported this file, so it holds what it says and nothing else."""
         self.failed: list[str] = []
@@ -74,9 +83,18 @@ class Draft(RecordReader):
 
         command = parse(remark.removeprefix(OWN_LINE), Units())
         command = command and looked_up(command, load_catalogue())
-        if not isinstance(command, SetJob | SetPrecision | Hold):
+        if not isinstance(command, SetJob | SetPrecision | SetPoint | SetUp | Hold):
             raise unknown()
-        self.others.append(command)
+        if isinstance(command, SetPoint):
+            quality = {"sigma": command.sigma, "sigma_h": command.sigma_h}
+            self.qualities[command.name] = quality | {"fix": command.fix, "pdop": command.pdop}
+        elif isinstance(command, SetUp):
+            self.station.orientation = command.orientation
+        elif isinstance(command, SetPrecision) and self.stations:
+            stated = {key: value for key, value in asdict(command).items() if isinstance(value, float)}
+            self.sigmas = self.sigmas | stated
+        else:
+            self.others.append(command)
         self.is_own = True
 
     def mark_failed(self, name: str) -> None:
@@ -197,6 +215,7 @@ class Draft(RecordReader):
             sd = None
         station, self.ht = self.station, self._real_length(self.ht)
         sight = Sight(_fit(name), hz, v, sd, None if sd else hd, self.ht, scale=self.scale, line=self.line)
+        sight.sigmas = self.sigmas
         if self.hi is not None and station.hi is not None:
             sight.up = self.hi - station.hi
         station.sights.append(sight)

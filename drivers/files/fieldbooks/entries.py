@@ -3,6 +3,7 @@
 import math
 
 from msgspec import Struct, field
+from msgspec.structs import replace
 
 from device.model.points import Point
 
@@ -33,6 +34,8 @@ class Sight(Struct):
     orients: bool = False
     """The controller fixed or oriented the setup by it."""
     plan_only: bool = False
+    superseded: bool = False
+    """The book stores its name again elsewhere, so it has been given another."""
     fault: str = ""
     """Why the shot is dropped."""
     line: int = 0
@@ -83,3 +86,10 @@ class Mark(Struct):
     line: int
     given: bool
     by_gnss: bool = False
+
+    def take_quality(self, plan: float | None, height: float | None) -> None:
+        """Give it a receiver's sigmas. That in `plan` is the root of the sum of both axes' squares."""
+        if plan is not None:
+            self.point = replace(self.point, sigma=max(plan / math.sqrt(2), LEAST_SIGMA))
+        if height is not None:
+            self.point = replace(self.point, sigma_h=max(height, LEAST_SIGMA_H))

@@ -9,7 +9,8 @@ from drivers.files.fieldbooks.entries import Sight
 from drivers.files.fieldbooks.records import UnitsError
 from drivers.text import Text
 
-_RECORD = re.compile(r"\s*(\S+)\s*(.*)")
+_RECORD = re.compile(r"\s*([^\s,]+)(?:,|\s*)(.*)")
+"""Some programs write a comma after the keyword, in the place of blanks."""
 _REMARKS = ("JOB", "INST", "DATE", "NAME", "TEMP", "ATMOS", "NOTE")
 _WORKINGS = ("PTL_OFF", "MLM")
 

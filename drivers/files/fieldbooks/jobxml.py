@@ -12,7 +12,7 @@ from device.model.standards import FixType
 from device.model.units import AngleUnit, LengthUnit
 from drivers.files.fieldbooks.comparison import WITHOUT_PURPOSE
 from drivers.files.fieldbooks.draft import Draft
-from drivers.files.fieldbooks.entries import LEAST_SIGMA, LEAST_SIGMA_H, Sight
+from drivers.files.fieldbooks.entries import Sight
 from drivers.files.points import apart
 from drivers.files.xml_tree import Element, parse_xml
 from drivers.text import Text
@@ -21,7 +21,8 @@ _ANGLES: dict[str, AngleUnit] = {"DMSDegrees": "dms", "DecimalDegrees": "deg", "
 _LENGTHS: dict[str, LengthUnit] = {"InternationalFeet": "ft", "USSurveyFeet": "usft"}
 _SETTINGS = """Units FeatureCoding Corrections Ellipsoid Projection Datum HorizontalAdjustment Note
 VerticalAdjustment CoordinateSystem JobProperties LinkedFiles ActiveMapFiles TimeZone Instrument Target
-InstrumentTiltCompensatorStatus Atmosphere ExportedFilesList StartRound EndRound StationResiduals"""
+InstrumentTiltCompensatorStatus Atmosphere ExportedFilesList StartRound EndRound StationResiduals
+Initialisation Reference Antenna SurveyEvent GPSEquipment GNSSEquipment SurveyStyle"""
 """Records that others refer to, or that bear on no shot."""
 _FIX_TYPES: dict[str, FixType] = {
     "Fix": "fixed",
@@ -30,6 +31,7 @@ _FIX_TYPES: dict[str, FixType] = {
     "WAAS": "dgps",
     "Autonomous": "single",
 }
+_TYPED = ("KeyedIn", "CopiedPoint")
 _NOTHING = Element("", 0, {})
 
 
@@ -51,6 +53,8 @@ class _Reader:
         self.by_id = {record.attributes.get("ID"): record for record in log}
         self.reductions = {point["Name"]: point for point in (root.find("Reductions") or _NOTHING).children}
         self.setup = _NOTHING
+        self.met: set[str] = set()
+        """The names that a record has placed or measured so far."""
         self.grid_scale = 1.0
         shown = root.find("Environment/DisplaySettings") or next(
             (r for r in log if r.tag == "UnitsRecord"), root
@@ -62,10 +66,7 @@ class _Reader:
         with draft.record(projection.line, "Projection"):
             if projection["Type"] == "ScaleOnly":
                 self.grid_scale = draft.number(projection["Scale"]) or 1.0
-            elif projection["Type"] not in ("", "NoProjection"):
-                draft.note(
-                    UserMessage("the job's projection is not applied: import it into a job whose crs is set")
-                )
+            draft.scale_in_doubt = projection["Type"] not in ("", "NoProjection", "ScaleOnly")
 
     def record(self, record: Element) -> None:
         if record["Deleted"].lower() in ("true", "1"):
@@ -76,6 +77,7 @@ class _Reader:
             self._orient(record)
         elif record.tag == "PointRecord":
             self._point(record)
+            self.met.add(record["Name"])
         elif record.tag.removesuffix("Record") not in _SETTINGS.split():
             self.draft.note(UserMessage("the {tag} is not used", tag=record.tag))
 
@@ -91,6 +93,8 @@ class _Reader:
     def _station(self, record: Element, *, implied: bool = False) -> None:
         draft, self.setup = self.draft, record
         draft.hi = None
+        if "Resection" not in record["StationType"]:
+            self._book_linked(record["StationName"])
         station = draft.set_up(record["StationName"], implied=implied)
         draft.instrument_height(draft.length(record["TheodoliteHeight"]))
         draft.stand(*self._grid(self.reductions.get(station.name, _NOTHING), "Grid"))
@@ -105,6 +109,16 @@ class _Reader:
         elif air is not _NOTHING:
             draft.curvature = draft.curvature or False
 
+    def _book_linked(self, name: str, *, surely_known: bool = False) -> None:
+        """Book a known point that the log does not hold, because the job took it from a linked file."""
+        point = self.reductions.get(name, _NOTHING)
+        if name in self.met or not point["Grid/East"]:
+            return
+        typed = point["SurveyMethod"] in _TYPED or point["Classification"] == "Control"
+        if surely_known or typed or (point["ID"] and point["ID"] not in self.by_id):
+            self.met.add(name)
+            self.draft.point(name, *self._grid(point, "Grid"), point["Code"], keyed=True)
+
     def _orient(self, record: Element) -> None:
         draft = self.draft
         first, second = (draft.angle(record[f"Face{face}HorizontalCircle"]) for face in (1, 2))
@@ -113,6 +127,7 @@ class _Reader:
             circle = first + signed(circle - first) / 2
         if circle is not None:
             bearing = circle + (draft.angle(record["OrientationCorrection"]) or 0.0)
+            self._book_linked(record["BackSight"], surely_known="Resection" in self.setup["StationType"])
             draft.backsight(record["BackSight"], bearing, circle)
 
     def _point(self, record: Element) -> None:
@@ -122,7 +137,7 @@ class _Reader:
         if record.find("Circle"):
             self._shot(record)
         elif record.find("Grid"):
-            typed = record["SurveyMethod"] in ("KeyedIn", "CopiedPoint", "")
+            typed = record["SurveyMethod"] in (*_TYPED, "")
             typed = typed and record["Method"] in ("Coordinates", "KeyedIn")
             keyed = record["Classification"] == "Control" or (
                 typed and record["Classification"] != "Averaged"
@@ -173,10 +188,9 @@ class _Reader:
             return False
         plan, height = (draft.length(record[f"Precision/{axis}"]) for axis in ("Horizontal", "Vertical"))
         mark.by_gnss = True
+        mark.take_quality(plan or None, height or None)
         mark.point = replace(
             mark.point,
-            sigma=plan and max(plan / math.sqrt(2), LEAST_SIGMA),
-            sigma_h=height and max(height, LEAST_SIGMA_H),
             fix=_FIX_TYPES.get(record["SurveyMethod"].removeprefix("Network")),
             pdop=draft.number(record["QualityControl1/PDOP"]) or None,
         )
@@ -188,6 +202,8 @@ class _Reader:
         if setup is not self.setup:
             self._station(setup, implied=True)
             self._orient(self._linked(record, "BackBearingID"))
+        if record["Classification"] == "BackSight":
+            self._book_linked(record["Name"], surely_known="Resection" in setup["StationType"])
         draft.ht = draft.length(target["TargetHeight"])
         constant = draft.length(target["PrismConstant"])
         air = self._linked(setup, "AtmosphereID")
@@ -213,13 +229,14 @@ class _Reader:
         )
 
     def add_reductions(self) -> None:
-        """Keep the final coordinates of what no shot here measures: GNSS points, and computed ones."""
+        """Keep the final coordinates of the points that have none in the log."""
         draft = self.draft
         placed = {mark.point.name for mark in draft.marks}
-        placed.update(sight.name for sight in draft.sights() if sight.ranged)
+        placed.update(sight.name for sight in draft.sights() if sight.stored)
+        shot = {sight.name for sight in draft.sights() if sight.ranged}
         placed.update(station.name for station in draft.stations)
         for name, point in self.reductions.items():
             with draft.record(point.line, f"Point {name}"):
                 if name not in placed and point["Grid/East"]:
-                    keyed = point["Classification"] == "Control"
+                    keyed = point["Classification"] == "Control" and name not in shot
                     draft.point(name, *self._grid(point, "Grid"), point["Code"], keyed=keyed)

@@ -13,13 +13,17 @@ from drivers.files.designs.drawing import Drawing
 from drivers.files.designs.landxml import add_designs
 from drivers.files.designs.landxml_values import Document, descendants
 from drivers.files.fieldbooks.draft import Draft
+from drivers.files.fieldbooks.stored import prove_orientation
 from drivers.files.xml_tree import Element
 from drivers.text import Text
 
 _ANGLES = {"radians": "rad", "grads": "gon", "decimal degrees": "deg", "decimal dd.mm.ss": "dms"}
 _KNOWN = ("backsight", "resection", "check")
 """The purposes of a shot to a point that was given."""
-_CONTROL = ("control", "monument")
+_CONTROL = ("control", "monument", "control point")
+_OFFSETS = ("offsetInOut", "offsetLeftRight", "offsetUpDown")
+_CORRECTS_ITS_DISTANCES = "LandXML Export"
+"""The program on Leica's older instruments. The newer leave the atmosphere's ppm to the reader."""
 _NOTHING = Element("", 0, {})
 
 
@@ -69,12 +73,40 @@ def _name(point: Element) -> str:
     return (keys.get("name") or keys.get("pntRef") or keys.get("desc", "")).strip()
 
 
+def _pending_ppm(document: Document) -> dict[tuple[str, str], str]:
+    """The atmosphere's correction that Leica lists apart, by the ids of a setup and of the point shot."""
+    program = (document.root.find("Application") or _NOTHING).attributes.get("name")
+    if document.leica is None or program == _CORRECTS_ITS_DISTANCES:
+        return {}
+    corrections = {
+        correction.attributes.get("uniqueID"): correction.attributes.get("atmosphericPPM", "")
+        for correction in descendants(document.leica, "TPSCorrection")
+    }
+    return {
+        (setup.attributes.get("uniqueID", ""), shot.attributes.get("targetPntRef", "")): corrections.get(
+            shot.attributes.get("tpsCorrectionRef"), ""
+        )
+        for setup in descendants(document.leica, "InstrumentSetup")
+        for shot in descendants(setup, "RawObservation")
+    }
+
+
 class _Reader:
     def __init__(self, document: Document, draft: Draft) -> None:
         self.document, self.draft = document, draft
         self.setups = {
             setup.attributes.get("id", ""): setup for setup in descendants(document.root, "InstrumentSetup")
         }
+        self.target_setups = {
+            setup.attributes.get("id", ""): setup for setup in descendants(document.root, "TargetSetup")
+        }
+        self.ppm = _pending_ppm(document)
+        self.own_names = {
+            _name(point): own
+            for point in document.points
+            if (own := point.attributes.get("oID")) and _name(point).startswith(f"{own}@")
+        }
+        """Leica lists each further measurement of a point as NAME@NUMBER."""
         self.listed = {_name(point): point for point in document.points if point.text.strip()}
         """The points that are not booked yet."""
         self.setup: str | None = None
@@ -90,7 +122,7 @@ class _Reader:
         # A setup's backsight may stand in its own element, ahead of all the setups' observations.
         order = {setup: place for place, setup in enumerate(self.setups)}
         for name, point in list(self.listed.items()):
-            if point.attributes.get("pntSurv") in _CONTROL:
+            if (point.attributes.get("pntSurv") or point.attributes.get("role")) in _CONTROL:
                 self._book(name, keyed=True)
         for item, setup in sorted(self.work, key=lambda pair: order.get(pair[1], -1)):
             with draft.record(item.line, item.tag):
@@ -98,13 +130,15 @@ class _Reader:
                 (self._backsight if item.tag == "Backsight" else self._shot)(item)
         for name in list(self.listed):
             self._book(name, keyed=False)
+        for station in draft.stations:  # Programs differ on whether `horizAngle` is oriented already.
+            prove_orientation(station)
 
     def _book(self, name: str, *, keyed: bool | None) -> None:
         draft, line = self.draft, self.draft.line
         if point := self.listed.pop(name, None):
             code = point.attributes.get("code") or point.attributes.get("desc", "")
             with draft.record(point.line, name):
-                draft.point(name, *self._place(point), code, keyed=keyed)
+                draft.point(self.own_names.get(name, name), *self._place(point), code, keyed=keyed)
         draft.line = line
 
     def _place(self, element: Element) -> tuple[float | None, float | None, float | None]:
@@ -112,8 +146,15 @@ class _Reader:
 
     def _target(self, item: Element) -> str:
         occupied = self.setups.get(item.attributes.get("targetSetupID", "-"), _NOTHING)
-        point = item.find("TargetPoint") or item.find("BacksightPoint") or _NOTHING
-        return _name(point) or occupied.attributes.get("stationName", "")
+        name = _name(self._target_point(item))
+        return self.own_names.get(name, name) or occupied.attributes.get("stationName", "")
+
+    def _target_setup(self, item: Element) -> Element:
+        return self.target_setups.get(item.attributes.get("targetSetupID", "-"), _NOTHING)
+
+    def _target_point(self, item: Element) -> Element:
+        own = item.find("TargetPoint") or item.find("BacksightPoint")
+        return own or self._target_setup(item).find("TargetPoint") or _NOTHING
 
     def _angle(self, element: Element, key: str) -> float | None:
         stated = self.document.units.get("directionUnit", "") if key.lower().endswith("azimuth") else ""
@@ -159,14 +200,23 @@ class _Reader:
             draft.read_azimuths(True)
         elif hz is not None and zenith is None and item.attributes.get("directFace") == "false":
             hz = (hz + math.pi) % math.tau
-        draft.ht = document.length(item, "targetHeight")
+        holder = item if "targetHeight" in item.attributes else self._target_setup(item)
+        draft.ht = document.length(holder, "targetHeight")
         sight = draft.shoot(name, hz, zenith, sd=sd, hd=hd, dh=dh)
-        target, listed = item.find("TargetPoint") or _NOTHING, self.listed.get(name, _NOTHING)
+        target = self._target_point(item)
+        reference = target.attributes.get("pntRef", name)
+        listed = self.listed.get(reference) or self.listed.get(name, _NOTHING)
+        offsets = item.find("OffsetVals") or _NOTHING
+        sight.along, sight.across, up = (document.length(offsets, key) or 0.0 for key in _OFFSETS)
+        sight.up += up
+        if sight.ranged and (ppm := draft.number(self.ppm.get((self.setup or "", reference), ""))):
+            sight.ppm, sight.edm_ppm = ppm, 0.0
         description = listed.attributes.get("desc") or target.attributes.get("desc", "")
         sight.code = target.attributes.get("code") or listed.attributes.get("code") or description
         sight.code = "" if sight.code == name else sight.code
-        if sight.ranged and target.text.strip():
+        if sight.ranged and (target.text.strip() or reference in self.own_names):
             self.listed.pop(name, None)
+            self.listed.pop(reference, None)
             draft.point(name, *self._place(target), sight.code, keyed=False)
         elif self.shots[name] == 1:
             self._book(name, keyed=False)

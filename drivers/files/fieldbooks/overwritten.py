@@ -1,10 +1,12 @@
-"""Detail points that one setup shot and stored again, a few decimetres away.
+"""Detail points whose name a controller shot and stored again somewhere else.
 
 A controller keeps the last. The mean of the two would be neither place, and would fail a sound setup.
 """
 
 import math
 from collections import defaultdict
+from itertools import pairwise
+from statistics import median_low
 
 from msgspec.structs import replace
 
@@ -14,38 +16,55 @@ from device.model.points import Point
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Sight
 from drivers.files.fieldbooks.stored import level_distance
-from drivers.files.points import apart
+from drivers.files.points import apart, east_and_north
 from drivers.text import RemarkKind
 
 _ANOTHER_POINT, _ANOTHER_PLACE = 0.1, 1.0
-"""Metres. Closer shots are measurements of one point; of farther ones, the checks tell themselves."""
+"""Metres. Closer shots are measurements of one point: from one setup, and from two."""
+
+Pair = tuple[Sight, Sight]
+"""A shot, and the last one to its name."""
 
 
 def set_aside_overwritten(draft: Draft) -> None:
     """Give each such name to its last shot, and keep the earlier ones as NAME@LINE.
 
-    Any name that something else could rest on is left alone, as its shots are then a check.
+    Any name that something else could rest on is left alone, as its shots are then a check. So is one that
+    two setups put in different places, unless they do so with a series of names: a setup may be wrong.
     """
-    setups: dict[str, set[int]] = defaultdict(set)
-    anchors = {"", *(mark.point.name for mark in draft.marks if mark.given)}
-    for index, station in enumerate(draft.stations):
-        anchors.update((station.name, station.backsight.name if station.backsight else ""))
-        for sight in station.sights:
-            setups[sight.name].add(index)
-            if not sight.ranged or sight.check or sight.fault or (sight.v or 0.0) > math.pi:
-                anchors.add(sight.name)
+    anchors = _anchors(draft)
+    shots = [(setup, sight) for setup, station in enumerate(draft.stations) for sight in station.sights]
+    last_shots = {sight.name: (setup, sight) for setup, sight in shots}
+    overwritten: list[Pair] = []
+    between_setups: dict[tuple[int, int], list[Pair]] = defaultdict(list)
+    for setup, sight in shots:
+        last_setup, last = last_shots[sight.name]
+        if sight.name in anchors or not (sight.stored and last.stored):
+            continue
+        if setup == last_setup and _is_elsewhere(sight, last):
+            overwritten.append((sight, last))
+        elif setup != last_setup and apart(sight.stored, last.stored) > _ANOTHER_PLACE:
+            between_setups[setup, last_setup].append((sight, last))
+    for pairs in filter(_numbered_afresh, between_setups.values()):
+        overwritten += pairs
     marks = {id(mark.point): mark for mark in draft.marks}
+    for sight, last in overwritten:
+        mark = marks.get(id(sight.stored))
+        _set_aside(draft, sight, last)
+        if mark and sight.stored:
+            mark.point = sight.stored
+
+
+def _anchors(draft: Draft) -> set[str]:
+    anchors = {"", *(mark.point.name for mark in draft.marks if mark.given)}
     for station in draft.stations:
-        last = {sight.name: sight for sight in station.sights}
-        for sight in station.sights:
-            name = sight.name
-            if name in anchors or len(setups[name]) > 1 or not (sight.stored and last[name].stored):
-                continue
-            if _is_elsewhere(sight, last[name]):
-                mark = marks.get(id(sight.stored))
-                _set_aside(draft, sight, last[name])
-                if mark:
-                    mark.point = sight.stored
+        anchors.update((station.name, station.backsight.name if station.backsight else ""))
+        anchors.update(
+            sight.name for sight in station.sights if not sight.ranged or sight.check or sight.fault
+        )
+        direct = {sight.name for sight in station.sights if (sight.v or 0.0) <= math.pi}
+        anchors |= direct & {sight.name for sight in station.sights if (sight.v or 0.0) > math.pi}
+    return anchors
 
 
 def _is_elsewhere(sight: Sight, last: Sight) -> bool:
@@ -53,15 +72,27 @@ def _is_elsewhere(sight: Sight, last: Sight) -> bool:
     here, there = sight.stored or Point(""), last.stored or Point("")
     rise = 0.0 if here.h is None or there.h is None else here.h - there.h
     along = level_distance(sight) - level_distance(last)
-    return (
-        _ANOTHER_POINT < apart(here, there) <= _ANOTHER_PLACE and math.hypot(along, rise) > _ANOTHER_POINT / 4
-    )
+    return apart(here, there) > _ANOTHER_POINT and math.hypot(along, rise) > _ANOTHER_POINT / 4
+
+
+def _numbered_afresh(pairs: list[Pair]) -> bool:
+    """Whether no shift or turn of one setup could bring its points onto those of the same names."""
+
+    def span(start: Sight, end: Sight) -> float:
+        return math.hypot(*east_and_north(start.stored or Point(""), end.stored or Point("")))
+
+    by_name = {sight.name: (sight, last) for sight, last in pairs}
+    misfits = [
+        abs(span(first[0], second[0]) - span(first[1], second[1]))
+        for first, second in pairwise(by_name.values())
+    ]
+    return len(misfits) > 1 and median_low(misfits) > _ANOTHER_POINT
 
 
 def _set_aside(draft: Draft, sight: Sight, last: Sight) -> None:
     stored, name = sight.stored or Point(""), sight.name
     sight.name = f"{name[: limits.NAME_CHARACTERS - 10]}@{sight.line}"
-    sight.stored = replace(stored, name=sight.name)
+    sight.stored, sight.superseded = replace(stored, name=sight.name), True
     gap = apart(stored, last.stored or stored)
     words = UserMessage(
         "{name} is shot and stored again, {gap:.3f} m away; the earlier point is kept as {earlier}",

@@ -4,10 +4,13 @@ import math
 import re
 from collections import defaultdict
 
+from msgspec.structs import replace
+
 from device.model.errors import InputError
 from device.model.messages import UserMessage
+from device.model.standards import FixType
 from device.model.units import LengthUnit
-from drivers.files.fieldbooks.draft import Draft, from_horizon, unknown
+from drivers.files.fieldbooks.draft import Draft, fields, from_horizon, unknown
 from drivers.files.fieldbooks.entries import Sight
 from drivers.files.fieldbooks.records import UnitsError
 from drivers.files.fieldbooks.survce import Notes
@@ -16,9 +19,12 @@ from drivers.text import Text
 
 _LENGTHS: dict[str, LengthUnit] = {"0": "ft", "1": "m", "2": "usft"}
 _ANGLES = {"0": "dms", "1": "gon"}
-_SHOTS = ("SS", "TR", "BD", "BR", "FD", "FR")
-_GNSS = ("BP", "G0", "G1", "G2", "G3", "G4", "BL", "CV", "AH", "EQ", "RX")
-"""The workings of a GNSS point, whose grid coordinates are in its `GS` record."""
+_SHOTS = ("SS", "FS", "TR", "BD", "BR", "FD", "FR")
+_GNSS = ("BP", "G0", "G1", "G2", "G3", "G4", "CV", "AH", "EQ", "RX", "CS", "ES", "DT", "PJ", "HA", "VA", "ST")
+"""The workings and settings of GNSS, whose grid coordinates are in `GS` records. CHC's begin with `HC`."""
+_GNSS_SUMS = ("CG", "CT", "DG", "EE", "GK", "GO", "GP", "GR", "PE", "RP")
+_METHODS: dict[str, FixType] = {"2": "single", "3": "float", "4": "fixed", "6": "dgps", "7": "dgps"}
+"""The fix by the `GM` of TDS."""
 _WORKINGS = ("OF", "RB", "RF", "RD", "MD", "RS", "SK", "CF", "DP", "AP")
 _QUADRANT = re.compile(r"([NS]) *([\d.]+) *([EW])")
 
@@ -57,20 +63,24 @@ class _Reader:
         self.south = 0.0
         self.notes = Notes(draft)
         self.without_grid: dict[str, int] = {}
+        self.solution: Tags = defaultdict(str)
+        """What the `EP` and `BL` records say of the point whose `GS` comes next."""
         self.foresight: tuple[str, str] | None = None
 
     def record(self, line: str) -> None:
         line = line.strip()
         kind = line.partition(",")[0].strip()
-        if not kind.startswith("--") and kind not in ("LS", *_GNSS):
-            self.notes.mark = None
+        if not kind.startswith("--") and kind not in ("LS", "BL", *_GNSS):
+            self.notes.follow(None)
         if kind in ("MO", "--MO"):
             self._mode(_tags(line))
         elif kind in ("SP", "GS", "--GS"):
             self._point(_tags(line), by_gnss=kind != "SP")
-        elif kind in ("GPS", "EP"):
-            if name := _tags(line)["PN"]:
-                self.without_grid[name] = self.draft.line
+        elif kind == "NEZ":  # FieldGenius gives the figures no tags.
+            _, name, n, e, h, code = fields(line, 6)
+            self._point(_tags(f"SP,PN{name[2:]},N {n},E {e},EL{h},--{code.lstrip('-')}"), by_gnss=False)
+        elif kind in ("GPS", "EP", "BL"):
+            self._solution(kind, line)
         elif line.startswith(f"--{CHECK_SHOT}"):
             self._shot("SS", _tags(line)).check = True
         elif kind.startswith("--"):
@@ -88,7 +98,7 @@ class _Reader:
             self._heights(_tags(line))
         elif kind in _WORKINGS:
             self.draft.note(UserMessage("the {kind} record is not used", kind=kind))
-        elif kind not in ("JB", *_GNSS):
+        elif kind not in ("JB", *_GNSS, *_GNSS_SUMS) and not kind.startswith("HC"):
             raise unknown()
 
     def _mode(self, tags: Tags) -> None:
@@ -116,11 +126,27 @@ class _Reader:
     def _point(self, tags: Tags, *, by_gnss: bool) -> None:
         draft, name = self.draft, tags["PN"]
         self.without_grid.pop(name, None)
-        self.notes.mark = None
+        self.notes.follow(None)
+        solution, self.solution = self.solution, defaultdict(str)
         keyed = not draft.stations if draft.is_own else by_gnss or draft.keyed_again(name)
         mark = draft.point(name, *self._place(tags), tags["--"], keyed=keyed)
         if mark:
-            mark.by_gnss, self.notes.mark = by_gnss, mark
+            mark.by_gnss = by_gnss
+            self.notes.follow(mark)
+        if mark and by_gnss and solution["PN"] in ("", name):
+            mark.point = replace(mark.point, fix=_METHODS.get(solution["GM"]))
+            plan, height = solution["HP"] or solution["RH"], solution["VP"] or solution["RV"]
+            mark.take_quality(draft.length(plan), draft.length(height))
+
+    def _solution(self, kind: str, line: str) -> None:
+        tags = _tags(line)
+        if kind == "BL" and (tail := line.rfind(",GM")) > 0:  # It goes on after its description.
+            tags.update(_tags(line[tail:]))
+        if tags["PN"]:
+            self.without_grid[tags["PN"]] = self.draft.line
+        if kind != "BL":
+            self.solution.clear()
+        self.solution.update((tag, value) for tag, value in tags.items() if value)
 
     def _heights(self, tags: Tags) -> None:
         draft = self.draft

@@ -7,7 +7,6 @@ direction fixes nothing.
 
 import math
 from collections.abc import Callable
-from statistics import fmean
 
 from msgspec import Struct, field
 from msgspec.structs import replace
@@ -25,6 +24,12 @@ from drivers.text import Text
 
 _BEARING_SIGMA = 4 * ARCSECOND
 """For a bearing that is neither held nor given a sigma."""
+_HELD: dict[str, dict[str, float]] = {
+    "direction": {"hz": 0.01 * ARCSECOND, "centring": 0.0},
+    "distance": {"d": 1e-5, "ppm": 0.0, "centring": 0.0},
+    "vertical": {"v": 0.01 * ARCSECOND, "height": 0.0},
+}
+"""The precisions that hold a reading which is marked `!`. Those of centring and height are its setup's."""
 _MARKS = ("!", "*", "&")
 
 
@@ -45,6 +50,7 @@ class _Range(Struct):
     """The office has marked the direction beside it with `*`, which takes it out of the adjustment."""
     sigmas: dict[str, float] = field(default_factory=dict)
     """By the keys of `precision`."""
+    rise_sigma: float | None = None
     held: bool = False
     """The direction beside it is marked with `!`."""
 
@@ -70,10 +76,8 @@ class _Reader:
         """Of a traverse: the station before, or the bearing that it begins on."""
         self.leg: tuple[str, float, _Range] | None = None
         """Of a traverse: the station, its angle and its leg, whose far end the next line names."""
-        self.holds_readings = False
         self.assumed = False
         """The line in hand is one that our own export held only to give the work a datum."""
-        self.assumed_bearings: dict[tuple[str, str], float] = {}
         self.records: dict[str, Callable[[Line], None]] = {
             **dict.fromkeys(("C", "E"), self._point),
             **dict.fromkeys(("DB", "DE"), self._set),
@@ -149,8 +153,11 @@ class _Reader:
         ]
         marks = dict(zip(kinds, line.words, strict=False))
         free = {kind for kind, word in marks.items() if word == "*"}
+        if options.by_rise and (word := marks.pop("vertical", "&")) not in ("&", "*"):
+            measured.rise_sigma = (
+                _HELD["distance"]["d"] if word == "!" else abs(draft.length(word) or 0) or None
+            )
         measured.sigmas, measured.held = self._sigmas(marks), marks.get("direction") == "!"
-        self.holds_readings |= any(word == "!" for kind, word in marks.items() if kind != "direction")
         measured.free_direction = "direction" in free
         if "distance" in free:
             measured.distance = None
@@ -165,28 +172,37 @@ class _Reader:
         draft, options = self.draft, self.options
         sigmas: dict[str, float] = {}
         for kind, word in marks.items():
+            sigmas |= _HELD[kind] if word == "!" else {}
             if word in _MARKS or (draft.number(word) or 0.0) <= 0:
                 continue
             if kind == "distance":
                 sigmas |= {"d": draft.length(word) or 0.0, "ppm": 0.0}
             elif kind == "direction":
                 sigmas["hz"] = options.angle_sigma(word)
-            elif options.by_rise:
-                draft.note(UserMessage("the sigma of a height difference is not used"))
             else:
                 sigmas["v"] = options.angle_sigma(word)
         return sigmas
 
     def _shoot(self, name: str, hz: float, measured: _Range) -> Sight:
         draft = self.draft
+        measured = self._without_levelling(draft.station.name, name, measured)
         if measured.zenith is not None or measured.rise is not None:
             draft.instrument_height(measured.hi or 0.0)
         draft.ht = measured.ht
         sd, hd = (measured.distance, None) if measured.sloping else (None, measured.distance)
         sight = draft.shoot(name, hz % math.tau, measured.zenith, sd=sd, hd=hd, dh=measured.rise)
-        sight.code, sight.sigmas = measured.code, measured.sigmas
-        self.holds_readings |= measured.held
+        sight.code, sight.sigmas = measured.code, sight.sigmas | measured.sigmas
         return sight
+
+    def _without_levelling(self, start: str, end: str, measured: _Range) -> _Range:
+        """Book a height difference by itself if it has its own sigma, or no distance to go with."""
+        if measured.rise is None or (measured.distance and measured.rise_sigma is None):
+            return measured
+        if start == end:
+            raise InputError(UserMessage("it is no levelled line"))
+        rise = measured.rise + (measured.hi or 0.0) - (measured.ht or 0.0)
+        self.draft.others.append(Rise(start, end, rise, measured.distance or None, measured.rise_sigma))
+        return replace(measured, rise=None)
 
     def _set_up(self, name: str) -> Station:
         self.draft.hi, self.angles_from, self.in_set = None, None, False
@@ -220,10 +236,10 @@ class _Reader:
         if measured.free_direction:
             self.lone.append((station, target, measured))
             return
-        if self.angles_from != (station, back):
+        if self.angles_from != (station, back) or measured.held:
             self._set_up(station)
-            self._shoot(back, 0.0, _Range())
-            self.angles_from = station, back
+            self._shoot(back, 0.0, _Range(sigmas=_HELD["direction"] if measured.held else {}))
+            self.angles_from = None if measured.held else (station, back)
         self._shoot(target, angle + (math.pi if (measured.zenith or 0.0) > math.pi else 0.0), measured)
 
     def _angle(self, line: Line) -> None:
@@ -234,9 +250,9 @@ class _Reader:
 
     def _line(self, line: Line) -> None:
         start, end = self.options.names(line, 2)
-        if self.assumed:
-            self.assumed_bearings[start, end] = self.options.bearing(line.take())
-        elif line.code in ("B", "BM"):
+        if self.assumed:  # The remark at its setup gives the same, as an orientation.
+            return
+        if line.code in ("B", "BM"):
             bearing, ranged = self.options.bearing(line.take()), line.code == "BM"
             vertical = ranged and self.options.in_space
             self._along(
@@ -249,6 +265,8 @@ class _Reader:
     def _along(self, start: str, end: str, bearing: float, measured: _Range) -> None:
         """Book a bearing, and what was measured along it."""
         sigma = measured.sigmas.pop("hz", _BEARING_SIGMA)
+        if measured.sigmas.get("d") != _HELD["distance"]["d"]:
+            measured.sigmas.pop("centring", None)
         if not measured.free_direction:
             self.draft.bearings[start, end] = bearing
             if not measured.held:
@@ -261,6 +279,7 @@ class _Reader:
         length, sigma = (None if word in _MARKS else draft.length(word) for word in [*line.words, "", ""][:2])
         if start == end or min(length or 0.0, sigma or 0.0) < 0:
             raise InputError(UserMessage("it is no levelled line"))
+        length = None if draft.is_own else length  # Our own exports give one only for the format's sake.
         draft.others.append(Rise(start, end, rise, length or None, sigma or None))
 
     def _traverse(self, line: Line) -> None:
@@ -296,22 +315,16 @@ class _Reader:
     def finish(self) -> None:
         """Book what stood alone, and the points, which STAR*NET takes from anywhere in the file."""
         draft = self.draft
+        draft.sigmas = {}
         self._book_lone_ranges()
         draft.marks += self.points.values()
         for station in draft.stations:
             station.keyed = False
+            exact = {
+                key: 0.0 for key in ("centring", "height") for sight in station.sights if key in sight.sigmas
+            }
             for sight in station.sights:
-                if (bearing := self.assumed_bearings.pop((station.name, sight.name), None)) is not None:
-                    others = (other for other in station.sights if other.name == sight.name)
-                    spread = fmean(signed(other.direction - sight.direction) for other in others)
-                    station.orientation = bearing - sight.direction - spread
-        if self.holds_readings:
-            draft.note(
-                UserMessage(
-                    "the angles and distances that are marked ! are not held, but weighed as any other"
-                ),
-                0,
-            )
+                sight.sigmas = sight.sigmas if draft.is_own else sight.sigmas | exact
         if self.options.unstated:
             assumed = Names(self.options.unstated.values())
             draft.note(
@@ -331,12 +344,13 @@ class _Reader:
                     bare.setdefault((station.name, sight.name), []).append((station, sight))
         last = None
         for start, end, measured in _joined(self.lone):
-            if (measured.distance, measured.zenith, measured.rise) == (None, None, None):
-                continue
             with draft.record(measured.line, f"{start}-{end}"):
+                rest = self._without_levelling(start, end, measured)
+                if (rest.distance, rest.zenith) == (None, None):
+                    continue
                 if last != (start, end):
                     self._set_up(start).implied, last = True, (start, end)
-                sight = self._shoot(end, 0.0, measured)
+                sight = self._shoot(end, 0.0, rest)
                 if bare.get((start, end)):
                     station, along = bare[start, end].pop(0)
                     draft.station.sights.pop()

@@ -2,6 +2,7 @@
 
 import math
 from itertools import groupby
+from statistics import median_low
 
 from msgspec.structs import replace
 
@@ -17,6 +18,7 @@ _AGREES = 0.02
 _AGREES_PER_METRE = 1e-3
 """Wide enough for a grid scale factor that the file does not state."""
 _STEADY = 0.005
+_SCALE_FITS = 0.001
 _SAME_SETUP = 1.0
 """An instrument that the stored coordinates show farther away than this, in plan, was set up anew."""
 _SAME_HEIGHTS = 10.0
@@ -30,6 +32,8 @@ def reconcile(draft: Draft) -> None:
     """Complete the setups from the coordinates that were stored with their shots."""
     if draft.axes_in_doubt:
         _prove_axes(draft)
+    if draft.scale_in_doubt:
+        _prove_scale(draft)
     draft.stations = [part for station in draft.stations for part in _placed(draft, station)]
     draft.stations = [part for station in draft.stations for part in _followed(draft, station)]
     if draft.curvature is None:
@@ -134,6 +138,19 @@ def _stored_orientation(station: Station, witnesses: list[Sight]) -> float:
     return bearing(*east_and_north(station.place, far.stored or station.place)) - far.direction
 
 
+def prove_orientation(station: Station) -> None:
+    """Take the readings for bearings, where only so do they lead to the coordinates stored with them."""
+    booked = _booked_axis(station)
+    if booked is None or not station.orientation or not (witnesses := _witnesses(station)):
+        return
+
+    def agreeing(orientation: float) -> int:
+        return sum(_near(_axis(sight, orientation), booked, _limit(sight)) for sight in witnesses)
+
+    if agreeing(0.0) > 2 * agreeing(station.orientation):
+        station.orientation = 0.0
+
+
 def agreeing_shots(draft: Draft) -> int:
     """How many shots lead from their station to the coordinates that are stored with them."""
     count = 0
@@ -207,6 +224,40 @@ def _curvature_applied(draft: Draft) -> bool | None:
                 excess = height - station.place.h - (station.hi or 0.0)
                 votes += (abs(excess - curvature) < 0.001) - (abs(excess) < 0.001)
     return votes > 0 if votes else None
+
+
+def _scale_shown(station: Station) -> float | None:
+    """The one factor that leads most of a setup's distances to the coordinates stored with them."""
+    place = station.place
+    lengths = [
+        (level_distance(sight), math.hypot(*east_and_north(place, sight.stored)))
+        for sight in _witnesses(station)
+        if place and sight.stored and not (sight.along or sight.across)
+    ]
+    if len(lengths) < 2:
+        return None
+    longer_half = sorted(lengths)[len(lengths) // 2 :]
+    factor = median_low(on_grid / measured for measured, on_grid in longer_half)
+    fitting = {
+        round(measured) for measured, on_grid in lengths if abs(measured * factor - on_grid) < _SCALE_FITS
+    }
+    enough = max(2, len({round(measured) for measured, _ in lengths}) // 2)
+    return factor if len(fitting) >= enough and 0.99 < factor < 1.01 else None
+
+
+def _prove_scale(draft: Draft) -> None:
+    """Give each setup the projection's scale as its own shots show it, or else as another setup's do."""
+    factors = [_scale_shown(station) for station in draft.stations]
+    factor = next(filter(None, factors), None)
+    if factor is None:
+        if any(sight.ranged for sight in draft.sights()):
+            words = UserMessage("the job's projection is not applied: import it into a job whose crs is set")
+            draft.note(words, 0)
+        return
+    for station, own in zip(draft.stations, factors, strict=True):
+        factor = own or factor
+        for sight in station.sights:
+            sight.scale *= factor
 
 
 def _prove_axes(draft: Draft) -> None:

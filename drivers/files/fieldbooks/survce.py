@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from device.model.standards import FixType
 from drivers.files.fieldbooks.draft import Draft
-from drivers.files.fieldbooks.entries import LEAST_SIGMA, LEAST_SIGMA_H, Mark, Sight, Station
+from drivers.files.fieldbooks.entries import LEAST_SIGMA, Mark, Sight, Station
 
 _FIX_TYPES: dict[str, FixType] = {
     "FIX": "fixed",
@@ -17,9 +17,9 @@ _FIX_TYPES: dict[str, FixType] = {
     "WAAS": "dgps",
     "AUTO": "single",
 }
-_FIGURE = re.compile(r"\b(HSDV|HRMS|HSIG|VSDV|VRMS|VSIG|PDOP|StdDev [NEZ])(?: Avg)?: *(\d*\.?\d+)")
+_FIGURE = re.compile(r"\b(HSDV|HRMS|HSIG|VSDV|VRMS|VSIG|PDOP|StdDev [NEZ])( Avg)?: *(\d*\.?\d+)")
 _STATUS = re.compile(rf"\bSTATUS: *(?:RTK[ _]?)?({'|'.join(_FIX_TYPES)})", re.IGNORECASE)
-_READINGS = re.compile(r"(Fixed|Float|DGPS|Auto\w*) Readings: *(\d{1,9}) of (\d{1,9})")
+_READINGS = re.compile(r"(Valid|Fixed|Float|DGPS|Auto\w*) Readings: *(\d{1,9}) of (\d{1,9})")
 _RESECTION = re.compile(r"Resection: *HI([\d.-]*),PN([^,]*)")
 _READING = re.compile(
     r"Reading \d+ *\(\w\):FP([^,]*),AR([^,]*),ZE([^,]*),SD([^,-]*),?(?:--(.*))?,HR([\d.-]*)$"
@@ -38,15 +38,29 @@ def read_scale(draft: Draft, note: str) -> bool:
     return bool(found)
 
 
+def _flatten(sight: Sight) -> None:
+    """Leave a sight its direction and its level distance, so that it gives no height."""
+    if sight.sd and sight.v is not None:
+        sight.hz, sight.hd = sight.direction, abs(sight.sd * math.sin(sight.v))
+        sight.sd = sight.v = None
+
+
 class Notes:
     """Reads the lines that begin with two dashes."""
 
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
+        self._averaged = False
+        self._valid: int | None = None
+        """How many readings went into the mean of `mark`."""
         self.mark: Mark | None = None
         """The point that was stored last, to which a note of quality belongs."""
         self.resection: Station | None = None
         self._sight: Sight | None = None
+
+    def follow(self, mark: Mark | None) -> None:
+        """Take the notes that come next to be about this point."""
+        self.mark, self._averaged, self._valid = mark, False, None
 
     def read(self, note: str) -> None:
         """Take one note, without its dashes."""
@@ -57,30 +71,44 @@ class Notes:
         elif (found := _READING.match(note)) and self.resection:
             self._reading(*found.groups(""))
         elif (found := _USED.match(note)) and self._sight:
-            # The crew left it out of the solution, in plan or in height.
-            self._sight.check = "no" in (found[1].lower(), found[2].lower())
+            # The crew may have left it out of the solution, in plan or in height.
+            if found[1].lower() == "no":
+                self._sight.check = True
+            elif found[2].lower() == "no":
+                _flatten(self._sight)
         elif self.mark:
             self._quality(self.mark, note)
 
     def _quality(self, mark: Mark, note: str) -> None:
-        draft, point = self.draft, mark.point
-        for key, text in _FIGURE.findall(note):
-            if key == "PDOP":
-                point = replace(point, pdop=draft.number(text) or None)
-            elif key[0] == "V" or key[-1] == "Z":
-                point = replace(point, sigma_h=max(draft.length(text) or 0.0, LEAST_SIGMA_H))
-            elif key[0] == "H":  # It is the root of the sum of both axes' squares.
-                point = replace(point, sigma=max((draft.length(text) or 0.0) / math.sqrt(2), LEAST_SIGMA))
-            else:
-                point = replace(point, sigma=max(draft.length(text) or 0.0, point.sigma or LEAST_SIGMA))
+        self._figures(mark, _FIGURE.findall(note))
         kinds = [status[1] for status in _STATUS.finditer(note)]
         for kind, count, total in _READINGS.findall(note):
-            if int(count):
-                kinds.append("FLOAT" if kind == "Fixed" and int(count) < int(total) else kind)
+            if kind == "Valid":
+                self._valid = int(count)
+            elif int(count):
+                kinds.append(
+                    "FLOAT" if kind == "Fixed" and int(count) < (self._valid or int(total)) else kind
+                )
         fixes = [fix for kind in kinds for word, fix in _FIX_TYPES.items() if kind.upper().startswith(word)]
-        if fixes and point.fix in (None, "fixed"):  # A mean is no better than its worst readings.
-            point = replace(point, fix=fixes[0])
-        mark.point = point
+        if fixes and mark.point.fix in (None, "fixed"):  # A mean is no better than its worst readings.
+            mark.point = replace(mark.point, fix=fixes[0])
+
+    def _figures(self, mark: Mark, figures: list[tuple[str, str, str]]) -> None:
+        """The figures of a mean go before those of its last reading, which follow them."""
+        draft = self.draft
+        for key, of_mean, text in figures:
+            if self._averaged and not of_mean and not key.startswith("StdDev"):
+                continue
+            self._averaged |= bool(of_mean)
+            if key == "PDOP":
+                mark.point = replace(mark.point, pdop=draft.number(text) or None)
+            elif key[0] == "V" or key[-1] == "Z":
+                mark.take_quality(None, draft.length(text))
+            elif key[0] == "H":
+                mark.take_quality(draft.length(text), None)
+            else:
+                sigma = max(draft.length(text) or 0.0, mark.point.sigma or LEAST_SIGMA)
+                mark.point = replace(mark.point, sigma=sigma)
 
     def _begin_resection(self, name: str, hi: str) -> None:
         draft = self.draft

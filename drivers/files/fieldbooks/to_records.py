@@ -27,6 +27,7 @@ from drivers.files.fieldbooks.control import (
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.dummies import find_dummies
 from drivers.files.fieldbooks.entries import Sight, Station
+from drivers.files.fieldbooks.fixes import complete_fixes
 from drivers.files.fieldbooks.overwritten import set_aside_overwritten
 from drivers.files.fieldbooks.stored import level_distance, reconcile
 from drivers.files.points import point_record
@@ -57,6 +58,7 @@ def read_draft(text: Text, format: str) -> Draft:
         raise InputError(cause, file=text.file)
     draft.stations = [station for station in draft.stations if station.sights or not station.implied]
     _drop_impossible(draft)
+    complete_fixes(draft)
     reconcile(draft)
     set_aside_overwritten(draft)
     return draft
@@ -78,7 +80,9 @@ def settle(draft: Draft, job: Book) -> Settled:
     settle_resections(draft, held)
     spare_stored_heights(draft, points, job)
     records: list[Record] = [_settings(draft, held)]
-    records += map(point_record, points.values())
+    records += (
+        point_record(replace(point, **draft.qualities.get(name, {}))) for name, point in points.items()
+    )
     records += choose_holds(draft, points, job)
     taken = names_used(draft) | points.keys() | job.points.keys()
     taken.update(name for shot in job.shots for name in (shot.station, shot.target))
@@ -94,6 +98,7 @@ def settle(draft: Draft, job: Book) -> Settled:
     for station, backsight in zip(draft.stations, _unshot_backsights(draft, held), strict=True):
         records.append(_setup(station, station.name or next(made_up)))
         if backsight:
+            records += weights.change_to(station.sights[0].sigmas)
             records.append(backsight)
             shots += 1
         for sight in station.sights:
@@ -113,7 +118,10 @@ class _Weights:
 
     def __init__(self, draft: Draft, job: Book) -> None:
         keys = {key for sight in draft.sights() for key in sight.sigmas}
-        self.usual = {key: value for key, value in asdict(job.ready.precision).items() if key in keys}
+        usual = asdict(job.ready.precision)
+        for own in (record for record in draft.others if isinstance(record, SetPrecision)):
+            usual |= {key: value for key, value in asdict(own).items() if value is not None}
+        self.usual = {key: value for key, value in usual.items() if key in keys}
         self.in_force = self.usual
 
     def opening(self) -> list[SetPrecision]:
@@ -273,4 +281,5 @@ def _shot(sight: Sight, name: str, *, scaled: bool) -> Shoot | CheckShot:
         flags=tuple(map(str, (sight.fault,) if sight.fault else _lacks(sight))),
         unnamed=not sight.name,
         plan_only=sight.plan_only,
+        superseded=sight.superseded,
     )

@@ -108,7 +108,7 @@ def test_a_spiral_reaches_its_stated_end_with_its_stated_turn(tmp_path):
         (ROAD.replace('"cw"', '"ccw"'), "long by its ends and centre"),
         (ROAD.replace("<Start>2150 1050", "<Start>2150.004 1050"), "begins 0.004 m from"),
         (ROAD.replace('length="78.5398"', 'length="78.535" crvType="chord"'), "along its chords"),
-        (PAD.replace("1 2 5<", "1 2 5 9<"), "four corners"),
+        (PAD.replace("1 2 5<", "1 2 5 9<").replace(" 53<", " 53.003<"), "four corners is not flat"),
     ],
 )
 def test_what_would_be_an_approximation_is_named(tmp_path, text, cause):

@@ -158,7 +158,7 @@ def test_a_real_books_network_gives_its_points(tribrach, shared, tmp_path, book)
 
 
 def test_a_network_that_will_not_converge_is_said_to_be_so(tribrach, shared, tmp_path):
-    result = tribrach("export", shared / "data" / "fieldbooks" / "gsi8_detail.gsi", tmp_path / "out.gkf")
+    result = tribrach("export", shared / "cases" / "files" / "sdr_dummy_stations.sdr", tmp_path / "out.gkf")
     assert "will not converge" in result.err
 
 

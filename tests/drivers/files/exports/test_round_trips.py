@@ -48,8 +48,6 @@ def export(tribrach, tmp_path):
 def test_every_export_comes_back_the_same(export, tmp_path, suffix, units):
     back = {point.name: point for point in read_points(export(WORK.format(*units), f"out{suffix}")).points}
     for point in read_points(tmp_path / "job.crew").points:
-        if suffix == ".gkf" and point.name == "D":  # A network holds only what is observed.
-            continue
         same = back.pop(point.name)
         assert (same.e, same.n, same.h) == approx((point.e, point.n, point.h), abs=0.0006), point.name
         assert suffix == ".gkf" or same.code.replace("_", " ") == point.code
@@ -80,6 +78,7 @@ def test_the_lines_of_rw5_and_starnet(export):
     assert "BR,OPA,FPP,AR45.301500,ZE272.100000,SD50.00000,--K" in export(script, "out.rw5").read_text()
     lines = export(script, "out.dat").read_text().splitlines()
     assert "C A 2.00000 1.00000 3.00000 ! ! !" in lines
+    lines = [line for line in lines if not line.startswith("#")]
     assert lines[-3:] == ["DB A", "DM P 45-30-15.00 50.00000 272-10-00.00 1.50000/2.00000 'K", "DE"]
 
 
