@@ -18,7 +18,7 @@ SETUP = "OC,OPA,N 2000,E 1000,EL50\nBK,OPA,BPB,BS0,BC0\nBD,OPA,FPB,AR0.0000,HD{}
 def tds(name, north, method=4):
     return (
         f"AH,DC2,MA1.8,ME0,RA1.825\nEP,TM10:39:24,LA45.0,LN7.0,HT99.0,RH0.5,RV0.9,GM{method},CL1\n"
-        f"HCDP,DOP 1.2\nHCRV,EPCH2\nBL,DC2,PN{name},DX1,DY2,DZ3,--NAIL, north,GM{method},CL1,HP0.012,VP0.020\n"
+        f"HCDP,DOP 1\nHCRV,EPCH2\nBL,DC2,PN{name},DX1,DY2,DZ3,--NAIL, north,GM{method},CL1,HP0.012,VP0.020\n"
         f"GS,PN{name},N {north},E 1000,EL50,--NAIL\n"
     )
 
