@@ -212,6 +212,7 @@ def shot_from(draft: Draft, sight: verbs.Sight) -> Shot:
         edited=sight.edited,
         backsight=isinstance(sight, verbs.Backsight),
         plan_only=sight.plan_only,
+        superseded=sight.superseded,
         time=draft.time,
     )
 

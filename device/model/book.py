@@ -158,6 +158,13 @@ class Shot(Struct, frozen=True):
     """With no distance: its zenith angle gives no height."""
     edited: tuple[str, ...] = ()
     """Which of `ht` and `hi` were corrected after it was taken, and so cannot be said to be checked by it."""
+    superseded: bool = False
+    """A field book stored the name again elsewhere, so `target` has `@` and a line of that book added."""
+
+    @property
+    def booked_name(self) -> str:
+        """The target as the crew named it."""
+        return (self.superseded and self.target.rpartition("@")[0]) or self.target
 
     @property
     def face(self) -> int:

@@ -60,7 +60,7 @@ def _shot(shot: Shot, book: Book) -> dict[str, object]:
     return {
         "id": shot.id,
         "station": _station(book.setups[shot.setup]),
-        "target": None if shot.unnamed else shot.target,
+        "target": None if shot.unnamed else shot.booked_name,
         "hz_gon": gon(shot.hz),
         "zenith_gon": gon(shot.zenith),
         "slope_m": shot.slope,

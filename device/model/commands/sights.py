@@ -60,6 +60,8 @@ class Sight(Command, frozen=True):
     implied: bool = False
     plan_only: bool = False
     """With no distance: the zenith angle tells the face, and gives no height."""
+    superseded: bool = False
+    """A field book stored the name again elsewhere, so `name` has `@` and a line of that book added."""
     edited: tuple[str, ...] = ()
     """Which of `ht` and `hi` were corrected after the shot."""
 

@@ -24,6 +24,7 @@ _MODEST = 1e5
 """The vᵀPv above which one sight that explains it all is no coincidence."""
 _MADE_UP = 1.0
 """Metres. A station that is nearer than this to its listed place was not made up."""
+_SWOLLEN = 30.0
 _PER_BLUNDER = 6.0
 """How much rarer one more mistake is, on the scale of vᵀPv."""
 
@@ -141,6 +142,14 @@ def _reconsidered(suspected: SuspectNetwork, blunders: list[Blunder], share: flo
     return blunders
 
 
+def _entangled(before: Diagnosis, after: Diagnosis) -> bool:
+    """Whether one more blunder swells an earlier one: the two then only cancel, and neither is known."""
+    return any(
+        math.hypot(*again.first.sizes) > _SWOLLEN * math.hypot(*earlier.first.sizes) > 0
+        for earlier, again in zip(before.blunders, after.blunders, strict=False)
+    )
+
+
 def _in_turn(
     suspected: SuspectNetwork, start: Diagnosis, candidates: Sequence[TestedHypothesis], share: float
 ) -> Diagnosis:
@@ -151,6 +160,8 @@ def _in_turn(
         if before.after and before.after.chi_square - candidates[0].chi_square < PER_UNKNOWN:
             break
         state = _settled(suspected, _resized(suspected, [*before.blunders, _blunder(candidates)]))
+        if _entangled(before, state):
+            break
         states.append(state)
         if state.explains(share) and len(state.blunders) == 1:
             return state
