@@ -144,6 +144,8 @@ def main():
     options.areas = options.areas or list(AREAS)
     if unknown := set(options.areas) - set(AREAS):
         parser.error(f"there is no area {', '.join(sorted(unknown))}")
+    if missing := [pattern for pattern in options.tests or () if not found([pattern])]:
+        parser.error(f"--tests takes files and folders, and there is no {', '.join(missing)}")
     if options.inside:
         return try_area(options.inside, options)
     if not options.report:
