@@ -15,6 +15,10 @@ from msgspec import Struct
 from device.model.messages import UserMessage
 from device.model.text import printable
 from tui.locale import language, worded
+from tui.report.words import verdict_width
+
+_CAPITAL_EM = 0.71
+"""The room that one letter of a verdict's word takes, with its share of the gap after the word."""
 
 
 class Markup(Struct, frozen=True, gc=False):
@@ -50,10 +54,16 @@ def _page_number() -> str:
     return f'"{said}"'.removesuffix(' ""')
 
 
+def _stylesheet() -> str:
+    """Ours, with the two values filled in that depend on the language."""
+    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
+    style = style.replace("var(--verdict-width)", f"{verdict_width() * _CAPITAL_EM:.1f}em")
+    return style.replace("var(--page-number)", _page_number())
+
+
 def document(title: str, body: Content) -> str:
     """A whole page. Its policy lets a browser apply our stylesheet, and run or fetch nothing."""
-    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
-    style = style.replace("var(--page-number)", _page_number())
+    style = _stylesheet()
     digest = b64encode(sha256(style.encode("utf-8")).digest()).decode("ascii")
     policy = f"default-src 'none'; style-src 'sha256-{digest}'; base-uri 'none'; form-action 'none'"
     head = tag(
