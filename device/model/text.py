@@ -1,4 +1,4 @@
-"""Plain text: users' own made safe to show, counts and times."""
+"""Plain text: users' own made safe to show, and times."""
 
 import re
 from datetime import UTC, datetime
@@ -11,11 +11,6 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return _UNPRINTABLE.sub(lambda found: f"\\u{{{ord(found[0]):x}}}", text)
-
-
-def counted(count: int, noun: str) -> str:
-    """`1 shot` or `1,200 shots`, for text that stays English. A message uses `PluralMessage`."""
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def iso_time(seconds: float) -> str:
