@@ -17,14 +17,18 @@ class AssessmentThread:
         self._computing = threading.Lock()
         self._changed = threading.Condition()
         self._wanted: tuple[int, Book] | None = None
-        self._closed = self._awake = False
+        self._begun = threading.Event()
+        self._closed = self.on_demand = False
         threading.Thread(target=self._work, name="assessment", daemon=True).start()
 
     def wake(self) -> None:
         """Begin. Until then nothing is imported or computed, so that the first screen comes first."""
-        with self._changed:
-            self._awake = True
-            self._changed.notify()
+        if not (self._begun.is_set() or self.on_demand):
+            self._begun.set()
+
+    def leave_to_caller(self) -> None:
+        """Unless it has begun, let the thread sleep: whoever wants an assessment calls `assess_wanted`."""
+        self.on_demand = self._assessor.late = not self._begun.is_set()
 
     def want(self, steps: int, book: Book) -> None:
         """Ask for a book's assessment in place of any that has not been begun."""
@@ -41,13 +45,20 @@ class AssessmentThread:
         """Stop, without waiting for a computation in hand."""
         with self._changed:
             self._closed = True
-            self._changed.notify()
+            self._changed.notify_all()
+        self._begun.set()
+
+    def assess_wanted(self) -> bool:
+        """Wait until a book is wanted, and assess it on the caller's thread. False once it is closed."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._wanted or self._closed)
+            if self._closed or self._wanted is None:
+                return False
+            (steps, book), self._wanted = self._wanted, None
+        self._judged(steps, book, self.assess(book))
+        return True
 
     def _work(self) -> None:
-        while True:
-            with self._changed:
-                self._changed.wait_for(lambda: (self._awake and self._wanted) or self._closed)
-                if self._closed or self._wanted is None:
-                    return
-                (steps, book), self._wanted = self._wanted, None
-            self._judged(steps, book, self.assess(book))
+        self._begun.wait()
+        while self.assess_wanted():
+            pass

@@ -7,6 +7,7 @@ import os
 import queue
 import re
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from functools import partial
@@ -45,6 +46,8 @@ from device.survey.georeference.work import corrections_of
 from device.survey.results import Assessment
 
 _INBOX = 20_000
+_VERDICTS_AT_ONCE = 50
+"""A recorded verdict holds the latest point, and a script's points are far cheaper to compute together."""
 _OF_THE_SESSION = re.compile(r"\s*(connect|move)(\s|$)", re.IGNORECASE)
 
 
@@ -68,6 +71,7 @@ class Session:
             self._journal.close()
             raise
         self._inbox: queue.Queue[Callable[[], object]] = queue.Queue(_INBOX)
+        self._unrecorded: deque[tuple[int, Book, Assessment]] = deque()
         self._waiting: set[Future[Outcome]] = set()
         self._publisher = ViewPublisher(path, ledger.book)
         self._assessor = AssessmentThread(self._judged, crashed)
@@ -116,7 +120,13 @@ class Session:
     def judged(self) -> View:
         """Wait until the assessment has caught up with the book."""
         self._assessor.wake()
+        while self._assessor.on_demand and not self.view.current and self._assessor.assess_wanted():
+            pass
         return self._publisher.judged()
+
+    def judge_on_demand(self) -> None:
+        """For a script, whose one thread awaits every verdict: let `judged` compute it on that thread."""
+        self._assessor.leave_to_caller()
 
     def submit(self, *lines: str) -> Future[Outcome]:
         """Carry out crew lines in turn, up to the first that fails. The result is the last one's."""
@@ -180,8 +190,9 @@ class Session:
 
     def _judged(self, steps: int, book: Book, assessment: Assessment) -> None:
         if steps:
-            body = msgspec.json.encode(RecordedVerdict.of(steps, book, assessment))
-            self._post(lambda: self._controller.context.record(EntryKind.VERDICT, "", body))
+            self._unrecorded.append((steps, book, assessment))
+            if not self._assessor.on_demand or len(self._unrecorded) == _VERDICTS_AT_ONCE:
+                self._post(self._record_verdicts)
         self._publisher.update(judged=book, assessment=assessment)
 
     def _release_waiting(self) -> None:
@@ -241,7 +252,13 @@ class Session:
         if self._inbox.empty():  # a reply that came in time is heard before its deadline
             self._controller.advance(self._forward(now))
         if self._recorder.deadline is not None and self._recorder.deadline <= now:
+            self._record_verdicts()
             self._recorder.sync()
+
+    def _record_verdicts(self) -> None:
+        while self._unrecorded:
+            body = msgspec.json.encode(RecordedVerdict.of(*self._unrecorded.popleft()))
+            self._controller.context.record(EntryKind.VERDICT, "", body)
 
     def _tick_and_reply(self, reply: Reply) -> None:
         self._tick()
@@ -328,6 +345,7 @@ class Session:
 
     def _move(self, path: Path) -> None:
         old = self._controller.context
+        self._record_verdicts()
         journal, whole = carry(self._journal, old.ledger, path)
         self._handle(Entry(self.clock.now(), EntryKind.CLOSE))
         self._journal.close()
@@ -341,6 +359,7 @@ class Session:
         self.connections.renew()
 
     def _finish(self) -> None:
+        self._record_verdicts()
         self._handle(Entry(self.clock.now(), EntryKind.CLOSE))
         self._running = False
 

@@ -94,9 +94,12 @@ class _LatePoints(Mapping[str, Position]):
 class GuardedAssessor:
     """For a job that grows: it remembers the last book, and leaves all but the latest points until they are
     read.
+
+    Where the latest points are `late` too, they are computed many at a time, until one of them fails.
     """
 
     def __init__(self, crashed: Crashed) -> None:
+        self.late = False
         self._crashed = crashed
         self._assessor: Assessor | None = None
 
@@ -110,9 +113,13 @@ class GuardedAssessor:
 
                 self._assessor = Assessor()
             assessment = self._assessor.assess(book)
-            for name in book.latest_marks():
+            for name in () if self.late else book.latest_marks():
                 assessment.points.get(name)
         except Exception as error:
             self._assessor = None  # what it remembers may be half made
             return _uncomputed(error, self._crashed)
-        return replace(assessment, points=_LatePoints(assessment.points, self._crashed))
+        return replace(assessment, points=_LatePoints(assessment.points, self._failed_late))
+
+    def _failed_late(self, error: Exception) -> None:
+        self.late = False
+        self._crashed(error)

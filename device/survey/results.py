@@ -325,6 +325,8 @@ class Assessment(Struct, frozen=True):
     """With anything here, a pass reads PARTLY CHECKED. It is empty where the purpose has no limit."""
     checked: frozenset[int | str] = frozenset()
     """The shots and other records that something checks. Any other is only STORED."""
+    unconfirmed: tuple[tuple[int, ...], ...] = ()
+    """For each setup, its shots since the last one that something checks."""
     levelling: tuple[LevelLine, ...] = ()
     """Their checks are among `checks` too."""
     questions: tuple[Check, ...] = ()

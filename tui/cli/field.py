@@ -4,7 +4,7 @@ import contextlib
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -15,7 +15,6 @@ from device.control.session import Session
 from device.control.view import Outcome
 from device.job.entries import INSTRUMENT, LEVEL, EntryKind
 from device.language.parser import spell
-from device.language.tokens import split_words
 from device.model.commands import Connect
 from device.model.errors import InputError, InstrumentError, InternalError, StorageError
 from device.model.limits import LINE_CHARACTERS
@@ -131,14 +130,12 @@ def _typed_lines() -> Iterator[tuple[int, str]]:
 
 
 def _is_blank(line: str) -> bool:
-    try:
-        return not split_words(line)
-    except InputError:
-        return False
+    return len(line) <= LINE_CHARACTERS and line.lstrip()[:1] in ("", "#")
 
 
 def _work(session: Session, lines: Iterable[tuple[int, str]], file: str, *, as_json: bool) -> None:
     """A measurement that fails lets the script go on; any other error stops it."""
+    session.judge_on_demand()
     transcript = Transcript(session, as_json=as_json)
     failed = False
     with transcript.listening():
@@ -168,9 +165,9 @@ def _work(session: Session, lines: Iterable[tuple[int, str]], file: str, *, as_j
 
 def _awaited(future: Future[Outcome]) -> Outcome:
     """On Windows, Ctrl-C does not break into an endless wait."""
-    while not wait([future], _PAUSE_SECONDS).done:
-        pass
-    return future.result()
+    while True:
+        with contextlib.suppress(TimeoutError):
+            return future.result(_PAUSE_SECONDS)
 
 
 def _hear_out(session: Session) -> None:

@@ -5,7 +5,9 @@ Until the crew says `same`, such a traverse stays open and nothing checks it.
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from itertools import takewhile
+from typing import NamedTuple
 
 from device.model.book import Book, Shot
 from device.model.commands import Same
@@ -37,19 +39,6 @@ def _could_reach(shot: Shot, reaches: Sequence[float], near: float) -> bool:
     return place < len(reaches) and reaches[place] <= level + slack
 
 
-def _closing_targets(book: Book, station: str, marks: Mapping[str, Plan], near: float) -> Iterator[str]:
-    """The new points that the last setup on a station shot at about the distance of a mark."""
-    last = next((setup for setup in reversed(book.setups) if book.mark(setup.station) == station), None)
-    if last is None or station not in marks:
-        return
-    reaches = sorted(math.dist(marks[station], place) for place in marks.values())
-    for shot in book.shots:
-        if shot.setup != last.index or shot.role != "shot" or shot.dropped:
-            continue
-        if (name := book.mark(shot.target)) not in marks and _could_reach(shot, reaches, near):
-            yield name
-
-
 def _question(new: str, old: str, apart: float, book: Book) -> Check:
     reason = UserMessage(
         "{new} is {apart} from {old}. The same mark?",
@@ -64,32 +53,68 @@ def _question(new: str, old: str, apart: float, book: Book) -> Check:
     )
 
 
-def same_marks(
-    book: Book, points: Mapping[str, Position], traverses: Sequence[TraverseResult]
-) -> tuple[Check, ...]:
-    """What to ask of the traverses that are open in position or in angle, in the order of the work."""
-    unclosed = [traverse for traverse in traverses if traverse.linear is None or traverse.angular is None]
-    if not unclosed:
-        return ()
-    control = [book.mark(name) for name, point in book.points.items() if point.control]
-    stations = [book.mark(setup.station) for setup in book.setups]
-    marks = {name: place for name in (*control, *stations) if (place := _plan(points.get(name)))}
-    age = {name: order for order, name in enumerate(marks)}
-    questions: dict[str, Check] = {}
-    for traverse in unclosed:
-        near, end = NEAR + NEAR_RATIO * traverse.length, traverse.route[-1]
-        news = traverse.route[1:] if traverse.linear is None else ()
-        for new in (*news, *_closing_targets(book, end, marks, near)):
-            point = points.get(new)
-            if point is None or point.control or (place := _plan(point)) is None:
-                continue
-            older = (name for name in marks if age[name] < age.get(new, len(age)))
-            apart, old = min(
-                ((math.dist(place, marks[name]), name) for name in older), default=(math.inf, "")
+class _OpenEnd(NamedTuple):
+    """An open traverse: how `near` a mark counts, and the last setup on its end with its way to each mark."""
+
+    near: float
+    setup: int | None
+    reaches: list[float]
+    questions: dict[str, Check]
+
+
+class SameMarks:
+    """What to ask of the traverses that are open in position or in angle, as their shots come in."""
+
+    def __init__(
+        self, book: Book, points: Mapping[str, Position], traverses: Sequence[TraverseResult]
+    ) -> None:
+        self._book, self._ends = book, list[_OpenEnd]()
+        unclosed = [traverse for traverse in traverses if traverse.linear is None or traverse.angular is None]
+        if not unclosed:
+            return
+        control = [book.mark(name) for name, point in book.points.items() if point.control]
+        stations = [book.mark(setup.station) for setup in book.setups]
+        self._marks = {name: place for name in (*control, *stations) if (place := _plan(points.get(name)))}
+        last_setup = {station: index for index, station in enumerate(stations) if station in self._marks}
+        for traverse in unclosed:
+            here = self._marks.get(traverse.route[-1])
+            reaches = sorted(math.dist(here, place) for place in self._marks.values()) if here else []
+            end = _OpenEnd(
+                NEAR + NEAR_RATIO * traverse.length, last_setup.get(traverse.route[-1]), reaches, {}
             )
-            if apart > near:
-                continue
-            height = points[old].h
-            if point.h is None or height is None or abs(point.h - height) <= NEAR_IN_HEIGHT:
-                questions.setdefault(new, _question(new, old, apart, book))
-    return tuple(questions.values())
+            self._ends.append(end)
+            for station in traverse.route[1:] if traverse.linear is None else ():
+                self._compare(station, points, end)
+        self.take(book.shots, points)
+
+    @property
+    def questions(self) -> tuple[Check, ...]:
+        """In the order of the work."""
+        asked: dict[str, Check] = {}
+        for end in self._ends:
+            for name, question in end.questions.items():
+                asked.setdefault(name, question)
+        return tuple(asked.values())
+
+    def take(self, shots: Sequence[Shot], points: Mapping[str, Position]) -> None:
+        """Look at the new points that were shot from an open end, at about the distance of a mark."""
+        for end in self._ends:
+            for shot in [shot for shot in shots if shot.setup == end.setup]:
+                name = self._book.mark(shot.target)
+                new = shot.role == "shot" and not shot.dropped and name not in self._marks
+                if new and _could_reach(shot, end.reaches, end.near):
+                    self._compare(name, points, end)
+
+    def _compare(self, new: str, points: Mapping[str, Position], end: _OpenEnd) -> None:
+        point = points.get(new)
+        if point is None or point.control or (place := _plan(point)) is None:
+            return
+        older = takewhile(lambda name: name != new, self._marks)
+        apart, old = min(
+            ((math.dist(place, self._marks[name]), name) for name in older), default=(math.inf, "")
+        )
+        if apart > end.near:
+            return
+        height = points[old].h
+        if point.h is None or height is None or abs(point.h - height) <= NEAR_IN_HEIGHT:
+            end.questions.setdefault(new, _question(new, old, apart, self._book))

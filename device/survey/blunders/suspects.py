@@ -141,11 +141,11 @@ def _rivals(evidence: BlunderEvidence, book: Book, number: int) -> list[Suspect]
     ]
 
 
-def suspects_of(charges: Sequence[BlunderEvidence | Reused], book: Book) -> tuple[Suspect, ...]:
+def suspects_of(blunders: Sequence[BlunderEvidence | Reused], book: Book) -> tuple[Suspect, ...]:
     """The likeliest explanation of each blunder, and then all their rivals."""
     groups = [
-        [_renamed(charge, book, number)] if isinstance(charge, Reused) else _rivals(charge, book, number)
-        for number, charge in enumerate(charges, 1)
+        [_renamed(blunder, book, number)] if isinstance(blunder, Reused) else _rivals(blunder, book, number)
+        for number, blunder in enumerate(blunders, 1)
     ]
     return (*(group[0] for group in groups), *(rival for group in groups for rival in group[1:]))
 

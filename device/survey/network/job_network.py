@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from functools import partial
+from itertools import groupby
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
@@ -37,6 +39,13 @@ def _given(book: Book) -> dict[str, Point]:
     return given
 
 
+def _by_setup(book: Book) -> list[tuple[Shot, ...]]:
+    shots: list[list[Shot]] = [[] for _ in book.setups]
+    for setup, run in groupby(book.shots, attrgetter("setup")):
+        shots[setup] += run
+    return list(map(tuple, shots))
+
+
 def _frame(book: Book) -> Frame:
     if book.settings.geoid is None:
         return frame_for(book.settings, (point for point in book.points.values() if point.control))
@@ -65,6 +74,7 @@ class JobNetwork:
             "control", given, lambda: frozenset(name for name, point in self.given.items() if point.control)
         )
         self.marks = control | {book.mark(setup.station) for setup in book.setups}
+        self.shots = _by_setup(book)
         self.setups = self._setups(book, memory)
         self.satellites = gnss_work(book, memory)
         self.stars = self._stars(book, rough)
@@ -112,11 +122,8 @@ class JobNetwork:
         self.site = JobFrame(settings, frame, min(anchors + self.satellites.placed, 2), DEFLECTION * leaning)
 
     def _setups(self, book: Book, memory: Cache) -> list[SetupSights]:
-        shots: list[list[Shot]] = [[] for _ in book.setups]
-        for shot in book.shots:
-            shots[shot.setup].append(shot)
         setups = []
-        for setup, own in zip(book.setups, map(tuple, shots), strict=True):
+        for setup, own in zip(book.setups, self.shots, strict=True):
             inputs = (
                 setup,
                 () if setup.index in self._left_out else own,

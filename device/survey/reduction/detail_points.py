@@ -1,8 +1,8 @@
 """Detail points: each is seen from one setup only, so it is computed by polar, and only when asked for."""
 
 import math
+import threading
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -145,35 +145,68 @@ def positions_of(oriented: OrientedStation | None, sights: Sequence[Sight]) -> l
 
 
 class Sheet:
-    """Some detail sights of one setup. Assessments share a sheet for as long as it holds."""
+    """Some detail sights of one setup. Assessments share a sheet for as long as it holds.
 
-    def __init__(self, oriented: OrientedStation, sights: Sequence[Sight]) -> None:
-        self.oriented = oriented
-        self.sights = sights
+    It may grow. When a point is asked for, all that have no position yet are computed together.
+    """
 
-    @cached_property
-    def positions(self) -> dict[str, Position]:
-        """By name."""
-        return {position.name: position for position in positions_of(self.oriented, self.sights)}
+    def __init__(self, oriented: OrientedStation, sights: Sequence[Sight] = ()) -> None:
+        self._oriented, self._sights = oriented, list(sights)
+        self.rows = {sight[0].target: row for row, sight in enumerate(sights)}
+        self._positions: list[Position] = []
+        self._computing = threading.Lock()
+
+    def add(self, sight: Sight) -> None:
+        """Take in the sight to a new name."""
+        self._sights.append(sight)
+        self.rows[sight[0].target] = len(self.rows)
+
+    def names(self, count: int) -> Iterator[str]:
+        """Those of the first `count` sights."""
+        return (self._sights[row][0].target for row in range(count))
+
+    def position(self, name: str) -> Position:
+        """The point of one of its sights."""
+        row = self.rows[name]
+        if row >= len(self._positions):
+            with self._computing:
+                self._positions += positions_of(self._oriented, self._sights[len(self._positions) :])
+        return self._positions[row]
 
 
 class Places(Mapping[str, Position]):
-    """Every point of a job. A detail takes the place of a stored point of its name."""
+    """Every point of a job. A detail takes the place of a stored point of its name.
 
-    def __init__(self, computed: Mapping[str, Position], sheets: Mapping[str, Sheet]) -> None:
-        self.computed = computed
-        self.sheets = sheets
+    The details are those of `sheets`, and those that are on the `growing` sheet by now.
+    """
+
+    def __init__(
+        self, computed: Mapping[str, Position], sheets: Mapping[str, Sheet], growing: Sheet | None = None
+    ) -> None:
+        self.computed, self.sheets, self._growing = computed, sheets, growing
+        self._grown = len(growing.rows) if growing else 0
+        self.detail_count = len(sheets) + self._grown
+
+    def _sheet_of(self, name: str) -> Sheet | None:
+        if self._growing and self._growing.rows.get(name, self._grown) < self._grown:
+            return self._growing
+        return self.sheets.get(name)
+
+    def details(self) -> Iterator[str]:
+        """The names of the detail points."""
+        yield from self.sheets
+        yield from self._growing.names(self._grown) if self._growing else ()
 
     def __getitem__(self, name: str) -> Position:
-        sheet = self.sheets.get(name)
-        return self.computed[name] if sheet is None else sheet.positions[name]
+        sheet = self._sheet_of(name)
+        return self.computed[name] if sheet is None else sheet.position(name)
 
     def __contains__(self, name: object) -> bool:
-        return name in self.sheets or name in self.computed
+        return name in self.computed or (isinstance(name, str) and self._sheet_of(name) is not None)
 
     def __iter__(self) -> Iterator[str]:
         yield from self.computed
-        yield from (name for name in self.sheets if name not in self.computed)
+        yield from (name for name in self.details() if name not in self.computed)
 
     def __len__(self) -> int:
-        return len(self.sheets) + sum(name not in self.sheets for name in self.computed)
+        return self.detail_count + sum(self._sheet_of(name) is None for name in self.computed)

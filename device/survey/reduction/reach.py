@@ -1,10 +1,14 @@
 """How far a setup carries: the 95 % figures of its details, from their geometry alone, against the limits.
 
-The errors of a polar point are propagated along, across and above its sight, for all the details at once.
+The errors of a polar point are propagated along, across and above its sight. The same sums serve arrays, for
+all the details at once, and plain numbers, which are far quicker for the one that has just been shot.
 """
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
+from types import ModuleType
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,7 +16,7 @@ from device.adjust.matrices import Array
 from device.adjust.statistics import LINEAR_95, factor_95
 from device.geodesy.reductions import EARTH_RADIUS
 from device.model.standards import Precision
-from device.survey.reduction.pointings import Sight, target_centring
+from device.survey.reduction.pointings import Pointing, Sight, target_centring
 from device.survey.results import OrientedStation
 
 EARTH_DIAMETER = 2 * EARTH_RADIUS
@@ -22,48 +26,54 @@ PLAN, HEIGHT, ON_GRID = [0, 2], [1, 3], [2, 3]
 
 _TRIED_REACHES = np.geomspace(1.0, 20_000.0, 600)
 _TRIED_BEARINGS = np.linspace(0.0, math.tau, 16, endpoint=False)
+_DIGITS = 9
+"""Shares that agree to so many decimals are equal, so that rounding never chooses the weakest detail."""
+
+_Figure = TypeVar("_Figure", float, Array)
 
 
-def _radius(along: Array, across: Array, both: Array | float = 0.0) -> Array:
-    mean, swing = (along + across) / 2, np.hypot((along - across) / 2, both)
-    major, minor = np.sqrt(mean + swing), np.sqrt((mean - swing).clip(min=0.0))
-    return np.asarray(major * factor_95(minor / major.clip(min=1e-12)))
+def _radius(along: _Figure, across: _Figure, both: _Figure, maths: ModuleType) -> _Figure:
+    """The 95 % radius, from two variances and their covariance."""
+    mean, swing = (along + across) / 2, maths.hypot((along - across) / 2, both)
+    major: _Figure = maths.sqrt(mean + swing)
+    minor: _Figure = maths.sqrt(abs(mean - swing))
+    return major * factor_95(minor / (major + 1e-100))
 
 
 def _shares(
-    oriented: OrientedStation,
-    sigmas: Array,
-    bearing: Array,
-    zenith: Array,
-    slope: Array,
-    repeats: Array | float,
-) -> Array:
-    """`sigmas` are those of `_sigmas`, one row a sight or one for all."""
-    hz, v, d, ppm, centring, height = sigmas.T
-    level, rise, distance = slope * np.sin(zenith), slope * np.cos(zenith), d + ppm * 1e-6 * slope
+    oriented: OrientedStation, sigmas: Sequence[_Figure], line: Sequence[_Figure], maths: ModuleType
+) -> tuple[_Figure, ...]:
+    """`sigmas` are as `_sigmas` gives them, and `line` as `_line` does. `maths` is `math` or `numpy`."""
+    hz, v, d, ppm, centring, height = sigmas
+    circle, zenith, slope, repeats, has_zenith = line
+    outwards, upwards = maths.sin(zenith), maths.cos(zenith)
+    level, rise, distance = slope * outwards, slope * upwards, d + ppm * 1e-6 * slope
     across = centring**2 + (hz * level) ** 2 / repeats
-    along = centring**2 + ((distance * np.sin(zenith)) ** 2 + (v * rise) ** 2) / repeats
-    up = height**2 + ((distance * np.cos(zenith)) ** 2 + (v * level) ** 2) / repeats
+    along = centring**2 + ((distance * outwards) ** 2 + (v * rise) ** 2) / repeats
+    up = height**2 + ((distance * upwards) ** 2 + (v * level) ** 2) / repeats
     up += (oriented.model.refraction * level**2 / EARTH_DIAMETER) ** 2
-    # How the point moves along and across its sight with the station's e, n, h and orientation.
-    sin, cos, none, covariance = (
-        np.sin(bearing),
-        np.cos(bearing),
-        np.zeros(len(slope)),
-        np.array(oriented.covariance),
+
+    # The station's e, n and orientation o move the point by (sin, cos, 0) along its sight, and by
+    # (cos, -sin, level) across it.
+    (ee, en, _, eo), (_, nn, _, no), (_, _, hh, _), (_, _, _, oo) = oriented.covariance
+    sin, cos = maths.sin(circle + oriented.orientation), maths.cos(circle + oriented.orientation)
+    east, north, turn = (
+        ee * cos - en * sin + eo * level,
+        en * cos - nn * sin + no * level,
+        eo * cos - no * sin,
     )
-    ahead, aside = np.column_stack([sin, cos, none, none]), np.column_stack([cos, -sin, none, level])
-    tied = _radius(
-        along + (ahead @ covariance * ahead).sum(axis=1),
-        across + (aside @ covariance * aside).sum(axis=1),
-        (ahead @ covariance * aside).sum(axis=1),
+    carried_along = ee * sin**2 + 2 * en * sin * cos + nn * cos**2
+    carried_across = east * cos - north * sin + (turn + oo * level) * level
+    tied = _radius(along + carried_along, across + carried_across, east * sin + north * cos, maths)
+
+    purpose, height_factor = oriented.model.purpose, LINEAR_95 * oriented.levelled * has_zenith
+    limit, tie_limit = purpose.limit or math.inf, purpose.tie_limit or math.inf
+    return (
+        _radius(along, across, 0.0 * along, maths) / limit,
+        height_factor * maths.sqrt(up) / limit,
+        tied / tie_limit,
+        height_factor * maths.sqrt(up + max(hh, 0.0)) / tie_limit,
     )
-    heights = (
-        LINEAR_95 * np.sqrt([up, up + max(covariance[2, 2], 0.0)]) if oriented.levelled else (none, none)
-    )
-    limit, tie_limit = oriented.model.purpose.limit, oriented.model.purpose.tie_limit
-    figures = np.column_stack([_radius(along, across), heights[0], tied, heights[1]])
-    return np.asarray(figures / np.array([limit, limit, tie_limit, tie_limit]))
 
 
 def _sigmas(oriented: OrientedStation, precision: Precision) -> tuple[float, ...]:
@@ -71,39 +81,58 @@ def _sigmas(oriented: OrientedStation, precision: Precision) -> tuple[float, ...
     return tested.hz, tested.v, tested.d, tested.ppm, target_centring(tested), tested.height
 
 
+def _longest(sight: Sight) -> Pointing:
+    return sight[0] if sight[0].distance else max(sight, key=lambda aim: aim.distance or 0.0)
+
+
+def _line(pointing: Pointing, repeats: int) -> tuple[float, ...]:
+    """Direction, zenith angle, slope distance, count of pointings, and 1 where it gives a height."""
+    if pointing.slope:
+        return pointing.hz, pointing.zenith or 0.0, pointing.slope, repeats, bool(pointing.zenith)
+    zenith = pointing.zenith or math.pi / 2
+    slope = (pointing.horizontal or 0.0) / max(math.sin(zenith), 1e-3)
+    return pointing.hz, zenith, slope, repeats, bool(pointing.zenith)
+
+
 def shares_of_limits(oriented: OrientedStation, sights: Sequence[Sight]) -> Array:
     """The four 95 % figures of each sight that has a place, as shares of their limits."""
     if not sights or not oriented.model.ordinary:
         return np.zeros((len(sights), 4))
-    firsts = [
-        sight[0] if sight[0].distance else max(sight, key=lambda aim: aim.distance or 0.0) for sight in sights
-    ]
+    firsts = list(map(_longest, sights))
     precisions = {id(first.shot.precision): first.shot.precision for first in firsts}
     if len(precisions) == 1:
         sigmas = np.array([_sigmas(oriented, firsts[0].shot.precision)])
     else:
         by_id = {key: _sigmas(oriented, precision) for key, precision in precisions.items()}
         sigmas = np.array([by_id[id(first.shot.precision)] for first in firsts])
-    readings = [
-        (first.hz, first.zenith or 0.0, first.slope or 0.0, first.horizontal or 0.0) for first in firsts
-    ]
-    hz, read, slope, horizontal = np.array(readings).T
-    zenith = np.where(read == 0, np.where(slope > 0, 0.0, math.pi / 2), read)
-    slope = np.where(slope > 0, slope, horizontal / np.sin(zenith).clip(min=1e-3))
-    shares = _shares(
-        oriented, sigmas, hz + oriented.orientation, zenith, slope, np.array(list(map(len, sights)))
-    )
-    shares[np.ix_(read == 0, HEIGHT)] = 0.0
-    return shares
+    lines = np.array(list(map(_line, firsts, map(len, sights))), dtype=np.float64)
+    return np.column_stack(_shares(oriented, list(sigmas.T), list(lines.T), np))
 
 
+def largest_share(oriented: OrientedStation, sight: Sight) -> float:
+    """The largest of one sight's `shares_of_limits`."""
+    first = _longest(sight)
+    return max(_shares(oriented, _sigmas(oriented, first.shot.precision), _line(first, len(sight)), math))
+
+
+def weakest(shares: Array) -> tuple[int, int]:
+    """The row and column of the largest share, or of the first among equals."""
+    return divmod(int(shares.round(_DIGITS).argmax()), int(shares.shape[1]))
+
+
+def is_weaker(share: float, than: float) -> bool:
+    """Whether a later detail would be the `weakest` in place of an earlier one."""
+    return round(share, _DIGITS) > round(than, _DIGITS)
+
+
+@lru_cache(maxsize=8)
 def carries(oriented: OrientedStation, precision: Precision) -> float:
     """How far a level shot can go from a setup, in any direction, and stay within the purpose's limits."""
     if not oriented.model.ordinary:
         return math.inf
-    reaches, bearings = (grid.ravel() for grid in np.meshgrid(_TRIED_REACHES, _TRIED_BEARINGS, indexing="ij"))
-    level = np.full(len(reaches), math.pi / 2)
-    shares = _shares(oriented, np.array([_sigmas(oriented, precision)]), bearings, level, reaches, 1.0)
-    beyond = reaches[(shares > 1).any(axis=1)]
-    within = _TRIED_REACHES[beyond.min(initial=math.inf) > _TRIED_REACHES]
+    circle = _TRIED_BEARINGS[:, None] - oriented.orientation
+    line = [circle, np.array(math.pi / 2), _TRIED_REACHES, np.ones(1), np.ones(1)]
+    shares = _shares(oriented, list(np.array([_sigmas(oriented, precision)]).T), line, np)
+    beyond = (np.array(np.broadcast_arrays(*shares)) > 1).any(axis=(0, 1))
+    within = _TRIED_REACHES[_TRIED_REACHES[beyond].min(initial=math.inf) > _TRIED_REACHES]
     return float(within.max(initial=0.0))

@@ -9,7 +9,7 @@ from device.model.book import Book, Shot
 from device.model.messages import Sentences
 from device.model.verdict import Verdict, inherited, worst
 from device.survey.blunders.effects import BlunderEvidence
-from device.survey.blunders.same_mark import same_marks
+from device.survey.blunders.same_mark import SameMarks
 from device.survey.blunders.suspects import suspects_of
 from device.survey.cache import Cache
 from device.survey.computed_points import with_computed
@@ -30,8 +30,8 @@ from device.survey.verdicts.levelling import levelled_points, open_ends, reading
 from device.survey.verdicts.precision_class import class_checks
 from device.survey.verdicts.recorded_fixes import judge_recorded_fixes
 from device.survey.verdicts.stakes import stakes_of
-from device.survey.verdicts.stored_shots import closing_check
-from device.survey.verdicts.whole_setup import Completed, complete, leaves_verdict, with_details, with_faces
+from device.survey.verdicts.stored_shots import closing_check, unconfirmed
+from device.survey.verdicts.whole_setup import Completed, complete, with_details, with_faces, with_one_more
 
 
 def _details(setup: SetupSights, left_out: frozenset[str], reused: Sequence[Reused]) -> dict[str, Sight]:
@@ -63,6 +63,7 @@ class Assembly:
             for index, setup in enumerate(layout.setups)
         ]
         completed = self._complete(faced, self._places(faced if layout.compared else []))
+        self._completed = completed
         self._setups = tuple(self._with_own_details(setup.result) for setup in completed)
         self._mark_after_checks(faced)
         given = (layout.given, book.settings)
@@ -111,7 +112,10 @@ class Assembly:
         )
         self._gravest = gravest
         self._blamed = found.verdict in (gravest, gravest_of(layout.satellites))
-        self.assessment = self._with_details(found)
+        self._same_marks = SameMarks(book, self._points, traverses)
+        self._growing: Sheet | None = None
+        found = replace(found, unconfirmed=unconfirmed(found, layout.shots))
+        self.assessment = self._with_details(self._with_headline(found))
 
     def _with_computed(self) -> Mapping[str, Position]:
         return with_computed(self._points, self.book, self._layout.site.frame)
@@ -232,41 +236,54 @@ class Assembly:
             dict.fromkeys([*self._memory.recall("stray", grid, partial(stray_control, *grid)), *advice])
         )
 
+    def _with_headline(self, found: Assessment) -> Assessment:
+        of_sights = suspects_of(self._blunders, self.book)
+        found = replace(found, suspects=with_gnss_suspects(of_sights, self._gravest, self._layout.satellites))
+        return replace(found, headline=headline_of(found, self.book, self._blamed))
+
     def _with_details(self, found: Assessment) -> Assessment:
-        sheets = self._points.sheets
-        questions = same_marks(self.book, self._points, found.traverses)
+        """What every detail shot changes. Its cost must not grow with the job."""
+        points, questions = self._points, self._same_marks.questions
         wanted = closing_check(self.book, found)
         asked = [Sentences(check.reason, check.action) for check in (*questions, wanted) if check]
-        found = replace(
+        return replace(
             found,
             points=self._with_computed(),
             verdicts=Verdicts(self.book.shots, self._setups, self._own),
-            suspects=with_gnss_suspects(
-                suspects_of(self._blunders, self.book), self._gravest, self._layout.satellites
-            ),
             questions=questions,
-            advice=(*asked, *self._advice, *detail_advice(sheets, len(sheets))),
+            advice=(*asked, *self._advice, *detail_advice(points.details(), points.detail_count)),
         )
-        return replace(found, headline=headline_of(found, self.book, self._blamed))
+
+    def _add_detail(self, book: Book, shot: Shot) -> bool:
+        layout, name = self._layout, book.mark(shot.target)
+        plain = shot.role == "shot" and not shot.dropped and shot.setup == len(self._setups) - 1
+        if not plain or "@" in name or name in layout.names or name in layout.compared:
+            return False
+        sight, before, bare = (pointing_of(shot, name),), self._setups[-1], self._completed[-1].result
+        result = with_one_more(before, bare, layout.setups[-1], sight, book.settings)
+        if result is None:
+            return False
+        if result is not before:
+            self._setups = (*self._setups[:-1], result)
+        layout.names.add(name)
+        if result.oriented is not None and has_place(sight):
+            self._growing = self._growing or Sheet(result.oriented)
+            self._growing.add(sight)
+        return True
 
     def add_details(self, book: Book, shots: Sequence[Shot]) -> bool:
         """Take in plain shots from the last setup to new names. After a False, it is of no more use."""
-        layout, sheets = self._layout, dict(self._points.sheets) if shots else {}
-        for shot in shots:
-            name = book.mark(shot.target)
-            plain = shot.role == "shot" and not shot.dropped and shot.setup == len(self._setups) - 1
-            if not plain or "@" in name or name in layout.names or name in layout.compared or book.sightings:
-                return False
-            sight, result = (pointing_of(shot, name),), self._setups[shot.setup]
-            if self._adjusted.on_condition or not leaves_verdict(
-                result, layout.setups[shot.setup], sight, book.settings
-            ):
-                return False
-            layout.names.add(name)
-            if result.oriented is not None and has_place(sight):
-                sheets[name] = Sheet(result.oriented, [sight])
-        self.book = book
-        if shots:
-            self._points = Places(self._computed, sheets)
-            self.assessment = self._with_details(self.assessment)
+        self.book, found = book, self.assessment
+        if not shots:
+            return True
+        if book.sightings or self._adjusted.on_condition:
+            return False
+        if not all(self._add_detail(book, shot) for shot in shots):
+            return False
+        self._points = Places(self._computed, self._points.sheets, self._growing)
+        self._same_marks.take(shots, self._points)
+        if self._blunders or self._setups is not found.setups:  # a blunder moves the new points too
+            found = self._with_headline(replace(found, setups=self._setups))
+        waiting = found.unconfirmed[-1] + tuple(shot.id for shot in shots)
+        self.assessment = self._with_details(replace(found, unconfirmed=(*found.unconfirmed[:-1], waiting)))
         return True

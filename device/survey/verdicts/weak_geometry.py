@@ -9,7 +9,7 @@ from device.model.messages import Figure, Length, Sentences, UserMessage
 from device.model.units import Units
 from device.model.verdict import Check, CheckKind, Verdict
 from device.survey.reduction.pointings import Sight
-from device.survey.reduction.reach import HEIGHT, ON_GRID, carries, shares_of_limits
+from device.survey.reduction.reach import HEIGHT, ON_GRID, carries, shares_of_limits, weakest
 from device.survey.results import OrientedStation
 from device.survey.verdicts.adjusted_subnetwork import AdjustedSubnetwork
 
@@ -121,7 +121,7 @@ def check_details(
     shares = shares_of_limits(oriented, sights)
     if shares.max(initial=0.0) <= 1:
         return None
-    row, column = divmod(int(shares.argmax()), shares.shape[1])
+    row, column = weakest(shares)
     sight, share, on_grid = sights[row], float(shares[row, column]), column in ON_GRID
     limit = (oriented.model.purpose.tie_limit if on_grid else oriented.model.purpose.limit) or 0.0
     excess = Excess(

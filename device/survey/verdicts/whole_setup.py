@@ -11,6 +11,7 @@ from device.model.verdict import Check, CheckKind, Verdict, is_bad, share_of, wo
 from device.survey.blunders.effects import BlunderEvidence
 from device.survey.reduction.detail_points import has_place, leads_somewhere
 from device.survey.reduction.pointings import Sight
+from device.survey.reduction.reach import is_weaker, largest_share
 from device.survey.reduction.rounds import check_faces
 from device.survey.reduction.setup_sights import Reused, SetupSights
 from device.survey.results import Aspect, OrientedStation, Position, SetupResult, ShotResult, Unchecked
@@ -191,21 +192,27 @@ def with_details(
     )
 
 
-def leaves_verdict(result: SetupResult, setup: SetupSights, detail: Sight, settings: Settings) -> bool:
-    """Whether one more detail is sure to change nothing of what is said about its setup."""
+def with_one_more(
+    result: SetupResult, bare: SetupResult, setup: SetupSights, detail: Sight, settings: Settings
+) -> SetupResult | None:
+    """A setup's `result` after one more detail, or None where that may change more than a warning's words.
+
+    `bare` is the result before `with_details`.
+    """
     oriented = result.oriented
     if not (setup.sights or setup.compared) or (detail[0].horizontal and not has_place(detail)):
-        return settings.first_rules
-    if oriented is None or settings.aim.limit is None or not has_place(detail):
-        return True
-    listed = {entry.what for entry in result.unchecked}
-    if any(entry.what not in listed for entry in unchecked_for(oriented, result.station, [detail], settings)):
-        return False
-    weak = check_details(oriented, result.station, [detail], None, settings.units)
-    # The warning names the worst detail, so a lesser one leaves it as it is.
-    known = next((check for check in reversed(result.checks) if check.kind is CheckKind.REACH), None)
-    return weak is None or _is_doubted(result) or (known is not None and _share(weak) < _share(known))
-
-
-def _share(check: Check) -> float:
-    return (check.figure or 0.0) / (check.limit or 1.0)
+        return result if settings.first_rules else None
+    if oriented is None or not oriented.model.ordinary or not has_place(detail):
+        return result
+    for entry in unchecked_for(oriented, result.station, [detail], settings):
+        if all(entry.what is not listed.what for listed in result.unchecked):
+            return None
+    if _is_doubted(result) or (share := largest_share(oriented, detail)) <= 1:
+        return result
+    warning = next((check for check in reversed(result.checks) if check.kind is CheckKind.REACH), None)
+    if warning is None:
+        return None
+    # The warning names the weakest detail, so a lesser one leaves it as it is.
+    if not is_weaker(share, than=(warning.figure or 0.0) / (warning.limit or 1.0)):
+        return result
+    return replace(result, checks=with_details(bare, setup, {detail[0].target: detail}, settings).checks)

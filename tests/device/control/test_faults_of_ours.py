@@ -42,6 +42,17 @@ def test_a_fault_in_an_assessment_is_a_failed_verdict(session, mocker, home, bro
     assert goes_on(session)
 
 
+def test_a_script_whose_detail_points_cannot_be_computed_comes_to_fail(tmp_path, mocker, home):
+    with open_session(tmp_path / "script.trb") as session:
+        session.judge_on_demand()
+        assert session.submit(*START, "shot P1 hz=50 hd=20").result().ok
+        mocker.patch(DETAIL, side_effect=ZeroDivisionError)
+        assert session.judged().assessment.points["P1"].verdict == "fail"
+        assert session.submit("shot P2 hz=60 hd=20").result().ok
+        assert session.judged().assessment.verdict == "fail"
+    assert "ZeroDivisionError" in (home / "crash.log").read_text()
+
+
 @pytest.mark.parametrize(
     ("broken", "line"),
     [

@@ -1,11 +1,13 @@
 """When the disk refuses, the crew hears at once, and goes on elsewhere."""
 
+import json
 import shutil
 import sys
 
 import pytest
 
-from device.job.journal import Journal, read_ledger
+from device.job.entries import EntryKind
+from device.job.journal import Journal, JournalWriter, read_ledger
 from tests.field import field_at
 
 
@@ -86,3 +88,23 @@ def test_an_error_in_the_computation_stops_no_shot_and_shows_no_pass(field, job,
     assert (home / "crash.log").exists()
     field.session.close()
     job.unlink()
+
+
+def test_a_script_syncs_each_shot_by_itself_and_records_a_verdict_for_each(tribrach, job, tmp_path, mocker):
+    details = [f"shot P{number} hz={number} v=100 sd=20" for number in range(120)]
+    start = ["point S e=0 n=0 h=0", "point A e=0 n=100", "setup S hi=1.5", "shot A hz=0 hd=100"]
+    (tmp_path / "day.crew").write_text("\n".join([*start, *details]))
+    synced = []
+    append = JournalWriter.append
+
+    def counting(journal, entries):
+        synced.append(sum(entry.kind == "step" for entry in entries))
+        append(journal, entries)
+
+    mocker.patch.object(JournalWriter, "append", counting)
+    assert tribrach("field", job, "--script", tmp_path / "day.crew").status == 0
+    assert (max(synced), sum(synced)) == (1, 125)
+    with Journal(job) as journal:
+        verdicts = [json.loads(entry.body) for entry in journal.entries(EntryKind.VERDICT)]
+    assert [verdict["steps"] for verdict in verdicts] == list(range(2, 126))
+    assert verdicts[-20]["points"]["P100"][:2] == pytest.approx([20, 0], abs=1e-3)

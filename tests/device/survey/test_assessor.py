@@ -7,13 +7,16 @@ import pytest
 from msgspec.structs import replace
 
 from device.job.ledger import Ledger
+from device.language.parser import parse
 from device.model import commands as verbs
+from device.model.angles import GON
 from device.model.errors import InputError
 from device.model.verdict import Verdict, share_of
 from device.survey.assessor import Assessor, assess
 from device.survey.network.job_network import whole_network
 from device.survey.verdicts import adjusted_job
 from tests.device.survey import ground
+from tests.device.survey.ordinary_jobs import KINDS, make
 from tests.device.survey.scripts import FREE_STATION, ledger, setup, shot
 
 
@@ -72,6 +75,48 @@ def test_a_remembering_assessor_equals_a_fresh_one_whatever_is_typed(seed):
             with contextlib.suppress(InputError):
                 job.add([each])
             same(assessor.assess(job.book), assess(job.book))
+
+
+def among_details(script, chance):
+    """The lines, with runs of details after their shots: near and far, on other poles, and onto marks."""
+    count = 0
+    for line in script.splitlines():
+        yield line
+        if not line.startswith("shot") or chance.random() < 0.6:
+            continue
+        reach, growth = chance.choice([(8, 5), (40, 0), (300, 150), (900, 0), (900, -200)])
+        for step in range(4):
+            count += 1
+            far, hz, v = reach + growth * step, chance.uniform(0, 400), chance.choice([100, 97.5, 302])
+            reading = chance.choice([f"v={v} sd={far}"] * 5 + [f"hd={far}", f"v={v} hd={far}", f"v={v}"])
+            pole = chance.choice([""] * 7 + ["ht=2.15"])
+            yield f"shot X{count} {pole} hz={hz:.4f} {reading}"
+        yield f"shot X{count}b {line.split(maxsplit=2)[2]}"
+
+
+@pytest.mark.parametrize(
+    ("seed", "kind", "blunder"),
+    [*((seed, kind, None) for seed, kind in enumerate(KINDS)), (0, "backsight", "pole_height")],
+)
+def test_details_that_are_added_one_by_one_give_what_a_fresh_assessment_does(seed, kind, blunder):
+    lines = list(among_details(make(seed, 0, kind, blunder)[0], random.Random(seed)))[:40]
+    job, assessor, earlier = Ledger.begun(), Assessor(), []
+    for line in lines:
+        if command := parse(line, job.book.settings.units):
+            job.add([command])
+            earlier.append((assessor.assess(job.book), assess(job.book)))
+    for live, fresh in earlier:  # what came later must have left each as it was
+        same(live, fresh)
+
+
+def test_a_run_of_ever_weaker_details_rewords_the_warning_and_recomputes_nothing(mocker):
+    job, assessor = ledger(FREE_STATION, "job purpose=precise", "shot F0 hz=10 v=99 sd=900"), Assessor()
+    assessor.assess(job.book)
+    layout = mocker.spy(adjusted_job, "JobNetwork")
+    for name, slope, weakest in (("F1", 950.0, "F1"), ("F2", 950.0, "F1"), ("F3", 990.0, "F3")):
+        job.add([verbs.Shoot(name, hz=10 * GON, v=99 * GON, sd=slope)])
+        assert assessor.assess(job.book).headline.reason.startswith(f"{weakest} may be")
+    assert not layout.called
 
 
 def replace_faces(plan):
