@@ -3,7 +3,7 @@
 import pytest
 
 from device.survey.assessor import assess
-from device.survey.verdicts.stored_shots import closing_check, unconfirmed
+from device.survey.verdicts.stored_shots import closing_check, stored_note
 from tests.limits.survey.site import control, setup, sight
 from tests.limits.survey.verdicts.subnetworks import book_of
 
@@ -21,12 +21,12 @@ SITE = control("SNE")
 )
 def test_the_shots_since_the_last_that_something_checks(lines, waiting):
     book = book_of(SITE, lines)
-    assert [shot.id for shot in unconfirmed(book, assess(book), 0)] == waiting
+    assert list(assess(book).unconfirmed[0]) == waiting
 
 
 def test_a_setup_that_is_newer_than_the_assessment_has_no_check_yet():
     earlier, book = assess(book_of(SITE, setup("S", "NE"))), book_of(SITE, setup("S", "NE"), setup("E", "SP"))
-    assert [shot.id for shot in unconfirmed(book, earlier, 1)] == [3, 4]
+    assert stored_note(book, earlier, 4).endswith("Nothing has checked this setup yet.")
     assert closing_check(book, earlier) is None
 
 
