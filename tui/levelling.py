@@ -1,17 +1,17 @@
 """The level book, as the report, the command line and the screen all rule it."""
 
-from device.model.messages import Figure, Length, UserMessage
+from device.model.messages import ContextMessage, Figure, Length, UserMessage
 from device.model.units import Units
 from device.survey.levelling_results import LevelEntry, LevelLine
 
 BOOK_HEADS = (
     "#",
     UserMessage("point"),
-    UserMessage("back"),
-    UserMessage("inter"),
-    UserMessage("fore"),
-    UserMessage("rise"),
-    UserMessage("level"),
+    ContextMessage("a column of the level book", "back"),
+    ContextMessage("a column of the level book", "inter"),
+    ContextMessage("a column of the level book", "fore"),
+    ContextMessage("a column of the level book", "rise"),
+    ContextMessage("a column of the level book", "level"),
     UserMessage("dist"),
     "",
 )

@@ -14,7 +14,8 @@ from textual.content import Content
 from textual.widgets import Button, Input, Static
 
 from device.model.messages import UserMessage
-from tui.locale import worded
+from tui.locale import language, worded
+from tui.locale.choice import languages, remember
 from tui.screens.common.preferences import preferences
 from tui.screens.common.themes import SHADE, SUNLIGHT
 
@@ -72,14 +73,13 @@ class StartApp(App[Path | Pastime]):
         Binding("f2", "open_named"),
         Binding("f3", "practise"),
         Binding("f4", "watch_the_demo"),
+        Binding("f5", "next_language"),
         Binding("ctrl+q", "quit", priority=True),
     ]
 
     def __init__(self, jobs: Sequence[Path], folder: Path, trouble: str = "") -> None:
         super().__init__()
         self._jobs, self._folder, self._trouble = jobs, folder, trouble
-        self._where = Static(id="where", markup=False)
-        self._opener = Button(id="open")
         self.animation_level = "none"
         for theme in (SHADE, SUNLIGHT):
             self.register_theme(theme)
@@ -94,11 +94,12 @@ class StartApp(App[Path | Pastime]):
         choices = (Choice(f"{job.stem}   {job.parent}", job) for job in self._jobs)
         yield VerticalScroll(*choices, can_focus=False)
         yield Static(worded(UserMessage("Name a new job, or give the path of any other.")))
-        yield Horizontal(Input(unused_name(self._folder, date.today())), self._opener)
-        yield self._where
+        yield Horizontal(Input(unused_name(self._folder, date.today())), Button(id="open"))
+        yield Static(id="where", markup=False)
         yield Horizontal(
             Choice(worded(UserMessage("F3 Practise")), Pastime.PRACTICE, id="practice"),
             Choice(worded(UserMessage("F4 Watch the demo")), Pastime.DEMO, id="demo"),
+            Button(worded(UserMessage("F5 Language")), id="language"),
             Choice(worded(UserMessage("^Q Quit")), None, id="quit"),
         )
 
@@ -117,20 +118,31 @@ class StartApp(App[Path | Pastime]):
         return path if typed.strip(" \"'.") else None
 
     def on_input_changed(self) -> None:
-        path = self._named()
-        self._opener.disabled = path is None
+        path, opener = self._named(), self.query_one("#open", Button)
+        opener.disabled = path is None
         words = UserMessage("F2 Open it") if path and path.exists() else UserMessage("F2 New job")
-        self._opener.label = worded(words)
-        self._where.update(str(path or ""))
+        opener.label = worded(words)
+        self.query_one("#where", Static).update(str(path or ""))
 
     def on_input_submitted(self) -> None:
         self.action_open_named()
 
-    def on_button_pressed(self, event: Button.Pressed) -> None:
+    async def on_button_pressed(self, event: Button.Pressed) -> None:
         if isinstance(event.button, Choice):
             self.exit(event.button.answer)
+        elif event.button.id == "language":
+            await self.action_next_language()
         else:
             self.action_open_named()
+
+    async def action_next_language(self) -> None:
+        offered = languages()
+        codes = [other.code for other in offered]
+        remember(offered[(codes.index(language().code) + 1) % len(offered)])
+        typed = self.query_one(Input).value
+        await self.recompose()
+        self.query_one(Input).value = typed
+        self.on_mount()
 
     def action_open_named(self) -> None:
         if path := self._named():

@@ -38,12 +38,17 @@ class Units(Protocol):
 
 @dataclass(frozen=True)
 class Language:
-    """A catalogue of templates, and the marks in a figure. `code` is the language's tag, as in `pt-BR`."""
+    """A catalogue of templates, and the marks in a figure. `code` is the language's tag, as in `pt-BR`.
+
+    Each of `contractions` is a preposition, an article, and the word that they make where the first ends a
+    template's text and the second begins the message that is put there: ("de", "les", "des").
+    """
 
     catalogue: NullTranslations = field(default_factory=NullTranslations)
     decimal_mark: str = "."
     thousands_mark: str = ","
     code: str = "en"
+    contractions: tuple[tuple[str, ...], ...] = ()
 
     def figure(self, text: str) -> str:
         """A figure with a decimal point and no thousands mark, as this language writes it."""
@@ -80,10 +85,21 @@ class _Figure:
         return format(self, "")
 
 
+def _contracted(template: str, name: str, words: str, language: Language) -> tuple[str, str]:
+    """A template and the words of its argument `name`, with a preposition and an article made one."""
+    for preposition, article, both in language.contractions:
+        joint = f" {preposition} {{{name}}}"
+        if words.startswith(f"{article} ") and joint in template and template.count(f"{{{name}}}") == 1:
+            return template.replace(joint, f" {{{name}}}"), both + words.removeprefix(article)
+    return template, words
+
+
 def _filled(template: str, arguments: Mapping[str, object], language: Language) -> str:
     words = dict(arguments)
     for name, argument in arguments.items():
-        if isinstance(argument, Phrase):
+        if language.contractions and isinstance(argument, UserMessage):
+            template, words[name] = _contracted(template, name, argument.worded(language), language)
+        elif isinstance(argument, Phrase):
             words[name] = argument.worded(language)
         elif language is not ENGLISH and isinstance(argument, float | int):
             words[name] = _Figure(argument, language)

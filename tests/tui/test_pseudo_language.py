@@ -29,6 +29,9 @@ class Reversed(NullTranslations):
             r"\{[^}]*\}|([A-Za-z]{2,})", lambda found: found[1][::-1] if found[1] else found[0], message
         )
 
+    def pgettext(self, context, message):
+        return message if "%" in message else self.gettext(message)
+
     def ngettext(self, singular, plural, count):
         return self.gettext(singular if count == 1 else plural)
 

@@ -4,6 +4,8 @@ Each language is one gettext catalogue in this folder, and `choice` says which i
 are for developers: they find the templates in the source and keep the catalogues in step with them.
 """
 
+import unicodedata
+
 from device.model.messages import ENGLISH, Language, Phrase, in_language
 
 _language = ENGLISH
@@ -28,3 +30,13 @@ def worded(text: str | Phrase) -> str:
 def figure(text: str) -> str:
     """A figure that was written with a decimal point and no thousands mark, in the chosen language."""
     return _language.figure(text)
+
+
+def searchable(text: str) -> str:
+    """A message or typed text as a search compares it: worded, and without capitals or accents."""
+    words = worded(text).casefold()
+    if words.isascii():
+        return words
+    return "".join(
+        letter for letter in unicodedata.normalize("NFD", words) if not unicodedata.combining(letter)
+    )

@@ -17,6 +17,9 @@ FOLDER = Path(__file__).parent
 OWN_NAME = ContextMessage("the name of this language, in itself", "English")
 _DECIMAL_MARK = ContextMessage("the mark before a figure's tenths", ".")
 _THOUSANDS_MARK = ContextMessage("the mark after a figure's thousands", ",")
+_CONTRACTIONS = ContextMessage(
+    "prepositions that merge with an article, written as: de les des, à le au", "-"
+)
 _UNTRANSLATED = ("en", "c", "posix")
 
 
@@ -33,7 +36,9 @@ def _read(name: str) -> Language | None:
         return None
     unmarked = Language(catalogue)
     marks = _DECIMAL_MARK.worded(unmarked), _THOUSANDS_MARK.worded(unmarked)
-    return Language(catalogue, *marks, code=name.replace("_", "-"))
+    rules = (tuple(rule.split()) for rule in _CONTRACTIONS.worded(unmarked).split(","))
+    contractions = tuple(rule for rule in rules if len(rule) == 3)
+    return Language(catalogue, *marks, code=name.replace("_", "-"), contractions=contractions)
 
 
 def language_named(name: str) -> Language | None:

@@ -14,7 +14,7 @@ from tui.screens.common.crew import Crew
 from tui.screens.common.page import TABS, Page
 from tui.screens.common.reader import Reader
 from tui.screens.verb_help import SUMMARIES
-from tui.widgets.ink import FAINT, KEY, Text, fit, ink, join, wrapped
+from tui.widgets.ink import FAINT, KEY, Text, fit, ink, join, widest, wrapped
 from tui.widgets.key_bar import key_name
 from tui.widgets.verdicts import MEANINGS
 
@@ -29,13 +29,15 @@ def bindings_of(node: type[DOMNode]) -> list[Binding]:
 
 
 def _key_lines(bindings: Iterable[Binding], width: int) -> list[Text]:
-    lines: list[Text] = []
     rows = {(binding.key_display or binding.key, binding.description): binding for binding in bindings}
-    for binding in (binding for binding in rows.values() if binding.key not in _ONLY_BUTTONS):
-        keys = " ".join(key_name(binding.with_key(key)) for key in binding.key.split(","))
-        lines += wrapped(
-            ink(fit(f" {keys}", _KEY_COLUMN), KEY), binding.tooltip or binding.description, width
-        )
+    listed = [binding for binding in rows.values() if binding.key not in _ONLY_BUTTONS]
+    names = [
+        " ".join(key_name(binding.with_key(key)) for key in binding.key.split(",")) for binding in listed
+    ]
+    column = max(widest(*names) + 2, _KEY_COLUMN)
+    lines: list[Text] = []
+    for keys, binding in zip(names, listed, strict=True):
+        lines += wrapped(ink(fit(f" {keys}", column), KEY), binding.tooltip or binding.description, width)
     return lines
 
 
@@ -65,7 +67,7 @@ def help_reader(crew: Crew) -> Reader:
 
     def lines(view: View, width: int) -> Sequence[Text]:
         meanings = (
-            wrapped(fit(ink(join(" ", word), "bold"), _KEY_COLUMN), text, width)
+            wrapped(fit(ink(join(" ", word), "bold"), widest(*MEANINGS) + 2), text, width)
             for word, text in MEANINGS.items()
         )
         return [

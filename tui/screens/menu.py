@@ -5,7 +5,7 @@ from functools import partial
 
 from msgspec import Struct
 
-from device.model.messages import UserMessage
+from device.model.messages import ContextMessage, UserMessage
 from tui.screens import command_line
 from tui.screens.common import reader
 from tui.screens.common.base import CrewScreen, Dialogue
@@ -16,6 +16,7 @@ from tui.screens.gnss import bases, measuring, receiving
 from tui.screens.help import help_reader
 from tui.screens.instruments import connect, practice, robot, wire
 from tui.screens.job import preparing, settings, setup
+from tui.screens.language import language_question
 from tui.screens.measuring import corrections, diagnosis, sights, undoing
 from tui.screens.office import files
 from tui.screens.stakeout import stake_list
@@ -189,7 +190,7 @@ TASKS = {
         UserMessage("Code list"), UserMessage("codes that complete as you type"), preparing.codes_form
     ),
     "setup": Task(
-        UserMessage("Setup"),
+        ContextMessage("the act", "Setup"),
         UserMessage("F4  a known point, a free station or the foresight"),
         works=setup.begin_setup,
     ),
@@ -267,6 +268,9 @@ TASKS = {
         UserMessage("Sunlight theme"),
         UserMessage("^T  black on white, on or off"),
         does="app.toggle_sunlight",
+    ),
+    "language": Task(
+        UserMessage("Language"), UserMessage("of the screen, the commands and the report"), language_question
     ),
     "help": Task(UserMessage("Help"), UserMessage("F1  keys, verdicts and the crew language"), help_reader),
     "pages": Task(UserMessage("Pages"), UserMessage("F7 F8  turn to another page"), _pages),

@@ -15,12 +15,14 @@ from device.model.book import Baseline, Book, Change, Constraint, Occupation, Ro
 from device.model.commands import Plumb
 from device.model.fixes import FIX_WORDS
 from device.model.levelling import LevelledRise, StaffReading
-from device.model.messages import CrewLine, Figure, PluralMessage, Sentences, UserMessage
+from device.model.messages import ContextMessage, CrewLine, Figure, PluralMessage, Sentences, UserMessage
+from device.model.stored_text import StoredText
 from device.model.units import Units
-from device.model.verdict import Verdict
+from device.model.verdict import Verdict, word_for
 from device.survey.results import Position
-from tui.locale import worded
-from tui.widgets.ink import BAD, FAINT, KEY, Text, clock_time, columns, ink, join
+from tui.locale import figure, worded
+from tui.widgets.ink import BAD, FAINT, KEY, Text, clock_time, columns, ink, join, tested_width, widest
+from tui.widgets.option_words import option_word
 from tui.widgets.verdicts import axis_names, coordinates, current_word, point_verdict
 
 Booked = Shot | Occupation | Baseline | Sighting | Constraint | StaffReading | LevelledRise
@@ -31,7 +33,17 @@ ROLES: dict[Role, str] = {
     "remote": UserMessage("remote"),
     "staked": UserMessage("staked"),
 }
-_DROPPED, _CONTROL = UserMessage("dropped"), UserMessage("control")
+_DROPPED, _CONTROL = UserMessage("dropped"), ContextMessage("a kind of point", "control")
+_DROPPED_BRIEFLY = ContextMessage("a dropped shot, in a verdict's column", "drop")
+_CLOCKS = {
+    clock.template: clock
+    for clock in (
+        ContextMessage("a clock", "computer"),
+        ContextMessage("a clock", "receiver"),
+        ContextMessage("a clock", "typed"),
+    )
+}
+_DAY_AND_TIME = ContextMessage("a pattern for strftime, whose %b is always English", "%d %b %H:%M:%S")
 
 
 class Listing(Struct, frozen=True):
@@ -93,9 +105,9 @@ def _described(
             return given.name if isinstance(given, Plumb) else given.end, line
     star = record.star
     when = time.strftime("%H:%M:%S", time.gmtime(star.utc or 0))
-    use = UserMessage("azimuth") if star.use == "azimuth" else UserMessage("altitude")
-    return star.body, UserMessage(
-        "timed for {use} at {when} UTC by the {clock} clock", use=use, when=when, clock=star.clock
+    use, clock = option_word(star.use, "use"), _CLOCKS.get(star.clock, star.clock)
+    return option_word(star.body), UserMessage(
+        "timed for {use} at {when} UTC by the {clock} clock", use=use, when=when, clock=clock
     )
 
 
@@ -114,8 +126,9 @@ def _mark(view: View, record: Booked) -> Text:
 def _record_row(view: View, record: Setup | Booked | None, width: int) -> Text:
     book, units = view.book, view.book.settings.units
     angle = -len(units.angle(6.0))
-    spare = max(width - 35 + 2 * angle, 12)
-    widths = (-5, 1, min(spare // 2, 24), angle, angle, -9, -6, min(spare - spare // 2, 30), 4)
+    marks = max(tested_width(), widest(_DROPPED_BRIEFLY))
+    spare = max(width - 31 - marks + 2 * angle, 12)
+    widths = (-5, 1, min(spare // 2, 24), angle, angle, -9, -6, min(spare - spare // 2, 30), marks)
     if record is None:
         return columns(
             (
@@ -141,7 +154,7 @@ def _record_row(view: View, record: Setup | Booked | None, width: int) -> Text:
             KEY,
         )
     changed = "*" if any(record.id in change.ids for change in book.changes) else ""
-    mark = UserMessage("drop") if record.dropped else _mark(view, record)
+    mark = _DROPPED_BRIEFLY if record.dropped else _mark(view, record)
     if isinstance(record, Shot):
         distance = record.slope or record.horizontal
         figures = (
@@ -153,16 +166,18 @@ def _record_row(view: View, record: Setup | Booked | None, width: int) -> Text:
         row = columns((str(record.id), changed, record.target, *figures, record.code, mark), widths)
     else:
         rest = sum(abs(room) + 1 for room in widths[3:-1]) - 1
-        row = columns((record.id, changed, *_described(book, record), mark), (*widths[:3], rest, 4))
+        row = columns((record.id, changed, *_described(book, record), mark), (*widths[:3], rest, marks))
     return ink(row, f"strike {FAINT}") if record.dropped else row
 
 
 def _record_words(record: Setup | Booked) -> str:
     match record:
         case Setup():
-            return f"setup {record.station}"
+            return f"setup {worded(UserMessage('Setup'))} {record.station}"
         case Shot():
-            words = f"{record.target} {record.code} {record.role} @{record.station}"
+            words = (
+                f"{record.target} {record.code} {record.role} {worded(ROLES[record.role])} @{record.station}"
+            )
         case Occupation():
             words = f"{record.name} {record.code} gnss"
         case Baseline():
@@ -201,19 +216,19 @@ def _shot_facts(shot: Shot, units: Units) -> list[str]:
     offsets = {
         UserMessage("along"): shot.along,
         UserMessage("across"): shot.across,
-        UserMessage("up"): shot.up,
+        ContextMessage("an offset", "up"): shot.up,
     }
     return [
         ROLES[shot.role],
         _applied(prism, "mm", whole, instrument, 1000 * shot.added_constant),
         _applied(UserMessage("air"), "ppm", shot.ppm, shot.edm_ppm, shot.added_ppm),
-        *shot.flags,
-        *(Sentences(way, units.length(size)) for way, size in offsets.items() if size),
+        *map(StoredText, shot.flags),
+        *(Sentences(way, figure(units.length(size))) for way, size in offsets.items() if size),
     ]
 
 
 def _change_line(change: Change) -> Content:
-    return join(ink(clock_time(change.time, "%d %b %H:%M:%S"), FAINT), change.text, gap="  ")
+    return join(ink(clock_time(change.time, worded(_DAY_AND_TIME)), FAINT), change.text, gap="  ")
 
 
 def _record_details(view: View, record: Setup | Booked) -> list[Text]:
@@ -235,15 +250,16 @@ def _record_details(view: View, record: Setup | Booked) -> list[Text]:
 
 def _point_row(view: View, point: Position | None, width: int) -> Text:
     units, style = view.book.settings.units, view.book.settings.style
-    spare = max(width - 58, 12)
-    widths = (min(spare // 2, 24), -12, -12, -9, min(spare - spare // 2, 30), 9, 9)
+    verdicts = widest(word_for(Verdict.UNCHECKED), _CONTROL)
+    spare = max(width - 40 - 2 * verdicts, 12)
+    widths = (min(spare // 2, 24), -12, -12, -9, min(spare - spare // 2, 30), verdicts, verdicts)
     if point is None:
         titles = (
             UserMessage("name"),
             *axis_names(style),
             UserMessage("code"),
-            UserMessage("plan"),
-            UserMessage("height"),
+            ContextMessage("a point's two verdicts", "plan"),
+            ContextMessage("a point's two verdicts", "height"),
         )
         return columns(titles, widths)
     figures = (
@@ -269,7 +285,9 @@ LISTINGS = (
         UserMessage("Points"),
         lambda view: list(view.assessment.points.values()),
         _point_row,
-        lambda point: f"{point.name} {point.code} {worded(_CONTROL) if point.control else point.verdict}",
+        lambda point: (
+            f"{point.name} {point.code} {worded(_CONTROL if point.control else word_for(point.verdict))}"
+        ),
         _point_details,
     ),
     Listing(

@@ -9,7 +9,7 @@ from textual.content import Content
 
 from device.model.book import Settings
 from device.survey.stake_results import Direction, Move
-from tui.locale import worded
+from tui.locale import figure, worded
 from tui.widgets.canvas import Canvas
 from tui.widgets.figures import HEIGHT, large
 from tui.widgets.ink import FAINT, KEY, Text, fit, ink, join, stack
@@ -36,16 +36,18 @@ class Call(NamedTuple):
     def of(cls, move: Move, settings: Settings) -> "Call":
         """A move in the job's style."""
         units = settings.units
-        figure = move.figure(units) if move.angular else settings.style.length(move.size, units)
-        return cls(move.direction.label, figure, _ARROWS[move.direction])
+        size = move.figure(units) if move.angular else settings.style.length(move.size, units)
+        return cls(move.direction.label, size, _ARROWS[move.direction])
 
     def title(self) -> Content:
         """On one line."""
-        return join(ink(join(self.arrow, worded(self.word).upper(), gap=" "), KEY), self.figure, gap="  ")
+        return join(
+            ink(join(self.arrow, worded(self.word).upper(), gap=" "), KEY), figure(self.figure), gap="  "
+        )
 
 
 def _cell(call: Call, width: int, height: int, style: str) -> list[Content]:
-    drawn = [ink(line, style) for line in large(call.figure, width - 3, height - 1).split()]
+    drawn = [ink(line, style) for line in large(figure(call.figure), width - 3, height - 1).split()]
     lines = [call.title(), *(drawn if len(drawn) > 1 else ())]
     return [fit(join(" ", line), width) for line in lines] + [fit("", width)] * (height - len(lines))
 

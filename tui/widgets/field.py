@@ -6,16 +6,20 @@ from typing import ClassVar, Literal
 
 from msgspec import Struct
 from rich.highlighter import Highlighter
+from rich.segment import Segment
 from rich.text import Text as RichText
 from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.message import Message
+from textual.strip import Strip
 from textual.widgets import Input
 from textual.widgets.input import Selection
 
 from device.model.messages import UserMessage
 from device.model.text import printable
+from tui.locale import figure, searchable, worded
 from tui.widgets.ink import FAINT, KEY, ink, join
+from tui.widgets.option_words import option_word
 
 Completion = Literal["listed", "completed", "chosen"]
 """How options serve: they are only listed; typing completes to one; or the value can only be one of them."""
@@ -40,13 +44,32 @@ class Ask(Struct, frozen=True):
     """The values that the pad offers first, in place of the options."""
     on_map: bool = False
     """It names a point, which can be picked from the map."""
+    figure: bool | None = None
+    """Whether it holds a figure, where its having a unit or not does not tell."""
+
+    @property
+    def holds_a_figure(self) -> bool:
+        """Whether its decimal point is shown as the language's mark."""
+        return bool(self.unit) if self.figure is None else self.figure
+
+    def word_for(self, value: str) -> str:
+        """What stands for a value on the screen. Names and codes are the crew's own, and stay."""
+        of_ours = self.completion == "chosen" or (
+            self.completion == "completed" and isinstance(self.options, Mapping)
+        )
+        return option_word(value, self.key) if of_ours else value
 
 
 class _Harmless(Highlighter):
-    """Draws each control character as a mark of the same length, and leaves the value as it is."""
+    """Draws each control character, and a figure's point, as another mark. The value stays as it is."""
+
+    def __init__(self, *, of_a_figure: bool) -> None:
+        self._of_a_figure = of_a_figure
 
     def __call__(self, text: str | RichText) -> RichText:
         plain = "".join(letter if printable(letter) == letter else "\ufffd" for letter in str(text))
+        if self._of_a_figure and ".." not in plain:  # 1..3 is a bearing between two points
+            plain = figure(plain)
         return RichText(plain, no_wrap=True, overflow="ignore", end="")
 
     def highlight(self, text: RichText) -> None:
@@ -54,7 +77,11 @@ class _Harmless(Highlighter):
 
 
 class Field(Input):
-    """What it shows is what is stored: a completion is written into the value, and Backspace takes it out."""
+    """What it shows is what is stored: a completion is written into the value, and Backspace takes it out.
+
+    The value is the crew language's, whatever the language of the screen. Only its drawing takes the decimal
+    mark and the option's word, so that no form can store something else in another language.
+    """
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("pageup", "step(-1)", UserMessage("Previous in the field's list"), show=False),
@@ -69,8 +96,9 @@ class Field(Input):
             self.field = field
 
     def __init__(self, ask: Ask) -> None:
+        drawing = _Harmless(of_a_figure=ask.holds_a_figure)
         # Input would validate each value, though it has no validator, and restyle itself for the outcome.
-        super().__init__(password=ask.secret, highlighter=_Harmless(), id=ask.key, validate_on=())
+        super().__init__(password=ask.secret, highlighter=drawing, id=ask.key, validate_on=())
         self.cursor_blink = False  # a blink would repaint twice a second all day
         self.ask = ask
         self.options = ask.options
@@ -78,6 +106,17 @@ class Field(Input):
         self.edits = 0
         """How often the crew has changed it. Typing a value over itself counts too."""
         self._typed = ""
+        self._spelt = ""
+        """What has been typed of an option's word, where that is not the option itself."""
+
+    def render_line(self, y: int) -> Strip:
+        word = worded(self.ask.word_for(self.value))
+        whole = self.ask.completion == "chosen" or sorted(self.selection) == [0, len(self.value)]
+        if y or word == self.value or (self.has_focus and not whole):
+            return super().render_line(y)
+        style = self.get_component_rich_style("input--selection") if self.has_focus else None
+        drawn = Strip([Segment(word, style)]).adjust_cell_length(self.scrollable_content_region.width)
+        return drawn.apply_style(self.rich_style)
 
     def on_click(self) -> None:
         self.post_message(self.Clicked(self))
@@ -91,7 +130,7 @@ class Field(Input):
 
     def put(self, value: str) -> None:
         """Set the value, so that typing replaces it."""
-        self._typed = ""
+        self._typed = self._spelt = ""
         self.value = value
         self.selection = Selection(0, len(value))
 
@@ -105,11 +144,29 @@ class Field(Input):
         typed = self._typed.casefold() if self.value.casefold().startswith(self._typed.casefold()) else ""
         return [option for option in self.options if option.casefold().startswith(typed)]
 
+    def _take_by_word(self, typed: str, *, whole: bool) -> bool:
+        """Take the option whose word in the crew's language begins with `typed`, or is the `whole` of it."""
+        wanted = searchable(typed)
+        for option in self.options:
+            word = searchable(self.ask.word_for(option))
+            if word != option.casefold() and (word == wanted if whole else word.startswith(wanted)):
+                self.put(option)
+                self._spelt = typed
+                return True
+        return False
+
     def replace(self, text: str, start: int, end: int) -> None:
-        before = self.value
+        before, spelt, self._spelt = self.value, self._spelt, ""
         self.edits += 1
+        if self.ask.completion == "chosen" and text:
+            if self._take_by_word(spelt + text, whole=False):
+                return
+            if spelt:  # the typing may go on as the option itself, which the crew knows from scripts
+                text, start, end = text if text == " " else spelt + text, 0, len(self.value)
         super().replace(text, start, end)
         self._typed = self.value
+        if self.ask.completion == "completed" and self._take_by_word(self.value, whole=True):
+            return
         if self.ask.completion == "listed" or (self.ask.completion == "completed" and not text):
             return
         found = self.matches() if self.cursor_at_end and text else []
@@ -128,6 +185,7 @@ class Field(Input):
         if found:
             place = found.index(self.value) + by if self.value in found else min(by, 0)
             self.edits += 1
+            self._spelt = ""
             self.value = found[place % len(found)]
             self.selection = Selection(0, len(self.value))
 
@@ -151,5 +209,8 @@ class Field(Input):
     def listing(self, most: int) -> Content:
         """The first options that match, with the present one marked."""
         found = self.options if self.ask.completion == "chosen" else self.matches()
-        shown = (ink(option, KEY if option == self.value else FAINT) for option in islice(found, most))
+        shown = (
+            ink(self.ask.word_for(option), KEY if option == self.value else FAINT)
+            for option in islice(found, most)
+        )
         return join(*shown, gap="  ")

@@ -12,6 +12,7 @@ _SHAPES = (
 )
 _GLYPHS = {character: [row.split()[index] for row in _SHAPES] for index, character in enumerate(_ORDER)}
 _GLYPHS |= {".": list("....#"), "°": ["##", "##", "..", "..", ".."], "'": list("##...")}
+_GLYPHS[","] = ["..", "..", "..", ".#", "#."]
 _GLYPHS['"'] = ["#.#", "#.#", "...", "...", "..."]
 
 HEIGHT = len(_SHAPES)

@@ -10,9 +10,10 @@ from collections.abc import Iterable, Sequence
 
 from textual.content import Content
 
+from device.model.messages import ENGLISH, ContextMessage
 from device.model.text import printable
 from device.model.verdict import Verdict, word_for
-from tui.locale import worded
+from tui.locale import figure, language, worded
 
 FAINT = "$faint"
 KEY = "bold $primary"
@@ -23,7 +24,12 @@ BAD = "bold $error"
 _STYLES = {Verdict.UNCHECKED: FAINT, Verdict.PASS: GOOD, Verdict.WARN: DOUBTFUL, Verdict.FAIL: BAD}
 _BADGES = {Verdict.UNCHECKED: FAINT, Verdict.PASS: GOOD, Verdict.WARN: "$warning", Verdict.FAIL: "$error"}
 
-_KEY_NAMES = re.compile(r"\bF\d\d?\b|\^[A-Z]\b|\bEsc\b|\bEnter\b|[↑↓←→]")
+ESCAPE, ENTER = ContextMessage("a key", "Esc"), ContextMessage("a key", "Enter")
+_KEY_NAMES = r"\bF\d\d?\b|\^[A-Z]\b|[↑↓←→]"
+_BINDING_SPACE = re.compile(r" (?=[:;?!%»](?:[ ,.)]|$))|(?<=«) |(?<=\d) (?=\d{3}\b)")
+"""Some languages set a space before a sign, or after a figure's thousands. No line may end there."""
+_NO_SPACE = "\ufdd0"
+"""It stands for such a space while lines are folded, since Textual folds at a no-break space too."""
 
 Text = str | Content
 """Plain text, or text that has been styled here."""
@@ -65,7 +71,18 @@ def badge(text: str, verdict: Verdict, *, partly: bool = False) -> Content:
 
 def keyed(message: str) -> Content:
     """A sentence in which the names of keys stand out."""
-    return ink(message).highlight_regex(_KEY_NAMES, style=KEY)
+    named = "|".join(re.escape(worded(key)) for key in (ESCAPE, ENTER))
+    return ink(message).highlight_regex(rf"{_KEY_NAMES}|\b(?:{named})\b", style=KEY)
+
+
+def widest(*texts: Text) -> int:
+    """The cells that a column needs for any of these, in the crew's language."""
+    return max(ink(text).cell_length for text in texts)
+
+
+def tested_width() -> int:
+    """The cells that a column needs for the verdict on something that has been tested."""
+    return widest(*map(word_for, (Verdict.PASS, Verdict.WARN, Verdict.FAIL)))
 
 
 def fit(text: Text, width: int) -> Content:
@@ -74,17 +91,32 @@ def fit(text: Text, width: int) -> Content:
 
 
 def columns(cells: Sequence[Text], widths: Sequence[int]) -> Content:
-    """A table's row. A negative width sets a figure to the right; it overflows rather than lose a digit."""
+    """A table's row.
+
+    A negative width sets a figure to the right, with the language's decimal mark. It overflows rather than
+    lose a digit.
+    """
     placed = []
-    for cell, width in zip(map(ink, cells), widths, strict=True):
-        placed.append(fit(cell, width) if width >= 0 else cell.pad_left(max(0, -width - cell.cell_length)))
+    for cell, width in zip(cells, widths, strict=True):
+        if width >= 0:
+            placed.append(fit(cell, width))
+        else:
+            shown = ink(figure(cell) if type(cell) is str else cell)
+            placed.append(shown.pad_left(max(0, -width - shown.cell_length)))
     return Content(" ").join(placed)
+
+
+def _folded(text: Content, width: int) -> list[Content]:
+    if language() is ENGLISH:
+        return text.wrap(width)
+    bound = Content(_BINDING_SPACE.sub(_NO_SPACE, text.plain), list(text.spans))
+    return [Content(line.plain.replace(_NO_SPACE, " "), list(line.spans)) for line in bound.wrap(width)]
 
 
 def wrapped(lead: Text, text: Text, width: int) -> list[Content]:
     """`text` folded to `width`, hanging beside `lead`."""
     first = ink(lead)
-    lines = ink(text).wrap(max(width - first.cell_length, 8)) or [Content()]
+    lines = _folded(ink(text), max(width - first.cell_length, 8)) or [Content()]
     return [first + lines[0].rstrip(), *(line.rstrip().pad_left(first.cell_length) for line in lines[1:])]
 
 

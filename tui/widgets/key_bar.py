@@ -7,15 +7,22 @@ from textual import events
 from textual.binding import Binding
 from textual.content import Content
 
+from device.model.messages import ContextMessage
+from tui.locale import worded
 from tui.widgets.buttons import FINGER_ROWS, Button, Buttons, Tapped, Work
-from tui.widgets.ink import KEY, ink, join
+from tui.widgets.ink import ENTER, ESCAPE, KEY, ink, join
 
 FOR_A_FINGER, FOR_THE_KEYS = "finger", "keys"
 _NAMES = {
-    "escape": "Esc",
-    "pageup": "PgUp",
-    "pagedown": "PgDn",
-    "delete": "Del",
+    "escape": ESCAPE,
+    "enter": ENTER,
+    "tab": ContextMessage("a key", "Tab"),
+    "shift": ContextMessage("a key", "Shift"),
+    "home": ContextMessage("a key", "Home"),
+    "end": ContextMessage("a key", "End"),
+    "pageup": ContextMessage("a key", "PgUp"),
+    "pagedown": ContextMessage("a key", "PgDn"),
+    "delete": ContextMessage("a key", "Del"),
     "up": "↑",
     "down": "↓",
     "left": "←",
@@ -27,13 +34,17 @@ _NAMES = {
 }
 
 
+def name_of_key(key: str) -> str:
+    """What is printed on a key, from Textual's name for it."""
+    return worded(_NAMES.get(key, key.title()))
+
+
 def key_name(binding: Binding) -> str:
     """A key as the screen writes it: F2, ^Q, Esc."""
-    key = binding.key.split(",")[0]
-    modifier, _, key = key.rpartition("+")
-    return binding.key_display or {"": "", "ctrl": "^"}.get(modifier, f"{modifier.title()}-") + _NAMES.get(
-        key, key.title()
-    )
+    if binding.key_display:
+        return worded(binding.key_display)
+    modifier, _, key = binding.key.split(",")[0].rpartition("+")
+    return {"": "", "ctrl": "^"}.get(modifier, f"{name_of_key(modifier)}-") + name_of_key(key)
 
 
 def _order(binding: Binding) -> tuple[int, int]:
@@ -76,6 +87,8 @@ class KeyBar(Buttons):
             self._rows = [[Button(key.description, self._pressing(key), key_name(key)) for key in shown]]
             return self._draw(width, height)
         labels = [join(ink(key_name(binding), KEY), binding.description, gap=" ") for binding in shown]
+        if sum(label.cell_length + 1 for label in labels) > width and shown[-1].key == "ctrl+q":
+            del labels[-1], shown[-1]  # the help and the menu name it too
         gap = 2 if sum(label.cell_length + 2 for label in labels) <= width else 1
         self._ends = list(zip(accumulate(label.cell_length + gap for label in labels), shown, strict=True))
         return join(" ", join(*labels, gap=" " * gap))

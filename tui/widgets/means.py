@@ -6,6 +6,7 @@ from device.control.view import View
 from device.model.messages import Sentences, UserMessage
 from device.model.units import Units
 from device.survey.results import RoundsResult, SightMean
+from tui.locale import figure, language
 from tui.widgets.ink import FAINT, Text, columns, ink, join
 from tui.widgets.verdicts import current_word
 
@@ -16,8 +17,10 @@ def errors_in_words(rounds: RoundsResult, units: Units) -> str:
     """Collimation and index error, as far as two faces have shown them."""
     errors = {UserMessage("Collimation"): rounds.collimation, UserMessage("index error"): rounds.index}
     known = ((name, error) for name, error in errors.items() if error is not None)
-    said = (Sentences(name, units.fine_angle(error, "+"), units.fine_angle_unit) for name, error in known)
-    return Sentences(*said, separator=", ")
+    said = (
+        Sentences(name, figure(units.fine_angle(error, "+")), units.fine_angle_unit) for name, error in known
+    )
+    return Sentences(*said, separator=language().between_figures)
 
 
 def _row(mean: SightMean, units: Units) -> Text:

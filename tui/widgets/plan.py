@@ -14,6 +14,7 @@ from device.model.units import Units
 from device.model.verdict import Verdict
 from device.survey.results import Assessment, Position
 from device.survey.stakeout import describe, set_out
+from tui.locale import figure, worded
 from tui.maps import Place, place_of, round_figure
 from tui.widgets.canvas import Canvas, Dot
 from tui.widgets.ink import BAD, DOUBTFUL, FAINT, KEY, verdict_style
@@ -162,7 +163,7 @@ def _latest(book: Book, assessment: Assessment, places: Mapping[str, Place]) -> 
 def _scale_bar(canvas: Canvas, view: Viewport, units: Units) -> None:
     length = round_figure(view.scale * max(canvas.width / 4, 12) / units.metres)
     cells = round(length * units.metres / view.scale / 2)
-    text = f"{length:g} {units.lengths} ├{'─' * (cells - 1)}┤"
+    text = figure(f"{length:g}") + f" {units.lengths} ├{'─' * (cells - 1)}┤"
     canvas.write(canvas.columns - len(text), canvas.rows - 1, text, FAINT)
 
 
@@ -190,7 +191,8 @@ def draw(
     """The drawing as seen through `view`, or the whole of it."""
     canvas = Canvas(columns, rows)
     if not (picture.marks or picture.detail or picture.designs):
-        canvas.write(max(0, columns // 2 - 7), rows // 2, UserMessage("No points yet"), FAINT)
+        empty = worded(UserMessage("No points yet"))
+        canvas.write(max(0, (columns - len(empty) - 1) // 2), rows // 2, empty, FAINT)
         return canvas.content()
     view = view or Viewport.around(picture.places, columns, rows)
     for start, end in picture.sights:

@@ -18,6 +18,7 @@ from tui.maps import Place
 from tui.widgets.aside import aside
 from tui.widgets.buttons import Button
 from tui.widgets.ink import KEY
+from tui.widgets.key_bar import name_of_key
 from tui.widgets.panel import Panel
 from tui.widgets.plan import STAKE, Drawing, Mark, Viewport, draw, drawing
 
@@ -122,8 +123,8 @@ class MapView(PlanView, can_focus=True):
         return [
             Button(UserMessage("Zoom in"), partial(self.action_zoom, -1), "+"),
             Button(UserMessage("Zoom out"), partial(self.action_zoom, 1), "-"),
-            Button(UserMessage("All"), self.action_whole, "Home"),
-            Button(UserMessage("Latest"), self.action_latest, "End"),
+            Button(UserMessage("All"), self.action_whole, name_of_key("home")),
+            Button(UserMessage("Latest"), self.action_latest, name_of_key("end")),
         ]
 
     def _nearest(self, place: Place, reach: float) -> str | None:

@@ -7,11 +7,15 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 from textual.content import Content
 
+from device.model.messages import ContextMessage
+from tui.locale import worded
 from tui.widgets.canvas import Canvas, Dot
 from tui.widgets.ink import FAINT
 
 if TYPE_CHECKING:
     from device.gnss.plan import Plan
+
+_COMPASS = ContextMessage("the letters of north, east, south and west", "NESW")
 
 
 class Body(Struct, frozen=True):
@@ -43,7 +47,7 @@ def sky_plot(bodies: Iterable[Body], columns: int, rows: int) -> Content:
         column = max(0, min(int(at[0]) // 2 - len(body.name) // 2, columns - len(body.name)))
         if not canvas.write(column, int(at[1]) // 4, body.name, body.style):
             canvas.dot(at, body.style)
-    for quarter, letter in enumerate("NESW"):
+    for quarter, letter in enumerate(worded(_COMPASS)):
         canvas.mark(place(quarter * math.pi / 2, 0.0), letter, FAINT)
     return canvas.content()
 

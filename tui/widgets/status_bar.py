@@ -6,7 +6,9 @@ from device.control.view import Connection, View
 from device.model.messages import Length, UserMessage
 from device.model.purposes import PURPOSES
 from device.model.stations import LockState, RobotStatus
+from tui.locale import figure
 from tui.widgets.ink import BAD, DOUBTFUL, FAINT, GOOD, fit, ink, join, verdict_style
+from tui.widgets.option_words import option_word
 
 _LOCK_WORDS = {
     LockState.LOCKED: (UserMessage("LOCKED"), GOOD),
@@ -56,10 +58,12 @@ def _receiver(view: View, *, brief: bool) -> Content:
 def _purpose(view: View, *, brief: bool) -> Content:
     purpose = view.book.settings.aim
     if brief or purpose.limit is None or purpose.name not in PURPOSES:
-        return ink(purpose.name, FAINT)
+        return ink(option_word(purpose.name) if purpose.name in PURPOSES else figure(purpose.name), FAINT)
     return ink(
         UserMessage(
-            "{purpose} ({limit})", purpose=purpose.name, limit=Length(purpose.limit, view.book.settings.units)
+            "{purpose} ({limit})",
+            purpose=option_word(purpose.name),
+            limit=Length(purpose.limit, view.book.settings.units),
         ),
         FAINT,
     )

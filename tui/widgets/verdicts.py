@@ -7,11 +7,12 @@ from textual.content import Content
 from device.control.view import View
 from device.language.parser import spell
 from device.model.book import Settings, Shot
-from device.model.messages import CrewLine, Length, Sentences, UserMessage
+from device.model.messages import ContextMessage, CrewLine, Length, Sentences, UserMessage
 from device.model.style import Style
 from device.model.units import Units
 from device.model.verdict import PARTLY_CHECKED, STORED, Check, Verdict, is_bad, word_for
 from device.survey.results import Position, Suspect
+from tui.locale import figure
 from tui.widgets.ink import BAD, FAINT, Text, badge, fit, ink, join, keyed, word, wrapped
 
 MEANINGS = {
@@ -39,8 +40,18 @@ def point_verdict(view: View, position: Position) -> Content:
     """The verdicts on a point's plan and height, each with the 95 % figure that goes with it."""
     units, parts = view.book.settings.units, []
     for label, value, verdict, spread in (
-        (UserMessage("plan"), position.e, position.plan_verdict, position.plan_95),
-        (UserMessage("height"), position.h, position.height_verdict, position.height_95),
+        (
+            ContextMessage("a point's two verdicts", "plan"),
+            position.e,
+            position.plan_verdict,
+            position.plan_95,
+        ),
+        (
+            ContextMessage("a point's two verdicts", "height"),
+            position.h,
+            position.height_verdict,
+            position.height_95,
+        ),
     ):
         if value is not None:
             within = UserMessage("within {size}", size=Length(spread, units)) if spread else ""
@@ -71,8 +82,8 @@ def coordinates(position: Position, settings: Settings, *, sigmas: bool = True, 
     parts: list[Text] = []
     for axis, (value, sigma) in zip(axis_names(style), (*plan, (position.h, position.sigma_h)), strict=True):
         if value is not None:
-            spread = ink(f"±{units.fine_length(sigma)}", FAINT) if sigma and sigmas else ""
-            parts.append(join(ink(axis, FAINT), " ", style.length(value, units), spread))
+            spread = ink(figure(f"±{units.fine_length(sigma)}"), FAINT) if sigma and sigmas else ""
+            parts.append(join(ink(axis, FAINT), " ", figure(style.length(value, units)), spread))
     if position.verdict is Verdict.FAIL:
         return ink(f"✗ {join(*parts, gap=' ').plain}", BAD)
     return join(*parts, gap=gap)

@@ -9,8 +9,9 @@ from device.control.view import View
 from device.job.linework import LINE_CODES, without_line_codes
 from device.model.book import Book, Settings
 from device.model.commands import Polar
-from device.model.messages import UserMessage
+from device.model.messages import ContextMessage, UserMessage
 from device.model.profiles import Catalogue
+from device.model.stored_text import StoredText
 from device.model.units import Units
 from tui.widgets.field import Ask
 
@@ -98,7 +99,11 @@ def place(settings: Settings, e: float | None, n: float | None, h: float | None,
     plan = style.in_order(
         length("e", UserMessage("East"), units, e), length("n", UserMessage("North"), units, n)
     )
-    height = UserMessage("Elevation") if style.words == "rod" else UserMessage("Height")
+    height = (
+        ContextMessage("of a point", "Elevation")
+        if style.words == "rod"
+        else ContextMessage("of a point", "Height")
+    )
     return [*plan, length("h", height, units, h, hint)]
 
 
@@ -114,7 +119,7 @@ def pole_height(book: Book, metres: float | None, *, brief: bool = False) -> Ask
     if book.settings.style.words == "rod":
         label = UserMessage("Rod") if brief else UserMessage("Rod height")
     else:
-        label = UserMessage("Height") if brief else UserMessage("Target height")
+        label = ContextMessage("of the pole", "Height") if brief else UserMessage("Target height")
     heights = list(dict.fromkeys(shot.ht for shot in book.shots[:-200:-1] if shot.ht is not None))
     recent = [_exactly(height, book.settings) for height in heights[:4]]
     value = "" if metres is None else _exactly(metres, book.settings)
@@ -132,25 +137,27 @@ def code(book: Book, value: str | None = None) -> Ask:
 def prism(catalogue: Catalogue, name: str | None) -> Ask:
     """A prism by name, or its absolute constant."""
     prisms = {
-        key: UserMessage("{title}: {constant:+.1f} mm", title=model.title, constant=model.constant_mm)
+        key: UserMessage(
+            "{title}: {constant:+.1f} mm", title=StoredText(model.title), constant=model.constant_mm
+        )
         for key, model in catalogue.prisms.items()
     }
     options = {"none": UserMessage("The distance stands as the instrument gives it"), **prisms}
     return Ask("prism", UserMessage("Prism"), name or "none", options=options, completion="completed")
 
 
-def bodies() -> list[str]:
-    """The Sun and the stars that have names."""
+def bodies() -> dict[str, str]:
+    """The Sun and the stars that have names, as options that need no description."""
     from device.astro.names import HIP_BY_NAME
 
-    return ["Sun", *HIP_BY_NAME]
+    return dict.fromkeys(("Sun", *HIP_BY_NAME), "")
 
 
 def reading(units: Units, *, distance: bool) -> list[Ask]:
     """The readings of a typed shot."""
     asks = [
         angle("hz", UserMessage("Horizontal"), units),
-        angle("v", UserMessage("Zenith"), units, hint=UserMessage("It tells the face.")),
+        angle("v", ContextMessage("a reading", "Zenith"), units, hint=UserMessage("It tells the face.")),
     ]
     if distance:
         level = length(

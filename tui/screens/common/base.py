@@ -14,7 +14,7 @@ from textual.widget import Widget
 
 from device.control.view import View
 from device.model.errors import InputError, TribrachError
-from device.model.messages import UserMessage
+from device.model.messages import ContextMessage, UserMessage
 from tui.screens.common.crew import Crew
 from tui.textual_compat import QuickScreen
 from tui.widgets.ink import ink, sentence
@@ -91,7 +91,7 @@ class Dialogue(CrewScreen, ModalScreen[None]):
     """A framed window over the page, which Esc closes."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("escape", "back", UserMessage("Back")),
+        Binding("escape", "back", ContextMessage("leave a dialogue", "Back")),
         Binding("ctrl+q", "app.quit", UserMessage("Quit"), id=FOR_THE_KEYS),
     ]
     LEAVES_THE_CURSOR: ClassVar[bool] = False

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from device.model.errors import InputError, TribrachError
 from device.model.messages import UserMessage
+from device.model.os_errors import os_cause
 from tui.locale import worded
 from tui.screens.common.base import CrewScreen
 from tui.screens.common.crew import Crew
@@ -37,8 +38,9 @@ def _listing(folder: Path, *, files: bool) -> dict[str, str]:
                         "{size:,} kB", size=max(1, round(entry.stat().st_size / 1000))
                     )
     except (OSError, ValueError) as error:
+        cause = os_cause(error) if isinstance(error, OSError) else error
         raise InputError(
-            UserMessage("the folder cannot be read: {error}", error=getattr(error, "strerror", error)),
+            UserMessage("the folder cannot be read: {error}", error=cause),
             file=folder,
         ) from None
     ordered = (sorted(group.items(), key=lambda item: item[0].casefold()) for group in (plain, folders))

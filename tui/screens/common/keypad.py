@@ -1,6 +1,6 @@
 """Filling a field by taps: a number pad, letters, the field's list and the map."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import islice
 from typing import ClassVar
@@ -10,6 +10,7 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
 from device.model.messages import UserMessage
+from tui.locale import figure
 from tui.screens.common.base import Dialogue
 from tui.screens.common.crew import Crew
 from tui.screens.common.file_picker import FilePicker, typed_path
@@ -45,7 +46,11 @@ def list_for(crew: Crew, field: Field) -> Dialogue:
         files = field.ask.path == "file"
         start = crew.folder if files else typed_path(field.value, crew.folder)
         return FilePicker(crew, field.ask.label, start, take, files=files)
-    return Picker(crew, field.ask.label, field.options, take)
+    # An option's word is equal to the option, as every message is to its English.
+    words = [field.ask.word_for(option) for option in field.options]
+    if isinstance(field.options, Mapping):
+        return Picker(crew, field.ask.label, dict(zip(words, field.options.values(), strict=True)), take)
+    return Picker(crew, field.ask.label, words, take)
 
 
 class Keypad(Dialogue):
@@ -79,11 +84,15 @@ class Keypad(Dialogue):
 
     def _draw(self) -> None:
         offered = islice(self.field.ask.recent or self.field.matches(), _MOST_OFFERED)
-        rows = [[Button(value, partial(self._give, value)) for value in offered]]
+        rows = [[Button(self._label(value), partial(self._give, value)) for value in offered]]
         for row in _NUMBER_PAD if self._numbers else _KEYBOARD:
             keys = (key.lower() if self._lower and len(key) == 1 else key for key in row)
-            rows.append([Button(key, partial(self._press, key)) for key in keys])
+            rows.append([Button(self._label(key), partial(self._press, key)) for key in keys])
         self._keys.offer(*rows)
+
+    def _label(self, text: str) -> str:
+        """A key or a value as the field would show it."""
+        return figure(text) if self.field.ask.holds_a_figure else self.field.ask.word_for(text)
 
     def _press(self, key: str) -> None:
         if key in (_LETTERS, _DIGITS):

@@ -14,7 +14,7 @@ from textual.worker import Worker
 from device.control.machine import State
 from device.control.view import View
 from device.model.errors import InputError, TribrachError
-from device.model.messages import UserMessage
+from device.model.messages import ContextMessage, UserMessage
 from tui.locale import worded
 from tui.screens.common.base import CrewScreen
 from tui.screens.common.crew import Crew
@@ -22,7 +22,7 @@ from tui.screens.common.remedies import apply_remedy
 from tui.widgets.buttons import Tapped
 from tui.widgets.entry_line import EntryLine
 from tui.widgets.field import Ask, Field
-from tui.widgets.ink import BAD, KEY, Text, clock_time, ink, join, keyed, stack, wrapped
+from tui.widgets.ink import BAD, ESCAPE, KEY, Text, clock_time, ink, join, keyed, stack, wrapped
 from tui.widgets.key_bar import FOR_A_FINGER, FOR_THE_KEYS, KeyBar
 from tui.widgets.panel import Panel
 from tui.widgets.status_bar import status_bar
@@ -30,26 +30,26 @@ from tui.widgets.tab_bar import TabBar
 from tui.widgets.verdicts import job_banner, proposal
 
 TABS = {
-    "Station": UserMessage("Station"),
-    "Traverse": UserMessage("Traverse"),
-    "Map": UserMessage("Map"),
-    "GNSS": UserMessage("GNSS"),
-    "Stake": UserMessage("Stake"),
-    "Level": UserMessage("Level"),
-    "Stars": UserMessage("Stars"),
-    "Book": UserMessage("Book"),
+    "Station": ContextMessage("a page's tab", "Station"),
+    "Traverse": ContextMessage("a page's tab", "Traverse"),
+    "Map": ContextMessage("a page's tab", "Map"),
+    "GNSS": ContextMessage("a page's tab", "GNSS"),
+    "Stake": ContextMessage("a page's tab", "Stake"),
+    "Level": ContextMessage("a page's tab", "Level"),
+    "Stars": ContextMessage("a page's tab", "Stars"),
+    "Book": ContextMessage("a page's tab", "Book"),
 }
 """Each page's title, by its name."""
 TITLES = tuple(TABS)
 FIX_KEY = Binding(
     "f6",
     "correct",
-    UserMessage("Fix"),
+    ContextMessage("on the key bar", "Fix"),
     tooltip=UserMessage("Apply the correction that the diagnosis proposes"),
 )
 
 
-def tabs_in_use(crew: Crew) -> dict[str, UserMessage]:
+def tabs_in_use(crew: Crew) -> dict[str, ContextMessage]:
     """The pages that F7 and F8 turn through. Crews count those keys, so Level joins only when wanted."""
     levelling = crew.view.level or crew.book.staff_readings or "Level" in crew.pages_opened
     return {name: title for name, title in TABS.items() if levelling or name != "Level"}
@@ -64,7 +64,7 @@ class Page(CrewScreen):
         Binding(
             "f6",
             "open('edit')",
-            UserMessage("Edit"),
+            ContextMessage("on the key bar", "Edit"),
             tooltip=UserMessage("Correct the last point, where no fix is proposed"),
         ),
         Binding("f7,ctrl+pageup", "turn(-1)", UserMessage("Page before"), show=False),
@@ -110,7 +110,7 @@ class Page(CrewScreen):
         Binding("ctrl+r", "hand_back", UserMessage("Hand the keys back to a demo or replay"), show=False),
         Binding("escape", "stop", UserMessage("Stop a measurement, or clear what was typed"), show=False),
         Binding(
-            "shift+escape", "stop_work", UserMessage("Stop"), show=False, key_display="Esc", id=FOR_A_FINGER
+            "shift+escape", "stop_work", UserMessage("Stop"), show=False, key_display=ESCAPE, id=FOR_A_FINGER
         ),
     ]
     TAB: ClassVar[str]

@@ -10,7 +10,7 @@ from textual.widget import Widget
 from textual.widgets import Input
 
 from device.model.messages import Sentences, UserMessage
-from tui.locale import worded
+from tui.locale import searchable, worded
 from tui.screens.common.base import Dialogue
 from tui.screens.common.crew import Crew
 from tui.widgets.buttons import FINGER_ROWS, Tapped
@@ -78,14 +78,12 @@ class Picker(Dialogue):
 
     def narrow(self, *, anew: bool = False) -> None:
         """List what holds every typed word, and first what begins with the typing."""
-        typed = self.search.value.strip().casefold()
+        typed = searchable(self.search.value.strip())
         if typed == self._searched and not anew:
             return
         self._searched, words = typed, typed.split()
         titles = {
-            option: worded(option).casefold()
-            for option in self.options
-            if not words or self._holds(option, words)
+            option: searchable(option) for option in self.options if not words or self._holds(option, words)
         }
         found = sorted(
             titles, key=lambda option: (titles[option] != typed, not titles[option].startswith(typed))
@@ -101,7 +99,7 @@ class Picker(Dialogue):
         self.rows.choose(0)
 
     def _holds(self, option: str, words: list[str]) -> bool:
-        text = f"{worded(option)} {worded(self.describe(option))}".casefold()
+        text = f"{searchable(option)} {searchable(self.describe(option))}"
         return all(word in text for word in words)
 
     def on_input_changed(self, event: Input.Changed) -> None:

@@ -86,6 +86,7 @@ def datum_form(crew: Crew) -> Form:
             UserMessage("Their epoch"),
             "" if settings.epoch is None else f"{settings.epoch:g}",
             hint=UserMessage("The year of the base's coordinates, such as 2026.5. An ITRF needs it."),
+            figure=True,
         ),
         Ask(
             "geoid_datum",

@@ -2,7 +2,8 @@
 
 from device.language.parser import parse
 from device.model.errors import InputError
-from device.model.messages import UserMessage
+from device.model.messages import ContextMessage, UserMessage
+from device.model.stored_text import StoredText
 from tui.screens.common import asks
 from tui.screens.common.crew import Crew, crew_line
 from tui.screens.common.form import Form, Values, changes_form, verb_form
@@ -18,7 +19,9 @@ def antenna_form(crew: Crew) -> Form:
     """Which antenna is on the pole."""
     models: dict[str, str] = {"none": UserMessage("the height is measured to the phase centre")}
     for name, model in crew.catalogue.antennas.items():
-        models[name] = UserMessage("{title}, {offset:g} mm", title=model.title, offset=model.offset_mm)
+        models[name] = UserMessage(
+            "{title}, {offset:g} mm", title=StoredText(model.title), offset=model.offset_mm
+        )
     questions = [
         asks.choice("model", UserMessage("Model"), crew.book.ready.model or "none", models),
         _antenna(crew),
@@ -53,7 +56,10 @@ def hidden_form(crew: Crew) -> Form:
         ),
         asks.length("across", UserMessage("Across"), units, hint=UserMessage("To the right of that line.")),
         asks.length(
-            "up", UserMessage("Up"), units, hint=UserMessage("From the foot of the pole to the point.")
+            "up",
+            ContextMessage("an offset", "Up"),
+            units,
+            hint=UserMessage("From the foot of the pole to the point."),
         ),
         asks.code(book),
     ]

@@ -12,7 +12,7 @@ from device.geodesy.geographic import parse_latitude, parse_longitude
 from device.gnss.plan import LARGEST_GDOP, LARGEST_PDOP, Obstruction, Plan, PlanningSite, plan
 from device.model.angles import DEGREE
 from device.model.errors import InputError
-from device.model.messages import UserMessage
+from device.model.messages import ContextMessage, UserMessage
 from device.model.units import parse_number
 from drivers.files.gnss.almanac import load_orbits
 from tui.screens.common.crew import Crew
@@ -22,7 +22,20 @@ from tui.screens.common.reader import Reader
 from tui.widgets.aside import aside
 from tui.widgets.canvas import Canvas
 from tui.widgets.field import Ask
-from tui.widgets.ink import BAD, DOUBTFUL, FAINT, GOOD, KEY, Text, clock_time, ink, join, sentence, wrapped
+from tui.widgets.ink import (
+    BAD,
+    DOUBTFUL,
+    FAINT,
+    GOOD,
+    KEY,
+    Text,
+    clock_time,
+    fit,
+    ink,
+    join,
+    sentence,
+    wrapped,
+)
 from tui.widgets.sky_plot import sky_plot, tracks
 
 _STEPS = 144
@@ -56,19 +69,19 @@ def _lines(result: Plan, notes: Sequence[str], width: int) -> list[Text]:
     ticks = "".join(f"|{clock_time(float(result.times[step]), '%H:%M'):11}" for step in steps[::12])
     axis = ink(" " * _MARGIN + ticks[:columns], FAINT)
     counts = "".join(f"{count:<3}" for count in result.visible[steps[::3]].sum(axis=1))
+    legend = ink(UserMessage("PDOP and GDOP, by local time"))
     lines: list[Text] = [line for note in notes for line in wrapped("", ink(sentence(note), DOUBTFUL), width)]
     lines += [
-        join(
-            ink("PDOP", KEY),
-            UserMessage("and"),
-            join(ink("GDOP", "$secondary"), ","),
-            UserMessage("by local time"),
-            gap=" ",
-        ),
+        legend.highlight_regex("PDOP", style=KEY).highlight_regex("GDOP", style="$secondary"),
         *_curves(result, columns),
         axis,
     ]
-    lines += [join(ink("sv  ", FAINT), counts[:columns]), ""]
+    lines += [
+        join(
+            ink(fit(ContextMessage("satellites, in three letters", "sv"), _MARGIN), FAINT), counts[:columns]
+        ),
+        "",
+    ]
     lines.append(
         ink(
             UserMessage(
@@ -156,11 +169,11 @@ class PlanningForm(Form):
             Ask("lon", UserMessage("Longitude"), lon, UserMessage("degrees")),
             Ask(
                 "start",
-                UserMessage("From"),
+                ContextMessage("a time", "From"),
                 clock_time(crew.session.now(), "%Y-%m-%d %H:00"),
                 UserMessage("local time"),
             ),
-            Ask("hours", UserMessage("For"), "12", UserMessage("hours")),
+            Ask("hours", ContextMessage("a duration", "For"), "12", UserMessage("hours")),
             Ask("mask", UserMessage("Elevation mask"), "15", UserMessage("degrees")),
             Ask(
                 "obstructions",
@@ -185,7 +198,7 @@ class PlanningForm(Form):
         source = typed_path(values["orbits"], self.crew.folder) if values["orbits"] else job
         orbits, notes = await aside(self.read, "orbits", lambda _: load_orbits([source], start))
         result = await aside(plan, orbits, site, start, seconds, seconds / _STEPS)
-        said = [*result.warnings, *map(str, notes)]
+        said = [*result.warnings, *(note.message for note in notes)]
         if self.on_top:
             await self.app.push_screen(
                 Reader(

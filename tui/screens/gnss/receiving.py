@@ -33,7 +33,7 @@ def gate_form(crew: Crew) -> Form:
             gate.fix,
             {str(key): words for key, words in FIX_WORDS.items()},
         ),
-        Ask("pdop", UserMessage("PDOP at most"), f"{gate.pdop:g}"),
+        Ask("pdop", UserMessage("PDOP at most"), f"{gate.pdop:g}", figure=True),
         Ask("satellites", UserMessage("Satellites at least"), str(gate.satellites)),
         asks.length("sigma", UserMessage("Sigma at most"), crew.units, gate.sigma),
         Ask("age", UserMessage("Corrections' age"), f"{gate.age:g}", UserMessage("seconds at most")),

@@ -10,6 +10,7 @@ from device.control.view import Connection, View
 from device.model.errors import InputError, InstrumentError
 from device.model.messages import UserMessage
 from device.model.profiles import InstrumentProfile, ReceiverProfile
+from device.model.stored_text import StoredText
 from drivers.ports.listing import FoundPort, list_ports
 from drivers.ports.probe import probe
 from drivers.ports.remembered import Role, recall
@@ -38,7 +39,9 @@ def _models(
     profiles: Mapping[str, InstrumentProfile] | Mapping[str, ReceiverProfile], none: str
 ) -> dict[str, str]:
     return {"none": none} | {
-        name: UserMessage("EXPERIMENTAL: {model}", model=model.title) if model.experimental else model.title
+        name: UserMessage("EXPERIMENTAL: {model}", model=StoredText(model.title))
+        if model.experimental
+        else StoredText(model.title)
         for name, model in profiles.items()
     }
 

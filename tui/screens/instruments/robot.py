@@ -13,7 +13,7 @@ from device.control.view import View
 from device.language.tokens import quote
 from device.model.angles import GON
 from device.model.errors import InputError
-from device.model.messages import Angle, Figure, UserMessage
+from device.model.messages import Angle, ContextMessage, Figure, UserMessage
 from device.model.stations import LockState, RobotStatus
 from tui.screens.common.base import Dialogue
 from tui.screens.common.crew import Crew
@@ -42,7 +42,7 @@ class RobotPanel(Dialogue):
     DEFAULT_CLASSES = "large"
     LEAVES_THE_CURSOR = True
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("f2", "order('search')", UserMessage("Search")),
+        Binding("f2", "order('search')", ContextMessage("for the prism", "Search")),
         Binding("f3", "lock", UserMessage("Lock on or off"), show=False),
         Binding("f4", "track", UserMessage("Tracking on or off"), show=False),
         Binding("f5", "target", UserMessage("Prism or no prism"), show=False),

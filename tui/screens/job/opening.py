@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from device.model.messages import Names, UserMessage
+from device.model.messages import ContextMessage, Names, UserMessage
 from drivers.ports.remembered import recall
 from tui.screens.common.base import Dialogue
 from tui.screens.common.crew import Crew, crew_line
@@ -33,7 +33,11 @@ def _control(crew: Crew) -> Dialogue:
         UserMessage("None: work on assumed coordinates"): go_on_with,
     }
     return Question(
-        crew, UserMessage("Control"), UserMessage("Which points are known?"), answers, numbered=True
+        crew,
+        ContextMessage("all the known points", "Control"),
+        UserMessage("Which points are known?"),
+        answers,
+        numbered=True,
     )
 
 

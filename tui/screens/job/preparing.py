@@ -20,16 +20,25 @@ def precision_form(crew: Crew) -> Form:
             UserMessage("Direction"),
             f"{fine(now.hz)}{seconds}",
             hint=UserMessage("With its unit: 0.3mgon, 3cc or 1sec."),
+            figure=True,
         ),
-        Ask("v", UserMessage("Zenith angle"), f"{fine(now.v)}{seconds}"),
-        Ask("d", UserMessage("Distance"), f"{now.d * 1000:g}mm"),
+        Ask("v", UserMessage("Zenith angle"), f"{fine(now.v)}{seconds}", figure=True),
+        Ask("d", UserMessage("Distance"), f"{now.d * 1000:g}mm", figure=True),
         Ask("ppm", UserMessage("and per distance"), f"{now.ppm:g}", "ppm"),
-        Ask("centring", UserMessage("Centring"), f"{now.centring * 1000:g}mm"),
+        Ask("centring", UserMessage("Centring"), f"{now.centring * 1000:g}mm", figure=True),
         Ask(
-            "pole", UserMessage("Centring of the pole"), "" if now.pole is None else f"{now.pole * 1000:g}mm"
+            "pole",
+            UserMessage("Centring of the pole"),
+            "" if now.pole is None else f"{now.pole * 1000:g}mm",
+            figure=True,
         ),
-        Ask("height", UserMessage("Heights hi and ht"), f"{now.height * 1000:g}mm"),
-        Ask("staff", UserMessage("Staff reading"), "" if now.staff is None else f"{now.staff * 1000:g}mm"),
+        Ask("height", UserMessage("Heights hi and ht"), f"{now.height * 1000:g}mm", figure=True),
+        Ask(
+            "staff",
+            UserMessage("Staff reading"),
+            "" if now.staff is None else f"{now.staff * 1000:g}mm",
+            figure=True,
+        ),
         asks.choice("all", UserMessage("For earlier shots too"), "no", asks.YES_OR_NO),
     ]
     return changes_form(crew, UserMessage("Precision of one reading"), "precision", questions)
@@ -88,6 +97,7 @@ def edm_form(crew: Crew) -> Form:
             UserMessage("Its prism constant"),
             constant,
             hint=UserMessage("Absolute, such as -30mm. Leica's 0 is -34.4mm."),
+            figure=True,
         ),
         Ask("ppm", UserMessage("Its ppm"), "" if ready.edm_ppm is None else f"{ready.edm_ppm:g}", "ppm"),
         asks.choice(

@@ -7,12 +7,15 @@ from msgspec.structs import replace
 
 from device.model.book import Settings
 from device.model.messages import UserMessage
+from device.model.stored_text import StoredText
+from tui.locale import figure
 from tui.screens.common import asks
 from tui.screens.common.crew import Crew, crew_line
 from tui.screens.common.form import Form, Values
 from tui.screens.common.picker import Answers, Question, nothing
 from tui.screens.common.preferences import prefer, preferences
 from tui.widgets.field import Ask
+from tui.widgets.option_words import option_word
 
 _ANGLES = {
     "gon": UserMessage("400 to the circle"),
@@ -58,7 +61,7 @@ _REMEMBERED = ("angles", "lengths", *_IN_FEET)
 
 def _essentials(crew: Crew) -> list[Ask]:
     settings = crew.book.settings
-    classes = {name: limits.title for name, limits in crew.catalogue.tolerances.items()}
+    classes = {name: StoredText(limits.title) for name, limits in crew.catalogue.tolerances.items()}
     purpose_hint = UserMessage("What the points must be good for. A limit such as 30mm will also do.")
     return [
         asks.choice("angles", UserMessage("Angles"), settings.units.angles, _ANGLES),
@@ -89,11 +92,12 @@ def _essentials(crew: Crew) -> list[Ask]:
 
 def _style(settings: Settings) -> list[Ask]:
     style = settings.style
+    chainages = {name: figure(example) for name, example in _STATIONING.items()}
     return [
         asks.choice("axes", UserMessage("Coordinates"), style.axes, _AXES),
         asks.choice("bearings", UserMessage("Bearings"), style.bearings, _BEARINGS),
         asks.choice("decimals", UserMessage("Decimals"), str(style.decimals), ("2", "3", "4")),
-        asks.choice("stationing", UserMessage("Stationing"), style.stationing, _STATIONING),
+        asks.choice("stationing", UserMessage("Stationing"), style.stationing, chainages),
         asks.choice("weather", UserMessage("Weather"), settings.units.weather, _WEATHER),
         asks.choice("words", UserMessage("Words"), style.words, _WORDS),
     ]
@@ -154,7 +158,7 @@ def job_form(crew: Crew) -> Form:
         asks.length("control", UserMessage("Control is good to"), units, settings.control, of_control),
         asks.length("control_h", UserMessage("and in height"), units, settings.control_h, of_control),
         asks.choice("earth", UserMessage("Earth"), settings.earth, _EARTH),
-        Ask("refraction", UserMessage("Refraction"), f"{settings.refraction:g}"),
+        Ask("refraction", UserMessage("Refraction"), f"{settings.refraction:g}", figure=True),
         asks.choice("heights", UserMessage("Heights"), settings.heights or "none", _HEIGHTS),
         Ask(
             "geoid",
@@ -188,7 +192,9 @@ def purpose_offer(crew: Crew) -> Question | None:
         return None
     prefer(offered_a_purpose=(path, *offered)[:200])
     answers: Answers = {UserMessage("Keep its rules and verdicts"): nothing} | {
-        UserMessage("{purpose}, {about}", purpose=name, about=about): partial(crew.do, f"job purpose={name}")
+        UserMessage("{purpose}, {about}", purpose=option_word(name), about=about): partial(
+            crew.do, f"job purpose={name}"
+        )
         for name, about in _PURPOSES.items()
         if name != "statistical"
     }

@@ -13,7 +13,7 @@ from device.language.parser import parse
 from device.model.book import Book, Shot
 from device.model.commands import CheckShot
 from device.model.errors import InputError
-from device.model.messages import Sentences, UserMessage
+from device.model.messages import ContextMessage, Sentences, UserMessage
 from device.model.verdict import Check
 from tui.maps import place_of
 from tui.screens.common import asks
@@ -129,7 +129,7 @@ class SetupForm(Form):
             asks.point("bench", UserMessage("Bench mark"), view),
             asks.length("level", UserMessage("Its height"), units),
         ]
-        super().__init__(crew, UserMessage("Setup"), questions, first="name")
+        super().__init__(crew, ContextMessage("the act", "Setup"), questions, first="name")
 
     def _placed(self, name: str) -> bool:
         return place_of(self.crew.view.assessment.points.get(self.crew.book.mark(name))) is not None
@@ -190,7 +190,10 @@ class SetupForm(Form):
         if self._placed(name):
             point = self.crew.view.assessment.points[self.crew.book.mark(name)]
             kind = Sentences(
-                UserMessage("control") if point.control else UserMessage("a known point"), point.code
+                ContextMessage("a kind of point", "control")
+                if point.control
+                else UserMessage("a known point"),
+                point.code,
             )
         elif field.ask.key == "back":
             kind = UserMessage("new: give its bearing")

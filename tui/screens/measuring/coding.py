@@ -7,14 +7,14 @@ from device.job.linework import LINE_CODES, without_line_codes
 from device.language.parser import parse
 from device.model.book import Book, Occupation, Shot
 from device.model.errors import InputError
-from device.model.messages import UserMessage
+from device.model.messages import ContextMessage, UserMessage
 from tui.screens.common.crew import Crew, crew_line
 
 LINE_BUTTONS = {
-    "start": ("s", UserMessage("Start"), UserMessage("The next point starts a line")),
-    "end": ("e", UserMessage("End"), UserMessage("The next point ends its line")),
-    "close": ("c", UserMessage("Close"), UserMessage("The next point closes its line")),
-    "curve": ("v", UserMessage("Curve"), UserMessage("The next point lies on a curve")),
+    "start": ("s", ContextMessage("a line code", "Start"), UserMessage("The next point starts a line")),
+    "end": ("e", ContextMessage("a line code", "End"), UserMessage("The next point ends its line")),
+    "close": ("c", ContextMessage("a line code", "Close"), UserMessage("The next point closes its line")),
+    "curve": ("v", ContextMessage("a line code", "Curve"), UserMessage("The next point lies on a curve")),
 }
 """For each line code: its letter with Alt, its button's label and its help."""
 _SHOTS_COUNTED = 300

@@ -25,7 +25,7 @@ def _shot_asks(crew: Crew, shot: Shot) -> list[Ask]:
         asks.pole_height(crew.book, shot.ht or 0.0),
         asks.code(crew.book, shot.code),
         asks.prism(crew.catalogue, shot.prism),
-        asks.point("station", "Station", crew.view, setup.station, whole_setup),
+        asks.point("station", UserMessage("Station"), crew.view, setup.station, whole_setup),
         asks.length("hi", UserMessage("Instrument height"), units, setup.hi or 0.0, whole_setup),
         *asks.offsets(units, shot.along, shot.across, shot.up),
     ]

@@ -7,7 +7,7 @@ from textual.binding import Binding, BindingType
 
 from device.control.view import View
 from device.job.linework import without_line_codes
-from device.model.messages import UserMessage
+from device.model.messages import ContextMessage, UserMessage
 from tui.screens.common import asks
 from tui.screens.common.form import Values
 from tui.screens.measuring.coding import LINE_BUTTONS, announce_next, carried_code, in_series, toggled
@@ -36,7 +36,7 @@ class ShootingPage(MeasuringPage):
         Binding(
             "f5",
             "open('check')",
-            UserMessage("Check"),
+            ContextMessage("on the key bar", "Check"),
             tooltip=UserMessage("Check on the backsight or another known point"),
         ),
         Binding("ctrl+o", "open('offset')", UserMessage("Offset shot"), show=False),

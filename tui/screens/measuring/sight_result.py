@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from device.control.view import View
 from device.geodesy.cogo import Plan, inverse
 from device.model.book import Shot
-from device.model.messages import Angle, UserMessage
+from device.model.messages import Angle, ContextMessage, UserMessage
 from device.model.verdict import Verdict
 from device.survey.results import Position
 from tui.maps import place_of
@@ -35,7 +35,12 @@ def _table(view: View, shot: Shot, before: Ends) -> list[Text]:
     rows: list[Text] = [ink(columns(titles, _WIDTHS), FAINT)]
     for label, pair in (
         (UserMessage("Ground distance") if settings.crs else UserMessage("Distance"), compared.distance),
-        (UserMessage("Elevation") if style.words == "rod" else UserMessage("Height"), compared.height),
+        (
+            ContextMessage("of a point", "Elevation")
+            if style.words == "rod"
+            else ContextMessage("of a point", "Height"),
+            compared.height,
+        ),
     ):
         if pair:
             measured, wanted = pair

@@ -40,6 +40,7 @@ _MEASURES = {
     "ground": UserMessage("as a deed or a tape gives them"),
     "grid": UserMessage("as coordinates give them"),
 }
+_NO_FIGURES = ("FILE", "CRS", "TIME", "ELLIPSOID")
 _FIRST_COMPUTED = 500
 
 
@@ -59,7 +60,7 @@ def _ask(crew: Crew, given: Given) -> Ask:
     if given.kind.word == "ANGLE":
         return asks.angle(given.name, given.label, crew.units, hint=optional)
     unit = crew.units.lengths if given.kind.word == "LENGTH" else given.kind.unit
-    return Ask(given.name, given.label, unit=unit, hint=optional)
+    return Ask(given.name, given.label, unit=unit, hint=optional, figure=given.kind.word not in _NO_FIGURES)
 
 
 def _free_name(view: View, after: str = "") -> str:

@@ -11,6 +11,7 @@ from device.control.view import View
 from device.model.errors import InputError
 from device.model.messages import Sentences, UserMessage
 from drivers.files.atomic import AlreadyExistsError
+from tui.locale import worded
 from tui.screens.common import asks
 from tui.screens.common.base import Dialogue
 from tui.screens.common.crew import Crew, crew_line
@@ -94,9 +95,11 @@ class ImportForm(Form):
             return UserMessage("Nothing is imported yet.")
         for description, records in batches:
             await crew.add(records, description)
-        added = Sentences(*(sentence(str(file)) for file in files.added))
+        added = Sentences(*(sentence(file.message) for file in files.added))
         crew.say(added)
-        notes = [sentence(str(note).replace(str(self._path), self._path.name)) for note in files.notes]
+        notes = [
+            sentence(worded(note.message).replace(str(self._path), self._path.name)) for note in files.notes
+        ]
         if notes:
             reader = paragraphs(crew, UserMessage("Imported"), [ink(added, GOOD), "", *notes])
             reader.afterwards, self.afterwards = self.afterwards, lambda: self.open(lambda: reader)

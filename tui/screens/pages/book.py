@@ -10,8 +10,9 @@ from textual.widget import Widget
 
 from device.control.view import View
 from device.model.book import Change, Setup
-from device.model.messages import UserMessage
+from device.model.messages import ContextMessage, UserMessage
 from device.survey.results import Position
+from tui.locale import searchable
 from tui.screens.common.crew import Crew
 from tui.screens.common.page import FIX_KEY, Page
 from tui.screens.common.picker import LIST_KEYS
@@ -41,7 +42,7 @@ class BookPage(Page):
         Binding(
             "enter",
             "edit",
-            UserMessage("Edit"),
+            ContextMessage("on the key bar", "Edit"),
             tooltip=UserMessage("Correct the chosen record or point"),
             priority=True,
         ),
@@ -89,9 +90,9 @@ class BookPage(Page):
         listing = self._listing
         found = everything = listing.items(view)
         if words := [
-            f" {word} " if word.startswith("#") else f" {word}" for word in self._searched.casefold().split()
+            f" {word} " if word.startswith("#") else f" {word}" for word in searchable(self._searched).split()
         ]:
-            texts = ((item, f" {listing.words(item)}".casefold()) for item in everything)
+            texts = ((item, searchable(f" {listing.words(item)}")) for item in everything)
             found = [item for item, text in texts if all(word in text for word in words)]
         self._found = found
         titles = (ink(other.title, KEY if other is listing else f"not bold {FAINT}") for other in LISTINGS)

@@ -15,10 +15,11 @@ from device.gnss.base_watch import distance_to_base
 from device.gnss.gate import sigmas_of
 from device.gnss.occupation import DEFAULT_EPOCHS
 from device.model.fixes import Fix, OwnPosition
-from device.model.messages import Figure, UserMessage
+from device.model.messages import ContextMessage, Figure, PluralMessage, UserMessage
+from device.model.stored_text import StoredText
 from device.model.units import Units
 from device.model.verdict import Verdict
-from tui.locale import worded
+from tui.locale import figure
 from tui.screens.common import asks
 from tui.screens.common.crew import Crew
 from tui.screens.common.form import Values
@@ -59,7 +60,7 @@ def _row(label: str, text: Text) -> Content:
 
 
 def _dops(label: str, *values: float | None) -> Content:
-    cells = ["" if value is None else worded(UserMessage("{dop:.1f}", dop=value)) for value in values]
+    cells = ["" if value is None else f"{value:.1f}" for value in values]
     return _row(label, columns(cells, [-5] * len(cells)))
 
 
@@ -68,14 +69,18 @@ def _with_unit(metres: float, units: Units, decimals: int = 3) -> Figure:
 
 
 def _own(own: OwnPosition, fix: Fix | None, units: Units) -> list[Text]:
-    label, said = UserMessage("Own fix"), UserMessage("{count} satellites", count=own.satellites)
+    label = UserMessage("Own fix")
+    said: str = PluralMessage("{count} satellite", "{count} satellites", own.satellites)
     if own.excluded:
         said = UserMessage(
             "{count} satellites, {names} excluded", count=own.satellites, names=" ".join(own.excluded)
         )
     said = said if own.checked else UserMessage("UNCHECKED, {satellites}", satellites=said)
     if fix is None or fix.lat is None or fix.lon is None or fix.height is None:
-        return [_row(label, f"{format_latitude(own.lat)} {format_longitude(own.lon)}"), _row("", said)]
+        return [
+            _row(label, figure(f"{format_latitude(own.lat)} {format_longitude(own.lon)}")),
+            _row("", said),
+        ]
     apart = WGS84.geocentric(own.lat, own.lon, own.height) - WGS84.geocentric(fix.lat, fix.lon, fix.height)
     east, north, up = (local_axes(fix.lat, fix.lon) @ apart).tolist()
     offsets = UserMessage(
@@ -99,7 +104,9 @@ def _position(fix: Fix, units: Units) -> list[Text]:
         figures = Figure(" ".join(map(units.fine_length, sigmas_of(fix))))
         sigmas = UserMessage("{sigmas} {unit} in E N H", sigmas=figures, unit=units.fine_length_unit)
     return [
-        _row(UserMessage("Antenna"), f"{format_latitude(fix.lat, 4)}  {format_longitude(fix.lon, 4)}"),
+        _row(
+            UserMessage("Antenna"), figure(f"{format_latitude(fix.lat, 4)}  {format_longitude(fix.lon, 4)}")
+        ),
         _row("", height),
         _row(UserMessage("Sigma"), sigmas),
     ]
@@ -120,7 +127,12 @@ def _base(view: View, fix: Fix) -> list[Text]:
 
 def _status(view: View, rover: Rover, width: int) -> list[Text]:
     status, settings = view.gnss, view.book.settings
-    check, fix, units, ground = status.check, status.fix, settings.units, UserMessage("Ground")
+    check, fix, units, ground = (
+        status.check,
+        status.fix,
+        settings.units,
+        ContextMessage("the foot of the pole", "Ground"),
+    )
     lines: list[Text] = [
         *wrapped(word(check.verdict) + " ", join(check.reason, check.action, gap=" "), width)
     ]
@@ -170,7 +182,7 @@ class GnssPage(RoverPage):
         Binding(
             "f5",
             "open('planning')",
-            UserMessage("Plan"),
+            ContextMessage("on the key bar, of satellites", "Plan"),
             tooltip=UserMessage("Visibility and DOP ahead of time"),
         ),
         Binding("ctrl+o", "open('hidden')", UserMessage("Hidden point"), show=False),
@@ -213,7 +225,7 @@ class GnssPage(RoverPage):
             self._fix.entitle(
                 join(
                     ink(status.words, BAD if status.check.verdict is Verdict.FAIL else ""),
-                    view.receiver.title,
+                    StoredText(view.receiver.title),
                     gap=" · ",
                 )
             )

@@ -9,7 +9,7 @@ from textual.widget import Widget
 
 from device.control.view import View
 from device.model.errors import InputError
-from device.model.messages import Figure, UserMessage
+from device.model.messages import ContextMessage, Figure, UserMessage
 from device.model.units import Units
 from device.model.verdict import Check, Verdict, is_bad
 from device.survey.levelling_results import LevelEntry, LevelLine, LevelStation
@@ -128,7 +128,7 @@ class LevelPage(MeasuringPage):
         Binding(
             "f6",
             "edit",
-            UserMessage("Edit"),
+            ContextMessage("on the key bar", "Edit"),
             tooltip=UserMessage("Correct the point or the code of readings"),
         ),
         Binding("ctrl+o", "rise", UserMessage("Enter a height difference from elsewhere"), show=False),
@@ -227,7 +227,10 @@ class LevelPage(MeasuringPage):
         hint = UserMessage("Leave it empty where the height is not known.")
         title = UserMessage("The height of {name}", name=values["name"])
         form = Form(
-            crew, title, [asks.length("h", UserMessage("Height"), crew.units, hint=hint)], with_height
+            crew,
+            title,
+            [asks.length("h", ContextMessage("of a point", "Height"), crew.units, hint=hint)],
+            with_height,
         )
         await self.app.push_screen(form)
 

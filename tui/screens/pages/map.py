@@ -8,7 +8,7 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
 from device.control.view import View
-from device.model.messages import UserMessage
+from device.model.messages import ContextMessage, UserMessage
 from device.survey.stakeout import describe
 from tui.maps import Place, place_of
 from tui.screens.common import asks
@@ -19,17 +19,17 @@ from tui.screens.measuring.shooting_page import ShootingPage
 from tui.screens.stakeout.staking import go_and_stake
 from tui.widgets.aside import aside
 from tui.widgets.buttons import Tapped, Tools
-from tui.widgets.ink import FAINT, KEY, Text, ink, join, stack
+from tui.widgets.ink import ENTER, FAINT, KEY, Text, ink, join, stack
 from tui.widgets.plan import LEGEND, Viewport
 from tui.widgets.plan_view import MapView
 from tui.widgets.verdicts import coordinates, point_verdict
 
 _KEYS = (
     ("←↑↓→", UserMessage("pan")),
-    ("Enter", UserMessage("picks the middle")),
+    (ENTER, UserMessage("picks the middle")),
     ("/", UserMessage("find")),
     ("E", UserMessage("ellipses")),
-    ("Tab", UserMessage("to Target")),
+    (ContextMessage("a key", "Tab"), UserMessage("to Target")),
 )
 _CLOSE_UP = 0.25
 """Metres to a dot, around a point that was searched for."""

@@ -13,7 +13,7 @@ from textual.widget import Widget
 from device.control.view import View
 from device.model.commands import Stake
 from device.model.errors import InputError
-from device.model.messages import UserMessage
+from device.model.messages import ContextMessage, UserMessage
 from device.model.stations import LockState
 from device.model.verdict import Verdict, is_bad
 from device.survey.results import Position
@@ -57,7 +57,7 @@ class StakePage(RoverPage):
         Binding(
             "f3",
             "store",
-            UserMessage("Store"),
+            ContextMessage("on the key bar", "Store"),
             tooltip=UserMessage("Measure the stake, and store it with its deviations"),
         ),
         SETUP_KEY,

@@ -15,8 +15,9 @@ from device.control.view import View
 from device.geodesy.geographic import format_latitude, format_longitude
 from device.model.angles import ARCSECOND, DEGREE
 from device.model.errors import InputError
-from device.model.messages import Figure, UserMessage
+from device.model.messages import ContextMessage, UserMessage
 from device.model.text import iso_time
+from tui.locale import figure
 from tui.screens.common import asks
 from tui.screens.common.crew import Crew, crew_line
 from tui.screens.common.form import Form, Values, changes_form
@@ -36,6 +37,7 @@ from tui.widgets.ink import (
     sentence,
     wrapped,
 )
+from tui.widgets.option_words import option_word
 from tui.widgets.rows import Prose, Rows
 from tui.widgets.verdicts import check_lines, current_word
 
@@ -49,12 +51,12 @@ _LATE = 20.0
 """Seconds after its time for which a crossing is still the one that is due."""
 
 
-def _indented(figure: str) -> str:
-    return UserMessage(" {figure}", figure=Figure(figure))
+def _indented(text: str) -> str:
+    return f" {figure(text)}"
 
 
 def _sigma(angle: float) -> Text:
-    return ink(UserMessage(' ±{seconds:.2f}"', seconds=angle / ARCSECOND), FAINT)
+    return ink(_indented(f'±{angle / ARCSECOND:.2f}"'), FAINT)
 
 
 def _results(view: View, width: int) -> list[Text]:
@@ -102,7 +104,7 @@ def _results(view: View, width: int) -> list[Text]:
         xi, eta = point.deflection.xi / ARCSECOND, point.deflection.eta / ARCSECOND
         lines += [
             ink(UserMessage("Deflection at {station}", station=point.plumb.station), "bold"),
-            UserMessage(' ξ {xi:+.1f}"  η {eta:+.1f}"', xi=xi, eta=eta),
+            _indented(f'ξ {xi:+.1f}"  η {eta:+.1f}"'),
         ]
     return lines + check_lines(view, work.checks, width)
 
@@ -111,21 +113,21 @@ def sky_form(crew: Crew) -> Form:
     """The rough position, the zenith distance of the night, the clock and the Earth's orientation."""
     sky = crew.book.settings.sky
 
-    def figure(value: float | None, unit: float = 1.0) -> str:
+    def written(value: float | None, unit: float = 1.0) -> str:
         return "" if value is None else f"{value / unit:.8g}"
 
     questions = [
         Ask(
             "lat",
             UserMessage("Rough latitude"),
-            figure(sky.lat, DEGREE),
+            written(sky.lat, DEGREE),
             UserMessage("degrees"),
             UserMessage("Not needed where the job has a CRS."),
         ),
         Ask(
             "lon",
             UserMessage("Rough longitude"),
-            figure(sky.lon, DEGREE),
+            written(sky.lon, DEGREE),
             UserMessage("degrees, east positive"),
         ),
         asks.angle(
@@ -138,19 +140,19 @@ def sky_form(crew: Crew) -> Form:
         Ask(
             "clock_sigma",
             UserMessage("Clock's uncertainty"),
-            figure(sky.clock_sigma),
+            written(sky.clock_sigma),
             UserMessage("seconds"),
             UserMessage("Of the computer's, where no receiver gives the time."),
         ),
         Ask(
             "dut1",
             UserMessage("UT1 - UTC"),
-            figure(sky.dut1),
+            written(sky.dut1),
             UserMessage("seconds"),
             UserMessage("Only for a date past the Earth-orientation table."),
         ),
-        Ask("xp", UserMessage("Pole x"), figure(sky.xp), UserMessage("seconds of arc")),
-        Ask("yp", UserMessage("Pole y"), figure(sky.yp), UserMessage("seconds of arc")),
+        Ask("xp", UserMessage("Pole x"), written(sky.xp), UserMessage("seconds of arc")),
+        Ask("yp", UserMessage("Pole y"), written(sky.yp), UserMessage("seconds of arc")),
         Ask("iers", UserMessage("or an IERS file"), sky.iers or "", path="file"),
     ]
     return changes_form(crew, UserMessage("Star work"), "sky", questions)
@@ -163,7 +165,10 @@ class StarsPage(MeasuringPage):
     HELP = UserMessage("Press F2 at the instant that the star is on the hair: the key press is the time.")
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(
-            "f2", "time", UserMessage("Time"), tooltip=UserMessage("Time the star now, and read the circles")
+            "f2",
+            "time",
+            ContextMessage("on the key bar: time the star", "Time"),
+            tooltip=UserMessage("Time the star now, and read the circles"),
         ),
         Binding(
             "f3", "turn_to", UserMessage("Turn"), tooltip=UserMessage("Turn to the star, or say where to aim")
@@ -203,7 +208,7 @@ class StarsPage(MeasuringPage):
                 options=asks.bodies(),
                 completion="completed",
             ),
-            asks.choice("use", UserMessage("For"), use, _USES),
+            asks.choice("use", ContextMessage("what a star is timed for", "For"), use, _USES),
             asks.choice("limb", UserMessage("Limb"), last.limb if last else "centre", _LIMBS),
         ]
 
@@ -260,7 +265,15 @@ class StarsPage(MeasuringPage):
         def row(index: int, width: int) -> Text:
             widths = (8, max(width - 24, 6), -11, 2)
             if index < 0:
-                return columns((UserMessage("when"), UserMessage("star"), UserMessage("azimuth"), ""), widths)
+                return columns(
+                    (
+                        UserMessage("when"),
+                        UserMessage("star"),
+                        ContextMessage("what a star gives", "azimuth"),
+                        "",
+                    ),
+                    widths,
+                )
             crossing = crossings[index]
             done = any(abs(time - crossing.time) < _LATE for time in timed)
             mark = "✓" if done else "↑" if crossing.rising else "↓"
@@ -315,7 +328,7 @@ class StarsPage(MeasuringPage):
         questions = [*asks.reading(crew.units, distance=False), Ask("utc", UserMessage("Time, UTC"), pressed)]
         return Form(
             crew,
-            UserMessage("Reading to {name}", name=values["body"]),
+            UserMessage("Reading to {name}", name=option_word(values["body"])),
             questions,
             accept,
             intro=UserMessage("No instrument is connected, so the circles are typed."),

@@ -13,15 +13,28 @@ from textual.widget import Widget
 from device.control.view import View
 from device.job.linework import without_line_codes
 from device.model.book import Book, Settings, Setup, Shot
-from device.model.messages import Figure, UserMessage
+from device.model.messages import ContextMessage, Figure, UserMessage
 from device.model.verdict import Verdict
 from device.survey.results import SetupResult, ShotResult
+from tui.locale import figure
 from tui.screens.common.crew import Crew
 from tui.screens.measuring.coding import LINE_BUTTONS, commonest_codes, line_codes_in
 from tui.screens.measuring.shooting_page import ShootingPage
 from tui.widgets.book_lists import ROLES
 from tui.widgets.buttons import Button, Buttons
-from tui.widgets.ink import DOUBTFUL, FAINT, KEY, Text, columns, ink, join, stack, wrapped
+from tui.widgets.ink import (
+    DOUBTFUL,
+    FAINT,
+    KEY,
+    Text,
+    columns,
+    ink,
+    join,
+    stack,
+    tested_width,
+    widest,
+    wrapped,
+)
 from tui.widgets.means import errors_in_words
 from tui.widgets.panel import Panel
 from tui.widgets.plan_view import PlanView
@@ -73,12 +86,13 @@ def _summary(view: View, setup: Setup, result: SetupResult | None, width: int) -
         lines = [*wrapped("", coordinates(position, view.book.settings), width)]
     if result is None or result.orientation is None:
         return [*lines, ink(UserMessage("Not oriented yet: shoot a known point.") if position else "", FAINT)]
-    parts = [join(ink(UserMessage("Orient."), FAINT), " ", units.direction(result.orientation))]
+    parts = [join(ink(UserMessage("Orient."), FAINT), " ", figure(units.direction(result.orientation)))]
     if result.sigma_orientation:
-        parts[0] += ink(f" ±{units.fine_angle(result.sigma_orientation)} {units.fine_angle_unit}", FAINT)
+        sigma = figure(units.fine_angle(result.sigma_orientation))
+        parts[0] += ink(f" ±{sigma} {units.fine_angle_unit}", FAINT)
     if position and (ellipse := position.ellipse) and ellipse.a:
         axes = f"{units.fine_length(ellipse.a)}×{units.fine_length(ellipse.b)} {units.fine_length_unit}"
-        parts.append(join(ink(UserMessage("Ellipse"), FAINT), " ", axes))
+        parts.append(join(ink(UserMessage("Ellipse"), FAINT), " ", figure(axes)))
     return [*lines, join(*parts, gap="  ")]
 
 
@@ -86,7 +100,11 @@ def _reading(view: View, shots: Sequence[Shot], width: int) -> list[Text]:
     """The last reading as the instrument shows it, and the place that it gives."""
     units, unstored = view.book.settings.units, view.reading
     if unstored:
-        name, shot, position = ink(UserMessage("Read"), DOUBTFUL), unstored.shot, unstored.pole
+        name, shot, position = (
+            ink(ContextMessage("a reading that is not stored", "Read"), DOUBTFUL),
+            unstored.shot,
+            unstored.pole,
+        )
     elif shots:
         name, shot = ink(shots[-1].target, "bold"), shots[-1]
         position = view.assessment.points.get(view.book.mark(shot.target)) if view.current else None
@@ -95,7 +113,7 @@ def _reading(view: View, shots: Sequence[Shot], width: int) -> list[Text]:
     length = partial(view.book.settings.style.length, units=units)
     level = shot.horizontal or (shot.slope and shot.zenith and shot.slope * abs(math.sin(shot.zenith)))
     hz, zenith, slope, horizontal = (
-        "" if value is None else join(ink(label, FAINT), write(value), gap=" ")
+        "" if value is None else join(ink(label, FAINT), figure(write(value)), gap=" ")
         for label, write, value in (
             (UserMessage("Hz"), units.direction, shot.hz),
             (UserMessage("V"), units.angle, shot.zenith),
@@ -131,13 +149,15 @@ def _unchecked(shot: Shot, settings: Settings) -> Text:
     height = Figure(length(shot.ht or 0.0))
     rod = settings.style.words == "rod"
     pole = UserMessage("rod {height}", height=height) if rod else UserMessage("ht {height}", height=height)
-    return join(role, length(distance), pole, shot.code, gap="  ")
+    return join(role, figure(length(distance)), pole, shot.code, gap="  ")
 
 
 def _within(misfit: str, width: int) -> str:
     """A gross misfit gives up its decimals, and then its digits, so that the verdict beside it stays."""
     return next(
-        text for text in (misfit, misfit.partition(".")[0], UserMessage("gross")) if len(text) <= abs(width)
+        text
+        for text in (misfit, misfit.partition(".")[0], UserMessage("gross"))
+        if widest(text) <= abs(width)
     )
 
 
@@ -154,7 +174,9 @@ def _row(view: View, shot: Shot, result: ShotResult | None, name_width: int) -> 
         "" if result.height is None else units.fine_length(result.height, "+"),
     )
     cells = map(_within, figures, _FIGURES)
-    return join(start, columns((*cells, current_word(view, result.verdict)), (*_FIGURES, 4)), gap=" ")
+    return join(
+        start, columns((*cells, current_word(view, result.verdict)), (*_FIGURES, tested_width())), gap=" "
+    )
 
 
 def _heading(book: Book, name_width: int) -> Content:
@@ -163,13 +185,13 @@ def _heading(book: Book, name_width: int) -> Content:
     titles = (
         "#",
         UserMessage("target"),
-        UserMessage("face"),
+        ContextMessage("a heading of four cells", "face"),
         f"ΔHz {units.fine_angle_unit}",
         f"Δd {fine}",
         f"Δh {fine}",
         "",
     )
-    return columns(titles, (-5, name_width, 4, *_FIGURES, 4))
+    return columns(titles, (-5, name_width, 4, *_FIGURES, tested_width()))
 
 
 class StationPage(ShootingPage):
@@ -275,7 +297,7 @@ class StationPage(ShootingPage):
         results = {sight.id: sight for sight in result.shots} if result else {}
 
         def row(index: int, width: int) -> Text:
-            name_width = min(max(width - 41, 6), 20)
+            name_width = min(max(width - 37 - tested_width(), 6), 20)
             if index < 0:
                 return _heading(view.book, name_width)
             return _row(view, shots[index], results.get(shots[index].id), name_width)

@@ -8,10 +8,11 @@ from textual.widget import Widget
 
 from device.control.view import View
 from device.model.messages import Figure, PluralMessage, UserMessage
+from device.model.verdict import PARTLY_CHECKED
 from device.survey.results import TraverseResult
 from tui.screens.common.crew import Crew
 from tui.screens.measuring.shooting_page import ShootingPage
-from tui.widgets.ink import FAINT, Text, fit, ink, join, wrapped
+from tui.widgets.ink import FAINT, Text, fit, ink, join, widest, wrapped
 from tui.widgets.plan_view import PlanView
 from tui.widgets.rows import Prose
 from tui.widgets.verdicts import check_lines, current_word
@@ -34,7 +35,7 @@ def _traverse(view: View, traverse: TraverseResult, width: int) -> list[Text]:
         unit=units.lengths,
     )
     in_the_grid = UserMessage("in the grid") if view.book.settings.crs else ""
-    ratio = f"1:{traverse.ratio:,.0f}" if traverse.ratio else ""
+    ratio = UserMessage("1:{ratio:,.0f}", ratio=traverse.ratio) if traverse.ratio else ""
     return [
         *wrapped(current_word(view, traverse.verdict) + " ", route, width),
         ink(join("  ", join(run, in_the_grid, ratio, gap=", ")), FAINT),
@@ -53,7 +54,10 @@ def _lines(view: View, width: int) -> list[Text]:
         lines.append(
             join(
                 fit(setup.station, 14),
-                fit(current_word(view, setup.verdict, partly=bool(setup.unchecked)), 15),
+                fit(
+                    current_word(view, setup.verdict, partly=bool(setup.unchecked)),
+                    widest(PARTLY_CHECKED) + 1,
+                ),
                 kind,
                 gap=" ",
             )

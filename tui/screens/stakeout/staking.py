@@ -10,6 +10,7 @@ from device.model.book import Book, Settings
 from device.model.commands import Stake
 from device.model.errors import InputError
 from device.model.messages import Length, Sentences, UserMessage
+from device.model.stored_text import StoredText
 from device.model.verdict import Verdict
 from device.survey.results import Position
 from device.survey.stake_results import Design, StakeResult
@@ -140,11 +141,12 @@ class LineForm(Form):
         view, book, units, settings = crew.view, crew.book, crew.units, crew.book.settings
         stake = book.ready.stake or Stake()
         designs = {
-            name: records[0].refused or records[0].layer or UserMessage("alignment")
+            name: StoredText(records[0].refused or "") or records[0].layer or UserMessage("alignment")
             for name, records in book.alignments.items()
         }
         designs |= {
-            name: records[0].refused or UserMessage("surface") for name, records in book.surfaces.items()
+            name: StoredText(records[0].refused or "") or UserMessage("surface")
+            for name, records in book.surfaces.items()
         }
         in_the_grid = UserMessage("In the grid.") if settings.crs else ""
         questions = [
