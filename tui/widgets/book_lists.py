@@ -39,7 +39,7 @@ _CLOCKS = {
     clock.template: clock
     for clock in (
         ContextMessage("a clock", "computer"),
-        ContextMessage("a clock", "receiver"),
+        ContextMessage("a clock", "gnss"),
         ContextMessage("a clock", "typed"),
     )
 }
