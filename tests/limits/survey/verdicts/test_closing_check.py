@@ -38,6 +38,7 @@ TRAVERSE = [*setup("S", "NET"), *setup("T", "SU"), *setup("U", "TV"), *setup("V"
     [
         (setup("S", "NP"), None, "N"),
         (setup("S", "NP"), "P", None),
+        (["setup S", "angles N hz=0"], None, None),
         # At the open end of a traverse, one shot is most likely the next foresight.
         ([*TRAVERSE, sight("V", "X")], None, None),
         ([*TRAVERSE, sight("V", "X")], "ELSEWHERE", "U"),

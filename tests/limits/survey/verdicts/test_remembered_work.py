@@ -3,9 +3,12 @@
 import pytest
 
 from device.survey.assessor import Assessor, assess
+from device.survey.cache import Cache
+from device.survey.verdicts.job import Assembly
 from tests.crew import ledger_of
-from tests.limits.office import lines_of
+from tests.limits.office import STATISTICAL, lines_of
 from tests.limits.survey.site import SHARP, control, setup, sight
+from tests.limits.survey.verdicts.subnetworks import book_of
 
 STATION = [*control("SNE"), *setup("S", "NE")]
 SHORT = ["point S e=0 n=0 h=0", "point B e=0 n=10 h=0", "setup S hi=1.5", "shot B ht=1.5 hz=0 v=100 sd=10"]
@@ -65,7 +68,15 @@ CASES = {
 
 def outcome(found):
     checks = [result.checks for result in found.setups]
-    return found.verdict, checks, found.suspects, found.unchecked, dict(found.points)
+    return (
+        found.verdict,
+        checks,
+        found.suspects,
+        found.unchecked,
+        found.unconfirmed,
+        found.questions,
+        dict(found.points),
+    )
 
 
 @pytest.mark.parametrize(("work", "later", "verdict"), CASES.values(), ids=CASES)
@@ -80,3 +91,32 @@ def test_each_step_is_judged_as_a_fresh_job_is(work, later, verdict):
         grown = assessor.assess(ledger.book)
         assert outcome(grown) == outcome(assess(ledger.book))
     assert grown.verdict == verdict and outcome(grown) != before
+
+
+EARLIER = [*control("NEZ"), *setup("N", "EZP"), *setup("E", "NZQ")]
+OPEN_LOOP = [*control("SN"), *setup("S", "NT"), *setup("T", "SU"), *setup("U", "T")]
+
+
+@pytest.mark.parametrize(
+    ("work", "later", "short_cut"),
+    [
+        (
+            [*EARLIER, *SHORT, detail("FAR", 60)],
+            [detail("NEAR", 20), detail("FARTHER", 90), "angles SPIRE hz=9"],
+            True,
+        ),
+        ([*control("SN"), *setup("S", "N", ranged=False), detail("D", 20)], [detail("F", 20)], True),
+        ([*control("NE"), *setup("S", "NE")], [detail("D", 20, "ht=2")], False),
+        ([STATISTICAL, *STATION], [detail("D", 20)], True),
+        ([*control("SNEZ"), *setup("S", "NEZ", ranged=False)], ["angles SPIRE hz=9"], True),
+        (OPEN_LOOP, [sight("U", "S", name="LAST")], True),
+        (STATION, [detail("D", 20), "check NOWHERE hz=9 hd=9"], False),
+        (STATION, [detail("D", 20), "drop 3"], False),
+        ([*STATION, detail("D", 20), "shot D hz=70 v=100 sd=30"], [detail("D@4", 40)], False),
+    ],
+)
+def test_only_plain_shots_to_new_names_take_the_short_cut(work, later, short_cut):
+    before, after = book_of(work), book_of(work, later)
+    assembly = Assembly(before, Cache())
+    assert assembly.add_details(after, after.shots[len(before.shots) :]) is short_cut
+    assert not short_cut or outcome(assembly.assessment) == outcome(assess(after))
