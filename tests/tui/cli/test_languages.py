@@ -203,3 +203,25 @@ def test_json_and_exported_files_are_the_same_in_every_language(office, files, l
 
 def test_every_kind_of_observation_has_a_name():
     assert {kind: kind.replace("_", " ") for kind in ObservationKind} == OBSERVATION_KINDS
+
+
+def test_french_tables_have_decimal_commas_and_stay_aligned(office):
+    heads, *rows = office("show sound.crew", "fr").out.split("\n\n")[0].splitlines()[1:]
+    assert heads.split()[:2] == ["#", "cible"]
+    assert rows[0].split()[-2:] == ["120,043", "1,700"]
+    assert {len(row) for row in rows} == {len(heads)}
+
+
+def test_the_french_report_says_so_and_keeps_its_anchors(office, files):
+    office("report failed.crew new.html", "fr")
+    page = read(files / "new.html")
+    assert page.all("html")[0]["lang"] == "fr"
+    assert page.all("div", "banner")[0].all("strong")[0].text == "ÉCHEC"
+    assert page.section("closures").all("h2")[0].text == "Fermetures"
+    assert page.section("coordinates").rows()[0]["Est m"] == "513962,418"
+
+
+def test_a_usage_error_is_in_french_and_the_next_in_english(office):
+    assert "Il manque l'argument 'SOURCE'." in office("check", "fr").err
+    english = office("check", "en").err
+    assert "Usage: " in english and "Error" in english and "Missing argument 'SOURCE'." in english
