@@ -325,7 +325,8 @@ class _Reader:
         cell = found.get(axis, "")
         if not is_number(cell) and folded(cell) in _NO_VALUE:
             return None
-        stated = self.layout.units.get(axis) or self.layout.units.get("e") or found.get("unit")
+        units = self.layout.units
+        stated = units.get(axis) or units.get("e") or units.get("n") or found.get("unit")
         if suffix := re.fullmatch(r"(.*\d) ?(m|ft|usft|')", cell[:80]):
             cell, stated = suffix[1], suffix[2].replace("'", "feet")
         metres = self.numbers.read(cell) * METRES_PER[self._unit(stated) if stated else self.lengths]

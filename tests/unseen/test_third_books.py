@@ -123,3 +123,11 @@ def test_a_list_may_state_its_unit_in_a_title_a_row_or_its_cells(tmp_path, text)
     source = loaded(tmp_path, text)
     assert place(source.book.points["A"]) == approx((1200, 2400), abs=1e-4)
     assert len(source.notes) == 1
+
+
+def test_a_resection_that_lands_on_round_figures_is_on_no_assumed_grid(tmp_path):
+    book = """MO,UN1\nSP,PNS,N 2000,E 1000,EL50\n--Resection:HI1.5,PNS
+--Reading 1(D):FPK,AR10.0000,ZE90.0000,SD30--CP,HR1.5\n--Reading 2(D):FPL,AR100.0000,ZE90.0000,SD40--CP,HR1.5
+"""
+    source = loaded(tmp_path, book, "name,e,n,h\nK,1000,2030,50\nL,1040,2000,50\n")
+    assert "another grid" not in told(source)

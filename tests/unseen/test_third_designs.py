@@ -71,3 +71,14 @@ def test_a_far_design_is_imported_only_if_the_question_is_answered_with_yes(tmp_
     assert not load_source(job).book.alignments
     import_files(job, [road], Options(), lambda question: "Is it on the same grid?" in question)
     assert "Road" in load_source(job).book.alignments
+
+
+def test_a_point_is_named_by_its_number_though_its_code_stands_nearer(tmp_path):
+    entities = []
+    for number, code in enumerate(("TREE", "TREE", "TREE", "GATE"), 1):
+        entities += [
+            f"0 POINT 10 {10 * number} 20 0",
+            f"0 TEXT 8 CODES 10 {10 * number} 20 -0.2 40 0.25 1 {code}",
+            f"0 TEXT 8 NUMBERS 10 {10 * number} 20 0.5 40 0.25 1 {number}",
+        ]
+    assert list(loaded(tmp_path, dxf(*entities)).book.points) == ["1", "2", "3", "4"]

@@ -97,6 +97,7 @@ def _attributes(entity: Entity) -> dict[str, str]:
 def _labelled(spots: Sequence[Spot], labels: Sequence[Spot]) -> dict[int, str]:
     """The text of each point that has one: each must be the nearest to the other."""
     labels = [label for label in labels if label.size > 1e-6 and _may_be_a_name(label.entity.label())]
+    labels = _without_codes(labels)
     if not labels:
         return {}
     cell = _REACH * sorted(label.size for label in labels)[len(labels) // 2]
@@ -113,6 +114,21 @@ def _labelled(spots: Sequence[Spot], labels: Sequence[Spot]) -> dict[int, str]:
         if gap <= min(cell, _REACH * label.size) and gap < nearest.get(index, (math.inf,))[0]:
             nearest[index] = gap, label.entity.label()
     return {index: name for index, (_, name) in nearest.items()}
+
+
+def _without_codes(labels: list[Spot]) -> list[Spot]:
+    """A point often has its name and its code beside it. Codes repeat, and tend to have their own layer."""
+    places, layers = defaultdict(set), defaultdict(list)
+    for label in labels:
+        words = label.entity.label()
+        places[words].add(label.place)
+        layers[label.entity.text(8)].append((label, words))
+    kept = []
+    for texts in layers.values():
+        single = [label for label, words in texts if len(places[words]) == 1]
+        if len(layers) == 1 or 2 * len(single) >= len(texts):
+            kept += single
+    return kept
 
 
 def _may_be_a_name(words: str) -> bool:

@@ -222,7 +222,8 @@ def _on_another_grid(draft: Draft, points: dict[str, Point], known: dict[str, Po
     ]
     if gaps:
         return min(gaps) > _ANOTHER_GRID
-    first = next((s.place for s in draft.stations if s.sights and s.place), None)
+    station = next((s for s in draft.stations if s.sights and s.place), None)
+    first = station.place if station and station.keyed is not False else None
     if first is None or len(known.keys() & used) < 2:
         return False
     step = 10 * METRES_PER[draft.lengths or "m"]
