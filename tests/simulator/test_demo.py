@@ -64,6 +64,10 @@ def test_every_shipped_scenario_ends_with_its_checks_passed(tribrach, scenario):
     assert (result.status, result.json["verdict"]) == (0, "pass")
 
 
+def test_a_loop_from_one_bench_mark_ends_partly_checked(tribrach):
+    assert tribrach("demo", "levelling", "--headless").out.endswith("The job ends: PARTLY CHECKED.\n")
+
+
 def test_a_demo_never_writes_into_a_job(tribrach, tmp_path):
     (tmp_path / "mine.trb").write_bytes(b"work")
     assert tribrach("demo", "--headless", "--job", tmp_path / "mine.trb").status == 2

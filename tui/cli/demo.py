@@ -69,5 +69,6 @@ def _print(day: Scenario, rig: Rig, path: Path, *, as_json: bool) -> None:
     if as_json:
         print_json({"scenario": day.title, "verdict": assessment.verdict, "lines": lines})
     else:
-        say(UserMessage("The job ends: {verdict}.", verdict=word_for(assessment.verdict)))
+        word = word_for(assessment.verdict, partly=bool(assessment.unchecked))
+        say(UserMessage("The job ends: {verdict}.", verdict=word))
     exit_on_failure(assessment.verdict)
