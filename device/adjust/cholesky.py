@@ -13,9 +13,10 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
+from msgspec import Struct
 
 from device.adjust.dissection import Dissection
-from device.adjust.matrices import Array, Design, Indices, Sparse, dense, unit_columns
+from device.adjust.matrices import Array, Design, Indices, Sparse, dense, sum_at, unit_columns
 
 WEAK_PIVOT = 1e-7
 _COLUMNS_AT_ONCE = 256
@@ -33,7 +34,7 @@ class Factor(Protocol):
         """The entries of N⁻¹ at pairs of places."""
 
     def row_forms(self, left: Design, right: Design) -> Array:
-        """The diagonal of left·N⁻¹·rightᵀ, for two matrices whose rows name the unknowns of A's rows."""
+        """The diagonal of left·N⁻¹·rightᵀ, for two matrices whose rows together name what A's rows do."""
 
 
 def _invert_lower(lower: Array) -> Array:
@@ -102,15 +103,29 @@ class DenseFactor:
 
 def _add_block(square: Array, places: Indices, block: Array) -> None:
     """Add a block whose rows and columns stand at some rising places."""
-    if len(places) == len(square):
-        square += block
-    else:
-        np.add.at(square.ravel(), (places[:, None] * len(square) + places).ravel(), block.ravel())
+    np.add.at(square.ravel(), (places[:, None] * len(square) + places).ravel(), block.ravel())
+
+
+def _spread(block: Array, places: Indices, size: int) -> Array:
+    """A square of `size` that holds nothing but the block."""
+    if len(places) == size:
+        return block
+    square = np.zeros((size, size))
+    _add_block(square, places, block)
+    return square
 
 
 def _block_of(square: Array, places: Indices) -> Array:
     """The rows and columns at some rising places."""
     return square if len(places) == len(square) else square.take(places, axis=0).take(places, axis=1)
+
+
+class _Inverse(Struct, frozen=True):
+    """Two parts of N⁻¹ over a front's unknowns. The rest would double the memory, and others hold it."""
+
+    own_rows: Array
+    named: Array
+    """Among the unknowns that the front's rows of A name."""
 
 
 class SparseFactor:
@@ -127,8 +142,7 @@ class SparseFactor:
             zip(dissection.fronts, dissection.shares(design), strict=True)
         ):
             rows, own = share.dense(design.values), front.own
-            normal = np.zeros((len(front.unknowns),) * 2)
-            _add_block(normal, share.places, rows.T @ rows)
+            normal = _spread(rows.T @ rows, dissection.named[index], len(front.unknowns))
             for child, at in zip(front.children, front.places, strict=True):
                 _add_block(normal, at, handed.pop(child))
             if pins is not None and len(pins):
@@ -136,7 +150,8 @@ class SparseFactor:
             root, weak = _inverse_root(normal[:own, :own], pins is None)
             added[front.unknowns[weak]] = 1.0
             coupling = root @ normal[:own, own:]
-            handed[index] = normal[own:, own:] - coupling.T @ coupling
+            taken = coupling.T @ coupling
+            handed[index] = np.subtract(normal[own:, own:], taken, out=taken)
             self._roots.append((root, coupling))
         self.pins = dissection.order[np.flatnonzero(added)]
 
@@ -146,32 +161,32 @@ class SparseFactor:
         return float(max(np.abs(root).max(initial=1.0) for root, _ in self._roots) ** -2)
 
     @cached_property
-    def _inverses(self) -> list[Array]:
-        """N⁻¹ over each front's unknowns, by Takahashi's recurrence from the last front down."""
-        fronts = self._tree.fronts
-        inverses = [np.empty((0, 0))] * len(fronts)
+    def _inverses(self) -> list[_Inverse]:
+        """What is kept of N⁻¹ in each front, by Takahashi's recurrence from the last front down."""
+        fronts, kept = self._tree.fronts, []
+        handed = {len(fronts) - 1: np.empty((0, 0))}
         for index in reversed(range(len(fronts))):
-            front, (root, coupling), later = fronts[index], self._roots[index], inverses[index]
+            front, (root, coupling), later = fronts[index], self._roots[index], handed.pop(index)
             own, reach = front.own, root.T @ coupling
-            inverse = inverses[index] = np.empty((len(front.unknowns),) * 2)
+            inverse = np.empty((len(front.unknowns),) * 2)
             inverse[own:, own:] = later
-            inverse[:own, own:] = -reach @ later
-            inverse[own:, :own] = inverse[:own, own:].T
-            inverse[:own, :own] = root.T @ root - inverse[:own, own:] @ reach.T
+            inverse[:own, own:] = across = -reach @ later
+            inverse[own:, :own] = across.T
+            inverse[:own, :own] = root.T @ root - across @ reach.T
             for child, at in zip(front.children, front.places, strict=True):
-                inverses[child] = _block_of(inverse, at)
-        return inverses
+                handed[child] = _block_of(inverse, at)
+            named = _block_of(inverse, self._tree.named[index])
+            kept.append(_Inverse(inverse[:own] if named is inverse else inverse[:own].copy(), named))
+        return kept[::-1]
 
     def solve(self, right: Array) -> Array:
         values = right[self._tree.order]
-        steps = list(zip(self._tree.fronts, self._tree.starts.tolist(), self._roots, strict=False))
-        for front, start, (root, coupling) in steps:
-            own = slice(start, start + front.own)
-            values[own] = root @ values[own]
-            values[front.unknowns[front.own :]] -= coupling.T @ values[own]
-        for front, start, (root, coupling) in reversed(steps):
-            own = slice(start, start + front.own)
-            values[own] = root.T @ (values[own] - coupling @ values[front.unknowns[front.own :]])
+        steps = list(zip(self._tree.spans, self._roots, strict=True))
+        for (own, later), (root, coupling) in steps:
+            values[own] = solved = root.dot(values[own])
+            values[later] -= coupling.T.dot(solved)
+        for (own, later), (root, coupling) in reversed(steps):
+            values[own] = root.T.dot(values[own] - coupling.dot(values[later]))
         return np.take(values, self._tree.rank, axis=0)
 
     def entries(self, rows: Indices, columns: Indices) -> Array:
@@ -181,10 +196,10 @@ class SparseFactor:
         values = np.full(len(rows), np.nan)
         order = np.argsort(first)
         edges = np.searchsorted(first[order], tree.starts)
-        for index in np.flatnonzero(np.diff(edges)):
+        for index in np.flatnonzero(np.diff(edges)).tolist():
             asked, unknowns = order[edges[index] : edges[index + 1]], tree.fronts[index].unknowns
-            at = np.searchsorted(unknowns, second[asked]).clip(max=len(unknowns) - 1)
-            found = self._inverses[index][first[asked] - tree.starts[index], at]
+            at = unknowns[:-1].searchsorted(second[asked])
+            found = self._inverses[index].own_rows[first[asked] - tree.starts[index], at]
             values[asked] = np.where(unknowns[at] == second[asked], found, np.nan)
         outside = np.flatnonzero(np.isnan(values))
         wanted, which = np.unique(columns[outside], return_inverse=True)
@@ -202,8 +217,8 @@ class SparseFactor:
             right_values = np.concatenate([np.zeros_like(left.values), right.values])
             rows, columns = np.append(left.rows, right.rows), np.append(left.columns, right.columns)
             left = Sparse(rows, columns, left_values, left.shape)
-        forms = np.zeros(left.shape[0])
+        products = np.zeros(len(left.rows))  # left·N⁻¹, at the places of the entries
         for share, inverse in zip(self._tree.shares(left), self._inverses, strict=True):
-            product = share.dense(left_values) @ _block_of(inverse, share.places)
-            forms[share.rows] = np.einsum("ij,ij->i", product, share.dense(right_values))
-        return forms
+            product = share.dense(left_values) @ inverse.named
+            products[share.entries] = product.ravel()[share.cells]
+        return sum_at(left.rows, products * right_values, left.shape[0])

@@ -32,13 +32,18 @@ class Share(Struct, frozen=True):
     rows: Indices
     entries: Indices
     cells: Indices
-    places: Indices
-    """Where the unknowns that the rows name stand among the front's."""
+    width: int
 
     def dense(self, values: Array) -> Array:
         """Those rows, over the unknowns that they name."""
-        shape = len(self.rows), len(self.places)
-        return sum_at(self.cells, values[self.entries], shape[0] * shape[1]).reshape(shape)
+        size = len(self.rows) * self.width
+        return sum_at(self.cells, values.take(self.entries), size).reshape(len(self.rows), self.width)
+
+
+def _distinct(values: Indices) -> Indices:
+    """`np.unique`, which takes several times as long on so few."""
+    rising = np.sort(values)
+    return np.concatenate([rising[:1], rising[1:][rising[1:] > rising[:-1]]])
 
 
 def _leaves(places: Array, depth: int) -> Indices:
@@ -117,15 +122,23 @@ class Dissection:
         self.starts = np.concatenate([[0], np.cumsum(sizes)])
         self.front_of = np.repeat(np.arange(len(sizes)), sizes)
         self.fronts: list[Front] = []
+        self.named: list[Indices] = []
+        """For each front: where the unknowns that its rows name stand among all its unknowns."""
         ranks = self.rank[pattern.columns]
         dealt = self._deal(pattern)
         for index, ((own, children), (_, entries, _)) in enumerate(zip(self._groups, dealt, strict=True)):
             handed = [self.fronts[child].unknowns[self.fronts[child].own :] for child in children]
             mine = np.arange(self.starts[index], self.starts[index + 1])
-            every = np.sort(np.concatenate([mine, ranks[entries], *handed]))
-            unknowns = every[np.diff(every, prepend=-1) > 0]
+            in_rows = _distinct(ranks[entries])
+            unknowns = _distinct(np.concatenate([mine, in_rows, *handed]))
+            self.named.append(unknowns.searchsorted(in_rows))
             at = tuple(np.searchsorted(unknowns, later) for later in handed)
             self.fronts.append(Front(unknowns, len(own), children, at))
+        self.spans = [
+            (slice(start, start + front.own), front.unknowns[front.own :])
+            for start, front in zip(self.starts.tolist(), self.fronts, strict=False)
+        ]
+        """Each front's own unknowns, and its later ones."""
         self._pattern = pattern
         self._shares = self._place(pattern, dealt)
 
@@ -134,16 +147,20 @@ class Dissection:
         return matrix.laid_out_as(self._pattern)
 
     def shares(self, matrix: Sparse) -> list[Share]:
-        """Each front's rows of a matrix, whose every row names only unknowns of one dissected row."""
-        return self._shares if self.fits(matrix) else self._place(matrix, self._deal(matrix))
+        """Each front's rows of a matrix, each of whose rows names just the unknowns of that dissected row."""
+        if self.fits(matrix):
+            return self._shares
+        shares = self._place(matrix, self._deal(matrix))
+        assert all(np.array_equal(new.rows, old.rows) for new, old in zip(shares, self._shares, strict=True))
+        return shares
 
     def _gather(self, node: int, members: list[Indices]) -> tuple[int, ...]:
-        """Add the groups of a node and of those below it. Return its own, or none if it is bare."""
+        """Add the groups of a node and of those below it. Return its own or, if it has none, theirs."""
         children: tuple[int, ...] = ()
         if 2 * node < len(members):
             children = self._gather(2 * node, members) + self._gather(2 * node + 1, members)
-        if not (children or len(members[node]) or node == 1):
-            return ()
+        if not len(members[node]) and node > 1:
+            return children
         self._groups.append((members[node], children))
         return (len(self._groups) - 1,)
 
@@ -170,10 +187,8 @@ class Dissection:
         ranks = self.rank[matrix.columns]
         across = np.empty(len(self.rank), dtype=np.intp)
         shares = []
-        for front, (rows, entries, down) in zip(self.fronts, dealt, strict=True):
-            across[front.unknowns] = np.arange(len(front.unknowns))
-            at = across[ranks[entries]]
-            named = np.bincount(at) > 0
-            places = np.flatnonzero(named)
-            shares.append(Share(rows, entries, down * len(places) + (np.cumsum(named) - 1)[at], places))
+        for front, named, (rows, entries, down) in zip(self.fronts, self.named, dealt, strict=True):
+            width = len(named)
+            across[front.unknowns[named]] = np.arange(width)
+            shares.append(Share(rows, entries, down * width + across[ranks[entries]], width))
         return shares

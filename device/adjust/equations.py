@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from device.adjust.columns import ANGULAR, CODES, KINDS, OF_ONE_POINT, PLUMB, Columns
-from device.adjust.frame import FLAT, Frame, convergence, lean, turn
+from device.adjust.frame import FLAT, FlatFrame, Frame, convergence, lean, turn
 from device.adjust.matrices import Array, Indices, Mask, Sparse, row_squares, rows_of, sum_at
 from device.adjust.network import ObservationKind
 from device.adjust.sights import Readings, read
@@ -268,11 +268,18 @@ class Equations:
         start, end = self._start, self._end
         placed = frame.place(points)
         plumb = lean(placed.axes, tilts) if self._leaning else placed.axes
-        axes, curvature = rows_of(plumb, start), placed.curvature[start]
-        span = rows_of(placed.position, end) - rows_of(placed.position, start)
-        span += self._ht[:, None] * rows_of(plumb[:, 2], end) - self._hi[:, None] * axes[:, 2]
+        curvature = placed.curvature[start]
+        line = rows_of(placed.position, end) - rows_of(placed.position, start)
+        parallel = isinstance(frame, FlatFrame) and not self._leaning
+        if parallel:  # every station's axes are the grid's own
+            axes = np.broadcast_to(np.eye(3), (len(line), 3, 3))
+            line[:, 2] += self._ht - self._hi
+        else:
+            axes = rows_of(plumb, start)
+            lift = self._ht[:, None] * rows_of(plumb[:, 2], end) - self._hi[:, None] * axes[:, 2]
+            line = turn(axes, line + lift)
         offset = rows_of(mounts, self._target) - rows_of(mounts, self._instrument)
-        line = turn(axes, span) + offset
+        line += offset
         computed, along, by_tilt = np.zeros(len(line)), np.zeros_like(line), np.zeros((len(line), 2))
         in_grid = []
         for kind, legs in self._groups:
@@ -294,9 +301,12 @@ class Equations:
         if self._refracted:
             by_refraction = -curvature * np.hypot(line[:, 0], line[:, 1]) / 2
             computed += by_refraction * refractions[self._refraction]
-        cartesian, moves = turn(axes.mT, along), placed.stretch.mT @ placed.axes
-        by_start, by_end = -turn(rows_of(moves, start), cartesian), turn(rows_of(moves, end), cartesian)
-        if placed.curvature.any():  # a station that moves takes its vertical along
+        if parallel:
+            by_start, by_end = -along, along.copy()
+        else:
+            cartesian, moves = turn(axes.mT, along), placed.stretch.mT @ placed.axes
+            by_start, by_end = -turn(rows_of(moves, start), cartesian), turn(rows_of(moves, end), cartesian)
+            # A station that moves takes its vertical along.
             by_start += turn(rows_of(placed.stretch[:, :2], start).mT, by_tilt * curvature[:, None])
         for kind, legs in in_grid:
             by_start[legs], by_end[legs] = 0.0 if OF_ONE_POINT[CODES[kind]] else -along[legs], along[legs]

@@ -196,6 +196,7 @@ class Problem:
         pins = freedom.pins()
         estimates, equations = self._start, self._first
         first_cost, normal = self._cost(equations), None if len(pins) else self._first_normal
+        self._first_normal = None  # its memory is wanted for the next
         for iteration in range(ITERATIONS):
             cost = self._cost(equations)
             try:

@@ -29,6 +29,8 @@ from drivers.files.gkf_values import (
 from drivers.files.xml_tree import Element, parse_xml
 from drivers.text import Remark, decode
 
+BATCH = 50
+"""How many points and groups are parsed before they are read."""
 _MEMBERS = {
     "obs": tuple(SIGHTS),
     "height-differences": ("dh",),
@@ -63,10 +65,19 @@ def _role(key: str, text: str) -> dict[str, bool] | None:
     return fields
 
 
+def _network_in(root: Element) -> Element:
+    held = [child.tag for child in root.children]
+    if root.tag not in ("gama-local", "gama-xml") or held != ["network"]:
+        cause = UserMessage("<{tag}> is not a <gama-local> that holds one <network>", tag=root.tag[:40])
+        raise fault(root, cause)
+    return root.children[0]
+
+
 class _Reader:
     """Gathers the points and observations of one <network>."""
 
-    def __init__(self, network: Element) -> None:
+    def __init__(self, root: Element) -> None:
+        self.network = network = _network_in(root)
         check_attributes(network)
         self.points: dict[str, NetworkPoint] = {}
         self.observations: list[Observation] = []
@@ -84,11 +95,17 @@ class _Reader:
                 )
                 before = "aposteriori" if self.aposteriori else "apriori"
                 self.aposteriori = choice(child, "sigma-act", ("apriori", "aposteriori"), before) != "apriori"
-            elif child.tag not in ("description", "points-observations"):
-                raise misplaced(child, network)
-        for child in network.children:
-            if child.tag == "points-observations":
-                self._section(child)
+        self._parts_read = 0
+
+    def read_on(self) -> None:
+        """Read what has been parsed since the last call, and take it out of the tree."""
+        for part in self.network.children[self._parts_read :]:
+            if part.tag == "points-observations":
+                self._section(part)
+                part.children.clear()
+            elif part.tag not in ("description", "parameters"):
+                raise misplaced(part, self.network)
+        self._parts_read = max(len(self.network.children) - 1, 0)  # the last may not be finished
 
     def _section(self, section: Element) -> None:
         sights = SightReader(section, self.names, self._clockwise)
@@ -219,23 +236,36 @@ def _notes(reader: _Reader, file: str) -> Iterator[Remark]:
             yield Remark(note, file, line)
 
 
+def _read(content: str, file: str) -> _Reader:
+    """Groups are read in batches while the XML is parsed, unless parameters that they need may follow."""
+    early: _Reader | None = None
+
+    def so_far(path: Sequence[Element]) -> None:
+        nonlocal early
+        if len(path) == 3 and len(path[-1].children) >= BATCH and path[-1].tag == "points-observations":
+            early = early or _Reader(path[0])
+            early.read_on()
+
+    parameters_first = content.rfind("parameters") < content.find("points-observations")
+    root = parse_xml(content, file, so_far if parameters_first else None)
+    _network_in(root)
+    reader = early or _Reader(root)
+    reader.read_on()
+    return reader
+
+
 def read_gkf(data: bytes, file: str, encoding: str | None = None) -> GamaNetwork:
     """The network in a file's bytes, on a flat Earth."""
     declared = _DECLARED.match(data)
     text = decode(data, file, encoding or (declared[1].decode("ascii") if declared else None))
-    root = parse_xml(text.content, file)
     try:
-        held = [child.tag for child in root.children]
-        if root.tag not in ("gama-local", "gama-xml") or held != ["network"]:
-            cause = UserMessage("<{tag}> is not a <gama-local> that holds one <network>", tag=root.tag[:40])
-            raise fault(root, cause)
-        network = root.children[0]
-        reader = _Reader(network)
+        reader = _read(text.content, file)
     except InputError as error:
         raise error.at(file) from None
     for name in reader.names.lines.keys() - reader.points.keys():
         reader.points[name] = NetworkPoint(name, wants_plan=False, wants_height=False)
-    words = (word for child in network.children if child.tag == "description" for word in child.text.split())
+    descriptions = (child.text for child in reader.network.children if child.tag == "description")
+    words = " ".join(descriptions).split()
     built = Network(
         [reader.points[name] for name in reader.names.lines], reader.observations, blocks=reader.blocks
     )

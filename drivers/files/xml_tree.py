@@ -1,5 +1,6 @@
 """XML as a small tree with line numbers, refusing entities and nesting that no survey file has."""
 
+from collections.abc import Callable, Sequence
 from xml.parsers import expat
 
 from msgspec import Struct, field
@@ -30,8 +31,17 @@ class Element(Struct, gc=False):
         return found.text.strip() if found else ""
 
 
-def parse_xml(content: str, file: str) -> Element:
-    """The root element of a document."""
+def _text_of(pieces: list[str]) -> str:
+    text = "".join(pieces)
+    return "" if text.isspace() else text
+
+
+def parse_xml(content: str, file: str, so_far: Callable[[Sequence[Element]], None] | None = None) -> Element:
+    """The root element of a document.
+
+    Whenever an element with children has ended, `so_far` is shown those still open, from the root down.
+    It may take away the children that it has read, so that a large file's tree is never held whole.
+    """
     if content.count("<") - content.count("</") > limits.FILE_PARTS:
         raise InputError(
             UserMessage("the XML has more than {most:,} elements", most=limits.FILE_PARTS), file=file
@@ -40,14 +50,18 @@ def parse_xml(content: str, file: str) -> Element:
     parser.buffer_text, parser.buffer_size = True, 4 * limits.MEGABYTE
     innermost = document = Element("", 0, {}, "", [])
     around: list[Element] = []
+    texts: list[str] = []  # what has come since the last start tag
 
-    # These three are called for each of up to a million elements, so they do as little as they can.
+    # These two are called for each of up to a million elements, so they do as little as they can.
     def start(name: str, attributes: dict[str, str]) -> None:
         nonlocal innermost
-        if len(around) >= limits.NESTING_DEPTH:
-            raise InputError(
-                UserMessage("the XML is nested more than {most} deep", most=limits.NESTING_DEPTH)
-            )
+        if not innermost.children:
+            if len(around) >= limits.NESTING_DEPTH:
+                raise InputError(
+                    UserMessage("the XML is nested more than {most} deep", most=limits.NESTING_DEPTH)
+                )
+            innermost.text = _text_of(texts)
+        texts.clear()
         tag = name.rpartition(":")[2] if ":" in name else name
         element = Element(tag, parser.CurrentLineNumber, attributes, "", [])
         innermost.children.append(element)
@@ -56,18 +70,19 @@ def parse_xml(content: str, file: str) -> Element:
 
     def end(_: str) -> None:
         nonlocal innermost
+        if not innermost.children:
+            if texts:
+                innermost.text = _text_of(texts)
+        elif so_far:
+            so_far(around[1:])
         innermost = around.pop()
-
-    def characters(text: str) -> None:
-        if not innermost.children and (innermost.text or not text.isspace()):
-            innermost.text += text
 
     def refuse_entity(*_: object) -> None:
         raise InputError(UserMessage("the XML declares an entity, which is not accepted"))
 
     parser.StartElementHandler = start
     parser.EndElementHandler = end
-    parser.CharacterDataHandler = characters
+    parser.CharacterDataHandler = texts.append
     parser.EntityDeclHandler = refuse_entity
     try:
         parser.Parse(content, True)

@@ -101,9 +101,14 @@ def starts(folder, job):
         times["judged"].append(first_screen([*TRIBRACH, "field", job], b"PASS"))
     bare = median(times["bare"])
     figure("a bare Textual app that imports numpy", bare, "s")
-    figure("a job with a free station", median(times["resumed"]) / bare, "times that", at_most=1.5)
-    figure("a new job", median(times["new"]) / bare, "times that", at_most=1.5)
-    figure("the first job again, until its verdict shows", median(times["judged"]) / bare, "times that")
+    figure("a job with a free station", median(times["resumed"]) / bare, "times that", at_most=1.2)
+    figure("a new job", median(times["new"]) / bare, "times that", at_most=1.2)
+    figure(
+        "the first job again, until its verdict shows",
+        median(times["judged"]) / bare,
+        "times that",
+        at_most=1.6,
+    )
 
 
 def demo():

@@ -1,6 +1,7 @@
 """The assessment of a network that came as a file, with no book behind it. Its tests are statistical."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -11,11 +12,6 @@ from device.model.book import Book
 from device.model.messages import Names, UserMessage
 from device.model.points import Point
 from device.model.verdict import Check, CheckKind, Verdict, is_bad, worst
-from device.survey.blunders.corrected_network import SuspectNetwork, TrialBudget
-from device.survey.blunders.effects import BlunderEvidence, evidence_of
-from device.survey.blunders.odds import STATISTICAL
-from device.survey.blunders.several_blunders import diagnose
-from device.survey.blunders.suspects import suspects_of, what_is_wrong
 from device.survey.network.observations import try_adjusting
 from device.survey.quality.data_snooping import SnoopingResult, examine
 from device.survey.quality.test_results import (
@@ -28,6 +24,9 @@ from device.survey.quality.test_results import (
     position_of,
 )
 from device.survey.results import Assessment, Fit, Position, SetupResult
+
+if TYPE_CHECKING:
+    from device.survey.blunders.effects import BlunderEvidence
 
 _UNCHECKED = Check(
     "network",
@@ -81,7 +80,12 @@ def assessment_of(adjustment: Adjustment, snooping: SnoopingResult) -> Assessmen
     )
 
 
-def _evidence(network: Network, adjustment: Adjustment | None) -> tuple[BlunderEvidence, ...]:
+def _evidence(network: Network, adjustment: Adjustment | None) -> tuple["BlunderEvidence", ...]:
+    from device.survey.blunders.corrected_network import SuspectNetwork, TrialBudget
+    from device.survey.blunders.effects import evidence_of
+    from device.survey.blunders.odds import STATISTICAL
+    from device.survey.blunders.several_blunders import diagnose
+
     fixed = {
         point.name: Point(point.name, point.e, point.n, point.h)
         for point in network.points
@@ -92,7 +96,7 @@ def _evidence(network: Network, adjustment: Adjustment | None) -> tuple[BlunderE
 
 
 def _direction_sets(
-    network: Network, verdict: Verdict, tested: Sequence[bool], evidence: Sequence[BlunderEvidence]
+    network: Network, verdict: Verdict, tested: Sequence[bool], evidence: Sequence["BlunderEvidence"]
 ) -> tuple[SetupResult, ...]:
     accused = {row for found in evidence for tie in found.blunder.tied for row in tie.hypothesis.rows}
     unaccused = verdict if is_bad(verdict) and not evidence else Verdict.PASS
@@ -109,6 +113,8 @@ def _direction_sets(
 
 def checked(network: Network) -> Assessment:
     """Coordinates, tests and suspects, and a verdict on each set of directions."""
+    from device.survey.blunders.suspects import suspects_of, what_is_wrong  # which `adjusted` does without
+
     adjustment = try_adjusting(network)
     if adjustment is None:
         fits = (Fit((), converged=False),)
