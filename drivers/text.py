@@ -187,8 +187,9 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> Text:
                     line,
                 ),
             )
-    content = _CRS_AND_LF.sub("\n", content) if "\r\r\n" in content else content.replace("\r\n", "\n")
-    content = content.replace("\r", "\n")
+    if "\r" in content:
+        content = _CRS_AND_LF.sub("\n", content) if "\r\r\n" in content else content.replace("\r\n", "\n")
+        content = content.replace("\r", "\n")
     # Joined files repeat the mark; DOS programs and loggers pad the end with Ctrl-Z or NUL.
     content = content.replace("\ufeff", "").rstrip("\x1a\x00")
     return Text(file, content, encoding, notes, named)

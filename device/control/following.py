@@ -1,7 +1,6 @@
 """What the controller knows of a robotic instrument between requests: its lock, and where the pole was."""
 
-from dataclasses import dataclass, field
-
+from msgspec import Struct, field
 from msgspec.structs import replace
 
 from device.model.messages import UserMessage
@@ -24,8 +23,7 @@ _SILENT = Notice(
 )
 
 
-@dataclass(frozen=True)
-class PoleSeen:
+class PoleSeen(Struct, frozen=True):
     """Where the pole was seen, when, and from which setup."""
 
     glimpse: Glimpse
@@ -33,8 +31,7 @@ class PoleSeen:
     setup: int | None
 
 
-@dataclass
-class Follower:
+class Follower(Struct):
     """`wanted` is the crew's `lock`. A lock made at the instrument's keyboard is watched without it."""
 
     status: RobotStatus = field(default_factory=RobotStatus)

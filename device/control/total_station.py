@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import msgspec
 from msgspec import Struct
@@ -52,8 +51,7 @@ class Tracked(Struct, frozen=True):
 Heard = Done | Pushed | Notice | Tracked
 
 
-@dataclass
-class Turned:
+class Turned(Struct):
     """The motor has moved the telescope, and nothing has aimed it since."""
 
     direction: Glimpse | None

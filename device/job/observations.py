@@ -8,9 +8,9 @@ too.
 
 import string
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
+from msgspec import Struct
 from msgspec.structs import asdict, replace
 
 from device.job import booking, gnss_booking, levelling
@@ -23,8 +23,7 @@ from device.model.messages import UserMessage
 _VERB_OF_ROLE = {role: verb for verb, role in booking.ROLES.items()}
 
 
-@dataclass(frozen=True)
-class ObservationTable:
+class ObservationTable(Struct, frozen=True):
     """One kind of observation. Each item of it has an `id` and a `dropped`."""
 
     title: UserMessage

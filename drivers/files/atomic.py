@@ -1,7 +1,6 @@
 """Output files that appear whole or not at all, and replace another only on request."""
 
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -37,7 +36,7 @@ def writing(path: str | PathLike[str], *, replace: bool = False) -> Iterator[Bin
     try:
         target = Path(os.path.realpath(given))
         _refuse_to_destroy(given, replace)
-        draft = target.with_name(f".{secrets.token_hex(6)}.part")
+        draft = target.with_name(f".{os.urandom(6).hex()}.part")
         try:
             with draft.open("xb") as stream:
                 yield stream

@@ -12,7 +12,6 @@ from msgspec import UNSET
 from msgspec.structs import replace
 
 from device.design.listing import listed_designs
-from device.job.ledger import Ledger
 from device.model.book import Book, Settings
 from device.model.commands import Record, Release, SetJob, SetPoint
 from device.model.errors import InputError
@@ -29,6 +28,7 @@ from drivers.text import Remark, RemarkKind, condensed, listed
 
 if TYPE_CHECKING:
     from device.adjust.network import Network, NetworkPoint
+    from device.job.ledger import Ledger
     from device.survey.results import Position
 
 __all__ = ["FilePath", "Source", "designs_in", "ledger_of", "load_source", "read_ledger", "read_points"]
@@ -189,7 +189,7 @@ def _as_listed(position: "Position", given: Point | None) -> Point:
     return point
 
 
-def read_ledger(opened: Opened) -> Ledger:
+def read_ledger(opened: Opened) -> "Ledger":
     """The ledger of a job or a crew script."""
     text = opened.text
     if opened.format == "job":
@@ -244,8 +244,10 @@ def _designs_of_a_kind(kind: str, names: list[str]) -> UserMessage:
     )
 
 
-def ledger_of(records: Sequence[Record], file: str) -> Ledger:
+def ledger_of(records: Sequence[Record], file: str) -> "Ledger":
     """The ledger of a file's records, taken as one step."""
+    from device.job.ledger import Ledger
+
     ledger = Ledger.begun()
     try:
         ledger.add(records)

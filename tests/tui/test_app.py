@@ -1,8 +1,5 @@
 """What holds on every page and in every dialogue."""
 
-import subprocess
-import sys
-
 import pytest
 
 from device.language.parser import VERBS
@@ -141,11 +138,3 @@ async def test_an_error_of_ours_is_kept_and_not_printed(tmp_path, mocker, capsys
 
 def test_every_verb_has_its_line_of_help():
     assert SUMMARIES.keys() == VERBS.keys()
-
-
-def test_the_first_screen_waits_for_no_heavy_library():
-    probe = "import sys, tui.cli.field, tui.app, tui.screens.pages.station; print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", probe], capture_output=True, text=True, check=True
-    ).stdout.split()
-    assert "textual" in loaded and not {"numpy", "scipy", "pyproj", "erfa"} & set(loaded)

@@ -76,7 +76,7 @@ def test_a_job_that_does_not_open_leads_back_to_the_start_screen(tribrach, tmp_p
     mocker.patch("tui.cli.screen.has_terminal", return_value=True)
     start = mocker.patch("tui.start.StartApp")
     start.return_value.run.side_effect = [bad, good]
-    mocker.patch("tui.cli.field.run_screen")
+    mocker.patch("tui.cli.screen.run_screen")
     assert tribrach("start", good.parent).status == 0
     assert "bad.trb" in start.call_args.args[2]
     assert jobs_to_offer(tmp_path / "none") == [good]

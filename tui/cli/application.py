@@ -63,6 +63,8 @@ def _application(commands: Commands, asked: str | None) -> typer.Typer:
 def call(commands: Commands, arguments: Sequence[str]) -> None:
     """Carry out a command line. Typer ends it with `SystemExit`."""
     asked = next((word for word in arguments if not word.startswith("-")), None)
+    if asked in commands and asked == arguments[0]:  # no help or error will then list the others
+        commands = {asked: commands[asked]}
     worded_command(_application(commands, asked))(
         args=with_positions_joined(_without_stray_passwords(arguments)), prog_name="tribrach"
     )

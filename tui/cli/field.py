@@ -16,18 +16,17 @@ from device.control.view import Outcome
 from device.job.entries import INSTRUMENT, LEVEL, EntryKind
 from device.language.parser import spell
 from device.model.commands import Connect
-from device.model.errors import InputError, InstrumentError, InternalError, StorageError
+from device.model.errors import InputError, InstrumentError, InternalError
 from device.model.limits import LINE_CHARACTERS
 from device.model.messages import UserMessage
 from device.model.profiles import split_connection
 from device.model.units import Units
 from drivers.profiles import load_catalogue
-from drivers.sessions import open_session, remember_connections, solve_own_position
 from drivers.text import decode, read_text
 from tui.cli.output import JsonOption, exit_on_failure, warn
-from tui.cli.screen import need_terminal, run_screen
+from tui.cli.screen import need_terminal, opened_job, show_job
 from tui.cli.transcript import Transcript
-from tui.screens.common.preferences import remember_job
+from tui.textual_loading import load_textual
 
 _STANDARD_INPUT = UserMessage("standard input")
 _PAUSE_SECONDS, _MOST_PAUSES = 0.25, 12
@@ -65,13 +64,13 @@ def command(
     lines = None if script is None else _typed_lines() if script == "-" else _file_lines(script)
     if lines is None:
         need_terminal(UserMessage("give --script to work without one"))
+        load_textual()
     with contextlib.ExitStack() as stack:
         if ntrip:
             from drivers.ntrip.caster import parse_caster
 
             caster = parse_caster(ntrip)
-        session = stack.enter_context(open_session(job))
-        remember_connections(session)
+        session = stack.enter_context(opened_job(job))
         for line in connecting:
             connected = session.submit(line)
             if lines is not None:  # the screen shows a port that fails, and goes on trying it
@@ -83,15 +82,9 @@ def command(
             corrections = relay_corrections(session, caster)
             stack.callback(corrections.stop)
         if lines is None:
-            solve_own_position(session)
-            remember_job(job)
-            run_screen(session, ntrip=corrections)
+            show_job(session, job, corrections)
         else:
             _work(session, lines, _STANDARD_INPUT if script == "-" else str(script), as_json=as_json)
-    if session.view.storage_error:
-        raise StorageError(
-            UserMessage("{cause}. Only what was acknowledged is stored.", cause=session.view.storage_error)
-        )
 
 
 def _raise_error_of(outcome: Outcome) -> None:

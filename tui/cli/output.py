@@ -32,7 +32,7 @@ def _plain(value: object) -> object:
 def print_json(document: object) -> None:
     """One line of JSON in UTF-8, whatever the console's encoding. NaN and infinity become null."""
     sys.stdout.flush()
-    sys.stdout.buffer.write(msgspec.json.encode(document, enc_hook=_plain) + b"\n")
+    sys.stdout.buffer.writelines([msgspec.json.encode(document, enc_hook=_plain), b"\n"])
     sys.stdout.buffer.flush()
 
 

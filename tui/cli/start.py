@@ -10,8 +10,9 @@ import typer
 from device.model.errors import InputError, InternalError, TribrachError
 from device.model.messages import UserMessage
 from device.model.os_errors import os_cause
-from tui.cli.screen import need_terminal, run_screen
+from tui.cli.screen import need_terminal, run_screen, work_job
 from tui.screens.common.preferences import RECENT_JOBS, preferences
+from tui.textual_loading import load_textual
 
 
 def jobs_to_offer(folder: Path) -> list[Path]:
@@ -45,8 +46,6 @@ def _practise() -> None:
 
 
 def _work(job: Path, folder: Path) -> None:
-    from tui.cli import field
-
     if job.parent == folder:
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -54,7 +53,7 @@ def _work(job: Path, folder: Path) -> None:
             raise InputError(
                 UserMessage("the folder cannot be made: {cause}", cause=os_cause(error)), file=folder
             ) from None
-    field.command(job)
+    work_job(job)
 
 
 HELP = UserMessage("Choose a recent job, a new one, practice or the demo.")
@@ -66,6 +65,7 @@ def command(
         typer.Argument(help=UserMessage("Where new jobs go. By default, Tribrach in your home folder.")),
     ] = None,
 ) -> None:
+    load_textual()
     from tui.cli import demo
     from tui.start import Pastime, StartApp
 

@@ -16,8 +16,6 @@ from device.model.errors import InputError, TribrachError
 from device.model.messages import UserMessage
 from tui.screens.common.base import Dialogue
 from tui.screens.common.crew import Crew, crew_line
-from tui.screens.common.keypad import list_for
-from tui.screens.common.point_picker import PointPicker
 from tui.widgets.field import Ask, Field
 from tui.widgets.ink import BAD, FAINT, KEY, Text, fit, ink, join, sentence
 from tui.widgets.key_bar import FOR_A_FINGER, FOR_THE_KEYS
@@ -260,9 +258,13 @@ class Form(Dialogue):
         questions.scroll_to(y=0 if at_the_end else questions.scroll_y + questions.size.height, animate=False)
 
     async def action_list(self) -> None:
+        from tui.screens.common.keypad import list_for
+
         await self.app.push_screen(list_for(self.crew, self.field))
 
     async def action_map(self) -> None:
+        from tui.screens.common.point_picker import PointPicker
+
         await self.app.push_screen(PointPicker(self.crew, self.field.ask.label, self.field.enter))
 
     async def action_back(self) -> None:

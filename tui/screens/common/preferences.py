@@ -46,11 +46,11 @@ def preferences() -> Preferences:
 
 def prefer(**changes: Any) -> None:
     """Remember these. A folder that cannot be written never stops the work."""
-    with suppress(OSError, StorageError):
-        _file().parent.mkdir(parents=True, exist_ok=True)
-        write_file(
-            _file(), msgspec.json.encode(msgspec.structs.replace(preferences(), **changes)), replace=True
-        )
+    before = preferences()
+    if (after := msgspec.structs.replace(before, **changes)) != before:
+        with suppress(OSError, StorageError):
+            _file().parent.mkdir(parents=True, exist_ok=True)
+            write_file(_file(), msgspec.json.encode(after), replace=True)
 
 
 def remember_job(path: Path) -> None:

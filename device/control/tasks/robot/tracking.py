@@ -1,9 +1,9 @@
 """The running distance to a followed prism: it keeps the pole's place and the stake's guidance fresh."""
 
 import math
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from device.control.task_context import Task, TaskContext
@@ -25,8 +25,7 @@ _SUN_SECONDS = 30.0
 _AT_THE_SUN = UserMessage("The prism is in line with the Sun, so the lock is ended. Step aside, and search.")
 
 
-@dataclass(frozen=True)
-class _Stakeout:
+class _Stakeout(Struct, frozen=True):
     """All that guidance needs of the job, so that no tracked distance waits for an adjustment."""
 
     design: SetOut
