@@ -5,8 +5,9 @@ unit size. The same sums so give the misclosures and their covariance.
 """
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, pairwise
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -50,10 +51,22 @@ class Misclosures(Struct, frozen=True):
     slip: str | None = None
 
 
+class _Sparse(NamedTuple):
+    """A quantity of one sight, which few errors touch: only those `places` of its array are kept."""
+
+    value: float
+    places: list[int]
+    gradient: list[float]
+
+
 class _Reduced(NamedTuple):
-    direction: Array
-    distance: Array | None
-    rise: Array | None
+    direction: _Sparse
+    distance: _Sparse | None
+    rise: _Sparse | None
+
+
+_Term = tuple[int, _Sparse]
+"""A quantity with its sign."""
 
 
 class _Bearings(NamedTuple):
@@ -65,12 +78,9 @@ class _Bearings(NamedTuple):
     oriented: bool
 
 
-def _mean(values: Sequence[Array], weights: Sequence[float] | None = None, *, around: bool = False) -> Array:
-    stacked = np.array(values)
-    if around:
-        stacked[:, 0] = [values[0][0] + signed(value - values[0][0]) for value in stacked[:, 0].tolist()]
-    shares = np.ones(len(values)) if weights is None else np.array(weights)
-    return np.asarray(shares @ stacked / shares.sum())
+def _together(directions: Sequence[float]) -> list[float]:
+    """Directions, each within half a turn of the first."""
+    return [directions[0] + signed(direction - directions[0]) for direction in directions]
 
 
 class _Sums:
@@ -93,7 +103,10 @@ class _Sums:
             for sight in station.sights
             if sight[0].target in marks
         ]
-        self._size = 1 + 9 * len(sights) + 3 * len(refraction_sigmas) + 3 * len(route.known & marks.keys())
+        setups = {sight[0].shot.setup for sight in sights}
+        sources = 2 * len(sights) + len(setups) + len(setups & refraction_sigmas.keys())
+        sources += len(route.known & marks.keys())
+        self._size = 1 + 3 * sources
         self._sources: dict[Hashable, int] = {}
         stations = [fans.stations[sight[0].shot.setup] for sight in sights]
         ends = [
@@ -117,14 +130,26 @@ class _Sums:
             for sight, pair, reading in zip(sights, ends, readings, strict=True)
         }
 
-    def _with(self, value: float, *sources: tuple[Hashable, Sequence[float]]) -> Array:
+    def _sparse(self, value: float, *sources: tuple[Hashable, Sequence[float]]) -> _Sparse:
         """A value that moves by the given amounts with each of some sources' three errors."""
-        quantity = np.zeros(self._size)
-        quantity[0] = value
+        quantity = _Sparse(value, [], [])
         for source, gradient in sources:
             first = self._sources.setdefault(source, 1 + 3 * len(self._sources))
-            quantity[first : first + 3] += gradient
+            quantity.places.extend((first, first + 1, first + 2))
+            quantity.gradient.extend(gradient)
         return quantity
+
+    def _mean(self, values: Sequence[float], terms: Iterable[_Term]) -> Array:
+        """The mean of some values, which are sums of these terms."""
+        places, amounts = [0], [sum(values)]
+        for sign, term in terms:
+            places += term.places
+            amounts += term.gradient if sign > 0 else [-amount for amount in term.gradient]
+        shares = np.array(amounts) / len(values)
+        return np.asarray(np.bincount(places, shares, self._size), dtype=np.float64)
+
+    def _with(self, value: float, *sources: tuple[Hashable, Sequence[float]]) -> Array:
+        return self._mean([value], [(1, self._sparse(value, *sources))])
 
     def _reduce(
         self, sight: Sight, start: Mark, end: Mark, reading: Sequence[float], errors: InstrumentErrors
@@ -145,28 +170,26 @@ class _Sums:
         centring, height = shot.precision.centring, shot.precision.height
         shared = shared_centring(shot.precision) if sight[0].distance else target_centring(shot.precision)
 
-        def measured(value: float, own: Sequence[float], e: float, n: float, h: float) -> Array:
-            target, instrument = (
-                (e * shared, n * shared, h * height),
-                (-e * centring, -n * centring, -h * height),
-            )
-            return self._with(
-                value, (("read", shot.id), own), (("target", shot.id), target), (shot.setup, instrument)
-            )
+        def measured(value: float, own: Sequence[float], e: float, n: float, h: float) -> _Sparse:
+            sources: list[tuple[Hashable, Sequence[float]]] = [
+                (("read", shot.id), own),
+                (("target", shot.id), (e * shared, n * shared, h * height)),
+                (shot.setup, (-e * centring, -n * centring, -h * height)),
+            ]
+            if h and shot.setup in self._refraction_sigmas:
+                bent = self._refraction_sigmas[shot.setup] * level**2 / EARTH_DIAMETER
+                sources.append((("refraction", shot.setup), (0.0, 0.0, bent)))
+            return self._sparse(value, *sources)
 
         hz_grid = mean.hz + signed(towards - direction)
         distance = level * grid / (slope * math.sin(zenith))
         rise = end.h - start.h + level * cos / sin - slope * math.cos(zenith)
-        refraction: Array | float = 0.0
-        if shot.setup in self._refraction_sigmas:
-            bent = self._refraction_sigmas[shot.setup] * level**2 / EARTH_DIAMETER
-            refraction = self._with(0.0, (("refraction", shot.setup), (0.0, 0.0, bent)))
         return _Reduced(
             measured(hz_grid, (hz, 0, 0), north / grid**2, -east / grid**2, 0),
             measured(distance, (0, v * level * cos / sin, d), east / grid, north / grid, 0)
             if mean.slope or mean.horizontal
             else None,
-            None if mean.zenith is None else measured(rise, (0, -v * level, d * cos), 0, 0, 1) + refraction,
+            None if mean.zenith is None else measured(rise, (0, -v * level, d * cos), 0, 0, 1),
         )
 
     def known(self, name: str) -> Array:
@@ -181,25 +204,33 @@ class _Sums:
         )
 
     def angle(self, station: str, back: str, ahead: str) -> Array | None:
-        sums = [
-            np.sum([self._sights[sight[0].shot.id].direction * sign for sight, sign in terms], axis=0)
+        angles = [
+            [(sign, self._sights[sight[0].shot.id].direction) for sight, sign in terms]
             for terms in self.fans.angles(station, back, ahead)
             if all(sight[0].shot.id in self._sights for sight, _ in terms)
         ]
-        return _mean(sums, around=True) if sums else None
+        sums = [sum(sign * direction.value for sign, direction in terms) for terms in angles]
+        return self._mean(_together(sums), chain.from_iterable(angles)) if angles else None
+
+    def _along(self, start: str, end: str) -> Iterator[tuple[int, _Reduced]]:
+        """The sights of a leg, with 1 for those ahead and -1 for those back."""
+        for sight in self.fans.legs[start][end]:
+            if (reduced := self._sights.get(sight[0].shot.id)) is not None:
+                yield 1 if sight[0].target == end else -1, reduced
+
+    def length(self, start: str, end: str) -> float:
+        """The mean distance alone."""
+        return fmean([sight.distance.value for _, sight in self._along(start, end) if sight.distance])
 
     def leg(self, start: str, end: str) -> tuple[Array, Array | None]:
         """The mean distance and rise, from both ends."""
-        distances, rises = [], []
-        for sight in self.fans.legs[start][end]:
-            if (reduced := self._sights.get(sight[0].shot.id)) is not None:
-                distances += [] if reduced.distance is None else [reduced.distance]
-                rises += (
-                    []
-                    if reduced.rise is None
-                    else [reduced.rise if sight[0].target == end else -reduced.rise]
-                )
-        return _mean(distances), _mean(rises) if rises else None
+        sights = list(self._along(start, end))
+        distances = [(1, sight.distance) for _, sight in sights if sight.distance]
+        rises = [(sign, sight.rise) for sign, sight in sights if sight.rise]
+        return (
+            self._mean([distance.value for _, distance in distances], distances),
+            self._mean([sign * rise.value for sign, rise in rises], rises) if rises else None,
+        )
 
     def oriented(self, station: str, target: str) -> Array | None:
         """The bearing of a line from a known station's sights to known points, weighted by distance."""
@@ -213,14 +244,20 @@ class _Sums:
                     towards[0] = bearing(east[0], north[0])
                     bearings.append(towards + angle)
                     weights.append(reach)
-        return _mean(bearings, weights, around=True) if bearings else None
+        if not bearings:
+            return None
+        stacked = np.array(bearings)
+        stacked[:, 0] = _together(stacked[:, 0].tolist())
+        return np.asarray(np.array(weights) @ stacked / sum(weights))
 
     def bearings(self) -> _Bearings:
         """The bearing of each leg, with the angular misclosure spread equally over the angles."""
         names, half = self.route.names, self._with(math.pi)
         start, end = self.oriented(names[0], names[1]), self.oriented(names[-1], names[-2])
         turns = [self.angle(names[i], names[i - 1], names[i + 1]) for i in range(1, len(names) - 1)]
-        turned = np.cumsum([self._with(0.0), *(half + turn for turn in turns if turn is not None)], axis=0)
+        turned = np.array([self._with(0.0), *(half + turn for turn in turns if turn is not None)])
+        for leg in range(1, len(turned)):  # several times as quick as cumsum down the columns
+            turned[leg] += turned[leg - 1]
         loop, steps = names[0] == names[-1], np.arange(len(turned))
         corner = self.angle(names[0], names[-2], names[1]) if loop else None
         angular, count = None, 0
@@ -230,7 +267,7 @@ class _Sums:
             angular, count, steps = start + turned[-1] + half - end, len(turned) + 1, steps + 1
         if angular is not None:
             angular[0] = signed(angular[0])
-            turned = turned - np.outer(steps / count, angular)
+            turned -= np.outer(steps / count, angular)
         if start is None and end is not None:
             start = end - half - turned[-1]
         first, second = self.marks[names[0]], self.marks[names[1]]
@@ -239,14 +276,12 @@ class _Sums:
         return _Bearings(turned + zero, angular, count, spread, loop or start is not None)
 
 
-def _steps(bearings: Array, distances: Array) -> Array:
-    """Each leg's east and north."""
-    sin, cos, length = np.sin(bearings[:, :1]), np.cos(bearings[:, :1]), distances[:, :1]
-    turning = bearings.copy()
+def _chord(bearings: Array, distances: Array) -> Array:
+    """The east and north of all the legs together."""
+    sin, cos, lengths = np.sin(bearings[:, 0]), np.cos(bearings[:, 0]), distances[:, 0]
+    turning = np.array([lengths * cos, -lengths * sin]) @ bearings
     turning[:, 0] = 0.0
-    return np.stack(
-        [distances * sin + turning * length * cos, distances * cos - turning * length * sin], axis=1
-    )
+    return np.asarray(np.array([sin, cos]) @ distances + turning)
 
 
 def _pivot(legs: NDArray[np.complex128], chord: complex, angle: float) -> int:
@@ -274,30 +309,30 @@ def misclosures_of(
 ) -> Misclosures:
     """Work a route. `marks` hold the known points as known, and the others to a metre or so."""
     sums, names = _Sums(route, fans, marks, frame, errors, refraction_sigmas), route.names
-    legs = [sums.leg(*pair) for pair in pairwise(names)]
-    distances = np.array([distance for distance, _ in legs])
-    length = float(distances[:, 0].sum())
+    length = sum(sums.length(*pair) for pair in pairwise(names))
     if not route.closed:
         return Misclosures(length)
+    legs = [sums.leg(*pair) for pair in pairwise(names)]
+    distances = np.array([distance for distance, _ in legs])
     bearings, angular, count, taken, oriented = sums.bearings()
     start, end = sums.known(names[0]), sums.known(names[-1])
     if not oriented:
         # Turned to fit, a link without any orientation is tested only along its chord.
-        (east, north), (to_east, to_north) = _steps(bearings, distances).sum(axis=0), (end - start)[:2]
+        (east, north), (to_east, to_north) = _chord(bearings, distances), (end - start)[:2]
         swing = (north[0] * (to_east - east) - east[0] * (to_north - north)) / (east[0] ** 2 + north[0] ** 2)
         swing[0] = bearing(to_east[0], to_north[0]) - bearing(east[0], north[0])
         bearings = bearings + swing
-    places = start[:2] + np.cumsum(_steps(bearings, distances), axis=0)
-    plan, shares = places[-1] - end[:2], np.cumsum(distances[:, 0]) / length
+    plan, shares = start[:2] + _chord(bearings, distances) - end[:2], np.cumsum(distances[:, 0]) / length
     height, heights = None, [None] * len(legs)
     rises = [rise for _, rise in legs if rise is not None]
     if len(rises) == len(legs) and (
         names[0] == names[-1] or (marks[names[0]].levelled and marks[names[-1]].levelled)
     ):
-        carried = start[2] + np.cumsum(rises, axis=0)
-        height = carried[-1] - end[2]
-        heights = (carried[:, 0] - shares * height[0]).tolist() if marks[names[0]].levelled else heights
-    spread = (places[:, :, 0] - np.outer(shares, plan[:, 0])).tolist()
+        carried = start[2, 0] + np.cumsum([rise[0] for rise in rises])
+        height = start[2] + sum(rises) - end[2]
+        heights = (carried - shares * height[0]).tolist() if marks[names[0]].levelled else heights
+    legs_on_grid = distances[:, :1] * np.hstack([np.sin(bearings[:, :1]), np.cos(bearings[:, :1])])
+    spread = (start[:2, 0] + np.cumsum(legs_on_grid, axis=0) - np.outer(shares, plan[:, 0])).tolist()
     compass = [
         (name, e, n, h)
         for name, (e, n), h in zip(names[1:], spread, heights, strict=True)
