@@ -1,14 +1,18 @@
 """What the journal keeps of an assessment: enough for a replay to tell whether it judges alike."""
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from device.model.book import Book
 from device.model.messages import UserMessage
 from device.model.verdict import Verdict
-from device.survey.results import Assessment
+from device.survey.results import Assessment, Suspect
 
 SAME_PLACE = 0.0002
 """Metres within which two computations of a point agree."""
+
+WILD = 1e11
+"""The vᵀPv above which the last digits of the sums, which differ between computers, can rank the suspects."""
 
 Coordinates = tuple[float | None, float | None, float | None]
 
@@ -27,20 +31,37 @@ class RecordedVerdict(Struct, frozen=True, omit_defaults=True):
     def of(cls, steps: int, book: Book, assessment: Assessment) -> "RecordedVerdict":
         """What is kept of an assessment of `book`."""
         points = filter(None, map(assessment.points.get, book.latest_marks()))
-        suspect = assessment.suspects[0] if assessment.suspects else None
         return cls(
             steps,
             assessment.verdict,
             assessment.setups[-1].verdict if assessment.setups else None,
             assessment.traverses[-1].verdict if assessment.traverses else None,
-            " ".join(map(str, (suspect.cause, *suspect.shots[:20]))) if suspect else None,
+            _label(assessment.suspects[0]) if assessment.suspects else None,
             {point.name: (_rounded(point.e), _rounded(point.n), _rounded(point.h)) for point in points},
         )
 
+    def difference_today(self, book: Book, assessment: Assessment) -> str | None:
+        """How today's assessment of the same book differs from this recorded one, in words.
+
+        Several blunders may be listed in another order, since rounding once decided which came first. In
+        an adjustment that is `WILD`, or has no result, it still decides which suspects are tried at all.
+        """
+        today = self.of(self.steps, book, assessment)
+        leading = {suspect.blunder: _label(suspect) for suspect in reversed(assessment.suspects)}
+        wild = any(not fit.converged or fit.chi_square > WILD for fit in assessment.fits)
+        if self.suspect in leading.values() or (wild and self.suspect and today.suspect):
+            today = replace(today, suspect=self.suspect)
+        return today.differs_from(self)
+
     def differs_from(self, recorded: "RecordedVerdict") -> str | None:
         """The first difference, in words."""
-        for key in ("verdict", "setup", "traverse", "suspect"):
-            was, now = getattr(recorded, key), getattr(self, key)
+        findings = (
+            ("verdict", recorded.verdict, self.verdict),
+            ("setup", recorded.setup, self.setup),
+            ("traverse", recorded.traverse, self.traverse),
+            ("suspect", recorded.suspect, self.suspect),
+        )
+        for key, was, now in findings:
             if now != was:
                 return UserMessage("the {key} was {old}, and is now {new}", key=key, old=was, new=now)
         nowhere = (None, None, None)
@@ -49,6 +70,10 @@ class RecordedVerdict(Struct, frozen=True, omit_defaults=True):
             if not all(map(_same, old, new)):
                 return UserMessage("{name} was at {old}, and is now at {new}", name=name, old=old, new=new)
         return None
+
+
+def _label(suspect: Suspect) -> str:
+    return " ".join(map(str, (suspect.cause, *suspect.shots[:20])))
 
 
 def _rounded(value: float | None) -> float | None:

@@ -27,6 +27,7 @@ _MADE_UP = 1.0
 _SWOLLEN = 30.0
 _PER_BLUNDER = 6.0
 """How much rarer one more mistake is, on the scale of vᵀPv."""
+_ROUNDING = 0.01
 
 
 class Blunder(Struct, frozen=True):
@@ -182,6 +183,11 @@ def _score(diagnosis: Diagnosis) -> float:
     return left + sum(blunder.first.penalty + _PER_BLUNDER for blunder in diagnosis.blunders)
 
 
+def _is_likelier(diagnosis: Diagnosis, than: Diagnosis) -> bool:
+    """The same blunders, found in another order, score the same but for rounding. That must not decide."""
+    return _score(diagnosis) < _score(than) - _ROUNDING
+
+
 def _made_up_stations(suspected: SuspectNetwork) -> Diagnosis:
     """The control that is only stood on, all released at once: crews type any coordinates to get started."""
     network = suspected.network
@@ -221,7 +227,7 @@ def diagnose(suspected: SuspectNetwork, adjustment: Adjustment | None, share: fl
     found = _in_turn(suspected, start, candidates, share)
     if suspected.odds.physical and not (found.explains(share) and len(found.blunders) == 1):
         dummies = _made_up_stations(suspected)
-        if dummies.explains(share) and (not found.explains(share) or _score(dummies) < _score(found)):
+        if dummies.explains(share) and (not found.explains(share) or _is_likelier(dummies, found)):
             return dummies
     modest = start.after is not None and start.after.chi_square < _MODEST
     if not (modest and candidates and candidates[0].unknowns > 2 and suspected.budget.left):
@@ -231,7 +237,7 @@ def diagnose(suspected: SuspectNetwork, adjustment: Adjustment | None, share: fl
     other = _in_turn(suspected, start, simple, share)
     rows = {row for blunder in other.blunders for row in blunder.first.hypothesis.rows}
     apart = not rows <= set(candidates[0].hypothesis.rows)
-    return other if apart and other.explains(share) and _score(other) < _score(found) else found
+    return other if apart and other.explains(share) and _is_likelier(other, found) else found
 
 
 def _stands_out(before: Diagnosis, after: Diagnosis) -> bool:
