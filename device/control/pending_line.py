@@ -29,13 +29,13 @@ class PendingLine:
     @contextmanager
     def storing(self) -> Iterator[None]:
         """What is booked inside is this line's."""
-        before = self._context.ledger.draft.counts.copy()
+        before = dict(self._context.ledger.draft.counts)
         try:
             yield
         finally:
             counts = self._context.ledger.draft.counts
             for series in _ANNOUNCED:
-                numbers = range(before[series] + 1, counts[series] + 1)
+                numbers = range(before.get(series, 0) + 1, counts.get(series, 0) + 1)
                 self._stored += (f"{series}{number}" if series else number for number in numbers)
 
     def answer_after(self, action: Callable[[], None]) -> None:

@@ -24,7 +24,7 @@ class Programme(Struct, frozen=True):
 
     def next_step(self, book: Book) -> RoundsStep | None:
         """The first pointing that the book lacks; None when all are made, or the instrument has moved."""
-        if book.standing != self.setup:
+        if book.present_setup != self.setup:
             return None
         targets, last = tuple(dict.fromkeys(self.rounds.targets)), self.sets_before + self.rounds.sets
         plan = [

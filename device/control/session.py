@@ -3,6 +3,7 @@
 One thread runs the controller and writes the journal. Every other thread only puts work in its inbox.
 """
 
+import contextlib
 import os
 import queue
 import re
@@ -21,6 +22,7 @@ from device.control.assessment_thread import AssessmentThread
 from device.control.clock import Clock, earliest
 from device.control.connections import Connections
 from device.control.controller import Controller
+from device.control.georeference_record import GeoreferenceRecord
 from device.control.pending_line import Reply
 from device.control.recorded_verdict import RecordedVerdict
 from device.control.task_context import TaskContext
@@ -71,14 +73,15 @@ class Session:
             self._journal.close()
             raise
         self._inbox: queue.Queue[Callable[[], object]] = queue.Queue(_INBOX)
+        self._replies: deque[tuple[Future[Outcome], Outcome]] = deque()
         self._unrecorded: deque[tuple[int, Book, Assessment]] = deque()
         self._waiting: set[Future[Outcome]] = set()
         self._publisher = ViewPublisher(path, ledger.book)
         self._assessor = AssessmentThread(self._judged, crashed)
         self._recorder = Recorder(self._journal.append)
         self._running, self._wanted = True, Book()
-        self._mountpoint, self._steps_at_opening = "", len(ledger.steps)
-        self._recorded_basis: object = None
+        self._mountpoint = ""
+        self._georeference = GeoreferenceRecord(ledger, self._store_georeference)
         self._start_run(ledger, clock.now())
         if not ledger.steps:  # recorded as a command, so that a replay takes it from the journal
             self._handle(Entry(clock.now(), EntryKind.COMMAND, "", f"job rules={RULES}".encode()))
@@ -213,9 +216,10 @@ class Session:
             if corrected := corrections_of(self._controller.context.ledger.book):
                 self._controller.context.tell(corrected, alarm=True)
             while self._running:
-                self._record_georeference()
+                self._georeference.catch_up()
                 self._show()
                 deadline = self._deadline()
+                self._send_replies()  # last, so that the thread that it wakes need not wait for this one
                 wait = None if deadline is None else self.clock.real_seconds(deadline - self.clock.now())
                 try:
                     work = [self._inbox.get(timeout=wait)]
@@ -268,26 +272,8 @@ class Session:
         self._mountpoint = mountpoint
         self._handle(Entry(self.clock.now(), EntryKind.CASTER, RECEIVER, mountpoint.encode()))
 
-    def _new_basis(self) -> object:
-        """What GNSS rests on, where a step of this run has changed that since it was recorded; else None."""
-        ledger = self._controller.context.ledger
-        basis = (ledger.draft.settings, bool(ledger.draft.counts["G"]))
-        return None if len(ledger.steps) == self._steps_at_opening or basis == self._recorded_basis else basis
-
-    def _record_georeference(self) -> None:
-        """Keep in the job which transformation and grids it uses, before it is assessed with them."""
-        if (basis := self._new_basis()) is None:
-            return
-        ledger = self._controller.context.ledger
-        self._recorded_basis, draft = basis, ledger.draft
-        if draft.settings.geoid or (draft.settings.crs and draft.counts["G"]):
-            from device.survey.georeference.recording import unrecorded
-
-            if records := unrecorded(ledger.book):
-                self._handle(
-                    step_entry(Step(tuple(records), "transformation", self.clock.now(), imported=True))
-                )
-                self._recorded_basis = (ledger.draft.settings, bool(draft.counts["G"]))
+    def _store_georeference(self, records: Sequence[verbs.Record]) -> None:
+        self._handle(step_entry(Step(tuple(records), "transformation", self.clock.now(), imported=True)))
 
     def _take_position(self, position: OwnPosition) -> None:
         context = self._controller.context
@@ -297,14 +283,17 @@ class Session:
     def _show(self) -> None:
         self._publisher.follow(self._controller, self._recorder.failure)
         ledger = self._controller.context.ledger
-        if ledger.book is not self._wanted and self._new_basis() is None:
+        if ledger.book is not self._wanted and not self._georeference.is_behind:
             self._wanted = ledger.book
             self._assessor.want(len(ledger.steps), ledger.book)
 
     def _reply(self, future: Future[Outcome], outcome: Outcome) -> None:
-        if threading.current_thread() is self._thread:
-            self._show()
-        self._resolve(future, outcome)
+        """It goes out once the view shows what the line did."""
+        self._replies.append((future, outcome))
+
+    def _send_replies(self) -> None:
+        while self._replies:
+            self._resolve(*self._replies.popleft())
 
     def _start_run(self, ledger: Ledger, now: float) -> None:
         """Begin a stretch of the journal that replays on its own."""
@@ -365,6 +354,9 @@ class Session:
 
     def _shut_down(self) -> None:
         self._running = False
+        with contextlib.suppress(Exception):  # what stopped the controller may lie here
+            self._show()
+        self._send_replies()
         self._assessor.close()
         self.connections.close()
         self._recorder.sync()

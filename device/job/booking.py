@@ -127,10 +127,10 @@ def set_up(draft: Draft, record: verbs.SetUp) -> None:
     """Begin a setup."""
     has_coordinates = (record.e, record.h) != (None, None)
     booked = Point(record.name, record.e, record.n, record.h, control=False) if has_coordinates else None
-    draft.standing = len(draft.setups)
+    draft.present_setup = len(draft.setups)
     draft.setups.append(
         Setup(
-            index=draft.standing,
+            index=draft.present_setup,
             station=record.name,
             hi=record.hi,
             code=record.code,
@@ -156,10 +156,15 @@ def set_pole(draft: Draft, record: verbs.Pole) -> None:
 
 
 def completed(sight: AnySight, ready: Ready) -> AnySight:
-    """The sight with what its line left out: the next name, and the height, prism and ppm in force."""
+    """The sight with what its line left out: the next name, and the height, prism and ppm in force.
+
+    A backsight that sets the circle to zero reads zero.
+    """
     same_prism = sight.prism is UNSET and sight.constant is None
+    on_zero = sight.hz is None and isinstance(sight, verbs.Backsight) and sight.zero
     return replace(
         sight,
+        hz=0.0 if on_zero else sight.hz,
         name=ready.name if sight.name is None else sight.name,
         ht=ready.ht if sight.ht is UNSET else sight.ht,
         prism=ready.prism if same_prism else sight.prism,

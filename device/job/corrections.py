@@ -273,8 +273,8 @@ def split(draft: Draft, record: verbs.Split) -> None:
         replace(sighting, setup=sighting.setup + 1) if sighting.setup >= new else sighting
         for sighting in draft.sightings
     ]
-    if draft.standing is not None and draft.standing >= first.setup:
-        draft.standing += 1
+    if draft.present_setup is not None and draft.present_setup >= first.setup:
+        draft.present_setup += 1
     _restation(draft)
     draft.use_name(draft.setups[new].station)
     draft.log(

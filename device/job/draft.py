@@ -55,7 +55,7 @@ class Draft:
     codes: dict[str, None] = field(default_factory=dict)
     changes: list[Change] = field(default_factory=list)
     ready: Ready = field(default_factory=Ready)
-    standing: int | None = None
+    present_setup: int | None = None
     names: set[str] = field(default_factory=set)
     stated: frozenset[str] = frozenset()
     """The precisions that the crew has stated, which no profile overrides."""
@@ -89,14 +89,14 @@ class Draft:
             codes=tuple(self.codes),
             changes=tuple(self.changes),
             ready=self.ready,
-            standing=self.standing,
+            present_setup=self.present_setup,
         )
 
     def setup(self) -> Setup:
         """Where the instrument stands."""
-        if self.standing is None:
+        if self.present_setup is None:
             raise InputError(UserMessage("the instrument is not set up: begin with setup NAME hi="))
-        return self.setups[self.standing]
+        return self.setups[self.present_setup]
 
     def stake(self) -> Stake:
         """What is being set out."""

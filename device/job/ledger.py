@@ -54,7 +54,7 @@ class Ledger:
 
     def __init__(self, steps: Iterable[Step] = ()) -> None:
         self.steps = list(steps)
-        self._book = Book(standing=None)
+        self._book = Book(present_setup=None)
         self._stale = True
         self._rebuild()
 
@@ -135,9 +135,9 @@ class Ledger:
         draft = self._draft
         draft.time = step.time
         draft.importing = step.imported
-        ready, standing, stated = draft.ready, draft.standing, draft.stated
+        ready, present_setup, stated = draft.ready, draft.present_setup, draft.stated
         if step.imported:
-            draft.ready, draft.standing, draft.before = (
+            draft.ready, draft.present_setup, draft.before = (
                 Ready(precision=ready.precision),
                 None,
                 draft.counts.copy(),
@@ -145,7 +145,12 @@ class Ledger:
         for record in step.records:
             _EFFECTS[type(record)](draft, record)
         if step.imported:
-            draft.ready, draft.standing, draft.stated, draft.before = ready, standing, stated, Counter()
+            draft.ready, draft.present_setup, draft.stated, draft.before = (
+                ready,
+                present_setup,
+                stated,
+                Counter(),
+            )
             if ready.name in draft.names:
                 draft.use_name(ready.name)
         if step.records != (verbs.SetJob(rules=RULES),):  # the limit is on the crew's records

@@ -77,6 +77,7 @@ def _add_sight(draft: Draft, sight: verbs.Sight, number: str) -> None:
     if not isinstance(sight, verbs.Backsight):
         booking.add_shot(draft, sight, number)
         return
+    sight = booking.completed(sight, draft.ready)
     if sight.bearing is not None:
         booking.check_backsight(draft, sight)
     if sight.hz is not None and (sight.zero or sight.azimuth) and (again := booking.setup_again(draft)):

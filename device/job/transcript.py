@@ -86,7 +86,7 @@ def _without_usual(occupy: verbs.Occupy, before: Occupation | None) -> verbs.Occ
 def _observations(book: Book, observed: list[tuple[ObservationTable, Any]]) -> Iterator[Record]:
     precision: Precision | None = None
     last_occupation: Occupation | None = None
-    stake, last_shot, standing, begun = None, None, None, 0
+    stake, last_shot, present_setup, begun = None, None, None, 0
     for table, item in observed:
         if table.measured and item.precision != precision:
             changed = asdict(item.precision) if precision is None else _differing(item.precision, precision)
@@ -96,9 +96,9 @@ def _observations(book: Book, observed: list[tuple[ObservationTable, Any]]) -> I
                     del changed[key]
             yield verbs.SetPrecision(**changed)
             precision = item.precision
-        if isinstance(item, Shot | Sighting) and item.setup != standing:
+        if isinstance(item, Shot | Sighting) and item.setup != present_setup:
             yield from map(_setup, book.setups[begun : item.setup + 1] or [book.setups[item.setup]])
-            standing, begun = item.setup, max(begun, item.setup + 1)
+            present_setup, begun = item.setup, max(begun, item.setup + 1)
         if isinstance(item, Shot | Occupation) and item.stake and (item.stake != stake or item.stake.every):
             stake = item.stake
             yield stake

@@ -357,7 +357,7 @@ class Book(Struct, frozen=True):
     codes: tuple[str, ...] = ()
     changes: tuple[Change, ...] = ()
     ready: Ready = Ready()
-    standing: int | None = -1
+    present_setup: int | None = -1
     """The index of the present setup. An import leaves the instrument where it was."""
     staff_readings: tuple[StaffReading, ...] = ()
     rises: tuple[LevelledRise, ...] = ()
@@ -372,7 +372,7 @@ class Book(Struct, frozen=True):
     @property
     def setup(self) -> Setup | None:
         """Where the instrument stands now."""
-        return self.setups[self.standing] if self.setups and self.standing is not None else None
+        return self.setups[self.present_setup] if self.setups and self.present_setup is not None else None
 
     def latest_marks(self) -> list[str]:
         """The station and target of the last shot, and the last GNSS point."""

@@ -83,9 +83,9 @@ class SetOut(Struct, frozen=True):
             along, offset = self.alignment.locate(foot)
             chainage = self.stake.start + along
         if station is not None:
-            standing = _plan(station, UserMessage("the station"))
-            sight = inverse(standing, foot)[0]
-            turn = signed(inverse(standing, goal)[0] - sight)
+            instrument = _plan(station, UserMessage("the station"))
+            sight = inverse(instrument, foot)[0]
+            turn = signed(inverse(instrument, goal)[0] - sight)
             go, right = along_and_across(foot, sight, goal)
         two_datums = fill is not None and not one_datum
         east, north, fill = goal.e - foot.e, goal.n - foot.n, None if two_datums else fill
@@ -204,7 +204,7 @@ def _fine(metres: float, units: Units) -> Phrase:
     return Figure(f"{units.fine_length(metres)} {units.fine_length_unit}")
 
 
-def _standing(name: str, guidance: Guidance, settings: Settings, *, grade: bool) -> UserMessage:
+def _where_it_stands(name: str, guidance: Guidance, settings: Settings, *, grade: bool) -> UserMessage:
     """How far a stake is from its design, with its height against the limit or else as a cut or fill."""
     units, fill = settings.units, guidance.fill
     plan = {"name": name, "miss": _fine(guidance.distance, units), "limit": _fine(settings.stake, units)}
@@ -278,7 +278,7 @@ def check_stake(
         action = (
             UserMessage("Give the station a height, and both hi and ht.") if from_a_setup else TIE_THE_HEIGHTS
         )
-    reason = Sentences(_standing(name, guidance, settings, grade=grade), doubt)
+    reason = Sentences(_where_it_stands(name, guidance, settings, grade=grade), doubt)
     return Check(_label(name), verdict, reason, action, figure, limit, kind=CheckKind.STAKE)
 
 

@@ -5,17 +5,21 @@ import random
 import statistics
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from device.job.entries import EntryKind
 from device.job.journal import JournalWriter, step_entry
 from device.model.angles import GON
+from device.survey.assessor import Assessor
 from drivers.profiles import load_catalogue
 from drivers.sessions import open_session
 from simulator.field.scenario import Scenario
 from simulator.field.world import SimulatedSite
 from simulator.rig import Rig
-from tests.benchmarks.measure import TRIBRACH, figure, seconds
+from tests.benchmarks.measure import TRIBRACH, figure, released, seconds, side_by_side
 from tests.crew import ledger_of
 
 CRS = "EPSG:25832"
@@ -44,14 +48,15 @@ def loop(stations, details):
     return Scenario("A long day", SimulatedSite(CRS), points, instrument="ts16")
 
 
+def typed_shot(world, name):
+    world.aim(name, HT)
+    (hz, zenith), slope = world.angles(0.0), world.distance(0.0, 0.0)
+    return f"shot {name} ht={HT} hz={hz / GON:.5f} v={zenith / GON:.5f} sd={slope:.4f}"
+
+
 def day(scenario, world, stations, details):
     """The crew's lines, with true readings, up to the last station's closing sight."""
-
-    def shot(name):
-        world.aim(name, HT)
-        (hz, zenith), slope = world.angles(0.0), world.distance(0.0, 0.0)
-        return f"shot {name} ht={HT} hz={hz / GON:.5f} v={zenith / GON:.5f} sd={slope:.4f}"
-
+    shot = partial(typed_shot, world)
     yield f"job crs={CRS}"
     for name in ("T0", "K"):
         yield "point {} e={:.4f} n={:.4f} h={:.4f}".format(name, *scenario.points[name])
@@ -93,23 +98,67 @@ def live(folder):
     figure("the shot that closes a 20-station traverse", closing, "ms", at_most=100)
 
 
-def scripted(folder, shots):
-    """Seconds for a script of so many shots, a hundred to a station, and for `check` on its job."""
+def link(stations):
+    """The book of a traverse from T0 round to K, with 10,000 details. Its last shot closes it."""
+    details = 10_000 // stations
+    scenario = loop(stations, details)
+    world, last = scenario.world(), f"T{stations - 1}"
+    lines = list(day(scenario, world, stations, details))
+    lines = [line for line in lines[:6] if not line.startswith(f"shot {last} ")] + lines[6:]
+    lines.insert(1, "point {} e={:.4f} n={:.4f} h={:.4f}".format(last, *scenario.points[last]))
+    return ledger_of("\n".join([*lines, typed_shot(world, "K")])).book
+
+
+def closing_a_link(stations):
+    """Milliseconds of CPU for the shot that closes a link, the best of five."""
+    book, times = link(stations), []
+    for _ in range(5):
+        assessor = Assessor()
+        assessor.assess(replace(book, shots=book.shots[:-1]))
+        started = time.process_time()
+        (traverse,) = assessor.assess(book).traverses
+        times.append(1000 * (time.process_time() - started))
+        assert len(traverse.route) == stations and traverse.angular is not None
+    return min(times)
+
+
+def script_of(folder, shots):
+    """A script of so many shots, a hundred to a station."""
     stations = shots // 100
-    scenario, script, job = loop(stations, 98), folder / f"{shots}.crew", folder / f"{shots}.trb"
+    scenario, script = loop(stations, 98), folder / f"{shots}.crew"
     script.write_text("\n".join(day(scenario, scenario.world(), stations, 98)), encoding="utf-8")
-    times = []
-    for _ in range(2):
-        job.unlink(missing_ok=True)
-        times.append(seconds([*TRIBRACH, "field", job, "--script", script, "--json"], repeats=1))
-    return min(times), seconds([*TRIBRACH, "check", job, "--json"])
+    return script
+
+
+def scripted(programs, script):
+    """Each program's seconds for a script, and for `check` on the job that it made."""
+    jobs = [script.with_suffix(f".{number}.trb") for number in range(len(programs))]
+    fresh = script.with_suffix(".trb")
+    working = [[*program, "field", fresh, "--script", script, "--json"] for program in programs]
+    times = side_by_side(working, repeats=2, before=lambda: fresh.unlink(missing_ok=True))
+    for program, job in zip(programs, jobs, strict=True):
+        seconds([*program, "field", job, "--script", script, "--json"], repeats=1)
+    checking = [[*program, "check", job, "--json"] for program, job in zip(programs, jobs, strict=True)]
+    return times, side_by_side(checking)
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        live(Path(folder))
-        short, long = (scripted(Path(folder), shots) for shots in (500, 5000))
-    figure("a script of 5,000 shots", long[0], "s")
-    figure("against one of 500", long[0] / short[0], "times", at_most=12)
-    figure("check on its job", long[1], "s")
-    figure("against check on 500", long[1] / short[1], "times", at_most=4)
+    for stations in (50, 100):
+        figure(
+            f"closing a link of {stations} stations, in CPU time", closing_a_link(stations), "ms", at_most=100
+        )
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        live(folder)
+        old = released(folder)
+        (short,), (short_check,) = scripted([TRIBRACH], script_of(folder, 500))
+        (long, *before), (check, *check_before) = scripted(
+            [TRIBRACH, old] if old else [TRIBRACH], script_of(folder, 5000)
+        )
+    figure("a script of 5,000 shots", long, "s")
+    figure("against one of 500", long / short, "times", at_most=12)
+    figure("check on its job", check, "s")
+    figure("against check on 500", check / short_check, "times", at_most=4)
+    if old:
+        figure("the script against the release", long / before[0], "times", at_most=0.5)
+        figure("check against the release", check / check_before[0], "times", at_most=1.25)

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from device.control.task_context import FaultError, Task, TaskContext
 from device.control.tasks import pointing, shooting
-from device.job.booking import check_backsight, setup_again
+from device.job.booking import check_backsight, completed, setup_again
 from device.language.parser import spell
 from device.model import commands as verbs
 from device.model.angles import wrap
@@ -51,10 +51,13 @@ def _set_circle(context: TaskContext, hz: float, *, distance: bool) -> Task:
 def shoot_backsight(context: TaskContext, sight: verbs.Backsight, line: str) -> Task:
     """Measure the backsight, or take its typed reading."""
     check_backsight(context.ledger.draft, sight)
+    by_hand = context.station is None or (sight.v, sight.sd, sight.hd) != (None, None, None)
     if sight.hz is None and (sight.zero or sight.azimuth):
-        hz = 0.0 if sight.zero else _bearing(context, sight)
-        if context.station is None:  # the crew has set it by hand
-            sight = replace(sight, hz=hz)
-        else:
+        if not by_hand:
+            hz = 0.0 if sight.zero else _bearing(context, sight)
             yield from _set_circle(context, hz, distance=sight.distance)
+        elif sight.azimuth:
+            sight = replace(sight, hz=_bearing(context, sight))
+        else:
+            sight = completed(sight, context.ready)
     yield from shooting.shoot(context, sight, line)

@@ -54,7 +54,7 @@ def keep_pushed(context: TaskContext, reading: Reading) -> None:
     if fault := LOCK_FAULTS.get(station.follower.status.lock):
         context.tell(refused_record(fault).message, alarm=True)
         return
-    if context.ledger.draft.standing is None:
+    if context.ledger.draft.present_setup is None:
         _set_up_unnamed(context)
     rest = station.turned and station.turned.direction
     if rest and rest.angle_to(reading.hz, reading.zenith or rest.zenith) <= pointing.TOUCHED:

@@ -13,7 +13,7 @@ from device.survey.georeference.occupations import OF_HEIGHTS, checks_of_period
 from device.survey.georeference.period_wording import unchecked_of, verdict_of
 from device.survey.georeference.periods import Period
 from device.survey.georeference.placing import Placed, Placing
-from device.survey.georeference.positions import Standing, position_of, residuals_of, visit_of
+from device.survey.georeference.positions import Quality, position_of, residuals_of, visit_of
 from device.survey.georeference.repeats import (
     Measured,
     Repeat,
@@ -85,7 +85,7 @@ class Marks:
         if verdict is not Verdict.UNCHECKED:
             self.verdicts[occupation.id] = verdict
 
-    def _standing(self, aspect: Aspect, occupation: Occupation) -> Standing:
+    def _quality(self, aspect: Aspect, occupation: Occupation) -> Quality:
         """With the verdict on all that the occupation shares with others, and on the type of its own fix."""
         way, period = self._ways[occupation.base][aspect], self._periods.get(occupation.base)
         aim = self._aim
@@ -96,9 +96,9 @@ class Marks:
         if aspect is HEIGHT and occupation.id in self._no_height:
             own = Verdict.FAIL
         if period is None:
-            return Standing(worst((own, way.verdict)), variance, way.bias)
+            return Quality(worst((own, way.verdict)), variance, way.bias)
         verdict = worst((own, way.verdict, period.verdict(aspect, occupation)))
-        return Standing(verdict, variance, way.bias + period.miss(aspect, occupation))
+        return Quality(verdict, variance, way.bias + period.miss(aspect, occupation))
 
     def _left_unchecked(self, occupation: Occupation, placed: Placed) -> tuple[Unchecked, ...]:
         period = self._periods.get(occupation.base)
@@ -110,9 +110,9 @@ class Marks:
 
     def add_stake(self, occupation: Occupation, placed: Placed) -> None:
         """One occupation never passes, so a stake takes only what is wrong with its base."""
-        plan, height = (self._standing(aspect, occupation) for aspect in ASPECTS)
+        plan, height = (self._quality(aspect, occupation) for aspect in ASPECTS)
         self._judge(occupation, inherited(plan.verdict), inherited(height.verdict))
-        plan, height = (replace(standing, verdict=inherited(standing.verdict)) for standing in (plan, height))
+        plan, height = (replace(quality, verdict=inherited(quality.verdict)) for quality in (plan, height))
         self.stakes[occupation.id] = Staked(
             position_of(placed, occupation.code, plan, height), self._left_unchecked(occupation, placed)
         )
@@ -132,7 +132,7 @@ class Marks:
         """Under the first rules the adjustment alone judges repeats and checks."""
         fix, placed = measured[0]
         verdict = worst(self.verdicts.get(other.id, Verdict.UNCHECKED) for other, _ in measured)
-        plan, height = (replace(self._standing(aspect, fix), verdict=verdict) for aspect in ASPECTS)
+        plan, height = (replace(self._quality(aspect, fix), verdict=verdict) for aspect in ASPECTS)
         if not known:
             code = next((other.code for other, _ in measured if other.code), "")
             self.points[mark] = position_of(placed, code, plan, height)
@@ -141,9 +141,9 @@ class Marks:
             self.adjusted.add(mark)
 
     def _add_measured(self, mark: str, measured: list[Measured], held: Point | None) -> None:
-        standings = {fix.id: [self._standing(aspect, fix) for aspect in ASPECTS] for fix, _ in measured}
+        qualities = {fix.id: [self._quality(aspect, fix) for aspect in ASPECTS] for fix, _ in measured}
         for fix, _ in measured:
-            self._judge(fix, *(inherited(standing.verdict) for standing in standings[fix.id]))
+            self._judge(fix, *(inherited(quality.verdict) for quality in qualities[fix.id]))
         misses = [self._missed[fix.id] for fix, _ in measured if fix.id in self._missed]
         # An occupation that failed must not move a point that a sound one has measured.
         sound = [
@@ -157,20 +157,20 @@ class Marks:
         placed = honest_mean(groups) if repeat else used[0][1]
         bases, shown = [], []
         for axis, aspect in enumerate(ASPECTS):
-            of_base = [standings[fix.id][axis] for fix, _ in used]
+            of_base = [qualities[fix.id][axis] for fix, _ in used]
             base = worst(
                 [
-                    *(standing.verdict for standing in of_base),
+                    *(quality.verdict for quality in of_base),
                     *(inherited(miss.get(aspect, Verdict.UNCHECKED)) for miss in misses),
                 ]
             )
             own = repeat.verdicts[aspect] if repeat else Verdict.UNCHECKED
             both = base is Verdict.PASS and own is Verdict.PASS
             spread = repeat.gaps[aspect].size if repeat and is_bad(own) else 0.0
-            bias = max(standing.bias for standing in of_base) + spread
+            bias = max(quality.bias for quality in of_base) + spread
             bases.append(worst((base, inherited(own))))
             shown.append(
-                Standing(Verdict.PASS if both else inherited(worst((base, own))), of_base[0].variance, bias)
+                Quality(Verdict.PASS if both else inherited(worst((base, own))), of_base[0].variance, bias)
             )
         position = position_of(placed, next((fix.code for fix, _ in measured if fix.code), ""), *shown)
         self.points[mark] = position if held is None else _partly_held(position, held)

@@ -32,7 +32,7 @@ class Worded(Struct, frozen=True):
     wrong_control: dict[str, Verdict]
 
 
-class _Charge(Struct):
+class _Mistake(Struct):
     """The doubts in plan and in height that the same misses raise, which are one suspect."""
 
     doubts: list[Doubt]
@@ -61,22 +61,22 @@ class _Charge(Struct):
         return any(is_bad(doubt.verdict) and doubt.covers(occupation) for doubt in self.doubts)
 
 
-def _charges(doubts: Iterable[Doubt]) -> list[_Charge]:
-    charges: list[_Charge] = []
+def _mistakes(doubts: Iterable[Doubt]) -> list[_Mistake]:
+    mistakes: list[_Mistake] = []
     for doubt in doubts:
         ids = {miss.occupation.id for miss in doubt.misses}
         alike = (
-            charge
-            for charge in charges
-            if (charge.doubts[0].fault in _SHARED) == (doubt.fault in _SHARED)
-            and charge.doubts[-1].aspect is not doubt.aspect
-            and not ids.isdisjoint(miss.occupation.id for miss in charge.misses)
+            mistake
+            for mistake in mistakes
+            if (mistake.doubts[0].fault in _SHARED) == (doubt.fault in _SHARED)
+            and mistake.doubts[-1].aspect is not doubt.aspect
+            and not ids.isdisjoint(miss.occupation.id for miss in mistake.misses)
         )
-        if charge := next(alike, None):
-            charge.doubts.append(doubt)
+        if mistake := next(alike, None):
+            mistake.doubts.append(doubt)
         else:
-            charges.append(_Charge([doubt]))
-    return charges
+            mistakes.append(_Mistake([doubt]))
+    return mistakes
 
 
 def _ids(occupations: Iterable[Occupation]) -> str:
@@ -95,14 +95,14 @@ def _pole(book: Book, occupations: Sequence[Occupation], booked: float) -> tuple
     return said, ToMeasure("antenna", ids, booked, UserMessage("Antenna height"))
 
 
-def _shift_advice(book: Book, period: Period, charge: _Charge) -> UserMessage:
-    misses = charge.misses
+def _shift_advice(book: Book, period: Period, mistake: _Mistake) -> UserMessage:
+    misses = mistake.misses
     shift = "shift " + " ".join(
         _quoted(name) for name in dict.fromkeys(miss.occupation.name for miss in misses)
     )
     dropped = [miss.occupation for miss in misses if miss.occupation.dropped]
     restore = UserMessage("First say {line}.", line=CrewLine(f"restore {_ids(dropped)}")) if dropped else ""
-    if charge.doubts[0].after:
+    if mistake.doubts[0].after:
         advice = UserMessage(
             "If the base was started afresh, say {base}, naming the first occupation since then, and then "
             "{shift}.",
@@ -121,11 +121,11 @@ def _quoted(name: str) -> str:
     return f'"{name}"' if " " in name else name
 
 
-def _shared_sentence(book: Book, period: Period, charge: _Charge) -> str:
-    first, misses, units = charge.doubts[0], charge.misses, book.settings.units
+def _shared_sentence(book: Book, period: Period, mistake: _Mistake) -> str:
+    first, misses, units = mistake.doubts[0], mistake.misses, book.settings.units
     words = {
         "names": Names(dict.fromkeys(miss.occupation.name for miss in misses)),
-        "gaps": in_words(charge.gaps, units),
+        "gaps": in_words(mistake.gaps, units),
         "period": period.number,
     }
     if first.fault is Fault.EDITED:
@@ -141,7 +141,7 @@ def _shared_sentence(book: Book, period: Period, charge: _Charge) -> str:
         missed = UserMessage("GNSS misses {names} by {gaps}.", **words)
     reach = UserMessage("Every point of base period {period} may be out by as much.", **words)
     if first.after or first.before < math.inf:
-        later = next((fix.id for fix in period.occupations if charge.covers(fix)), misses[0].occupation.id)
+        later = next((fix.id for fix in period.occupations if mistake.covers(fix)), misses[0].occupation.id)
         reach = UserMessage(
             "Every point from {record} to the next good check may be out by as much.", record=later
         )
@@ -151,21 +151,24 @@ def _shared_sentence(book: Book, period: Period, charge: _Charge) -> str:
     )
 
 
-def _shared_suspect(book: Book, period: Period, charge: _Charge, covered: Sequence[Occupation]) -> Suspect:
+def _shared_suspect(book: Book, period: Period, mistake: _Mistake, covered: Sequence[Occupation]) -> Suspect:
     """One error of the base, the datum or the pole. No key may correct it, since each needs measuring."""
-    first, misses = charge.doubts[0], charge.misses
+    first, misses = mistake.doubts[0], mistake.misses
     antennas = {miss.occupation.antenna for miss in misses} if first.antenna is None else {first.antenna}
     of_pole = (
-        PLAN not in charge.gaps and len(antennas) == 1 and charge.size < LONGEST_POLE_ERROR and bool(covered)
+        PLAN not in mistake.gaps
+        and len(antennas) == 1
+        and mistake.size < LONGEST_POLE_ERROR
+        and bool(covered)
     )
     suspect = Suspect(
         Cause.BASE,
-        _shared_sentence(book, period, charge),
-        size=charge.size,
+        _shared_sentence(book, period, mistake),
+        size=mistake.size,
         records=tuple(fix.id for fix in covered),
         brief=UserMessage("the base"),
         moves=tuple(dict.fromkeys(book.mark(fix.name) for fix in covered if not _is_control(book, fix))),
-        shift=charge.size,
+        shift=mistake.size,
     )
     if first.fault is Fault.SCATTERED:
         action = UserMessage(
@@ -174,18 +177,18 @@ def _shared_suspect(book: Book, period: Period, charge: _Charge, covered: Sequen
         return replace(suspect, action=action)
     if not of_pole or not any(fix.antenna in antennas for fix in covered):
         causes = UserMessage("Check the base's coordinates, and the job's datum, epoch and geoid.")
-        return replace(suspect, action=Sentences(causes, _shift_advice(book, period, charge)))
+        return replace(suspect, action=Sentences(causes, _shift_advice(book, period, mistake)))
     measure, to_measure = _pole(book, covered, antennas.pop())
     others = UserMessage("If it is right, check the base's height and the geoid.")
     return replace(
         suspect,
         cause=Cause.TARGET_HEIGHT,
-        size=-charge.gaps[HEIGHT].parts[0],
+        size=-mistake.gaps[HEIGHT].parts[0],
         brief=UserMessage("the antenna height"),
         action=Sentences(
             UserMessage("{advice}.", advice=measure),
             others,
-            "" if first.fault is Fault.EDITED else _shift_advice(book, period, charge),
+            "" if first.fault is Fault.EDITED else _shift_advice(book, period, mistake),
         ),
         to_measure=(to_measure,),
     )
@@ -211,17 +214,17 @@ def _really_on(book: Book, miss: Comparison) -> str | None:
     )
 
 
-def _own_suspect(book: Book, charge: _Charge) -> Suspect:
+def _own_suspect(book: Book, mistake: _Mistake) -> Suspect:
     """A fault of one point or one occupation."""
-    miss, gaps = charge.misses[-1], charge.gaps
+    miss, gaps = mistake.misses[-1], mistake.gaps
     fix = miss.occupation
     words = {"record": fix.id, "name": fix.name, "gaps": in_words(gaps, book.settings.units)}
     suspect = Suspect(
         Cause.CONTROL_POINT,
         UserMessage("{record} misses {name} by {gaps}.", **words),
         target=fix.name,
-        size=charge.size,
-        records=tuple(other.occupation.id for other in charge.misses),
+        size=mistake.size,
+        records=tuple(other.occupation.id for other in mistake.misses),
         brief=UserMessage("the known point {name}", name=fix.name),
         action=UserMessage(
             "Has {name} moved, or is it listed wrong? Occupy another known point to tell.", **words
@@ -240,7 +243,7 @@ def _own_suspect(book: Book, charge: _Charge) -> Suspect:
             action=action,
             brief=brief,
         )
-    if PLAN not in gaps and charge.size < LONGEST_POLE_ERROR and charge.doubts[0].fault is not Fault.COMMON:
+    if PLAN not in gaps and mistake.size < LONGEST_POLE_ERROR and mistake.doubts[0].fault is not Fault.COMMON:
         measure, to_measure = _pole(book, [fix], fix.antenna)
         action = Sentences(
             UserMessage("{advice}.", advice=measure),
@@ -255,7 +258,7 @@ def _own_suspect(book: Book, charge: _Charge) -> Suspect:
             action=action,
             brief=brief,
         )
-    if charge.doubts[0].fault is Fault.MOMENT and PLAN in gaps:
+    if mistake.doubts[0].fault is Fault.MOMENT and PLAN in gaps:
         action = UserMessage(
             "{name} fits at another time, so this was a wrong fix or another mark. Drop it.", **words
         )
@@ -264,32 +267,32 @@ def _own_suspect(book: Book, charge: _Charge) -> Suspect:
     return suspect
 
 
-def _suspects(book: Book, period: Period, charge: _Charge) -> Iterator[tuple[Verdict, Suspect]]:
-    first, live = charge.doubts[0], [miss for miss in charge.misses if not miss.occupation.dropped]
+def _suspects(book: Book, period: Period, mistake: _Mistake) -> Iterator[tuple[Verdict, Suspect]]:
+    first, live = mistake.doubts[0], [miss for miss in mistake.misses if not miss.occupation.dropped]
     if first.fault not in _SHARED:
         if live:
-            yield worst(miss.verdict for miss in live), _own_suspect(book, charge)
+            yield worst(miss.verdict for miss in live), _own_suspect(book, mistake)
         return
-    covered = [fix for fix in period.occupations if not fix.dropped and charge.covers(fix)]
+    covered = [fix for fix in period.occupations if not fix.dropped and mistake.covers(fix)]
     goes_on = (
         first.before == math.inf and period.number == book.ready.base and first.fault is not Fault.EDITED
     )
     if not covered and not goes_on:
         return
     verdict, shared = (
-        worst(doubt.verdict for doubt in charge.doubts),
-        _shared_suspect(book, period, charge, covered),
+        worst(doubt.verdict for doubt in mistake.doubts),
+        _shared_suspect(book, period, mistake, covered),
     )
     if not (
         live
         and first.fault is Fault.COMMON
         and not first.after
-        and len({miss.placed.name for miss in charge.misses}) == 1
+        and len({miss.placed.name for miss in mistake.misses}) == 1
     ):
         yield verdict, shared
         return
     # One point alone cannot tell a wrong base from a wrong point.
-    own = _own_suspect(book, charge)
+    own = _own_suspect(book, mistake)
     likelier, rival = (own, shared) if own.fits else (shared, own)
     yield verdict, likelier if own.fits else replace(shared, action=Sentences(_ASK_ANOTHER, shared.action))
     yield verdict, replace(rival, tied=True, remedy=())
@@ -326,7 +329,7 @@ def verdict_of(period: Period, comparison: Comparison) -> Verdict:
 def word_period(book: Book, period: Period, calibrated: frozenset[str]) -> Worded:
     """`calibrated` holds the occupations that the calibration's own checks speak for."""
     units = book.settings.units
-    suspects = [pair for charge in _charges(period.doubts) for pair in _suspects(book, period, charge)]
+    suspects = [pair for mistake in _mistakes(period.doubts) for pair in _suspects(book, period, mistake)]
     actions = {record: suspect.action for _, suspect in reversed(suspects) for record in suspect.records}
     checks = [
         check_of(

@@ -16,8 +16,8 @@ from device.survey.results import Fit, ObservationResult, Position
 KINDS = (ObservationKind.E, ObservationKind.N, ObservationKind.H)
 
 
-class Standing(Struct, frozen=True):
-    """How a place stands in plan or in height: its verdict, and the errors that its covariance leaves out."""
+class Quality(Struct, frozen=True):
+    """How good a place is in plan or in height: its verdict, and the errors that its covariance leaves out."""
 
     verdict: Verdict = Verdict.UNCHECKED
     variance: float = 0.0
@@ -35,7 +35,7 @@ def visit_of(placed: Placed, period: int, held: Point | None = None) -> Visit:
     return Visit(placed.id, period, axes, tuple(values[axis] or 0.0 for axis in axes), covariance)
 
 
-def position_of(placed: Placed, code: str, plan: Standing, height: Standing) -> Position:
+def position_of(placed: Placed, code: str, plan: Quality, height: Quality) -> Position:
     """It passes as a whole only if both its plan and any height do."""
     (east, both, _), (_, north, _), (_, _, up) = placed.covariance
     levelled = placed.h is not None

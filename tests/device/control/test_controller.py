@@ -191,7 +191,7 @@ def test_a_stake_does_not_take_over_the_next_name(field):
 
 def test_the_loss_of_a_port_reaches_the_crew_as_a_message_and_the_journal_in_english(job, mocker):
     cause = UserMessage("{port} is gone.", port="COM3")
-    mocker.patch("drivers.sessions.open_port", side_effect=InstrumentError(cause))
+    mocker.patch("drivers.ports.port.open_port", side_effect=InstrumentError(cause))
     with open_session(job) as session:
         session.submit("connect instrument=ts16@COM3").result()
         view = session.judged()

@@ -147,7 +147,7 @@ def test_a_search_that_finds_only_another_reflector_says_so(job, reflector, word
     ],
 )
 def test_the_limits_of_a_find(slope, seconds, likelihood):
-    book = Book(shots=(Shot(1, 0, "S", "A", 1.0 + math.pi, 300 * GON, 50.0),), standing=0)
+    book = Book(shots=(Shot(1, 0, "S", "A", 1.0 + math.pi, 300 * GON, 50.0),), present_setup=0)
     pole = PoleSeen(Glimpse(1.0, 100 * GON, 20.0), 0.0, 0)
     assert judge(book, Glimpse(1.0, 100 * GON, slope), pole, seconds).likelihood is likelihood
 

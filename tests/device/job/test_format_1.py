@@ -33,6 +33,7 @@ def test_it_opens_whole(job):
     stored = json.loads(job.with_suffix(".json").read_bytes())
     book = read_ledger(job).book
     in_force = {"holds": book.holds, "plumbs": book.plumbs, "azimuths": book.azimuths}
+    stored["present_setup"] = stored.pop("standing")
     assert holds(json.loads(msgspec.json.encode(asdict(book) | in_force, enc_hook=str)), stored)
 
 

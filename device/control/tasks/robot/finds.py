@@ -58,7 +58,7 @@ def apart(first: Glimpse, second: Glimpse) -> float:
 
 def mark_at(book: Book, glimpse: Glimpse) -> str | None:
     """The mark there that may keep a prism: the backsight, or a known point or station sighted from here."""
-    shots = [shot for shot in book.shots if shot.setup == book.standing and not shot.dropped]
+    shots = [shot for shot in book.shots if shot.setup == book.present_setup and not shot.dropped]
     kept = {shot.target for shot in shots[:1]} | {setup.station for setup in book.setups}
     east, north = _plan(glimpse.hz, glimpse.zenith, glimpse.slope or 0.0)
     for shot in shots:
@@ -83,12 +83,14 @@ def judge(
     book: Book, glimpse: Glimpse, pole: PoleSeen | None, now: float, decoys: Sequence[PoleSeen] = ()
 ) -> Find:
     """Hold a find against the marks, the reflectors passed over, and how far the pole can have gone."""
-    if pole is not None and pole.setup != book.standing:
+    if pole is not None and pole.setup != book.present_setup:
         pole = None
     gap = None if pole is None else apart(glimpse, pole.glimpse)
     if (gap is None or gap > SAME_MARK) and (mark := mark_at(book, glimpse)):
         return Find(glimpse, Likelihood.MARK, gap, _on_mark(mark))
-    if any(decoy.setup == book.standing and apart(decoy.glimpse, glimpse) <= SAME_MARK for decoy in decoys):
+    if any(
+        decoy.setup == book.present_setup and apart(decoy.glimpse, glimpse) <= SAME_MARK for decoy in decoys
+    ):
         doubt = UserMessage("the instrument may have found a reflector that it has passed over before")
         return Find(glimpse, Likelihood.MARK, gap, doubt)
     if pole is None or gap is None:
@@ -122,7 +124,7 @@ def note_pole(follower: Follower, book: Book, glimpse: Glimpse, now: float) -> s
             follower.doubt = None
     follower.latest = glimpse
     if follower.doubt is None:
-        follower.pole = PoleSeen(glimpse, now, book.standing)
+        follower.pole = PoleSeen(glimpse, now, book.present_setup)
     return raised
 
 

@@ -61,7 +61,7 @@ def _aim_at_receiver(context: TaskContext) -> tuple[float, float]:
 
 def _aim_at_pole(context: TaskContext) -> tuple[float, float]:
     pole = pointing.station_of(context).follower.pole
-    if pole is None or pole.setup != context.ledger.draft.standing:
+    if pole is None or pole.setup != context.ledger.draft.present_setup:
         message = UserMessage("The pole has not been followed from this setup, so there is nowhere to turn.")
         raise FaultError(Fault(FaultKind.NO_TARGET, message))
     return pole.glimpse.hz, pole.glimpse.zenith

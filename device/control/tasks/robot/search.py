@@ -109,7 +109,7 @@ class _Search:
             raise FaultError(Fault(FaultKind.NO_TARGET, _NO_PRISM if self.passed_others else _NOTHING))
         best = min(self.finds, key=lambda find: (find.likelihood, find.gap or 0.0))
         if best.likelihood is Likelihood.POLE:
-            setup = self._context.ledger.draft.standing
+            setup = self._context.ledger.draft.present_setup
             far = (find.glimpse for find in self.finds if find.likelihood is Likelihood.FAR)
             self._follower.decoys += [PoleSeen(glimpse, self._began, setup) for glimpse in far]
         if not self._here.slope or apart(best.glimpse, self._here) > SAME_MARK:
@@ -185,7 +185,7 @@ def _take_up(context: TaskContext, find: Find, *, follow: bool) -> Asking[None]:
     if find.doubt:
         context.tell(Sentences(found, UserMessage("Beware: {doubt}.", doubt=find.doubt)), alarm=True)
         return
-    follower.pole = PoleSeen(find.glimpse, context.now, context.ledger.draft.standing)
+    follower.pole = PoleSeen(find.glimpse, context.now, context.ledger.draft.present_setup)
     if find.gap is not None:
         found = Sentences(
             found, UserMessage("It is {gap} from the pole's last place.", gap=Length(find.gap, units))
