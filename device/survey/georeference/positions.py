@@ -17,7 +17,7 @@ KINDS = (ObservationKind.E, ObservationKind.N, ObservationKind.H)
 
 
 class Quality(Struct, frozen=True):
-    """How good a place is in plan or in height: its verdict, and the errors that its covariance leaves out."""
+    """How good a place is in plan or in height: its verdict, and the errors that its covariance omits."""
 
     verdict: Verdict = Verdict.UNCHECKED
     variance: float = 0.0
