@@ -254,7 +254,7 @@ class Replay:
             return
         kept = (book for steps, book in self._books if steps == recorded.steps)
         book = next(kept, None) or Ledger(self.ledger.steps[: recorded.steps]).book
-        if difference := RecordedVerdict.of(recorded.steps, book, self._assess(book)).differs_from(recorded):
+        if difference := recorded.difference_today(book, self._assess(book)):
             raise DifferenceError(difference)
         self.verdicts += 1
 

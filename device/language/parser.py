@@ -10,7 +10,7 @@ from device.language.keys import Key, keys_of, read_value, write_value
 from device.language.ranges import RECORDED, check_ranges, needs_verbatim
 from device.language.secrets import without_secrets, without_url_passwords
 from device.language.tokens import Word, split_words
-from device.model.commands import Action, Backsight, Command, Defaults, Edit, Record, SetJob
+from device.model.commands import Action, Command, Defaults, Edit, Record, SetJob
 from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.units import Units
@@ -122,13 +122,6 @@ def parse(line: str, units: Units) -> Command | None:
     if first == "job" and "lengths" in given:
         units = replace(units, lengths=_value(keys["lengths"], given["lengths"], units))
     command = verb(**{name: _value(keys[name], said, units) for name, said in given.items()})
-    if (
-        isinstance(command, Backsight)
-        and command.zero
-        and command.hz is None
-        and (command.v, command.hd) != (None, None)
-    ):
-        command = replace(command, hz=0.0)  # the rest of the reading is typed
     check_ranges(command, verbatim=bool(verbatim))
     return command
 

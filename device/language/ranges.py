@@ -118,7 +118,8 @@ def needs_verbatim(command: Command) -> bool:
 
 
 def _check_sight(sight: verbs.Sight) -> None:
-    if sight.hz is None and (sight.v, sight.sd, sight.hd) != (None, None, None):
+    on_zero = isinstance(sight, verbs.Backsight) and sight.zero
+    if sight.hz is None and not on_zero and (sight.v, sight.sd, sight.hd) != (None, None, None):
         raise InputError(UserMessage("a typed shot needs its horizontal reading, hz"), field="hz")
     if isinstance(sight, verbs.AnglesOnly) and (sight.sd or sight.hd):
         raise InputError(

@@ -40,8 +40,6 @@ def read_script(lines: Iterable[tuple[int, str]], catalogue: Catalogue, file: st
                 )
             if isinstance(command, verbs.Backsight):
                 check_backsight(ledger.draft, command)
-                if command.zero and command.hz is None:
-                    command = replace(command, hz=0.0)
             if isinstance(command, verbs.Star):
                 check_star(command, ledger.book)
             ledger.add([cast(verbs.Record, looked_up(command, catalogue))], line.strip())

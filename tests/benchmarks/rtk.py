@@ -44,7 +44,7 @@ def cost(folder, count):
     return after.children_user + after.children_system - before.children_user - before.children_system
 
 
-def day(chance, fault=(0.0, 0.0, 0.0)):
+def day(chance, fault=(0.0, 0.0, 0.0), job=JOB):
     """An opening and a closing check, and two points that are each occupied twice."""
 
     def noise(sigmas):
@@ -58,7 +58,7 @@ def day(chance, fault=(0.0, 0.0, 0.0)):
     }
     points = ["point {} e={} n={} h={}".format(name, *place) for name, place in listed.items()]
     work = [visit("A"), visit("P"), visit("Q"), visit("P", "refixed=yes"), visit("Q"), visit("B")]
-    return assess(book_from("\n".join([JOB, *points, *work])))
+    return assess(book_from("\n".join([job, *points, *work])))
 
 
 def main() -> None:
@@ -73,6 +73,21 @@ def main() -> None:
     verdicts = Counter(found.verdict for found in sound)
     figure("sound days that fail", 100 * verdicts["fail"] / DAYS, "%", at_most=2)
     figure("sound days that warn", 100 * verdicts["warn"] / DAYS, "%")
+    # A check in height has a sigma of 25 mm here, so one in 22 truly lies beyond the limit, and may not pass.
+    within = [
+        found
+        for found in sound
+        if all(check.figure <= check.limit for check in found.checks if check.kind == "control_check")
+    ]
+    warned = sum(found.verdict != "pass" for found in within)
+    figure("  where both checks lie within the limit", 100 * warned / len(within), "%", at_most=3)
+    rough = [day(random.Random(number), job=f"{JOB} purpose=75mm") for number in range(DAYS)]
+    figure(
+        "  with a purpose of 75 mm",
+        100 * sum(found.verdict != "pass" for found in rough) / DAYS,
+        "%",
+        at_most=3,
+    )
     points = [found.points[name] for found in sound for name in "PQ"]
     inside = sum(math.dist((point.e, point.n), true(point.name)[:2]) <= point.plan_95 for point in points)
     figure("points within their 95 % radius", 100 * inside / len(points), "%", at_least=85)

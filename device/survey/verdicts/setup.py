@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
 from msgspec.structs import replace
 
@@ -37,7 +38,10 @@ class SetupJudge:
         misfits: Mapping[int, Misfit],
         weak: Sequence[Excess],
     ) -> None:
-        self._adjusted, self._blame, self._misfits, self._weak = adjusted, blame, misfits, weak
+        self._adjusted, self._blame, self._misfits = adjusted, blame, misfits
+        self._weak: dict[str, list[Excess]] = {}
+        for excess in weak:
+            self._weak.setdefault(excess.name, []).append(excess)
         self._units = adjusted.site.settings.units
         self._stations = {station.name for station in adjusted.subnetwork.stations}
         self._tested = {station.setup.index: station for station in adjusted.tested_subnetwork.stations}
@@ -80,6 +84,16 @@ class SetupJudge:
             )
         return oriented.marked(worst(check.verdict for check in self._own[index]))
 
+    @cached_property
+    def _shared_tests(self) -> list[Check]:
+        """Those that read the same for every setup."""
+        examination, share, tests = self._adjusted.examination, self._adjusted.share, []
+        if examination is not None and examination.dof:
+            tests.append(self._blame.weighed(global_check(examination, share)))
+        if examination is not None and examination.common:
+            tests.append(self._blame.weighed(common_check(examination, share)))
+        return tests
+
     def _tests(self, station: Station) -> Iterator[Check]:
         """The subnetwork's tests, for a setup that is checked by them or to blame for them."""
         adjusted, index = self._adjusted, station.setup.index
@@ -93,10 +107,7 @@ class SetupJudge:
             if blamed and index not in adjusted.geometry:
                 yield NO_CONVERGENCE
         elif rows and examination.w[rows].any() and (blamed or not is_bad(adjusted.tested)):
-            if examination.dof:
-                yield self._blame.weighed(global_check(examination, adjusted.share))
-            if examination.common:
-                yield self._blame.weighed(common_check(examination, adjusted.share))
+            yield from self._shared_tests
             yield self._blame.weighed(largest_w_check(adjustment, examination, rows, adjusted.share))
 
     def _unplaced(self, station: Station) -> Check:
@@ -194,7 +205,7 @@ class SetupJudge:
         index, oriented = station.setup.index, self.oriented_stations[station.setup.index]
         checks = [*self._tests(station), *self._own[index]]
         sighted = {station.name} | (set(station.targets) - self._stations)
-        excesses = (excess for excess in self._weak if excess.name in sighted)
+        excesses = (excess for name in sighted for excess in self._weak.get(name, ()))
         if weak := check_points(excesses, index in self._adjusted.network.refraction_sigmas, self._units):
             checks.append(weak)
         overall = self._summary(station, checks)

@@ -241,7 +241,7 @@ class StarsPage(MeasuringPage):
     async def _plan(self, view: View) -> None:
         book, points = view.book, view.assessment.points
         site = await aside(site_of, book, book.setup.station if book.setup else "", points)
-        planned = (site and (round(site.lat, 4), round(site.lon, 4)), book.settings.sky, book.standing)
+        planned = (site and (round(site.lat, 4), round(site.lon, 4)), book.settings.sky, book.present_setup)
         if planned == self._planned:
             self._show_programme()
             return
