@@ -9,14 +9,14 @@ import pytest
 from drivers.sessions import open_session
 from tests.drivers.files.test_gkf import SAMPLE
 from tests.reference import ROOT
-from tests.tui.jobs import FLAT, free_station
+from tests.tui.jobs import CONTROL, FLAT, free_station
 from tui.cli import main
 
 SCREEN = """
 import json, sys
-from tui.textual_loading import load_textual
+from tui.loading import load_for_the_screen
 
-load_textual()
+load_for_the_screen()
 from tui.app import FieldApp
 from tui.cli import main
 
@@ -30,6 +30,7 @@ def end_at_the_verdict(app):
     redraw(app)
     if app.crew.view.current:
         loaded["verdict"] = list(sys.modules)
+        loaded["word"] = app.crew.view.assessment.verdict
         app.exit()
 
 FieldApp.run = lambda app: run(app, headless=True)
@@ -50,7 +51,7 @@ print(json.dumps(list(sys.modules)))
 NOT_FOR_A_VERDICT = {
     "typer",
     "scipy",
-    "pyproj",
+    "urllib.request",
     "erfa",
     "serial",
     "pynmea2",
@@ -71,12 +72,15 @@ def loaded_by(program, *arguments):
     return json.loads(done.stdout.splitlines()[-1])
 
 
-def test_the_screen_and_the_verdict_wait_for_nothing_that_they_do_not_use(tmp_path):
+@pytest.mark.parametrize("crs", [[], CONTROL[:1]])
+def test_the_screen_and_the_verdict_wait_for_nothing_that_they_do_not_use(tmp_path, crs):
     with open_session(tmp_path / "job.trb") as session:
-        assert session.submit(*FLAT, *free_station()).result().ok
+        assert session.submit(*crs, *FLAT, *free_station()).result().ok
     loaded = loaded_by(SCREEN, "field", tmp_path / "job.trb")
     assert "tui.screens.pages.station" in loaded["screen"] and "numpy" not in loaded["screen"]
     assert "numpy" in loaded["verdict"] and not NOT_FOR_A_VERDICT & set(loaded["verdict"])
+    assert ("pyproj" in loaded["verdict"]) == bool(crs)
+    assert loaded["word"] == "pass"
 
 
 def test_adjusting_a_network_loads_no_job_no_diagnosis_and_no_screen(tmp_path):

@@ -93,12 +93,16 @@ def first_screen(command, words=b"Target"):
 
 def starts(folder, job):
     print("Start to first screen")
-    times = {"bare": [], "resumed": [], "new": [], "judged": []}
+    site = folder / "site.trb"
+    with open_session(site) as session:
+        session.submit(*FLAT, *free_station()).result()
+    times = {"bare": [], "resumed": [], "new": [], "judged": [], "site": []}
     for count in range(STARTS):  # in turn, so that a busy moment falls on all alike
         times["bare"].append(first_screen([sys.executable, "-c", BARE]))
         times["resumed"].append(first_screen([*TRIBRACH, "field", job]))
         times["new"].append(first_screen([*TRIBRACH, "field", folder / f"new-{count}.trb"]))
         times["judged"].append(first_screen([*TRIBRACH, "field", job], b"PASS"))
+        times["site"].append(first_screen([*TRIBRACH, "field", site], b"PASS"))
     bare = median(times["bare"])
     figure("a bare Textual app that imports numpy", bare, "s")
     figure("a job with a free station", median(times["resumed"]) / bare, "times that", at_most=1.2)
@@ -108,6 +112,9 @@ def starts(folder, job):
         median(times["judged"]) / bare,
         "times that",
         at_most=1.6,
+    )
+    figure(
+        "the same without a CRS, which spares pyproj", median(times["site"]) / bare, "times that", at_most=1.6
     )
 
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from device.control.view import Controls
 from device.model.errors import InputError, StorageError
 from device.model.messages import UserMessage
+from tui.loading import load_for_the_screen
 from tui.screens.common.preferences import remember_job
-from tui.textual_loading import load_textual
 
 if TYPE_CHECKING:
     from device.control.session import Session
@@ -71,6 +71,6 @@ def show_job(session: "Session", job: Path, ntrip: "NtripClient | None" = None) 
 
 def work_job(job: Path) -> None:
     """Open a job with nothing connected, and work it on the screen."""
-    load_textual()
+    load_for_the_screen()
     with opened_job(job) as session:
         show_job(session, job)
