@@ -26,7 +26,7 @@ from drivers.text import decode, read_text
 from tui.cli.output import JsonOption, exit_on_failure, warn
 from tui.cli.screen import need_terminal, opened_job, show_job
 from tui.cli.transcript import Transcript
-from tui.textual_loading import load_textual
+from tui.loading import load_for_the_screen
 
 _STANDARD_INPUT = UserMessage("standard input")
 _PAUSE_SECONDS, _MOST_PAUSES = 0.25, 12
@@ -64,7 +64,7 @@ def command(
     lines = None if script is None else _typed_lines() if script == "-" else _file_lines(script)
     if lines is None:
         need_terminal(UserMessage("give --script to work without one"))
-        load_textual()
+        load_for_the_screen()
     with contextlib.ExitStack() as stack:
         if ntrip:
             from drivers.ntrip.caster import parse_caster

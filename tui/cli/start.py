@@ -11,8 +11,8 @@ from device.model.errors import InputError, InternalError, TribrachError
 from device.model.messages import UserMessage
 from device.model.os_errors import os_cause
 from tui.cli.screen import need_terminal, run_screen, work_job
+from tui.loading import load_for_the_screen
 from tui.screens.common.preferences import RECENT_JOBS, preferences
-from tui.textual_loading import load_textual
 
 
 def jobs_to_offer(folder: Path) -> list[Path]:
@@ -65,7 +65,7 @@ def command(
         typer.Argument(help=UserMessage("Where new jobs go. By default, Tribrach in your home folder.")),
     ] = None,
 ) -> None:
-    load_textual()
+    load_for_the_screen()
     from tui.cli import demo
     from tui.start import Pastime, StartApp
 
