@@ -26,7 +26,8 @@ HELP = UserMessage("Watch a simulated crew work a job through the real drivers a
 
 def command(
     scenario: Annotated[
-        str | None, typer.Argument(help=UserMessage("traverse, rounds, robot, night, or a TOML file."))
+        str | None,
+        typer.Argument(help=UserMessage("traverse, rounds, robot, night, levelling, or a TOML file.")),
     ] = None,
     headless: Annotated[
         bool, typer.Option("--headless", help=UserMessage("Print it, on simulated time."))

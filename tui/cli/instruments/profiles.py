@@ -87,6 +87,8 @@ def _limits(rule: ToleranceClass) -> Iterator[str]:
             yield figure(f"{limit:g} {unit}")
     if rule.height_mm_root_km is not None:
         yield UserMessage("height {limit:g} mm√km", limit=rule.height_mm_root_km)
+    if rule.levelling_mm_root_km is not None:
+        yield UserMessage("levelling {limit:g} mm√km", limit=rule.levelling_mm_root_km)
     if rule.relative_ellipse_mm is not None:
         yield UserMessage("ellipse {limit:g} mm", limit=rule.relative_ellipse_mm)
     if rule.relative_ellipse_ppm is not None:
