@@ -32,7 +32,8 @@ def _key_lines(bindings: Iterable[Binding], width: int) -> list[Text]:
     rows = {(binding.key_display or binding.key, binding.description): binding for binding in bindings}
     listed = [binding for binding in rows.values() if binding.key not in _ONLY_BUTTONS]
     names = [
-        " ".join(key_name(binding.with_key(key)) for key in binding.key.split(",")) for binding in listed
+        binding.key_display or " ".join(key_name(binding.with_key(key)) for key in binding.key.split(","))
+        for binding in listed
     ]
     column = max(widest(*names) + 2, _KEY_COLUMN)
     lines: list[Text] = []

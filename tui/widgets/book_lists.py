@@ -35,6 +35,7 @@ ROLES: dict[Role, str] = {
 }
 _DROPPED, _CONTROL = UserMessage("dropped"), ContextMessage("a kind of point", "control")
 _DROPPED_BRIEFLY = ContextMessage("a dropped shot, in a verdict's column", "drop")
+_UNCHECKED_BRIEFLY = ContextMessage("in a narrow column", "UNCHECKED")
 _CLOCKS = {
     clock.template: clock
     for clock in (
@@ -248,9 +249,14 @@ def _record_details(view: View, record: Setup | Booked) -> list[Text]:
     return [place, ink(join(*facts, gap=", "), FAINT), *changes[-2:]]
 
 
+def _brief_word(view: View, verdict: Verdict) -> Content:
+    unchecked = view.current and verdict is Verdict.UNCHECKED
+    return ink(_UNCHECKED_BRIEFLY, FAINT) if unchecked else current_word(view, verdict)
+
+
 def _point_row(view: View, point: Position | None, width: int) -> Text:
     units, style = view.book.settings.units, view.book.settings.style
-    verdicts = widest(word_for(Verdict.UNCHECKED), _CONTROL)
+    verdicts = widest(_UNCHECKED_BRIEFLY, _CONTROL)
     spare = max(width - 40 - 2 * verdicts, 12)
     widths = (min(spare // 2, 24), -12, -12, -9, min(spare - spare // 2, 30), verdicts, verdicts)
     if point is None:
@@ -268,7 +274,7 @@ def _point_row(view: View, point: Position | None, width: int) -> Text:
     )
     failed = point.verdict is Verdict.FAIL
     states = (
-        "" if value is None else _CONTROL if point.control and not failed else current_word(view, verdict)
+        "" if value is None else _CONTROL if point.control and not failed else _brief_word(view, verdict)
         for value, verdict in ((point.e, point.plan_verdict), (point.h, point.height_verdict))
     )
     return ink(columns((point.name, *figures, point.code, *states), widths), BAD if failed else "")

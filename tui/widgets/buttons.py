@@ -36,7 +36,8 @@ class Button(Struct, frozen=True):
 
 def _widths(row: Sequence[Button], width: int, *, large: bool) -> list[int]:
     """Equal shares of the width, except that a long label takes from the short ones."""
-    needs = [ink(button.label).cell_length + 2 + (0 if large else len(button.key)) for button in row]
+    faces = (ink(button.label) if large else join(button.key, button.label, gap=" ") for button in row)
+    needs = [face.cell_length + 2 for face in faces]
     level = width // len(row)
     while level > 3 and sum(max(need, level) for need in needs) > width:
         level -= 1
@@ -48,7 +49,8 @@ def _lines(button: Button, width: int, *, large: bool) -> list[Content]:
     key, label = ink(button.key, KEY), ink(button.label)
     if not large:
         style = "bold $background on $primary" if button.lit else "on $surface"
-        face = fit(join(" ", join(key, label, gap=" ")), width - 1)
+        whole = join(" ", join(key, label, gap=" "))
+        face = fit(whole if whole.cell_length < width else join(" ", label), width - 1)
         return [ink(Content(face.plain) if button.lit else face, style) + " "]
     inner, frame = width - 2, KEY if button.lit else "$frame"
     face = fit(label.pad_left(max(0, (inner - label.cell_length) // 2)), inner)

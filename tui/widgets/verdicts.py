@@ -15,6 +15,8 @@ from device.survey.results import Position, Suspect
 from tui.locale import figure
 from tui.widgets.ink import BAD, FAINT, Text, badge, fit, ink, join, keyed, word, wrapped
 
+_WIDEST_MARGIN = 17
+"""Beside a longer verdict, its reason would take rows from the page."""
 MEANINGS = {
     word_for(Verdict.PASS): UserMessage(
         "Position, orientation, scale and height are each checked, and agree."
@@ -106,7 +108,10 @@ def remedy_lines(suspect: Suspect, units: Units) -> list[str]:
 def banner(check: Check, width: int, offer: Text = "", *, partly: bool = False) -> list[Content]:
     """A verdict as a word on its colour, with its reason and what to do."""
     lead = badge(word_for(check.verdict, partly=partly), check.verdict, partly=partly) + " "
-    return wrapped(lead, join(check.reason, check.action, offer, gap=" "), width - 1)
+    words = join(check.reason, check.action, offer, gap=" ")
+    if lead.cell_length > _WIDEST_MARGIN:
+        return wrapped("", lead + words, width - 1)
+    return wrapped(lead, words, width - 1)
 
 
 def _last_detail(view: View) -> Shot | None:

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from device.model.book import Settings
 from device.model.messages import UserMessage
+from device.model.purposes import PRECISION_CLASSES
 from device.model.stored_text import StoredText
 from tui.locale import figure
 from tui.screens.common import asks
@@ -42,6 +43,7 @@ _PURPOSES = {
     "rough": UserMessage("100 mm: volumes, old control"),
     "statistical": UserMessage("no limit: monitoring, networks"),
 }
+_CLASSES = dict.fromkeys(PRECISION_CLASSES, UserMessage("French precision class of 2003"))
 _AXES = {"en": UserMessage("east first"), "ne": UserMessage("north first")}
 _BEARINGS = {"azimuth": UserMessage("clockwise from north"), "quadrant": UserMessage("as in S56-18-36E")}
 _STATIONING = {"plain": "150.00", "100": "1+50.00", "1000": "0+150.00"}
@@ -84,7 +86,7 @@ def _essentials(crew: Crew) -> list[Ask]:
             UserMessage("Purpose"),
             settings.aim.name,
             hint=purpose_hint,
-            options=_PURPOSES,
+            options=_PURPOSES | _CLASSES,
             completion="completed",
         ),
     ]

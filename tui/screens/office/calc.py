@@ -3,10 +3,12 @@
 A sum that gives a point can store and stake it.
 """
 
+from collections.abc import Iterable
 from functools import partial
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
+from textual.widget import Widget
 
 from device.control.view import View
 from device.geodesy.cogo import Plan, inverse
@@ -26,10 +28,12 @@ from tui.screens.common.ground import combined_factor
 from tui.screens.common.picker import Picker, Question
 from tui.screens.office.fitting import FitForm
 from tui.screens.office.sum_results import answer_lines, points_of
+from tui.screens.office.sum_titles import title_of
 from tui.screens.stakeout.staking import go_and_stake
 from tui.widgets.aside import aside
 from tui.widgets.field import Ask
-from tui.widgets.ink import GOOD, Text, ink, join, stack
+from tui.widgets.ink import GOOD, Text, ink, join, stack, widest
+from tui.widgets.panel import Panel
 from tui.widgets.verdicts import coordinates
 
 _GIVING_POINTS = ("polar", "bearings", "lines", "distances", "bearing-distance", "offset", "to-grid")
@@ -42,6 +46,7 @@ _MEASURES = {
 }
 _NO_FIGURES = ("FILE", "CRS", "TIME", "ELLIPSOID")
 _FIRST_COMPUTED = 500
+_LONGEST_TITLE = 72
 
 
 def _ask(crew: Crew, given: Given) -> Ask:
@@ -96,7 +101,14 @@ class SumForm(Form):
                 Ask("name", UserMessage("Store as"), _free_name(crew.view)),
                 asks.code(crew.book, ""),
             ]
-        super().__init__(crew, self._sum.summary, questions)
+        if widest(self._sum.summary) <= _LONGEST_TITLE:
+            super().__init__(crew, self._sum.summary, questions)
+        else:
+            super().__init__(crew, title_of(name), questions, intro=self._sum.summary)
+
+    def report(self, text: Text) -> None:
+        self.query(".intro").set(display=not text)  # the results need its rows
+        super().report(text)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         return "name" in self.fields if action == "store" else super().check_action(action, parameters)
@@ -244,12 +256,27 @@ def _plan(point: Position) -> Plan:
     return Plan(point.e or 0.0, point.n or 0.0)
 
 
+class SumPicker(Picker):
+    """A summary is longer than a row, so that of the chosen sum stands whole under the list."""
+
+    def body(self) -> Iterable[Widget]:
+        self._summary = Panel(classes="hint summary")
+        return *super().body(), self._summary
+
+    def narrow(self, *, anew: bool = False) -> None:
+        super().narrow(anew=anew)
+        self.on_rows_moved()
+
+    def on_rows_moved(self) -> None:
+        self._summary.show(self.describe(self.found[self.rows.cursor]) if self.found else "")
+
+
 def calc_picker(crew: Crew) -> Dialogue:
     """Choose a sum."""
 
     async def take(name: str) -> None:
-        await crew.app.push_screen(FitForm(crew) if name == "fit" else SumForm(crew, name))
+        await crew.app.push_screen(FitForm(crew) if name == "fit" else SumForm(crew, str(name)))
 
     sums = [(name, entry.summary) for name, entry in SUMS.items()]
     sums.insert(len(_IN_THE_PLANE), ("fit", UserMessage("Move and turn computed points onto found marks.")))
-    return Picker(crew, UserMessage("Calculate"), dict(sums), take)
+    return SumPicker(crew, UserMessage("Calculate"), {title_of(name): about for name, about in sums}, take)

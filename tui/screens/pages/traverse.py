@@ -13,6 +13,7 @@ from device.survey.results import TraverseResult
 from tui.screens.common.crew import Crew
 from tui.screens.measuring.shooting_page import ShootingPage
 from tui.widgets.ink import FAINT, Text, fit, ink, join, widest, wrapped
+from tui.widgets.option_words import option_word
 from tui.widgets.plan_view import PlanView
 from tui.widgets.rows import Prose
 from tui.widgets.verdicts import check_lines, current_word
@@ -86,7 +87,10 @@ class TraversePage(ShootingPage):
     def draw(self, view: View) -> None:
         self._plan.follow(view)
         self._text.border_title = ink(
-            UserMessage("Traverses and setups · class {tolerance}", tolerance=view.book.settings.tolerance)
+            UserMessage(
+                "Traverses and setups · class {tolerance}",
+                tolerance=option_word(view.book.settings.tolerance),
+            )
         )
         self._text.write(lambda width: _lines(view, width))
 
