@@ -207,3 +207,17 @@ async def test_guidance_from_before_a_correction_is_not_shown_as_good(tmp_path):
         assert "In place" in crew.words
         await crew.do("edit 1-4 ht=1.2")
         assert "In place" not in crew.words and "SET HZ TO" in crew.words
+
+
+@on_screen
+async def test_a_check_shot_keeps_the_code_and_gives_a_gross_miss_in_metres(tmp_path):
+    kerb = shot("S1", "101", "code=KERB")
+    async with desk(tmp_path, *FLAT, *free_station(), kerb) as crew:
+        hz, v, sd = reading("S1", "A", long=42.5)
+        await crew.keys(
+            "f5", "=A", "enter", "enter", "enter", f"={hz}", "enter", f"={v}", "enter", f"={sd}", "f2"
+        )
+        assert re.search(r"Distance [\d.]+ [\d.]+ \+42\.\d{3} m ", crew.words)
+        await crew.keys("enter")
+        assert crew.book.shots[-1].role == "check"
+        assert "Target 102 Height 1.700 Prism none Code KERB" in crew.words

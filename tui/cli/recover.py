@@ -22,8 +22,8 @@ def command(
         print_json(recovery)
         return
     lines, shots = (
-        PluralMessage("{count} lines", "{count} lines", recovery.steps),
-        PluralMessage("{count} shots", "{count} shots", recovery.shots),
+        PluralMessage("{count} line", "{count} lines", recovery.steps),
+        PluralMessage("{count} shot", "{count} shots", recovery.shots),
     )
     say(
         UserMessage("{new} holds {lines} of {job}, with {shots}.", new=new, lines=lines, job=job, shots=shots)

@@ -50,8 +50,8 @@ def _verify(job: Path, *, as_json: bool) -> None:
         )
     elif result.difference is None:
         shots, verdicts = (
-            PluralMessage("{count} shots", "{count} shots", result.shots),
-            PluralMessage("{count} verdicts", "{count} verdicts", result.verdicts),
+            PluralMessage("{count} shot", "{count} shots", result.shots),
+            PluralMessage("{count} verdict", "{count} verdicts", result.verdicts),
         )
         say(UserMessage("{job} replays alike: {shots}, {verdicts}.", job=job, shots=shots, verdicts=verdicts))
     else:

@@ -122,7 +122,7 @@ def _triangulated(results: Sequence[Results]) -> list[tuple[str, ...]]:
     if len(names) > MOST_POINTS:
         raise InputError(
             PluralMessage(
-                "there are {count} points: name the figures with --segment and --triangle",
+                "there is {count} point: name the figures with --segment and --triangle",
                 "there are {count} points: name the figures with --segment and --triangle",
                 len(names),
             )

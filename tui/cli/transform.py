@@ -190,8 +190,8 @@ def _document(
 def _print_fit(document: dict[str, Any], units: Units) -> None:
     residuals, fine = document["residuals"], units.fine_length_unit
     points, freedom = (
-        PluralMessage("{count} common points", "{count} common points", len(residuals)),
-        PluralMessage("{count} degrees of freedom", "{count} degrees of freedom", document["dof"]),
+        PluralMessage("{count} common point", "{count} common points", len(residuals)),
+        PluralMessage("{count} degree of freedom", "{count} degrees of freedom", document["dof"]),
     )
     say(
         UserMessage(
@@ -285,7 +285,7 @@ def apply(
     if len(extrapolated) > _MOST_WARNINGS:
         print_warning(
             PluralMessage(
-                "{count} points in all are extrapolated",
+                "{count} point in all is extrapolated",
                 "{count} points in all are extrapolated",
                 len(extrapolated),
             )
@@ -295,7 +295,7 @@ def apply(
         found = {name: dict(zip(axes, row, strict=True)) | judged[name] for name, row in named}
         print_json({"verdict": verdict, "points": found, "failed": listed.failed})
     elif out:
-        say(PluralMessage("{file}: {count} points", "{file}: {count} points", len(named), file=out))
+        say(PluralMessage("{file}: {count} point", "{file}: {count} points", len(named), file=out))
     else:
         unit = Units(lengths=listed.lengths).metres if new.is_grid else 1.0
         lines, keys = [], _SIGMAS[: model.AXES]

@@ -195,8 +195,8 @@ def _of_gnss(book: Book) -> Iterator[tuple[str, str]]:
     yield (
         UserMessage("GNSS gate"),
         PluralMessage(
-            "{fix}, PDOP up to {pdop:g}, {count} satellites, sigma up to {sigma}, corrections up to"
-            " {age:g} s old",
+            "{fix}, PDOP up to {pdop:g}, {count} satellite, sigma up to {sigma}, corrections up to "
+            "{age:g} s old",
             "{fix}, PDOP up to {pdop:g}, {count} satellites, sigma up to {sigma}, corrections up to"
             " {age:g} s old",
             gate.satellites,

@@ -144,12 +144,12 @@ class Field(Input):
         typed = self._typed.casefold() if self.value.casefold().startswith(self._typed.casefold()) else ""
         return [option for option in self.options if option.casefold().startswith(typed)]
 
-    def _take_by_word(self, typed: str, *, whole: bool) -> bool:
-        """Take the option whose word in the crew's language begins with `typed`, or is the `whole` of it."""
+    def _take_by_word(self, typed: str) -> bool:
+        """Take the option whose word in the crew's language begins with `typed`."""
         wanted = searchable(typed)
         for option in self.options:
             word = searchable(self.ask.word_for(option))
-            if word != option.casefold() and (word == wanted if whole else word.startswith(wanted)):
+            if word != option.casefold() and word.startswith(wanted):
                 self.put(option)
                 self._spelt = typed
                 return True
@@ -158,15 +158,13 @@ class Field(Input):
     def replace(self, text: str, start: int, end: int) -> None:
         before, spelt, self._spelt = self.value, self._spelt, ""
         self.edits += 1
-        if self.ask.completion == "chosen" and text:
-            if self._take_by_word(spelt + text, whole=False):
+        if text and (spelt or self.ask.completion == "chosen"):
+            if self._take_by_word(spelt + text):
                 return
             if spelt:  # the typing may go on as the option itself, which the crew knows from scripts
                 text, start, end = text if text == " " else spelt + text, 0, len(self.value)
         super().replace(text, start, end)
         self._typed = self.value
-        if self.ask.completion == "completed" and self._take_by_word(self.value, whole=True):
-            return
         if self.ask.completion == "listed" or (self.ask.completion == "completed" and not text):
             return
         found = self.matches() if self.cursor_at_end and text else []
@@ -178,6 +176,8 @@ class Field(Input):
             self.put(before)
             if text == " ":
                 self.action_step(1)
+        else:
+            self._take_by_word(self.value)
 
     def action_step(self, by: int) -> None:
         """Take the next or the previous option."""

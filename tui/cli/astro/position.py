@@ -192,7 +192,7 @@ def _print(result: AstroPosition, nights: list[tuple[Path, Night]]) -> None:
     for number, (path, night) in enumerate(nights, 1):
         say(
             PluralMessage(
-                "Night {number}: {file}, {count} stars",
+                "Night {number}: {file}, {count} star",
                 "Night {number}: {file}, {count} stars",
                 night.count,
                 number=number,

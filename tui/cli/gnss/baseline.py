@@ -152,7 +152,7 @@ def _show(vector: "Vector", base: Floats, times: Floats, as_json: bool) -> None:
     first, last, satellites = utc_text(times[0]), utc_text(times[-1]), " ".join(vector.satellites)
     say(
         PluralMessage(
-            "Length {length:.4f} m. {count} epochs, {first} to {last}.",
+            "Length {length:.4f} m. {count} epoch, {first} to {last}.",
             "Length {length:.4f} m. {count} epochs, {first} to {last}.",
             len(times),
             length=vector.length,
@@ -165,7 +165,7 @@ def _show(vector: "Vector", base: Floats, times: Floats, as_json: bool) -> None:
     else:
         say(
             PluralMessage(
-                "RMS {rms:.4f} m, {count} slips or losses of lock. Satellites: {satellites}",
+                "RMS {rms:.4f} m, {count} slip or loss of lock. Satellites: {satellites}",
                 "RMS {rms:.4f} m, {count} slips or losses of lock. Satellites: {satellites}",
                 vector.slips,
                 rms=vector.rms,

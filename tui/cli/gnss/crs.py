@@ -48,7 +48,7 @@ def command(
     if len(shown) < len(found):
         say(
             PluralMessage(
-                "There are {count} more: add a word, or give --all.",
+                "There is {count} more: add a word, or give --all.",
                 "There are {count} more: add a word, or give --all.",
                 len(found) - len(shown),
             )

@@ -217,14 +217,14 @@ def _print_periods(result: Plan, zone: tzinfo | None) -> None:
         )
         if math.isfinite(period.worst_pdop):
             worst = PluralMessage(
-                "PDOP up to {pdop:.1f}, as few as {count} satellites",
+                "PDOP up to {pdop:.1f}, as few as {count} satellite",
                 "PDOP up to {pdop:.1f}, as few as {count} satellites",
                 period.fewest_satellites,
                 pdop=period.worst_pdop,
             )
         else:
             worst = PluralMessage(
-                "no position at times, as few as {count} satellites",
+                "no position at times, as few as {count} satellite",
                 "no position at times, as few as {count} satellites",
                 period.fewest_satellites,
             )

@@ -73,10 +73,10 @@ def command(
         files_written = {"observations": str(out), "navigation": nav and str(nav)}
         print_json(files_written | {"epochs": epochs, "ephemerides": orbits, "damaged": recording.damaged})
         return
-    satellites = PluralMessage("{count} satellites", "{count} satellites", len(observations.counts()))
+    satellites = PluralMessage("{count} satellite", "{count} satellites", len(observations.counts()))
     say(
         PluralMessage(
-            "{file}: {count} epochs of {satellites}",
+            "{file}: {count} epoch of {satellites}",
             "{file}: {count} epochs of {satellites}",
             epochs,
             file=out,
@@ -84,7 +84,7 @@ def command(
         )
     )
     if nav:
-        say(PluralMessage("{file}: {count} ephemerides", "{file}: {count} ephemerides", orbits, file=nav))
+        say(PluralMessage("{file}: {count} ephemeris", "{file}: {count} ephemerides", orbits, file=nav))
 
 
 def _navigation_path(out: Path) -> Path:

@@ -90,7 +90,7 @@ def command(
     if unsolved:
         print_note(
             PluralMessage(
-                "of {count} epochs, {unsolved}",
+                "of {count} epoch, {unsolved}",
                 "of {count} epochs, {unsolved}",
                 len(solution.outcomes),
                 unsolved=unsolved,
@@ -99,7 +99,7 @@ def command(
     if excluded:
         faulty = joined(
             PluralMessage(
-                "{satellite} in {count} epochs", "{satellite} in {count} epochs", count, satellite=name
+                "{satellite} in {count} epoch", "{satellite} in {count} epochs", count, satellite=name
             )
             for name, count in excluded.items()
         )

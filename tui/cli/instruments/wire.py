@@ -58,7 +58,7 @@ def command(
     else:
         say(
             PluralMessage(
-                "Wrote {count} events to {file}. They hold readings and fixes, but no control.",
+                "Wrote {count} event to {file}. It holds readings and fixes, but no control.",
                 "Wrote {count} events to {file}. They hold readings and fixes, but no control.",
                 len(events),
                 file=out,

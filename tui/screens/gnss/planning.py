@@ -12,7 +12,7 @@ from device.geodesy.geographic import parse_latitude, parse_longitude
 from device.gnss.plan import LARGEST_GDOP, LARGEST_PDOP, Obstruction, Plan, PlanningSite, plan
 from device.model.angles import DEGREE
 from device.model.errors import InputError
-from device.model.messages import ContextMessage, UserMessage
+from device.model.messages import ContextMessage, PluralMessage, UserMessage
 from device.model.units import parse_number
 from drivers.files.gnss.almanac import load_orbits
 from tui.screens.common.crew import Crew
@@ -102,8 +102,11 @@ def _lines(result: Plan, notes: Sequence[str], width: int) -> list[Text]:
         lines.append(
             join(
                 join(" ", ink(span, BAD)),
-                UserMessage(
-                    "{worst}, as few as {count} satellites", worst=worst, count=period.fewest_satellites
+                PluralMessage(
+                    "{worst}, as few as {count} satellite",
+                    "{worst}, as few as {count} satellites",
+                    period.fewest_satellites,
+                    worst=worst,
                 ),
                 gap="  ",
             )

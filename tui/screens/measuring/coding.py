@@ -26,9 +26,16 @@ def in_series(name: str, other: str) -> bool:
     return name.isdigit() or name.rstrip(_DIGITS) == other.rstrip(_DIGITS)
 
 
+def _last_point(book: Book, count: int) -> Shot | None:
+    """The last of the first `count` shots. A check is passed over, since it does not end a series."""
+    earlier = (book.shots[place] for place in reversed(range(count)))
+    return next((shot for shot in earlier if shot.role != "check"), None)
+
+
 def carried_code(book: Book) -> str:
     """The code that stays from the last point, also where a correction gave it."""
-    return without_line_codes(book.ready.code or (book.shots[-1].code if book.shots else ""))
+    last = _last_point(book, len(book.shots))
+    return without_line_codes(book.ready.code or (last.code if last else ""))
 
 
 def line_codes_in(code: str) -> list[str]:
@@ -57,7 +64,7 @@ def commonest_codes(book: Book, most: int) -> list[str]:
 
 
 def _code_before(book: Book, shot: Shot) -> str:
-    before = book.shots[shot.id - 2] if shot.id > 1 else None
+    before = _last_point(book, shot.id - 1)
     return without_line_codes(before.code) if before and in_series(shot.target, before.target) else ""
 
 

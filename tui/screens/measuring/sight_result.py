@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from device.control.view import View
 from device.geodesy.cogo import Plan, inverse
 from device.model.book import Shot
-from device.model.messages import Angle, ContextMessage, UserMessage
+from device.model.messages import Angle, ContextMessage, Length, UserMessage
 from device.model.verdict import Verdict
 from device.survey.results import Position
+from tui.locale import worded
 from tui.maps import place_of
 from tui.screens.common.crew import Crew
 from tui.screens.common.reader import Notice
@@ -46,13 +47,13 @@ def _table(view: View, shot: Shot, before: Ends) -> list[Text]:
             measured, wanted = pair
             against = ("", "")
             if wanted is not None:
-                miss = f"{units.fine_length(measured - wanted, '+')} {units.fine_length_unit}"
+                miss = worded(Length(measured - wanted, units, "+"))
                 against = style.length(wanted, units), miss
             rows.append(columns((label, style.length(measured, units), *against), _WIDTHS))
     fit = next((sight for sight in result.shots if sight.id == shot.id), None)
     against = ("", "")
     if fit and fit.hz is not None and fit.verdict is not Verdict.UNCHECKED and not shot.backsight:
-        against = units.direction(shot.hz - fit.hz), UserMessage("{angle}", angle=Angle(fit.hz, units, "+"))
+        against = units.direction(shot.hz - fit.hz), worded(Angle(fit.hz, units, "+"))
     rows.append(columns((UserMessage("Circle"), units.direction(shot.hz), *against), _WIDTHS))
     start, end = map(place_of, ends_of(view, shot.target))
     if start and end:

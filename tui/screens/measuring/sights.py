@@ -13,6 +13,7 @@ from tui.screens.common import asks
 from tui.screens.common.crew import Crew, crew_line
 from tui.screens.common.form import Form, Values, verb_form
 from tui.screens.common.reader import Reader
+from tui.screens.measuring.coding import carried_code
 from tui.screens.measuring.shooting import earlier_use
 from tui.screens.measuring.sight_result import ends_of, sight_result
 from tui.widgets.field import Ask
@@ -102,7 +103,10 @@ def check_form(crew: Crew, name: str = "") -> Form:
 
 def _new_point(crew: Crew) -> list[Ask]:
     name = crew.typed.get("name", crew.book.ready.name)
-    return [Ask("name", UserMessage("Point"), name), asks.code(crew.book, crew.typed.get("code"))]
+    return [
+        Ask("name", UserMessage("Point"), name),
+        asks.code(crew.book, crew.typed.get("code", carried_code(crew.book))),
+    ]
 
 
 def offset_form(crew: Crew) -> Form:

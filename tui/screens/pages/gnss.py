@@ -72,8 +72,11 @@ def _own(own: OwnPosition, fix: Fix | None, units: Units) -> list[Text]:
     label = UserMessage("Own fix")
     said: str = PluralMessage("{count} satellite", "{count} satellites", own.satellites)
     if own.excluded:
-        said = UserMessage(
-            "{count} satellites, {names} excluded", count=own.satellites, names=" ".join(own.excluded)
+        said = PluralMessage(
+            "{count} satellite, {names} excluded",
+            "{count} satellites, {names} excluded",
+            own.satellites,
+            names=" ".join(own.excluded),
         )
     said = said if own.checked else UserMessage("UNCHECKED, {satellites}", satellites=said)
     if fix is None or fix.lat is None or fix.lon is None or fix.height is None:

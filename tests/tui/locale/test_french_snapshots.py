@@ -13,8 +13,8 @@ import pytest
 
 from device.survey.stake_results import Design, Guidance
 from tests.tui.desk import Desk, on_screen
-from tests.tui.french import all_lines, cut_texts, french  # noqa: F401
 from tests.tui.jobs import CONTROL, FLAT, detail, free_station, loop
+from tests.tui.locale.cuts import all_lines, cut_texts
 from tests.tui.still import Still
 from tui.app import FieldApp
 from tui.calc.table import SUMS
@@ -31,7 +31,7 @@ from tui.start import StartApp
 
 pytestmark = pytest.mark.usefixtures("french")
 
-FOLDER = Path(__file__).parent / "snapshots" / "fr"
+FOLDER = Path(__file__).parents[1] / "snapshots" / "fr"
 ENGLISH = re.compile(
     r"(?<!=)\b(?:the|and|of|is|with|from|not|for|to|by|yes|no|Esc|Enter|PASS|FAIL)\b(?![=.-])"
 )

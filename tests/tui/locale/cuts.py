@@ -1,12 +1,10 @@
-"""What the tests of the French screen share: the language, and a search for anything that is cut."""
+"""A search of the screen for anything that is cut short."""
 
 import re
 
-import pytest
 from textual.containers import VerticalScroll
 
 from tui import locale
-from tui.locale.choice import language_named
 from tui.screens.common.form import Form
 from tui.screens.common.picker import Picker
 from tui.screens.office.calc import SumPicker
@@ -16,11 +14,6 @@ from tui.widgets.panel import Panel
 from tui.widgets.rows import Prose
 
 _ELLIPSES_OF_OUR_OWN = re.compile("Alt-G…L")
-
-
-@pytest.fixture
-def french():
-    locale.choose(language_named("fr"))
 
 
 def _rows_needed(content, width, *, folded):
