@@ -23,7 +23,7 @@ from device.geodesy.ellipsoid import GRS80
 from device.geodesy.geodesics import geodesic_between
 from device.model.angles import ARCSECOND, circular_mean
 from device.model.errors import InputError
-from device.model.messages import Names, UserMessage
+from device.model.messages import Names, PluralMessage, UserMessage
 from device.model.verdict import Check, Verdict, by_probability, is_bad, worst
 
 _ONE_PLACE = 1.0
@@ -291,10 +291,11 @@ def _fit_check(solution: Solution) -> Check:
         )
         return Check("adjustment", Verdict.UNCHECKED, reason, action)
     verdict = by_probability(test.probability)
-    reason = UserMessage(
-        "The variance factor is {variance_factor:.2f} at {dof} degrees of freedom.",
+    reason = PluralMessage(
+        "The variance factor is {variance_factor:.2f} at {count} degree of freedom.",
+        "The variance factor is {variance_factor:.2f} at {count} degrees of freedom.",
+        test.dof,
         variance_factor=test.variance_factor,
-        dof=test.dof,
     )
     action = UserMessage("Check the held heights, and the signs of the deflections.")
     return Check("adjustment", verdict, reason, action if is_bad(verdict) else "", test.variance_factor)

@@ -15,7 +15,7 @@ from device.adjust.solver import SingularError, solve
 from device.adjust.statistics import GlobalTest, chi_square_probability
 from device.geodesy.transformations import Helmert, Transformation
 from device.model.errors import InputError
-from device.model.messages import Sentences, UserMessage
+from device.model.messages import PluralMessage, Sentences, UserMessage
 from device.model.verdict import FAIL_LEVEL, WARN_LEVEL, Check, Verdict, by_probability
 
 Model = TypeVar("Model", bound=Transformation)
@@ -122,8 +122,10 @@ class _Common(Struct, Generic[Model], frozen=True):
 def _judge(common: _Common[Model], solution: Solution, names: Sequence[str]) -> tuple[Check, tuple[str, ...]]:
     count = len(names)
     if not solution.dof:
-        reason = UserMessage(
-            "{count} common points fix the transformation, and nothing checks them.", count=count
+        reason: str = PluralMessage(
+            "{count} common point fixes the transformation, and nothing checks it.",
+            "{count} common points fix the transformation, and nothing checks them.",
+            count,
         )
         return Check("transformation", Verdict.UNCHECKED, reason, UserMessage("Add a common point.")), ()
     every = np.arange(len(names))

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from device.gnss.dop import dop_of
 from device.model.fixes import FIX_WORDS, Fix
-from device.model.messages import CrewLine, Figure, Length, Sentences, UserMessage
+from device.model.messages import CrewLine, Figure, Length, PluralMessage, Sentences, UserMessage
 from device.model.standards import FixType, Gate
 from device.model.units import Units
 from device.model.verdict import Check, CheckKind, Verdict
@@ -148,9 +148,10 @@ def _geometry_fault(fix: Fix, gate: Gate) -> Check | None:
             UserMessage("The receiver gives no DOP or satellite count."), UserMessage("Switch on its GSA.")
         )
     if fix.satellites < gate.satellites:
-        reason = UserMessage(
-            "{used} satellites are used; the gate asks for {least}.",
-            used=fix.satellites,
+        reason: str = PluralMessage(
+            "{count} satellite is used; the gate asks for {least}.",
+            "{count} satellites are used; the gate asks for {least}.",
+            fix.satellites,
             least=gate.satellites,
         )
         return Refusal.SATELLITES.check(reason, _OPEN_SKY, fix.satellites, gate.satellites)

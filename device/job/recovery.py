@@ -19,7 +19,7 @@ from device.job.moving import write_new
 from device.job.salvage import salvage
 from device.model import commands as verbs
 from device.model.errors import InputError, StorageError
-from device.model.messages import UserMessage
+from device.model.messages import PluralMessage, UserMessage
 
 _LOST = ("lost when the job was damaged",)
 
@@ -54,13 +54,15 @@ def _bridge(ledger: Ledger, step: Step, missing: int, recovery: Recovery) -> Ite
     while any(had > wanted for had, wanted in zip(ledger.place[1:], step.place[1:], strict=True)):
         yield ledger.add([verbs.Undo()], "undo", step.time)
     shots = step.place[2] - ledger.place[2]
-    loss = UserMessage(
-        "{lines} line(s) after shot {last} are lost, among them {shots} shot(s) and {setups} setup(s). "
+    loss = PluralMessage(
+        "{count} line after shot {last} is lost, with {shots} and {setups}. "
         "Check control, settings and corrections made then.",
-        lines=missing,
+        "{count} lines after shot {last} are lost, among them {shots} and {setups}. "
+        "Check control, settings and corrections made then.",
+        missing,
         last=ledger.place[2],
-        shots=shots,
-        setups=step.place[1] - ledger.place[1],
+        shots=PluralMessage("{count} shot", "{count} shots", shots),
+        setups=PluralMessage("{count} setup", "{count} setups", step.place[1] - ledger.place[1]),
     )
     recovery.losses.append(loss)
     yield ledger.add([verbs.Note((str(loss),))], "note", step.time)

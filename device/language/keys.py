@@ -15,7 +15,7 @@ from device.model.commands import Command, ValueKind
 from device.model.errors import InputError
 from device.model.limits import NAME_CHARACTERS
 from device.model.messages import Names, UserMessage
-from device.model.purposes import LONGEST_LIMIT, PURPOSES, SHORTEST_LIMIT, name_of_limit
+from device.model.purposes import LONGEST_LIMIT, PRECISION_CLASSES, PURPOSES, SHORTEST_LIMIT, name_of_limit
 from device.model.units import (
     RADIANS_PER,
     Units,
@@ -93,12 +93,13 @@ def _text(text: str) -> str:
 
 
 def _purpose(text: str, units: Units) -> str:
-    if text.lower() in PURPOSES:
+    names = (*PURPOSES, *PRECISION_CLASSES)
+    if text.lower() in names:
         return text.lower()
     try:
         limit = units.parse_length(text)
     except InputError:
-        choices = Names(PURPOSES, alternatives=True)
+        choices = Names(names, len(names), alternatives=True)
         raise InputError(
             UserMessage("{text!r} is not {choices}, nor a length such as 30mm", text=text, choices=choices)
         ) from None

@@ -21,6 +21,8 @@ class Purpose(Struct, frozen=True):
     limit: float | None = None
     control: float = 0.0
     control_h: float = 0.0
+    precision_class: float | None = None
+    """P of the French order of 16 September 2003, by which check shots are judged too."""
 
     @property
     def tie_limit(self) -> float | None:
@@ -33,6 +35,8 @@ PRECISE = Purpose("precise", 0.020, 0.003, 0.004)
 ROUGH = Purpose("rough", 0.100, 0.025, 0.040)
 STATISTICAL = Purpose("statistical")
 PURPOSES = {purpose.name: purpose for purpose in (GENERAL, PRECISE, ROUGH, STATISTICAL)}
+PRECISION_CLASSES = {"fr-2cm": 0.02, "fr-5cm": 0.05, "fr-10cm": 0.10, "fr-20cm": 0.20}
+"""Purposes too, whose limit is their P. The limit of the tie, 3 P, is then near the order's 2.72 P."""
 
 
 def name_of_limit(limit: float) -> str:
@@ -41,10 +45,11 @@ def name_of_limit(limit: float) -> str:
 
 
 def purpose_named(name: str) -> Purpose:
-    """One of `PURPOSES`, or a bare limit such as `30mm`, whose control is in proportion to theirs."""
+    """One of `PURPOSES`; or a class or a bare limit (`30mm`), whose control is in proportion to theirs."""
     if name in PURPOSES:
         return PURPOSES[name]
-    limit = float(name.removesuffix("mm")) / 1000
+    precision_class = PRECISION_CLASSES.get(name)
+    limit = precision_class or float(name.removesuffix("mm")) / 1000
     # Between two named purposes, the control's sigmas lie on the straight line that joins theirs.
     low, high = Purpose("", 0.0), PRECISE
     for finer, coarser in ((PRECISE, GENERAL), (GENERAL, ROUGH)):
@@ -52,4 +57,5 @@ def purpose_named(name: str) -> Purpose:
             low, high = finer, coarser
     share = (limit - (low.limit or 0.0)) / ((high.limit or 0.0) - (low.limit or 0.0))
     control = low.control + share * (high.control - low.control)
-    return Purpose(name, limit, control, low.control_h + share * (high.control_h - low.control_h))
+    control_h = low.control_h + share * (high.control_h - low.control_h)
+    return Purpose(name, limit, control, control_h, precision_class)

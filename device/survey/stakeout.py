@@ -18,7 +18,7 @@ from device.model.angles import signed
 from device.model.book import Book, Settings
 from device.model.commands import Stake
 from device.model.errors import InputError
-from device.model.messages import Figure, Phrase, Sentences, UserMessage
+from device.model.messages import Figure, Length, Phrase, Sentences, UserMessage
 from device.model.style import Style
 from device.model.units import Units
 from device.model.verdict import Check, CheckKind, Verdict
@@ -201,6 +201,9 @@ def on_one_datum(book: Book, stake: Stake, *, by_gnss: bool, base: int | None = 
 
 
 def _fine(metres: float, units: Units) -> Phrase:
+    """To a tenth of a millimetre while it is short, so that a miss can be told from its limit."""
+    if metres >= 1:
+        return Length(metres, units)
     return Figure(f"{units.fine_length(metres)} {units.fine_length_unit}")
 
 

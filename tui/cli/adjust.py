@@ -12,7 +12,7 @@ from device.adjust.statistics import GlobalTest, chi_square_probability, ellipse
 from device.model.angles import GON
 from device.model.book import Book
 from device.model.errors import InputError
-from device.model.messages import Sentences, UserMessage
+from device.model.messages import PluralMessage, Sentences, UserMessage
 from device.model.units import Units
 from device.model.verdict import FAIL_LEVEL, Verdict
 from device.survey.results import Assessment, ObservationResult, Position
@@ -148,9 +148,11 @@ def _print_tests(result: _Result) -> None:
     defect = sum(fit.defect for fit in result.found.fits)
     say(
         UserMessage(
-            "{observations} observations, {dof} degrees of freedom, datum defect {defect}",
-            observations=len(result.observations),
-            dof=test.dof,
+            "{observations}, {dof}, datum defect {defect}",
+            observations=PluralMessage(
+                "{count} observation", "{count} observations", len(result.observations)
+            ),
+            dof=PluralMessage("{count} degree of freedom", "{count} degrees of freedom", test.dof),
             defect=defect,
         )
     )

@@ -8,7 +8,7 @@ from device.adjust.columns import ANGULAR, CODES
 from device.adjust.network import Observation, ObservationKind
 from device.adjust.result import AdjustedPoint, Adjustment
 from device.adjust.statistics import LINEAR_95, GlobalTest, radius_95, w_limit, w_probability
-from device.model.messages import UserMessage
+from device.model.messages import PluralMessage, UserMessage
 from device.model.verdict import Check, CheckKind, Verdict, fail_level, verdict_at
 from device.survey.quality.data_snooping import SnoopingResult
 from device.survey.results import Fit, ObservationResult, Position
@@ -118,12 +118,14 @@ def global_check(examination: SnoopingResult, share: float) -> Check:
         outcome = UserMessage("too large")
     else:
         outcome = UserMessage("too small: the precisions are pessimistic")
-    reason = UserMessage(
+    reason = PluralMessage(
         "The residuals are {factor:.2f} times what the precisions allow: χ² {chi_square:.2f} on "
-        "{dof} degrees of freedom, probability {probability:.2g} (at 5 %, {outcome}).",
+        "{count} degree of freedom, probability {probability:.2g} (at 5 %, {outcome}).",
+        "The residuals are {factor:.2f} times what the precisions allow: χ² {chi_square:.2f} on "
+        "{count} degrees of freedom, probability {probability:.2g} (at 5 %, {outcome}).",
+        test.dof,
         factor=math.sqrt(test.variance_factor or 0.0),
         chi_square=test.chi_square,
-        dof=test.dof,
         probability=test.probability,
         outcome=outcome,
     )

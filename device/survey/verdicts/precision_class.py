@@ -26,7 +26,7 @@ def allowed_beyond(count: int) -> int:
     return 0 if count < _SMALLEST_SAMPLE else math.floor(0.01 * count + 0.232 * math.sqrt(count)) + 1
 
 
-def _check(gaps: Sequence[float], precision: float, in_height: bool, settings: Settings) -> Check:
+def _check(gaps: Sequence[float], name: str, precision: float, in_height: bool, settings: Settings) -> Check:
     mean, mean_limit = sum(gaps) / len(gaps), precision * (1 + 1 / (2 * SAFETY**2))
     threshold = mean_limit * (HEIGHT_FACTOR if in_height else PLAN_FACTOR)
     beyond, allowed, units = sum(gap > threshold for gap in gaps), allowed_beyond(len(gaps)), settings.units
@@ -45,19 +45,31 @@ def _check(gaps: Sequence[float], precision: float, in_height: bool, settings: S
         beyond=beyond,
         threshold=Length(threshold, units),
         allowed=allowed,
-        name=settings.tolerance,
+        name=name,
     )
     action = "" if holds else UserMessage("Measure the points with the largest gaps again.")
     verdict = Verdict.PASS if holds else Verdict.FAIL
     return Check("precision class", verdict, reason, action, mean, mean_limit, CheckKind.PRECISION_CLASS)
 
 
+def _classes(settings: Settings) -> dict[str, tuple[float | None, float | None]]:
+    """P in plan and in height, of the job's purpose and of its tolerance class."""
+    purpose, limits = settings.aim, settings.limits
+    classes: dict[str, tuple[float | None, float | None]] = {}
+    if purpose.precision_class:
+        classes[purpose.name] = purpose.precision_class, purpose.precision_class
+    if limits.class_plan_mm or limits.class_height_mm:
+        plan, height = (size and size / 1000 for size in (limits.class_plan_mm, limits.class_height_mm))
+        classes[settings.tolerance] = plan, height
+    return classes
+
+
 def class_checks(
     setups: Sequence[SetupSights], results: Sequence[SetupResult], settings: Settings
 ) -> Iterator[Check]:
     """In plan and in height. A check on a point that its own setup has sighted is not independent."""
-    limits, plan, height = settings.limits, list[float](), list[float]()
-    if not (limits.class_plan_mm or limits.class_height_mm):
+    classes, plan, height = _classes(settings), list[float](), list[float]()
+    if not classes:
         return
     for setup, result in zip(setups, results, strict=True):
         fits = {shot.id: shot for shot in result.shots}
@@ -69,13 +81,12 @@ def class_checks(
                 plan.append(math.hypot(fit.hz * (pointing.level or 0.0), fit.distance))
             if fit.height is not None:
                 height.append(abs(fit.height))
-    if plan and limits.class_plan_mm:
-        yield _check(plan, limits.class_plan_mm / 1000, False, settings)
-    if height and limits.class_height_mm:
-        yield _check(height, limits.class_height_mm / 1000, True, settings)
-    if not (plan or height):
-        reason = UserMessage(
-            "No check shot shows yet whether the work meets class {name}.", name=settings.tolerance
-        )
-        action = UserMessage("Check on points that were measured from another setup, or on control.")
-        yield Check("precision class", Verdict.UNCHECKED, reason, action, kind=CheckKind.PRECISION_CLASS)
+    for name, (in_plan, in_height) in classes.items():
+        if plan and in_plan:
+            yield _check(plan, name, in_plan, False, settings)
+        if height and in_height:
+            yield _check(height, name, in_height, True, settings)
+        if not (plan or height):
+            reason = UserMessage("No check shot shows yet whether the work meets class {name}.", name=name)
+            action = UserMessage("Check on points that were measured from another setup, or on control.")
+            yield Check("precision class", Verdict.UNCHECKED, reason, action, kind=CheckKind.PRECISION_CLASS)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from device.gnss.observations import HALF_CYCLE, LOST_LOCK, ROW, Collector, Floats, Rows, Station
 from device.gnss.time import utc_text
 from device.model.errors import InputError
-from device.model.messages import UserMessage
+from device.model.messages import PluralMessage, UserMessage
 from drivers.files.gnss.file_bytes import PIECE
 from drivers.files.gnss.rinex_header import Header, calendar_time
 from drivers.text import Remark
@@ -69,9 +69,10 @@ class ObservationFile:
         self._read_last(rest.split(b"\n"))
         self._convert()
         if self.damaged:
-            cause = UserMessage(
+            cause = PluralMessage(
+                "{count} damaged epoch or value was skipped, in the epoch here",
                 "{count} damaged epochs or values were skipped, the first in the epoch here",
-                count=self.damaged,
+                self.damaged,
             )
             self._notes.append(Remark(cause, str(self._path), self._first_damage))
 

@@ -64,7 +64,7 @@ def test_after_a_hole_shots_keep_their_numbers_and_setups(job, ledger, tmp_path)
     shots = surviving(tmp_path / "new.trb", ledger)
     assert 270 < recovery.shots == len(shots) < 300
     assert [shot.id for shot in shots if shot.dropped] == [299]
-    assert any("1 setup(s)" in loss for loss in recovery.losses)
+    assert any(" and 1 setup." in loss for loss in recovery.losses)
 
 
 def test_a_cut_job_says_that_its_end_may_be_missing(job, ledger, tmp_path):

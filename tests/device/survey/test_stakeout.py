@@ -89,6 +89,8 @@ def test_calls_by_total_station_and_by_gnss():
             "20.0 mm from its design (limit 20.0 mm) and 20.0 mm high",
         ),
         (pole(0.015, 100.015, 12), Verdict.FAIL, "south 0.015, west 0.015"),
+        (pole(0, 100.999, 12), Verdict.FAIL, "is 999.0 mm from its design"),
+        (pole(0, 101, 12), Verdict.FAIL, "is 1.000 m from its design (limit 20.0 mm)"),
         (pole(0, 100, 11.97), Verdict.FAIL, "fill 0.030"),
         (pole(0, 100), Verdict.WARN, "height was not measured"),
         (pole(0, 100, 12, sigma_e=0.2), Verdict.WARN, "uncertain by 200.0 mm"),
