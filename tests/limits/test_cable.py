@@ -1,4 +1,4 @@
-"""Retries, reading twice and implausible distances: docs/guide/instruments.md and
+"""Retries, reading twice and implausible distances: docs/reference/protocols.md and
 docs/reference/profiles.md.
 """
 

@@ -1,4 +1,4 @@
-"""The checks on equal altitudes and on geoid levelling: docs/guide/astronomy.md."""
+"""The checks on equal altitudes and on geoid levelling: docs/methods/astronomy.md."""
 
 import math
 from pathlib import Path

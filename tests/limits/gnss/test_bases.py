@@ -1,5 +1,5 @@
-"""When a base has moved, and how far one's own may stand from its point: docs/guide/gnss.md and gnss-
-checks.md.
+"""When a base has moved, and how far one's own may stand from its point: docs/methods/rtk.md and
+docs/reference/receivers.md.
 """
 
 import pytest

@@ -1,4 +1,4 @@
-"""What a GNSS epoch must meet: the gate of docs/guide/gnss.md."""
+"""What a GNSS epoch must meet: the gate of docs/reference/receivers.md."""
 
 import pytest
 

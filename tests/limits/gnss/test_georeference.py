@@ -1,4 +1,4 @@
-"""The datum, the kind of heights and the site calibration: docs/guide/gnss.md."""
+"""The datum, the kind of heights and the site calibration: docs/methods/gnss-datums.md."""
 
 import pytest
 from pytest import approx

@@ -1,4 +1,6 @@
-"""When an occupation is stored, when it is given up, and how sure it is: docs/guide/gnss.md."""
+"""When an occupation is stored, when it is given up, and how sure it is: docs/reference/receivers.md and
+docs/methods/rtk.md.
+"""
 
 import math
 

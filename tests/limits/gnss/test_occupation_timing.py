@@ -1,4 +1,6 @@
-"""Late epochs, coarse digits, occupations by time, and points on the move: docs/guide/gnss.md."""
+"""Late epochs, coarse digits, occupations by time, and points on the move: docs/methods/rtk.md and
+docs/reference/receivers.md.
+"""
 
 import pytest
 from pytest import approx

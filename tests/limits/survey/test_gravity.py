@@ -1,4 +1,7 @@
-"""A failed test is a failure only where its mistake matters: docs/guide/verdicts.md. The purpose is 50 mm."""
+"""A failed test is a failure only where its mistake matters: docs/reference/verdicts.md.
+
+The purpose is 50 mm.
+"""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""The errors that a job with a purpose allows for, and the limits that it sets: docs/guide/verdicts.md."""
+"""The errors that a purpose allows for, and the limits that it sets: docs/reference/verdicts.md."""
 
 import math
 

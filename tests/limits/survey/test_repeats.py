@@ -1,5 +1,5 @@
 """Face pairs, repeated pointings and names that are used again: the other alarms of
-docs/guide/verdicts.md.
+docs/reference/verdicts.md.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""What each kind of sound work leaves unchecked, and so which of its points pass: docs/guide/verdicts.md."""
+"""What each kind of sound work leaves unchecked, and so which points pass: docs/reference/verdicts.md."""
 
 import pytest
 

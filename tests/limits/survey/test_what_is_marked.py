@@ -1,4 +1,4 @@
-"""Which setups and points a mistake marks, in plan and in height: docs/guide/verdicts.md.
+"""Which setups and points a mistake marks, in plan and in height: docs/reference/verdicts.md.
 
 S is known, four sights hold T firmly, and V hangs on T alone. P, Q and X are details from S, T and V.
 A mark is written as the initial of its verdict, in plan and then in height.

@@ -1,4 +1,4 @@
-"""Whether other work would show that a base period is out as a whole: docs/guide/gnss-checks.md."""
+"""Whether other work would show that a base period is out as a whole: docs/methods/rtk.md."""
 
 import pytest
 from msgspec.structs import replace

@@ -1,4 +1,4 @@
-"""What each purpose adds to the stated precisions: docs/guide/verdicts.md."""
+"""What each purpose adds to the stated precisions: docs/reference/verdicts.md."""
 
 import pytest
 
