@@ -1,12 +1,23 @@
 """Practice: the demo's site with its control entered, and the crew at the controls from the start."""
 
+from contextlib import suppress
 from itertools import takewhile
 from typing import NamedTuple
 
 from device.control.view import View
+from device.language.parser import parse
+from device.model import commands as verbs
 from device.model.errors import InputError, InstrumentError
 from device.model.messages import UserMessage
+from device.survey.stakeout import set_out
 from simulator.demo import Demo
+
+_STAKE = "stake"
+"""The mark on which the pole stands during a stake-out."""
+_FIRST_MISS = (0.25, -0.15)
+"""Metres east and north of its design at which the pole first stands."""
+_FILL = 0.12
+"""Metres by which the ground lies below a design."""
 
 
 class _Aim(NamedTuple):
@@ -23,7 +34,8 @@ def _records(view: View) -> int:
 class Practice(Demo):
     """The pole goes to whatever point a line names, unless the crew has stood it elsewhere with `aim_at`.
 
-    So a wrong point or a wrong pole height can be tried, to see what the verdict makes of it.
+    So a wrong point or a wrong pole height can be tried, to see what the verdict makes of it. In a
+    stake-out the pole first stands beside the design, and goes there once it has been told the way.
     """
 
     _aim: _Aim | None = None
@@ -54,7 +66,29 @@ class Practice(Demo):
 
     def _follow(self, line: str, view: View) -> None:
         super()._follow(line, view)
+        with suppress(InputError):  # the controller refuses that line, and says why
+            self._follow_stake(line, view)
         self._hold_aim(view)
+
+    def _follow_stake(self, line: str, view: View) -> None:
+        world, ready = self._rig.world, view.book.ready
+        match parse(line, view.book.settings.units):
+            case verbs.Stake() as stake:
+                self._mark_stake(stake, view, _FIRST_MISS)
+                world.place_pole(_STAKE, ready.antenna or 0.0)
+            case verbs.Guide(ht=ht) | verbs.Staked(ht=ht) if ready.stake:
+                self._mark_stake(ready.stake, view, (0.0, 0.0) if view.guidance else _FIRST_MISS)
+                world.aim(_STAKE, ht if isinstance(ht, float) else ready.ht or 0.0)
+            case verbs.Occupy(stake=True, antenna=antenna) if ready.stake:
+                self._mark_stake(ready.stake, view, (0.0, 0.0))
+                world.place_pole(_STAKE, (ready.antenna if antenna is None else antenna) or 0.0)
+
+    def _mark_stake(self, stake: verbs.Stake, view: View, miss: tuple[float, float]) -> None:
+        world = self._rig.world
+        design = set_out(stake, view.assessment.points, view.book).design()
+        level_ground = world.marks[world.station].height - world.site.geoid_m
+        ground = level_ground if design.h is None else design.h - _FILL
+        world.set_mark(_STAKE, (design.e + miss[0], design.n + miss[1], ground))
 
     def _hold_aim(self, view: View) -> None:
         world, aim = self._rig.world, self._aim

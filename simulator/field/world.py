@@ -112,6 +112,10 @@ class World:
         """Where the receiver's antenna is."""
         self.stand(first, 1.5)
 
+    def set_mark(self, name: str, point: Vector) -> None:
+        """Put a mark at these grid coordinates, or move it there."""
+        self.marks |= _places(self.site, {name: point})
+
     def stand(self, name: str, hi: float) -> None:
         """Set the tripod over a mark, with the circle's zero wherever it falls."""
         self.station = name

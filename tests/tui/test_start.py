@@ -115,6 +115,16 @@ async def test_in_practice_the_pole_can_stand_elsewhere_for_one_shot(tmp_path):
 
 
 @on_screen
+async def test_in_practice_the_pole_follows_the_calls_to_a_stake(tmp_path):
+    async with practising(tmp_path) as crew:
+        await crew.do("point 500 e=514030 n=5403000 h=301 control=no", "stake 500", "guide")
+        assert 0.2 < crew.session.view.guidance.distance < 0.4
+        await crew.do("guide", "staked")
+        (stake,) = crew.session.view.assessment.stakes.values()
+        assert stake.check.verdict == "pass"
+
+
+@on_screen
 async def test_a_real_job_has_no_virtual_pole(tmp_path):
     async with desk(tmp_path, "setup S") as crew:
         await crew.keys("f10")
