@@ -37,7 +37,15 @@ def _added_shots(old: Book, new: Book) -> tuple[Shot, ...] | None:
     count = len(old.shots)
     rest = replace(new, shots=old.shots, codes=old.codes, changes=old.changes, ready=old.ready)
     same = (new.ready.precision, new.ready.base) == (old.ready.precision, old.ready.base) and rest == old
-    return new.shots[count:] if same and new.shots[:count] == old.shots else None
+    return new.shots[count:] if same and _begins_with(new.shots, old.shots) else None
+
+
+def _begins_with(shots: tuple[Shot, ...], first: tuple[Shot, ...]) -> bool:
+    """Without a copy. Tuples are ordered by their first unequal items, and shots have no order."""
+    try:
+        return first <= shots
+    except TypeError:
+        return False
 
 
 def assess(book: Book) -> Assessment:

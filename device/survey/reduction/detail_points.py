@@ -1,8 +1,8 @@
 """Detail points: each is seen from one setup only, so it is computed by polar, and only when asked for."""
 
 import math
-import threading
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +12,13 @@ from device.adjust.sights import polar, slope_from_horizontal
 from device.adjust.statistics import LINEAR_95, ellipse, radius_95
 from device.model.errors import InputError
 from device.model.verdict import Verdict, worst
-from device.survey.reduction.pointings import Pointing, Sight, shared_centring, widened
+from device.survey.reduction.pointings import Pointing, Sight, shared_centring
 from device.survey.reduction.reach import EARTH_DIAMETER, HEIGHT, PLAN, shares_of_limits
 from device.survey.reduction.rounds import mean_of
 from device.survey.results import OrientedStation, Position
+
+_AT_ONCE = 500
+"""So many details are computed together: enough to pay for the arrays, and too few to be waited for."""
 
 
 def leads_somewhere(pointing: Pointing) -> bool:
@@ -64,9 +67,12 @@ def _polar(oriented: OrientedStation, sights: Sequence[Sight]) -> _Polar:
     ).T
     by_station = np.concatenate([np.broadcast_to(np.eye(3), (len(hz), 3, 3)), sideways.T[..., None]], axis=2)
 
-    firsts = [widened(sight[:1], oriented.model, paired=bool(oriented.errors.index))[0] for sight in sights]
-    readings = np.array([first.repeat_variances for first in firsts]) / [[len(sight)] for sight in sights]
-    precisions = [first.shot.precision for first in firsts]
+    paired = bool(oriented.errors.index)
+    precisions = [oriented.model.widened(sight[0].shot.precision, paired=paired) for sight in sights]
+    variances = [
+        sight[0].repeat_variances_with(precision) for sight, precision in zip(sights, precisions, strict=True)
+    ]
+    readings = np.array(variances) / [[len(sight)] for sight in sights]
     target = (
         np.array([(shared_centring(precision), precision.height) for precision in precisions])[:, [0, 0, 1]]
         ** 2
@@ -147,19 +153,23 @@ def positions_of(oriented: OrientedStation | None, sights: Sequence[Sight]) -> l
 class Sheet:
     """Some detail sights of one setup. Assessments share a sheet for as long as it holds.
 
-    It may grow. When a point is asked for, all that have no position yet are computed together.
+    It may grow. When a point is asked for, it is computed together with others that have no position yet.
     """
 
     def __init__(self, oriented: OrientedStation, sights: Sequence[Sight] = ()) -> None:
         self._oriented, self._sights = oriented, list(sights)
-        self.rows = {sight[0].target: row for row, sight in enumerate(sights)}
-        self._positions: list[Position] = []
-        self._computing = threading.Lock()
+        self._positions: dict[int, Position] = {}
+
+    @cached_property
+    def rows(self) -> dict[str, int]:
+        """The place of each name among the sights."""
+        return {sight[0].target: row for row, sight in enumerate(self._sights)}
 
     def add(self, sight: Sight) -> None:
         """Take in the sight to a new name."""
+        rows = self.rows
         self._sights.append(sight)
-        self.rows[sight[0].target] = len(self.rows)
+        rows[sight[0].target] = len(rows)
 
     def names(self, count: int) -> Iterator[str]:
         """Those of the first `count` sights."""
@@ -168,9 +178,12 @@ class Sheet:
     def position(self, name: str) -> Position:
         """The point of one of its sights."""
         row = self.rows[name]
-        if row >= len(self._positions):
-            with self._computing:
-                self._positions += positions_of(self._oriented, self._sights[len(self._positions) :])
+        if row not in self._positions:
+            first = row - row % _AT_ONCE
+            block = range(first, min(first + _AT_ONCE, len(self._sights)))
+            wanted = [other for other in block if other not in self._positions]
+            found = positions_of(self._oriented, [self._sights[other] for other in wanted])
+            self._positions.update(zip(wanted, found, strict=True))
         return self._positions[row]
 
 

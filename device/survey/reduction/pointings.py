@@ -59,9 +59,11 @@ class Pointing(Struct, frozen=True, gc=False):
             return self.horizontal
         return self.slope if self.zenith is None else self.slope * math.sin(self.zenith)
 
-    def variances(self, centring: float, height: float) -> tuple[float, float, float]:
+    def variances(
+        self, centring: float, height: float, precision: Precision | None = None
+    ) -> tuple[float, float, float]:
         """Of the direction, zenith angle and distance, where the target is unsure by these sigmas."""
-        precision, distance = self.shot.precision, self.distance
+        precision, distance = precision or self.shot.precision, self.distance
         if distance is None:
             return precision.hz**2, precision.v**2, 0.0
         zenith = math.pi / 2 if self.zenith is None else self.zenith
@@ -77,8 +79,11 @@ class Pointing(Struct, frozen=True, gc=False):
     @property
     def repeat_variances(self) -> tuple[float, float, float]:
         """The variances by which it differs from another pointing at the same prism."""
-        precision = self.shot.precision
-        return self.variances(_wobble(precision), WOBBLE * precision.centring)
+        return self.repeat_variances_with(self.shot.precision)
+
+    def repeat_variances_with(self, precision: Precision) -> tuple[float, float, float]:
+        """The same, had it another precision."""
+        return self.variances(_wobble(precision), WOBBLE * precision.centring, precision)
 
 
 Sight = tuple[Pointing, ...]
