@@ -48,6 +48,20 @@ def _place(frame: Frame, points: ArrayLike) -> Placed:
     return frame.place(given)
 
 
+def _place_ends(frame: Frame, start: ArrayLike, end: ArrayLike) -> list[Placed]:
+    """Sights share their ends, and a projection is slow, so each point is placed once."""
+    distinct: dict[tuple[float, ...], int] = {}
+    sides = [
+        [distinct.setdefault(tuple(point), len(distinct)) for point in np.array(side, ndmin=2).tolist()]
+        for side in (start, end)
+    ]
+    placed = _place(frame, list(distinct))
+    return [
+        Placed(placed.position[rows], placed.axes[rows], placed.stretch[rows], placed.curvature[rows])
+        for rows in map(np.array, sides)
+    ]
+
+
 def _column(values: ArrayLike) -> Array:
     return np.asarray(values, dtype=np.float64).reshape(-1, 1)
 
@@ -56,7 +70,7 @@ def expected(
     frame: Frame, start: ArrayLike, end: ArrayLike, hi: ArrayLike = 0.0, ht: ArrayLike = 0.0
 ) -> Readings:
     """The readings from `hi` above `start` to `ht` above `end`. A height of None or NaN is the frame's."""
-    station, target = _place(frame, start), _place(frame, end)
+    station, target = _place_ends(frame, start, end)
     span = (
         target.position
         - station.position

@@ -1,6 +1,7 @@
 """The keys of each verb, read off the command classes, and their values as text."""
 
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import cache
 from types import NoneType, UnionType
@@ -110,28 +111,34 @@ def _purpose(text: str, units: Units) -> str:
     return name_of_limit(limit)
 
 
+_IN_UNITS: dict[object, Callable[[Units, str], object]] = {
+    ValueKind.ANGLE: Units.parse_angle,
+    ValueKind.LENGTH: Units.parse_length,
+    ValueKind.CHAINAGE: Units.parse_chainage,
+    ValueKind.TEMPERATURE: Units.parse_temperature,
+    ValueKind.PRESSURE: Units.parse_pressure,
+    ValueKind.PURPOSE: lambda units, text: _purpose(text, units),
+}
+_READERS: dict[object, Callable[[str], object]] = {
+    ValueKind.DEGREES: parse_degrees,
+    ValueKind.TIME: parse_time,
+    ValueKind.ARCSECONDS: parse_arcseconds,
+    ValueKind.SECONDS: parse_duration,
+    float: parse_number,
+    int: _whole,
+    str: _text,
+}
+
+
 def read_value(key: Key, text: str, units: Units) -> object:
     """One value of `key`, in metres and radians."""
     if key.choices:
         return _choice(text, key.choices)
     if key.kind is bool:
         return _YES[_choice(text, tuple(_YES))]
-    readers: dict[object, Any] = {
-        ValueKind.ANGLE: units.parse_angle,
-        ValueKind.LENGTH: units.parse_length,
-        ValueKind.CHAINAGE: units.parse_chainage,
-        ValueKind.TEMPERATURE: units.parse_temperature,
-        ValueKind.PRESSURE: units.parse_pressure,
-        ValueKind.DEGREES: parse_degrees,
-        ValueKind.TIME: parse_time,
-        ValueKind.PURPOSE: lambda purpose: _purpose(purpose, units),
-        ValueKind.ARCSECONDS: parse_arcseconds,
-        ValueKind.SECONDS: parse_duration,
-        float: parse_number,
-        int: _whole,
-        str: _text,
-    }
-    return readers[key.kind](text)
+    if key.kind in _IN_UNITS:
+        return _IN_UNITS[key.kind](units, text)
+    return _READERS[key.kind](text)
 
 
 def _decimal(value: float, places: int) -> str:

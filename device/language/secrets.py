@@ -20,4 +20,6 @@ def without_url_passwords(text: str) -> str:
 
 def without_secrets(text: str) -> str:
     """`text` with all that looks like a password masked. It may mask too much, so it is for refused lines."""
-    return _AFTER_KEY.sub(r"\1***", _BEFORE_HOST.sub(r"\1:***@", without_url_passwords(text)))
+    if "@" in text:
+        text = _BEFORE_HOST.sub(r"\1:***@", without_url_passwords(text))
+    return _AFTER_KEY.sub(r"\1***", text) if _AFTER_KEY.search(text) else text

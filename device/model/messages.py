@@ -97,17 +97,21 @@ def _contracted(template: str, name: str, words: str, language: Language) -> tup
 def _filled(template: str, arguments: Mapping[str, object], language: Language) -> str:
     words = dict(arguments)
     for name, argument in arguments.items():
+        if language is ENGLISH and isinstance(argument, (str, int, float)):
+            continue
         if language.contractions and isinstance(argument, UserMessage):
             template, words[name] = _contracted(template, name, argument.worded(language), language)
         elif isinstance(argument, Phrase):
             words[name] = argument.worded(language)
-        elif language is not ENGLISH and isinstance(argument, float | int):
+        elif isinstance(argument, float | int):
             words[name] = _Figure(argument, language)
     return template.format_map(words)
 
 
 def in_language(text: str | Phrase, language: Language) -> str:
     """A message in `language`. Plain text, such as a point's name, stays as it is."""
+    if isinstance(text, str) and language is ENGLISH:  # a message holds its English already
+        return str(text)
     return text.worded(language) if isinstance(text, Phrase) else text
 
 

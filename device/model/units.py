@@ -49,6 +49,7 @@ _QUADRANT = re.compile(r"([ns])\s*([0-9.,].*?)\s*([ew])")
 _STATIONS = re.compile(r"(-?)(\d{1,6})\+(\d{2,3}(?:[.,]\d*)?)\s*([a-z]*)", re.ASCII)
 _HECTOPASCALS_PER = {"hpa": 1.0, "mb": 1.0, "mbar": 1.0, "inhg": 33.86389, "mmhg": 1.333224}
 _LONGEST = 64
+_A_LENGTH, _AN_ANGLE = UserMessage("a length"), UserMessage("an angle")
 
 
 def _plain(text: str) -> str:
@@ -117,7 +118,7 @@ class Units(Struct, frozen=True):
 
     def parse_length(self, text: str) -> float:
         """Metres from a typed length."""
-        value, suffix = _quantity(text, UserMessage("a length"))
+        value, suffix = _quantity(text, _A_LENGTH)
         if suffix and suffix not in METRES_PER:
             raise InputError(
                 UserMessage(
@@ -163,13 +164,14 @@ class Units(Struct, frozen=True):
 
         A bearing may be written by quadrant: S30-15-00W.
         """
-        if quadrant := _QUADRANT.fullmatch(_plain(text)):
+        plain = _plain(text)
+        if quadrant := _QUADRANT.fullmatch(plain):
             return self._by_quadrant(text, *quadrant.groups())
-        if hours := _HOURS.fullmatch(_plain(text)):
+        if hours := _HOURS.fullmatch(plain):
             return 15 * _sexagesimal(text, hours[1], hours[2], hours[3] or "", hours[4] or "")
-        if split := _SPLIT.fullmatch(_plain(text)):
+        if split := _SPLIT.fullmatch(plain):
             return _sexagesimal(text, split[1], split[2], split[3], split[4] or "")
-        value, suffix = _quantity(text, UserMessage("an angle"))
+        value, suffix = _quantity(text, _AN_ANGLE)
         if not suffix and self.angles == "dms":
             return parse_packed(text)
         if suffix and suffix not in RADIANS_PER:
