@@ -148,6 +148,10 @@ class StartApp(App[Path | Pastime]):
         if path := self._named():
             self.exit(path)
 
+    def action_help_quit(self) -> None:
+        """On Ctrl-C. Textual's own notice is always in English."""
+        self.notify(worded(UserMessage("^Q quits.")))
+
     def action_practise(self) -> None:
         self.exit(Pastime.PRACTICE)
 

@@ -13,6 +13,7 @@ an argument.
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -21,6 +22,9 @@ from itertools import groupby
 from typing import Any, Protocol, Self
 
 from device.model.angles import MGON
+
+_ENDS_IN_A_FIGURE = re.compile(r"\d,\d+ ?\S*$")
+"""One with a decimal comma, and perhaps its unit."""
 
 
 class Units(Protocol):
@@ -58,6 +62,11 @@ class Language:
     def between_figures(self) -> str:
         """What parts the figures of a list. A comma cannot, where it is the decimal mark."""
         return " ; " if self.decimal_mark == "," else ", "
+
+    def comma_between(self, items: Iterable[str]) -> str:
+        """What parts these worded items of a list."""
+        with_figures = self.decimal_mark == "," and any(map(_ENDS_IN_A_FIGURE.search, items))
+        return self.between_figures if with_figures else ", "
 
 
 ENGLISH = Language()
@@ -189,7 +198,8 @@ class Sentences(UserMessage):
 
     def worded(self, language: Language) -> str:
         """The words in `language`."""
-        return self.separator.join(in_language(sentence, language) for sentence in self.sentences)
+        words = [in_language(sentence, language) for sentence in self.sentences]
+        return (language.comma_between(words) if self.separator == ", " else self.separator).join(words)
 
 
 @dataclass(frozen=True)
@@ -279,8 +289,7 @@ class Names(Phrase):
         names = [in_language(name, language) for name in self._names]
         if len(names) < 2:
             return "".join(names)
-        figures = any(isinstance(name, Length | Angle | Figure) for name in self._names)
-        first, last = (language.between_figures if figures else ", ").join(names[:-1]), names[-1]
+        first, last = language.comma_between(names).join(names[:-1]), names[-1]
         if self._alternatives:
             return UserMessage("{first} or {last}", first=first, last=last).worded(language)
         return UserMessage("{first} and {last}", first=first, last=last).worded(language)

@@ -246,7 +246,7 @@ def _record_details(view: View, record: Setup | Booked) -> list[Text]:
         changes = [*changes, ink(stake.check.reason)]
     position = view.assessment.points.get(book.mark(name))
     place = join(ink(name, "bold"), coordinates(position, view.book.settings) if position else "", gap="  ")
-    return [place, ink(join(*facts, gap=", "), FAINT), *changes[-2:]]
+    return [place, ink(Sentences(*facts, separator=", "), FAINT), *changes[-2:]]
 
 
 def _brief_word(view: View, verdict: Verdict) -> Content:

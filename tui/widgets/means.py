@@ -6,7 +6,7 @@ from device.control.view import View
 from device.model.messages import Sentences, UserMessage
 from device.model.units import Units
 from device.survey.results import RoundsResult, SightMean
-from tui.locale import figure, language
+from tui.locale import figure
 from tui.widgets.ink import FAINT, Text, columns, ink, join
 from tui.widgets.verdicts import current_word
 
@@ -20,7 +20,7 @@ def errors_in_words(rounds: RoundsResult, units: Units) -> str:
     said = (
         Sentences(name, figure(units.fine_angle(error, "+")), units.fine_angle_unit) for name, error in known
     )
-    return Sentences(*said, separator=language().between_figures)
+    return Sentences(*said, separator=", ")
 
 
 def _row(mean: SightMean, units: Units) -> Text:

@@ -110,7 +110,8 @@ def banner(check: Check, width: int, offer: Text = "", *, partly: bool = False) 
     lead = badge(word_for(check.verdict, partly=partly), check.verdict, partly=partly) + " "
     words = join(check.reason, check.action, offer, gap=" ")
     if lead.cell_length > _WIDEST_MARGIN:
-        return wrapped("", lead + words, width - 1)
+        first, *rest = wrapped("", lead + words, width - 2)
+        return [first, *(join(" ", line) for line in rest)]
     return wrapped(lead, words, width - 1)
 
 

@@ -1,18 +1,19 @@
 """Each catalogue holds every message, soundly, and is compiled."""
 
 import io
+import re
 import shutil
 from gettext import GNUTranslations
 
 import pytest
 from babel.messages import Catalog, Message
 
-from device.model.messages import ContextMessage, Length, Names, UserMessage, shots_named
+from device.model.messages import ContextMessage, Length, Names, Sentences, UserMessage, shots_named
 from device.model.units import Units
 from tui.locale import __main__ as tool
 from tui.locale import catalogues, choice, worded
-from tui.locale.mismatches import mismatches
-from tui.locale.templates import add_templates, extract
+from tui.locale.mismatches import forms, mismatches
+from tui.locale.templates import ROOT, add_templates, extract
 
 MEND = "run: python run.py messages"
 
@@ -178,6 +179,15 @@ def test_french_grammar_and_figures():
     assert (
         worded(Names(Length(metres, Units()) for metres in (1.5, 2.5, 3.5))) == "1,500 m ; 2,500 m et 3,500 m"
     )
+    calls = (UserMessage("{direction} {size}", direction="sud", size=size) for size in (9.5, 2.5))
+    assert worded(Sentences(*calls, separator=", ")) == "sud 9,5 ; sud 2,5"
     assert worded(Names(["P.1", "2.5", "3"])) == "P.1, 2.5 et 3"
     heights = ContextMessage("of a point", "Height"), ContextMessage("of the pole", "Height")
     assert [*heights, *map(worded, heights)] == ["Height", "Height", "Altitude", "Canne"]
+
+
+def test_the_french_quick_start_quotes_the_screens_own_words():
+    page = (ROOT / "docs" / "fr" / "demarrage-rapide.md").read_text(encoding="utf-8")
+    said = {text for message in catalogues.catalogue_of("fr") for text in forms(message.string)}
+    quoted = {" ".join(words.split()) for words in re.findall(r"\*\*([^*]+)\*\*", page)}
+    assert quoted and quoted - said == set()

@@ -76,7 +76,8 @@ async def test_the_menu_changes_every_page_at_once_and_is_remembered(tmp_path, m
         await crew.keys("f8", "f7", "=P7", "f10", "=lang", "enter", "2")
         assert "S1 · station libre · hi 1,600 · BON" in crew.words
         assert "Cible P7 Canne 1,700" in crew.words
-        await crew.keys("f8")
+        await crew.keys("f8", "end", "ctrl+c")
+        assert "^Q quitte." in crew.words
         assert "Pas encore de cheminement" in crew.words and "F2 Mesurer" in crew.words
         monkeypatch.delenv("TRIBRACH_LANG")
         choose_for_the_user()
