@@ -14,6 +14,7 @@ from device.model import commands
 from device.model.units import Units
 from tests.reference import ROOT
 from tui.cli.main import COMMANDS
+from tui.locale.catalogues import locales
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
@@ -47,6 +48,8 @@ def check_console(block, tribrach):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run(page, tribrach, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    if page.parent.name in locales():
+        monkeypatch.setenv("TRIBRACH_LANG", page.parent.name)
     for language, title, block in BLOCK.findall(page.read_text(encoding="utf-8")):
         if title:
             (tmp_path / title).write_text(block, encoding="utf-8")

@@ -251,6 +251,10 @@ class FieldApp(QuietApp):
         if self.crew.ntrip:
             self.crew.ntrip.stop()
 
+    def action_help_quit(self) -> None:
+        """On Ctrl-C. Textual's own notice is always in English."""
+        self.crew.say(UserMessage("^Q quits."))
+
     def action_toggle_touch(self) -> None:
         self.crew.touch = not self.crew.touch
         prefer(touch=self.crew.touch)
