@@ -18,7 +18,7 @@ from device.control.view import Controls, View
 from device.model.book import Book, Settings
 from device.model.messages import UserMessage
 from device.model.verdict import Check, Verdict
-from tui.screens.common.base import CrewScreen
+from tui.screens.common.base import CrewScreen, read_later_styles
 from tui.screens.common.crew import Autopilot, Crew
 from tui.screens.common.page import TITLES, Page
 from tui.screens.common.preferences import prefer, preferences
@@ -258,6 +258,7 @@ class FieldApp(QuietApp):
     def action_toggle_touch(self) -> None:
         self.crew.touch = not self.crew.touch
         prefer(touch=self.crew.touch)
+        read_later_styles(self)
         for screen in self.screen_stack:
             screen.set_class(self.crew.touch, "touch")
 
