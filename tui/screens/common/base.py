@@ -3,10 +3,11 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
+from pathlib import Path
 from typing import ClassVar
 
 from textual import events
-from textual.app import ComposeResult
+from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.screen import ModalScreen
@@ -22,6 +23,13 @@ from tui.widgets.key_bar import FOR_THE_KEYS, KeyBar
 
 PATIENCE = 0.5
 """Seconds for which keys typed ahead wait on the work of the key before them, short of a measurement."""
+_LATER_STYLES = Path(__file__).parents[1] / "dialogues_and_touch.tcss"
+
+
+def read_later_styles(app: App[None]) -> None:
+    """Add the styles of dialogues and of the touch layout, unless they are there already."""
+    if not app.stylesheet.has_source(str(_LATER_STYLES)):
+        app.stylesheet.add_source(_LATER_STYLES.read_text(encoding="utf-8"), (str(_LATER_STYLES), ""))
 
 
 class CrewScreen(QuickScreen):
@@ -30,6 +38,8 @@ class CrewScreen(QuickScreen):
     def __init__(self, crew: Crew) -> None:
         super().__init__(crew.app)
         self.crew = crew
+        if crew.touch or self.is_modal:
+            read_later_styles(crew.app)
         self.set_class(crew.touch, "touch")
 
     async def take_key(self, event: events.Key) -> bool:
