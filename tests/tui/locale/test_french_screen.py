@@ -1,5 +1,6 @@
 """A crew works in French, and the job is the one that an English screen would store."""
 
+import math
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ from tests.tui.desk import Desk, desk, on_screen
 from tests.tui.jobs import FLAT, free_station, reading
 from tui import locale
 from tui.locale.choice import choose_for_the_user, language_named
+from tui.screens.gnss.planning import _obstructions
 from tui.start import StartApp
 from tui.widgets.ink import wrapped
 
@@ -103,3 +105,8 @@ def test_no_line_begins_with_a_sign_or_inside_a_figure():
         lines = [line.plain for line in wrapped("", "ferme à 1:247 837 ; voir « ici » : rien", width)]
         assert " ".join(lines) == "ferme à 1:247 837 ; voir « ici » : rien"
         assert not any(line.startswith((";", ":", "»", "837")) or line.endswith("«") for line in lines)
+
+
+def test_an_obstruction_may_be_typed_with_a_comma():
+    assert _obstructions("120,5-180:40,5 300-20:25") == _obstructions("120.5-180:40.5 300-20:25")
+    assert _obstructions("0-90:22,5")[0].elevation == pytest.approx(math.pi / 8)

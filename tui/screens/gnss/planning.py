@@ -144,6 +144,10 @@ def _within(text: str, low: float, high: float) -> float:
     return value
 
 
+def _obstructions(text: str) -> tuple[Obstruction, ...]:
+    return tuple(Obstruction.parse(word.replace(",", ".")) for word in text.split())
+
+
 def _moment(text: str) -> float:
     try:
         moment = datetime.fromisoformat(text)
@@ -191,7 +195,7 @@ class PlanningForm(Form):
             self.read("lat", parse_latitude),
             self.read("lon", parse_longitude),
             mask=self.read("mask", lambda text: _within(text, 0, 89)) * DEGREE,
-            obstructions=self.read("obstructions", lambda text: tuple(map(Obstruction.parse, text.split()))),
+            obstructions=self.read("obstructions", _obstructions),
         )
         start, seconds = (
             self.read("start", _moment),
