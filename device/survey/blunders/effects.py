@@ -98,11 +98,10 @@ def _plus(shift: Shift, axes: Sequence[int], sizes: Sequence[float]) -> Shift:
 
 
 def _linear_effect(hypothesis: Hypothesis, sizes: Sequence[float], held: Adjustment) -> Effect:
-    solution, errors = held.solution, np.zeros(len(held.solution.residuals))
-    if hypothesis.rows:
-        added = (Ranker(held).columns(hypothesis) @ np.array(sizes))[held.used]
-        errors[: len(added)] = added
-    corrections = np.append(-(solution.cofactors @ (solution.design.T @ solution.weights.weigh(errors))), 0.0)
+    errors = (
+        Ranker(held).columns(hypothesis) @ np.array(sizes) if hypothesis.rows else np.zeros(len(held.used))
+    )
+    corrections = -held.influence(errors[:, None])[:, 0]
     names, setups = list(held.points), list(held.stations)
     of_points, turns = np.split(corrections[held.unknowns(names, setups).astype(np.intp)], [3 * len(names)])
     shifts: dict[str, Shift] = dict(zip(names, map(tuple, of_points.reshape(-1, 3).tolist()), strict=True))

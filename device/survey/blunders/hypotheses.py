@@ -16,11 +16,15 @@ DISTANCES = (ObservationKind.SLOPE, ObservationKind.HORIZONTAL)
 _SIGHTED = (ObservationKind.DIRECTION, ObservationKind.ZENITH, *DISTANCES)
 _VERTICAL = (ObservationKind.ZENITH, ObservationKind.SLOPE)
 _SHAPE = (ObservationKind.DIRECTION, ObservationKind.ANGLE, ObservationKind.BEARING, *DISTANCES)
+_OF_A_HOLD = (ObservationKind.BEARING, ObservationKind.GRID_DISTANCE)
 PLAN, HEIGHT, BOTH = (0, 1), (2,), (0, 1, 2)
 AXIS_OF = {ObservationKind.E: 0, ObservationKind.N: 1, ObservationKind.H: 2}
 
 OF_CONTROL = "control"
 """The `name` of a UNIT hypothesis that converts the control, the other way, in place of the readings."""
+
+_TYPED = -2.0
+"""The rarity of a wrong value in a `hold`, which is typed where a reading is recorded."""
 
 Rows = tuple[int, ...]
 LooseBase = tuple[int, frozenset[object], frozenset[int]]
@@ -75,6 +79,15 @@ class Hypothesis(Struct, frozen=True):
         return self.form not in (Form.END, Form.START, Form.SWAP, Form.UNIT, Form.FRAME)
 
 
+def held_rows(observations: Sequence[Observation]) -> Rows:
+    """Those of the `hold` lines that state no sigma."""
+    return tuple(
+        row
+        for row, read in enumerate(observations)
+        if isinstance(read.tag, str) and read.kind in _OF_A_HOLD and not read.sigma
+    )
+
+
 def _cause_of(kind: ObservationKind) -> Cause:
     if AROUND[CODES[kind]]:
         return Cause.DIRECTION
@@ -90,6 +103,7 @@ class HypothesisMaker:
     coefficient of refraction adds to a zenith angle. With a `grid_rarity`, a scale may be a map grid's. With
     `lone_prism`, the prism is in doubt even where only one line has been measured. `bases` holds the
     occupations of each base period that nothing else has checked, with the axes along which it may be out.
+    `held` are the rows of the bearings and distances that are held exactly, and may have been typed wrong.
     """
 
     def __init__(
@@ -102,11 +116,12 @@ class HypothesisMaker:
         *,
         lone_prism: bool,
         bases: Iterable[LooseBase] = (),
+        held: Rows = (),
     ) -> None:
         self._observations = observations = network.observations
         self._fixed = {point.name: point for point in network.points if point.name in control}
         self._prisms, self._bending, self._grid_rarity = prisms, bending, grid_rarity
-        self._lone_prism, self._bases = lone_prism, bases
+        self._lone_prism, self._bases, self._held = lone_prism, bases, held
         measured = [row for row, observation in enumerate(observations) if observation.tag is not None]
         self.sighted = tuple(
             row
@@ -167,6 +182,8 @@ class HypothesisMaker:
             if name is not None:
                 yield from self._of_point(name)
         yield from self._of_bases()
+        for row in self._held:  # it has no residual to bring it into the focus
+            yield Hypothesis(_cause_of(self._observations[row].kind), Form.ADDED, (row,), _TYPED)
         yield from self._of_distances(self.sighted, 0.0)
         yield from self._of_pole({row for setup in setups for row in setup})
         yield from self._of_refraction(self.sighted, 0.0)

@@ -1,7 +1,7 @@
 """The effects of a blunder carried on to the details, which follow the instrument that shot them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from msgspec.structs import replace
@@ -18,10 +18,13 @@ from device.survey.blunders.effects import STILL, UNKNOWN, BlunderEvidence, Effe
 from device.survey.blunders.hypotheses import Form
 from device.survey.blunders.ranking import TestedHypothesis
 from device.survey.blunders.subject import pole_run
+from device.survey.georeference.work import base_label
 from device.survey.results import Cause
 
 NOTICED = 0.005
 """Metres. A point that is moved by less is not named."""
+USUAL_REACH = 100.0
+"""Metres at which a turn of the instrument is weighed."""
 
 
 class Movements:
@@ -43,7 +46,9 @@ class Movements:
         known = [effect for effect in evidence.effects if effect]
         adjusted = list(dict.fromkeys(name for effect in known for name in effect.points))
         self._details = self._details_of({setup for effect in known for setup in effect.setups})
-        self.names = adjusted + [shot.target for shot in self._details]
+        occupied = self._occupied(evidence, set(adjusted))
+        self._effects = evidence.effects
+        self.names = [*adjusted, *occupied, *(shot.target for shot in self._details)]
         details = self._details
         self._ids = np.array([shot.id for shot in details], dtype=np.intp)
         self._setups = np.array([shot.setup for shot in details], dtype=np.intp)
@@ -61,10 +66,25 @@ class Movements:
         ):
             if effect is not None:
                 of_adjusted = np.array([effect.points.get(name, STILL) for name in adjusted]).reshape(-1, 3)
-                self.shifts[place] = np.vstack([of_adjusted, self._of_details(candidate, effect)])
+                of_occupied = _with_their_base(candidate, occupied)
+                self.shifts[place] = np.vstack(
+                    [of_adjusted, of_occupied, self._of_details(candidate, effect)]
+                )
         if compared_only and not self.names:
             self.shifts = [None] * len(self.shifts)
         self._distances = [None if shifts is None else _farthest(shifts) for shifts in self.shifts]
+
+    def _occupied(self, evidence: BlunderEvidence, adjusted: set[str]) -> dict[str, set[str]]:
+        """The other new points of the bases in doubt, each with the labels of those that it rests on."""
+        hypotheses = (candidate.hypothesis for candidate in evidence.blunder.tied)
+        doubted = {hypothesis.name for hypothesis in hypotheses if hypothesis.cause is Cause.BASE}
+        bases: dict[str, set[str]] = {}
+        for fix in self._book.occupations if doubted else ():
+            mark, label = self._book.mark(fix.name), base_label(fix.base)
+            listed = self._book.points.get(mark)
+            if label in doubted and not (fix.dropped or mark in adjusted or (listed and listed.control)):
+                bases.setdefault(mark, set()).add(label)
+        return bases
 
     def _details_of(self, setups: set[int]) -> list[Shot]:
         adjusted = {read.tag for read in self._observations}
@@ -139,15 +159,40 @@ class Movements:
         every = map(self.distances, range(len(self.shifts)))
         return max(math.inf if moved is None else float(moved.max(initial=0.0)) for moved in every)
 
+    def to_come(self, tie: int) -> Array:
+        """The shifts of two points that are yet to be shot from the latest setup, at a usual reach."""
+        effect, latest = self._effects[tie] if self._effects else None, len(self._book.setups) - 1
+        motion = effect.setups.get(latest) if effect else None
+        if motion is None:
+            return np.zeros((2, 3))
+        swing = np.array([motion.turn * USUAL_REACH, 0.0, 0.0])
+        return np.array([motion.shift + swing, motion.shift - swing])
+
+    def spoils_what_is_to_come(self, tie: int) -> bool:
+        """Whether a tie moves the instrument of the latest setup noticeably."""
+        return bool(_farthest(self.to_come(tie)).max() >= NOTICED)
+
     def agree(self, within: float) -> bool:
-        """Whether all the ties would give the same coordinates."""
-        first, *others = self.shifts
+        """Whether all the ties would give the same coordinates, to the points that are yet to be shot too."""
+        first, *others = (
+            None if shifts is None else np.vstack([shifts, self.to_come(tie)])
+            for tie, shifts in enumerate(self.shifts)
+        )
         for other in others:
             if first is None or other is None or not (np.isfinite(first).all() and np.isfinite(other).all()):
                 return False
             if _farthest(other - first).max(initial=0.0) > within:
                 return False
         return True
+
+
+def _with_their_base(candidate: TestedHypothesis, bases: Mapping[str, set[str]]) -> Array:
+    """No sight holds these points back, so a wrong base moves them by the whole of its error."""
+    hypothesis, shifts = candidate.hypothesis, np.zeros((len(bases), 3))
+    if hypothesis.cause is Cause.BASE:
+        rows = [row for row, labels in enumerate(bases.values()) if hypothesis.name in labels]
+        shifts[np.ix_(rows, hypothesis.axes)] = candidate.sizes or math.inf
+    return shifts
 
 
 def _farthest(shifts: Array) -> Array:

@@ -6,11 +6,12 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
+from device.adjust import statistics
 from device.adjust.columns import ANGULAR, CODES, LENGTHS
 from device.adjust.matrices import Array
 from device.adjust.network import ObservationKind
 from device.adjust.result import Adjustment
-from device.survey.blunders.hypotheses import AXIS_OF, Form, Hypothesis
+from device.survey.blunders.hypotheses import AXIS_OF, Form, Hypothesis, held_rows
 from device.survey.blunders.odds import MOST_DISTANCE_OFFSET, MOST_PRISM_CONSTANT, RELEASED, Odds
 from device.survey.quality.data_snooping import CHUNK
 from device.survey.results import Cause
@@ -81,11 +82,22 @@ class Ranker:
     ) -> None:
         self._adjustment, self._odds = adjustment, odds
         self._observations = observations = adjustment.network.observations
+        self._held = held_rows(observations)
         self._gradients: dict[str, Array] = {}
         self._absorbed = np.hstack([np.empty((len(observations), 0)), *map(self.columns, absorbed)])
         kinds = np.array([CODES[observation.kind] for observation in observations], dtype=np.intp)
         values = np.abs([observation.value for observation in observations])
         self._limits = np.where(ANGULAR[kinds], _BENT, np.where(LENGTHS[kinds], _BENT * values, _BENT_METRES))
+
+    def _tested(self, columns: Array) -> statistics.Hypothesis:
+        """An error in a value that is held exactly shows only in the observations that it bends."""
+        adjustment = self._adjustment
+        if not (self._odds.physical and self._held):
+            return adjustment.hypothesis(columns)
+        solution, used = adjustment.solution, columns[adjustment.used]
+        padded = np.pad(used, ((0, len(solution.residuals) - len(used)), (0, 0)))
+        test = solution.hypothesis(solution.past_conditions(padded)[1])
+        return replace(test, weight=np.maximum(test.weight, adjustment.hypothesis(columns).weight))
 
     def _gradient(self, name: str | None) -> Array:
         if (key := name or "") not in self._gradients:
@@ -124,7 +136,7 @@ class Ranker:
 
     def refit(self) -> tuple[list[float], float]:
         """What must be added to the sizes of the absorbed hypotheses, and the vᵀPv that is then left."""
-        test = self._adjustment.hypothesis(self._absorbed)
+        test = self._tested(self._absorbed)
         sizes = _inverse(test.normal, test.weight)[0] @ test.misfit
         return sizes.tolist(), self._adjustment.test.chi_square - float(sizes @ test.misfit)
 
@@ -137,7 +149,7 @@ class Ranker:
 
     def _test(self, hypotheses: Sequence[Hypothesis]) -> Iterator[TestedHypothesis]:
         blocks = [self.columns(hypothesis) for hypothesis in hypotheses]
-        test = self._adjustment.hypothesis(np.hstack([self._absorbed, *blocks]))
+        test = self._tested(np.hstack([self._absorbed, *blocks]))
         misfit, normal, chi_square = test.misfit, test.normal, self._adjustment.test.chi_square
         if taken := self._absorbed.shape[1]:
             # Gaussian elimination of the absorbed sizes leaves them free in each of the other tests.

@@ -6,6 +6,7 @@ from itertools import islice
 
 from msgspec.structs import replace
 
+from device.adjust.network import ObservationKind
 from device.adjust.result import Adjustment
 from device.survey.blunders.corrected_network import (
     CURVED_EARTH,
@@ -13,6 +14,7 @@ from device.survey.blunders.corrected_network import (
     GROUND,
 )
 from device.survey.blunders.hypotheses import Form, Hypothesis
+from device.survey.blunders.ranking import TestedHypothesis
 from device.survey.blunders.search import FOCUS, LINEAR, TIE, Search, distinct
 from device.survey.blunders.trial_adjustments import Trial
 from device.survey.blunders.wrong_target import lookalikes
@@ -25,6 +27,8 @@ _IN_THE_RUNNING = 100.0
 """A candidate that is further than this behind the best is not worth a trial on its account."""
 _PLUMB = 0.1
 """The share of its height by which a shift may lean and still be straight up or down."""
+_WIDE_SWING = 0.05
+"""Radians."""
 _FRAME_RARITIES = {CURVED_EARTH: 3.0, GROUND: 3.0, FLAT_EARTH: 4.0}
 
 
@@ -188,14 +192,22 @@ def try_conventions(search: Search) -> None:
             )
 
 
+def _is_wide_swing(search: Search, candidate: TestedHypothesis) -> bool:
+    """Whether it turns a bearing so far that the line's end leaves the tangent that linear theory follows."""
+    first = search.suspected.network.observations[candidate.hypothesis.rows[0]]
+    swung = candidate.hypothesis.form is Form.ADDED and first.kind is ObservationKind.BEARING
+    return swung and any(abs(size) > _WIDE_SWING for size in candidate.sizes)
+
+
 def verify_ties(search: Search) -> None:
-    """Try the gross places that would be shown as ties, since linear theory gives them wrong sizes."""
+    """Try the gross places and swings that would be shown as ties: linear theory gives them wrong sizes."""
     for _ in range(_MOST_VERIFIED):
         candidates = search.candidates()
         waiting = (
             rival
             for rival in candidates
-            if rival.bent and rival.hypothesis.axes and rival.hypothesis not in search.trials.done
+            if rival.bent and rival.hypothesis not in search.trials.done
+            if rival.hypothesis.axes or _is_wide_swing(search, rival)
             if rival.score <= candidates[0].score + TIE
             or (rival.hypothesis.form is Form.POINT and rival.chi_square <= candidates[0].chi_square + TIE)
         )

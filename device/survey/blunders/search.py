@@ -12,7 +12,7 @@ from device.geodesy.reductions import EARTH_RADIUS
 from device.survey.blunders.corrected_network import (
     SuspectNetwork,
 )
-from device.survey.blunders.hypotheses import DISTANCES, Form, Hypothesis, HypothesisMaker
+from device.survey.blunders.hypotheses import DISTANCES, Form, Hypothesis, HypothesisMaker, held_rows
 from device.survey.blunders.odds import is_possible
 from device.survey.blunders.ranking import Ranker, TestedHypothesis, as_offset, by_likelihood
 from device.survey.blunders.trial_adjustments import Trial, Trials
@@ -72,6 +72,7 @@ class Search:
             suspected.grid_rarity,
             lone_prism=suspected.odds.physical and bool(suspected.prisms),
             bases=suspected.bases,
+            held=held_rows(suspected.network.observations) if suspected.odds.physical else (),
         )
         self.trials = Trials(suspected, 0 if first is None else first.dof)
         self.trouble = 0.0 if first is None else first.test.chi_square

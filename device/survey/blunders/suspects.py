@@ -133,6 +133,14 @@ def _rivals(evidence: BlunderEvidence, book: Book, number: int) -> list[Suspect]
     agree = movements.agree(SAME_COORDINATES if limit is None else limit / 2)
     if not agree:
         tied[0] = _with_effect(tied[0], movements.names, movements.worst, book, certain=False)
+    for place, suspect in enumerate(tied):
+        stands_for = range(len(tied)) if place == 0 else (place,)
+        if suspect.effect and not suspect.moves and any(map(movements.spoils_what_is_to_come, stands_for)):
+            effect = UserMessage(
+                "It has moved no point yet, but it may move all that is shot from {station}.",
+                station=book.setups[-1].station,
+            )
+            tied[place] = replace(suspect, effect=effect)
     tied[0] = _for_all_ties(tied, subjects[0], agree)
     # Unless the ties agree, a correction that suits one of them would hide another.
     return [

@@ -69,7 +69,7 @@ class Trials:
         if hypothesis not in self.done and self.suspected.budget.left:
             needs_no_size = hypothesis.form is Form.POINT or not hypothesis.sized
             trial = self._rejoined(candidate) if needs_no_size else None
-            if trial is None or not trial.candidate.sizes:
+            if trial is None or (self.suspected.odds.physical and not trial.candidate.sizes):
                 # Where nothing places a released point, the least shift that fits still tells the size.
                 trial = self._resized(candidate) or trial
             self.done[hypothesis] = self._noted(trial)

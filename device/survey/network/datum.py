@@ -17,7 +17,7 @@ from device.model.error_model import ErrorModel
 from device.model.messages import UserMessage
 from device.model.points import Point
 from device.survey.network.observations import BEARINGS, network_of, try_adjusting
-from device.survey.network.subnetworks import Station, Subnetwork
+from device.survey.network.subnetworks import Station, Subnetwork, anchors_of
 from device.survey.reduction.rounds import mean_of
 from device.survey.results import InstrumentErrors
 
@@ -52,12 +52,8 @@ class Placement(Struct, frozen=True):
     """The bearings, at the end of the network's observations, that stand for the assumed orientations."""
     local: bool
     """The frame is the work's own, so its origin and its north cannot be wrong."""
-
-
-def anchors_of(subnetwork: Subnetwork) -> set[str]:
-    """The points that control or GNSS gives a place."""
-    observed = {tied.start for tied in subnetwork.tied if tied.kind is ObservationKind.E}
-    return observed | {point.name for point in subnetwork.control if point.e is not None}
+    pivot: str | None = None
+    """The one known point, where north is made up: the work may truly be turned about it by any angle."""
 
 
 class _Datum:
@@ -70,12 +66,14 @@ class _Datum:
         self.levelled = any(point.h is not None for point in subnetwork.control) or any(
             tied.kind is ObservationKind.H for tied in subnetwork.tied
         )
-        self.network = replace(network_of(subnetwork, self._frame()), deflection_sigma=site.deflection)
+        measured = network_of(subnetwork, self._frame(), first_rules=site.settings.first_rules)
+        self.network = replace(measured, deflection_sigma=site.deflection)
         self.orientations: dict[int, float] = {}
         self.placed: set[str] = set()
         self.assumed: list[Observation] = []
         self.notes: list[str] = []
         self.hidden = self.local = self.started = False
+        self.pivot: str | None = None
 
     def _frame(self) -> Frame:
         """The job's, unless the subnetwork lies far from the job's control or its height."""
@@ -184,7 +182,7 @@ class _Datum:
             if any(observation.kind in BEARINGS for observation in self.network.observations):
                 return True
         elif self.anchors:
-            self.hidden = not (own and first.name in self.anchors)
+            self.hidden, self.pivot = not (own and first.name in self.anchors), first.name
         self._orient(first, 0.0)
         if not self.hidden:
             self.notes.append(
@@ -235,4 +233,5 @@ def place(subnetwork: Subnetwork, site: JobFrame) -> Placement:
         datum.hidden,
         tuple(datum.assumed),
         datum.local,
+        datum.pivot,
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 from msgspec.structs import replace
@@ -15,11 +15,18 @@ from device.adjust.solver import AdjustmentError
 from device.adjust.weights import Block
 from device.model.error_model import ErrorModel
 from device.model.points import Point
+from device.survey.network.plumb_sights import plumb_shots, plumb_variance
 from device.survey.network.subnetworks import Station, Subnetwork
 from device.survey.reduction.pointings import Sight, shared_centring, target_centring
 from device.survey.reduction.rounds import FACE_SIGMA, HZ, ZENITH, has_pair
 
 BEARINGS = (ObservationKind.BEARING, ObservationKind.ASTRO_AZIMUTH)
+_IN_PLAN = (
+    *BEARINGS,
+    ObservationKind.GRID_DISTANCE,
+    ObservationKind.ASTRO_LATITUDE,
+    ObservationKind.ASTRO_LONGITUDE,
+)
 _MARK_DISTANCE = 100.0
 """Where a reference mark is put, since nothing says how far away it is."""
 
@@ -59,8 +66,21 @@ def unmarked_stations(subnetwork: Subnetwork) -> set[str]:
     return {station.name for station in subnetwork.stations if uses[station.name] == 1}
 
 
+def unlevelled_stations(subnetwork: Subnetwork) -> set[str]:
+    """Free stations whose marks hand no height on: a star or a held line needs only their place in plan."""
+    in_height = tuple(
+        tie for tie in subnetwork.ties if any(seen.kind not in _IN_PLAN for seen in tie.observations)
+    )
+    return unmarked_stations(replace(subnetwork, ties=in_height))
+
+
 def _readings(
-    station: Station, sight: Sight, instrument: Mount | None, faced: tuple[bool, bool], zeniths: bool
+    station: Station,
+    sight: Sight,
+    instrument: Mount | None,
+    faced: tuple[bool, bool],
+    zeniths: bool,
+    plumb: Collection[int],
 ) -> Iterator[Observation]:
     first, setup, precision = sight[0], station.setup, sight[0].shot.precision
     # One pointing takes the target's errors into its own sigmas; several share them.
@@ -75,8 +95,12 @@ def _readings(
             if alone
             else pointing.repeat_variances
         )
+        direction: float | None = pointing.hz
+        if pointing.shot.id in plumb:
+            of_direction, of_zenith, of_distance = variances
+            direction, variances = None, (of_direction, of_zenith + plumb_variance(pointing), of_distance)
         readings = (
-            (ObservationKind.DIRECTION, pointing.hz, pointing.face if faced[HZ] else 0),
+            (ObservationKind.DIRECTION, direction, pointing.face if faced[HZ] else 0),
             (
                 ObservationKind.ZENITH,
                 pointing.zenith if zeniths else None,
@@ -113,9 +137,10 @@ def _mounted(tied: Observation, readings: Sequence[Observation]) -> Observation:
     return tied
 
 
-def network_of(subnetwork: Subnetwork, frame: Frame) -> Network:
+def network_of(subnetwork: Subnetwork, frame: Frame, *, first_rules: bool = False) -> Network:
     """The network, with its control held. An observation without a tag is no measurement."""
     marks, unmarked = reference_marks(subnetwork), unmarked_stations(subnetwork)
+    plumb = () if first_rules else plumb_shots(subnetwork)
     observations: list[Observation] = []
     for station in (station for station in subnetwork.stations if station.sights):
         precision = station.sights[0][0].shot.precision
@@ -125,7 +150,7 @@ def network_of(subnetwork: Subnetwork, frame: Frame) -> Network:
         hz, zenith = (any(has_pair(sight, kind) for sight in station.sights) for kind in (HZ, ZENITH))
         for sight in station.sights:
             zeniths = marks.get(sight[0].target, station) is station
-            observations += _readings(station, sight, instrument, (hz, zenith), zeniths)
+            observations += _readings(station, sight, instrument, (hz, zenith), zeniths, plumb)
     observations.sort(key=lambda observation: observation.tag or 0)
     blocks = []
     for tie in subnetwork.ties:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from msgspec import Struct
 
 from device.adjust.columns import CODES, PLUMB
-from device.adjust.network import Observation
+from device.adjust.network import Observation, ObservationKind
 from device.model.book import Setup
 from device.model.points import Point
 from device.survey.reduction.pointings import Pointing, Sight
@@ -69,6 +69,12 @@ class Subnetwork(Struct, frozen=True):
     def tied(self) -> Iterator[Observation]:
         """The observations of all its ties."""
         return (observation for tie in self.ties for observation in tie.observations)
+
+
+def anchors_of(subnetwork: Subnetwork) -> set[str]:
+    """The points that control or GNSS gives a place."""
+    observed = {tied.start for tied in subnetwork.tied if tied.kind is ObservationKind.E}
+    return observed | {point.name for point in subnetwork.control if point.e is not None}
 
 
 def shared_names(setups: Sequence[SetupSights], ties: Iterable[Tie], marks: frozenset[str]) -> set[str]:

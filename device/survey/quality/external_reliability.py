@@ -17,9 +17,9 @@ from device.adjust.network import ObservationKind
 from device.adjust.result import Adjustment
 from device.adjust.statistics import DETECTABLE, LINEAR_95, radius_95
 from device.model.angles import GON
-from device.survey.network.datum import Placement, anchors_of
-from device.survey.network.observations import BEARINGS, reference_marks, unmarked_stations
-from device.survey.network.subnetworks import Subnetwork
+from device.survey.network.datum import Placement
+from device.survey.network.observations import BEARINGS, reference_marks, unlevelled_stations
+from device.survey.network.subnetworks import Subnetwork, anchors_of
 from device.survey.quality.data_snooping import CHUNK, SnoopingResult
 from device.survey.quality.faults import Fault, Faults, Reach, columns_of, on_one_line
 from device.survey.results import Aspect
@@ -189,7 +189,7 @@ def reliability_of(
     limit: float | None,
 ) -> Reliability:
     """`limit` is how far a checked point may be out unseen."""
-    points, unmarked = adjustment.points, unmarked_stations(subnetwork)
+    points, unmarked = adjustment.points, unlevelled_stations(subnetwork)
     stations = {
         station.setup.index: station.name for station in subnetwork.stations if station.name in points
     }

@@ -27,10 +27,11 @@ class AdjustedJob:
     """`results` follow `subnetworks`, `setups` are by index, and `points` hold all but the details.
 
     It is `on_condition` where a mistake only warns for as long as it moves no detail by enough to matter.
+    `failed` are the setups that were begun again after a check shot that no adjustment sees.
     """
 
-    def __init__(self, book: Book, memory: Cache) -> None:
-        self._book, self._memory = book, memory
+    def __init__(self, book: Book, memory: Cache, failed: frozenset[int] = frozenset()) -> None:
+        self._book, self._memory, self._failed = book, memory, failed
         self.setups = self._settle()
 
     def _settle(self) -> dict[int, SetupResult]:
@@ -41,7 +42,7 @@ class AdjustedJob:
         if any(layout.given.get(book.mark(sighting.station)) is None for sighting in book.sightings):
             layout = JobNetwork(book, memory, self.points)
             setups = self._adjust(layout, "by the stars")
-        candidates = begun_again(layout, setups) if layout.site.model.ordinary else frozenset()
+        candidates = begun_again(layout, setups) | self._failed if layout.site.model.ordinary else frozenset()
         if candidates:
             rough = self.points
             setups = self._adjust(JobNetwork(book, memory, rough, candidates), "begun again")

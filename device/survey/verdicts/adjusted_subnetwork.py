@@ -16,9 +16,9 @@ from device.survey.blunders.corrected_network import SuspectNetwork
 from device.survey.blunders.effects import BlunderEvidence, evidence_of
 from device.survey.blunders.investigation import under_suspicion
 from device.survey.blunders.several_blunders import Diagnosis, diagnose
-from device.survey.network.datum import JobFrame, anchors_of, place
+from device.survey.network.datum import JobFrame, place
 from device.survey.network.observations import reference_marks, try_adjusting, unmarked_stations
-from device.survey.network.subnetworks import Station, Subnetwork
+from device.survey.network.subnetworks import Station, Subnetwork, anchors_of
 from device.survey.network.tested_network import (
     adjust_from,
     tested_network,

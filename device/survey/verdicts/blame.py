@@ -91,7 +91,9 @@ class Blame:
             return Tainted(names, set(adjusted.rows) | {station.setup.index for station in stations})
         points, setups = displaced(adjusted.adjustment, mended)
         for observation in (adjusted.observations[row] for row in self.accused):
-            points.update(filter(None, (observation.start, observation.end)))
+            ends = set(filter(None, (observation.start, observation.end)))
+            levelled = observation.kind is ObservationKind.HEIGHT_DIFFERENCE
+            points |= ends - self._steady if levelled else ends
             if isinstance(observation.tag, int):
                 setups.add(observation.setup)
         if adjusted.model.ordinary:
@@ -104,6 +106,18 @@ class Blame:
         return Tainted(
             points, setups | {station.setup.index for station in stations if station.name in moved}
         )
+
+    @cached_property
+    def _steady(self) -> set[str]:
+        """The points whose heights no explanation doubts or moves, such as the start of a level loop."""
+        steady = {name for seen in self._adjusted.observations for name in (seen.start, seen.end) if name}
+        for evidence in self._adjusted.evidence:
+            for candidate, effect in zip(evidence.blunder.tied, evidence.effects, strict=True):
+                if effect is None:
+                    return set()
+                steady -= {name for name, (_, _, up) in effect.points.items() if abs(up) > _UNMOVED}
+                steady.discard(candidate.hypothesis.name)
+        return steady
 
     @property
     def _noticeable(self) -> float:

@@ -19,8 +19,10 @@ from device.model.units import Units
 from device.model.verdict import Check, CheckKind, Verdict, fail_level, is_bad, verdict_at
 from device.survey.blunders.effects import BlunderEvidence
 from device.survey.blunders.hypotheses import BOTH, HEIGHT, Form, Hypothesis
+from device.survey.blunders.movements import USUAL_REACH
 from device.survey.blunders.ranking import TestedHypothesis
 from device.survey.blunders.several_blunders import Blunder
+from device.survey.network.plumb_sights import is_plumb
 from device.survey.reduction.detail_points import has_place, shoot
 from device.survey.reduction.pointings import Pointing, Sight, target_centring, widened
 from device.survey.reduction.reach import EARTH_DIAMETER
@@ -31,8 +33,6 @@ from device.survey.verdicts.misfits import rise_of
 
 _ON_IT = 0.05
 """Metres within which a shot has landed on a point."""
-_USUAL_REACH = 100.0
-"""Metres at which a turn of the tripod is weighed, where the check shot is shorter."""
 
 
 class Comparison(Struct, frozen=True):
@@ -191,7 +191,7 @@ def _differences(found: _Departures, units: Units) -> Names:
 
 
 def _matters(found: _Departures, pointing: Pointing, limit: float | None) -> bool:
-    reach = max(pointing.level or 0.0, _USUAL_REACH)
+    reach = max(pointing.level or 0.0, USUAL_REACH)
     lengths = (abs(value) * (reach if key == "hz" else 1.0) for key, (value, _) in found.items())
     return limit is None or max(lengths) > MATTERS * limit
 
@@ -213,6 +213,8 @@ def compare(
     independent = bool(found) and (earlier is None or (control and "distance" in found))
     if earlier is not None:
         found |= _from_sight(pointing, widened(earlier, model, paired=bool(errors.index)), errors)
+    if is_plumb(pointing) and not settings.first_rules:
+        found.pop("hz", None)
     if not found:
         return _uncompared(pointing, is_oriented=oriented is not None)
     ws = {key: abs(value) / sigma for key, (value, sigma) in found.items()}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from device.adjust.columns import ANGULAR, CODES
+from device.adjust.network import ObservationKind
 from device.model.book import Book
 from device.model.verdict import CheckKind, Verdict
 from device.survey.blunders.effects import BlunderEvidence
@@ -37,7 +38,13 @@ def as_length(adjusted: AdjustedSubnetwork, row: int, size: float) -> float:
     observation, adjustment = adjusted.observations[row], adjusted.weighed
     if not ANGULAR[CODES[observation.kind]]:
         return abs(size)
-    return abs(size) * level_length(adjustment, observation) if adjustment and observation.end else math.inf
+    if adjustment is None or not observation.end:
+        return math.inf
+    reach = level_length(adjustment, observation)
+    if observation.kind is ObservationKind.ZENITH and math.isfinite(reach):
+        start, end = (adjustment.points[name].h or 0.0 for name in (observation.start, observation.end))
+        reach = max(reach, abs(end - start))  # a steep sight
+    return abs(size) * reach
 
 
 def _size(adjusted: AdjustedSubnetwork, candidate: TestedHypothesis) -> float:

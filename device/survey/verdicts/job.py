@@ -20,6 +20,7 @@ from device.survey.results import Assessment, OrientedStation, Position, SetupRe
 from device.survey.stake_results import StakeResult
 from device.survey.verdicts.adjusted_job import AdjustedJob
 from device.survey.verdicts.advice import detail_advice, next_sight, stray_control
+from device.survey.verdicts.begun_again import failed_by_a_check
 from device.survey.verdicts.gnss import (
     gravest_of,
     unchecked_bases,
@@ -29,7 +30,7 @@ from device.survey.verdicts.headline import Verdicts, headline_of
 from device.survey.verdicts.levelling import levelled_points, open_ends, reading_verdicts, with_adjustment
 from device.survey.verdicts.precision_class import class_checks
 from device.survey.verdicts.recorded_fixes import judge_recorded_fixes
-from device.survey.verdicts.stakes import stakes_of
+from device.survey.verdicts.stakes import is_evidence, stakes_of
 from device.survey.verdicts.stored_shots import closing_check, unconfirmed
 from device.survey.verdicts.whole_setup import Completed, complete, with_details, with_faces, with_one_more
 
@@ -53,17 +54,10 @@ class Assembly:
 
     def __init__(self, book: Book, memory: Cache) -> None:
         self.book, self._memory = book, memory
-        self._adjusted = adjusted = AdjustedJob(book, memory)
-        self._layout, self._computed = adjusted.layout, adjusted.points
-        layout, results = adjusted.layout, adjusted.setups
-        faced = [
-            memory.recall(
-                ("faces", index), (results[index], setup), partial(with_faces, results[index], setup)
-            )
-            for index, setup in enumerate(layout.setups)
-        ]
-        completed = self._complete(faced, self._places(faced if layout.compared else []))
-        self._completed = completed
+        faced = self._adjust()
+        if failed := failed_by_a_check(self._layout, faced, [setup.result for setup in self._completed]):
+            faced = self._adjust(failed)
+        adjusted, layout, completed = self._adjusted, self._layout, self._completed
         self._setups = tuple(self._with_own_details(setup.result) for setup in completed)
         self._mark_after_checks(faced)
         given = (layout.given, book.settings)
@@ -93,8 +87,9 @@ class Assembly:
             *(check for line in self._levelling for check in reversed(line.checks)),
         )
         traverses = tuple(traverse for judged in adjusted.results for traverse in judged.traverses)
+        evidence = [check for check in checks if is_evidence(check, book.settings)]
         found = Assessment(
-            worst(judged.verdict for group in (self._setups, traverses, checks) for judged in group),
+            worst(judged.verdict for group in (self._setups, traverses, evidence) for judged in group),
             setups=self._setups,
             traverses=traverses,
             checks=checks,
@@ -116,6 +111,20 @@ class Assembly:
         self._growing: Sheet | None = None
         found = replace(found, unconfirmed=unconfirmed(found, layout.shots))
         self.assessment = self._with_details(self._with_headline(found))
+
+    def _adjust(self, failed: frozenset[int] = frozenset()) -> list[SetupResult]:
+        """Adjust the job and complete its setups. Returns them as they were before their check shots."""
+        self._adjusted = adjusted = AdjustedJob(self.book, self._memory, failed)
+        self._layout, self._computed = adjusted.layout, adjusted.points
+        layout, results = adjusted.layout, adjusted.setups
+        faced = [
+            self._memory.recall(
+                ("faces", index), (results[index], setup), partial(with_faces, results[index], setup)
+            )
+            for index, setup in enumerate(layout.setups)
+        ]
+        self._completed = self._complete(faced, self._places(faced if layout.compared else []))
+        return faced
 
     def _with_computed(self) -> Mapping[str, Position]:
         return with_computed(self._points, self.book, self._layout.site.frame)

@@ -76,6 +76,8 @@ def _doubts(lines: Sequence[LevelLine], given: Mapping[str, Point]) -> dict[str,
         verdict = worst([*own, *(doubts.get(name, Verdict.UNCHECKED) for name in line.route)])
         if is_bad(verdict):
             names = {*line.route, *(entry.name for entry in line.entries if not entry.dropped)} - held
+            if line.route[0] == line.route[-1]:  # a loop takes its height from its start, and gives it none
+                names.discard(line.route[0])
             doubts |= {name: worst([verdict, doubts.get(name, verdict)]) for name in names}
     return doubts
 

@@ -16,6 +16,7 @@ from device.survey.reduction.detail_points import figures_95
 from device.survey.results import OrientedStation, Position
 from device.survey.verdicts.adjusted_subnetwork import AdjustedSubnetwork
 from device.survey.verdicts.blame import Blame
+from device.survey.verdicts.unknown_north import point_with_any_north
 from device.survey.verdicts.weak_geometry import Excess
 
 
@@ -150,6 +151,6 @@ def positions_in(
             worst([mark, Verdict.WARN]) if (name, in_height) in loose else mark
             for in_height, mark in zip((False, True), marks, strict=True)
         )
-        position = _with_sigmas(adjusted, point, given, codes.get(name, ""))
+        position = point_with_any_north(adjusted, _with_sigmas(adjusted, point, given, codes.get(name, "")))
         positions[name] = _judged(adjusted, point, position, (plan, height))
     return positions

@@ -17,6 +17,7 @@ from device.survey.results import OrientedStation, SetupResult, Unchecked
 from device.survey.verdicts.adjusted_subnetwork import AdjustedSubnetwork
 from device.survey.verdicts.blame import Blame
 from device.survey.verdicts.misfits import Misfit, agreement, disagreement, of_station
+from device.survey.verdicts.unknown_north import station_with_any_north
 from device.survey.verdicts.weak_geometry import Excess, check_points
 
 _MEASURE_AGAIN = UserMessage("Measure it again.")
@@ -70,7 +71,7 @@ class SetupJudge:
             return None
         if adjusted.weighed is not None and adjusted.weighed is not adjusted.placement.adjustment:
             oriented = weighed_by(oriented, self._tested[index], adjusted.weighed, marked)
-        reliability = adjusted.reliability
+        oriented, reliability = station_with_any_north(adjusted, oriented), adjusted.reliability
         oriented = replace(
             oriented, model=adjusted.model, pole=reliability.poles.get(index), unscaled=reliability.unscaled
         )

@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from device.model.book import Book
+from device.model.book import Book, Settings
 from device.model.commands import Stake
+from device.model.verdict import Check, CheckKind, is_bad
 from device.survey.cache import Cache
 from device.survey.georeference.work import Staked
 from device.survey.network.job_network import JobNetwork
@@ -12,6 +13,11 @@ from device.survey.reduction.detail_points import positions_of
 from device.survey.results import Position, SetupResult, Unchecked
 from device.survey.stake_results import StakeResult
 from device.survey.stakeout import judge_stake, on_one_datum
+
+
+def is_evidence(check: Check, settings: Settings) -> bool:
+    """Whether a check counts in the job's verdict. A stake agrees with its design however wrong its setup."""
+    return check.kind is not CheckKind.STAKE or is_bad(check.verdict) or settings.first_rules
 
 
 def stakes_of(

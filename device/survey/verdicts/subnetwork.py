@@ -93,10 +93,13 @@ def _tie_verdicts(
         return (NO_CONVERGENCE,) if blamed else (), verdicts
     if not blamed and (is_bad(adjusted.tested) or not examination.checked[rows].any()):
         return (), verdicts
-    checks = [blame.weighed(largest_w_check(adjustment, examination, blamed or rows, adjusted.share))]
+    shown = blamed or rows
+    if blamed and not examination.w[blamed].any():  # a value that is held exactly shows in the others
+        shown = list(range(len(observations)))
+    checks = [blame.weighed(largest_w_check(adjustment, examination, shown, adjusted.share))]
     if examination.dof:
         checks.append(blame.weighed(global_check(examination, adjusted.share)))
-    plain = _tie_summary(adjusted, blamed or rows, worst(check.verdict for check in checks))
+    plain = _tie_summary(adjusted, shown, worst(check.verdict for check in checks))
     return (*checks, plain) if plain else tuple(checks), verdicts
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from device.adjust.network import ObservationKind
 from device.model.messages import Figure, Names, PluralMessage, UserMessage
 from device.model.units import Units
+from device.survey.network.observations import unlevelled_stations
 from device.survey.network.subnetworks import Station
 from device.survey.results import Aspect, Unchecked
 from device.survey.verdicts.adjusted_subnetwork import AdjustedSubnetwork
@@ -132,6 +133,7 @@ def mark_heights(adjusted: AdjustedSubnetwork) -> Iterator[str]:
     if not adjusted.model.ordinary or adjusted.held is None or adjusted.placement.hidden:
         return
     units, reliability = adjusted.site.settings.units, adjusted.reliability
+    unlevelled = unlevelled_stations(adjusted.subnetwork)
     for station in adjusted.subnetwork.stations:
         point, pole = adjusted.held.points.get(station.name), reliability.poles.get(station.setup.index)
         if (
@@ -147,7 +149,7 @@ def mark_heights(adjusted: AdjustedSubnetwork) -> Iterator[str]:
                 station=station.name,
                 pole=Figure(units.length(pole)),
             )
-        if station.name in adjusted.unmarked and station.setup.hi:
+        if station.name in unlevelled and station.setup.hi:
             yield UserMessage(
                 "Nothing checks the instrument height at {station}, {hi}. "
                 "It moves only the mark under the tripod.",

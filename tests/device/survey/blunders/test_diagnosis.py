@@ -261,3 +261,18 @@ def test_a_gross_distance_far_from_the_end_of_a_link_is_no_moved_mark():
     lines = [re.sub(r"v=\S+ sd=", "hd=", line) for part in (start, *legs) for line in part]
     first = assessed(plan, "precision d=0.1", [re.sub(r" v=\S+", "", line) for line in lines]).suspects[0]
     assert (first.cause, first.shots) == ("distance", (2,))
+
+
+def test_an_old_job_blames_the_station_where_its_only_backsight_cannot_be_placed():
+    """As its verdict was recorded. The north of K0 is listed 0.54 m out."""
+    found = assessed(
+        "job rules=1",
+        "point K0 e=2904.777 n=7278.821 h=48.465",
+        "point K1 e=3009.922 n=7339.513 h=53.510",
+        "setup K1 hi=1.695",
+        "shot K0 ht=1.470 hz=27.5695 v=102.7408 sd=121.794",
+        "shot S1 ht=1.685 hz=198.1034 v=100.7988 sd=124.109",
+        "setup S1 hi=1.402",
+        "shot K1 ht=1.494 hz=207.9197 v=99.1655 sd=124.102",
+    )
+    assert [suspect.target for suspect in found.suspects[:2]] == ["K1", "K0"]

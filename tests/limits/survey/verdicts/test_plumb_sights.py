@@ -1,0 +1,75 @@
+"""Sights straight up and down from S, which stands at the origin. The circle's zero is north."""
+
+import math
+
+import pytest
+from pytest import approx
+
+from tests.limits.survey.site import control, setup
+
+ORIENTED = [*control("SNE"), *setup("S", "NE")]
+RULES = ["job purpose=general earth=flat", "job purpose=general", "job purpose=statistical"]
+
+
+def plumb(up, east=0.0, verb="shot"):
+    """A point X, and a reading that is exactly vertical and 1 mm too long."""
+    return [f"point X e={east} n=0 h={up}", f"{verb} X hz=0 v={0 if up > 0 else 200} sd={abs(up) + 0.001}"]
+
+
+@pytest.mark.parametrize("rules", RULES)
+@pytest.mark.parametrize("verb", ["shot", "check"])
+@pytest.mark.parametrize(("up", "east"), [(10, 0), (-10, 0), (-10, 0.003)])
+def test_a_sound_plumb_sight_passes(office, rules, verb, up, east):
+    office.rules = rules
+    found = office.assessment(ORIENTED, plumb(up, east, verb))
+    assert (found.verdict, found.suspects) == ("pass", ())
+
+
+def test_one_without_a_distance_passes_too(crew):
+    assert crew.assessment(ORIENTED, "point X e=0 n=0 h=10", "angles X hz=0 v=0").verdict == "pass"
+
+
+@pytest.mark.parametrize(("east", "verdict"), [(0.1, "pass"), (0.3, "fail")])  # 2 and 6 sigmas of 50 mm
+def test_a_mark_that_is_plainly_not_plumb_fails(crew, east, verdict):
+    found = crew.assessment(ORIENTED, plumb(10, east))
+    assert found.verdict == verdict
+    assert [suspect.target for suspect in found.suspects[:1]] == (["X"] if verdict == "fail" else [])
+
+
+@pytest.mark.parametrize(
+    ("height", "reading"), [(10.3, "v=0"), (-10, "v=0"), (10, "v=200")], ids=["high", "below", "above"]
+)
+def test_a_wrong_height_fails(crew, height, reading):
+    lines = [f"point X e=0 n=0 h={height}", f"shot X hz=0 {reading} sd=10"]
+    assert crew.assessment(ORIENTED, lines).verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("north", "up", "has_direction"),
+    [(0.099, 10, False), (0.101, 10, True), (0.049, 1, False), (0.051, 1, True)],
+)
+def test_a_sight_is_plumb_within_100_mm_and_one_in_twenty(crew, north, up, has_direction):
+    zenith = math.atan2(north, up) * 200 / math.pi
+    lines = [f"point X e=0 n={north} h={up}", f"shot X hz=0 v={zenith} sd={math.hypot(north, up)}"]
+    kinds = {seen["kind"] for seen in crew.adjust(ORIENTED, lines)["observations"] if seen["to"] == "X"}
+    assert kinds - {"zenith", "slope_distance"} == ({"direction"} if has_direction else set())
+
+
+def test_a_station_that_is_resected_above_another_takes_its_place(crew):
+    sights = [f"shot {name} hz={hz} v=106.3451 sd=100.4988" for name, hz in (("N", 0), ("E", 100))]
+    found = crew.assessment(ORIENTED, "shot X hz=0 v=0 sd=10", "setup X hi=1.5", sights)
+    point = found.points["X"]
+    assert (found.verdict, (point.e, point.n, point.h)) == ("pass", approx((0, 0, 10), abs=2e-4))
+
+
+def test_a_point_that_only_the_plumb_sight_places_keeps_its_direction(crew):
+    point = crew.points(ORIENTED, "shot X hz=100 v=0.3183 sd=10", "setup X hi=1.5")["X"]
+    assert (point.e, point.n) == approx((0.05, 0), abs=1e-4)
+
+
+@pytest.mark.parametrize(("rules", "verdict"), [("job rules=1", "fail"), ("job rules=2", "pass")])
+def test_an_old_job_still_compares_the_direction(office, rules, verdict):
+    office.rules = f"{rules} earth=flat"
+    lines = ["point X e=0 n=0.05 h=10", "shot X hz=0 v=0.3183 sd=10", "check X hz=100 v=0.3183 sd=10"]
+    checks = office.assessment(ORIENTED, lines).setups[0].checks
+    assert [check.verdict for check in checks if check.kind == "check_shot"] == [verdict]
