@@ -23,6 +23,7 @@ from device.survey.results import Cause
 
 NOTICED = 0.005
 """Metres. A point that is moved by less is not named."""
+_UNMOVED = 0.001
 USUAL_REACH = 100.0
 """Metres at which a turn of the instrument is weighed."""
 
@@ -173,10 +174,9 @@ class Movements:
         return bool(_farthest(self.to_come(tie)).max() >= NOTICED)
 
     def agree(self, within: float) -> bool:
-        """Whether all the ties would give the same coordinates, to the points that are yet to be shot too."""
+        """Whether all the ties would give the same coordinates; where they move no point yet, to the next."""
         first, *others = (
-            None if shifts is None else np.vstack([shifts, self.to_come(tie)])
-            for tie, shifts in enumerate(self.shifts)
+            self.shifts if self.largest >= _UNMOVED else map(self.to_come, range(len(self.shifts)))
         )
         for other in others:
             if first is None or other is None or not (np.isfinite(first).all() and np.isfinite(other).all()):

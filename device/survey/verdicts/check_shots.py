@@ -1,5 +1,6 @@
 """Check shots, compared with their points. They never change a coordinate."""
 
+import cmath
 import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -64,6 +65,10 @@ def _sigmas_of(point: Position, settings: Settings) -> tuple[float, float]:
     return point.ellipse.a if point.ellipse else plan, height if point.sigma_h is None else point.sigma_h
 
 
+def _has_no_direction(pointing: Pointing, settings: Settings) -> bool:
+    return is_plumb(pointing) and not settings.first_rules
+
+
 def _from_point(
     pointing: Pointing, oriented: OrientedStation, point: Position, settings: Settings
 ) -> _Departures:
@@ -91,6 +96,9 @@ def _from_point(
     if level is not None:
         known = slope * math.sin(zenith) if mean.slope else seen.horizontal.item()
         found["distance"] = _Departure(level - known, sigmas[1])
+        if _has_no_direction(pointing, settings):  # the whole gap in plan stands for both
+            gap = abs(cmath.rect(level, found["hz"].value) - known)
+            found["distance"] = _Departure(gap, sigmas[1])
     rise = rise_of(mean.zenith, mean.slope, level or reach)
     if rise is not None and point.h is not None and oriented.levelled:
         found["height"] = _Departure(rise - slope * math.cos(zenith), sigmas[2])
@@ -161,9 +169,13 @@ def _fits(
     return name if apart < _ON_IT and name != pointing.target else None
 
 
-def _uncompared(pointing: Pointing, is_oriented: bool) -> Comparison:
+def _uncompared(pointing: Pointing, *, is_oriented: bool, plumb: bool) -> Comparison:
     parts = {"shot": pointing.shot.id, "name": pointing.shot.target}
-    if is_oriented:
+    if plumb:
+        reason = UserMessage(
+            "Check shot {shot} to {name} cannot be compared: it is plumb and has no distance.", **parts
+        )
+    elif is_oriented:
         reason = UserMessage(
             "Check shot {shot} to {name} cannot be compared: that point has no coordinates.", **parts
         )
@@ -213,10 +225,9 @@ def compare(
     independent = bool(found) and (earlier is None or (control and "distance" in found))
     if earlier is not None:
         found |= _from_sight(pointing, widened(earlier, model, paired=bool(errors.index)), errors)
-    if is_plumb(pointing) and not settings.first_rules:
-        found.pop("hz", None)
+    plumb = _has_no_direction(pointing, settings) and found.pop("hz", None) is not None
     if not found:
-        return _uncompared(pointing, is_oriented=oriented is not None)
+        return _uncompared(pointing, is_oriented=oriented is not None, plumb=plumb)
     ws = {key: abs(value) / sigma for key, (value, sigma) in found.items()}
     worst_key = max(ws, key=ws.__getitem__)
     verdict = verdict_at(w_probability(ws[worst_key], len(ws)), share)

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from device.model.book import Settings
 from device.model.messages import Length, PluralMessage, UserMessage
 from device.model.verdict import Check, CheckKind, Verdict
+from device.survey.network.plumb_sights import is_plumb
 from device.survey.reduction.setup_sights import SetupSights
 from device.survey.results import SetupResult
 
@@ -77,8 +78,8 @@ def class_checks(
             fit = fits.get(pointing.shot.id)
             if pointing.shot.role != "check" or pointing.target in setup.sights or fit is None:
                 continue
-            if fit.hz is not None and fit.distance is not None:
-                plan.append(math.hypot(fit.hz * (pointing.level or 0.0), fit.distance))
+            if fit.distance is not None and (fit.hz is not None or is_plumb(pointing)):
+                plan.append(math.hypot((fit.hz or 0.0) * (pointing.level or 0.0), fit.distance))
             if fit.height is not None:
                 height.append(abs(fit.height))
     for name, (in_plan, in_height) in classes.items():

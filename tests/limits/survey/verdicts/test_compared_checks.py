@@ -116,9 +116,10 @@ def test_a_check_with_no_distance_tells_no_height_within_a_milliradian_of_plumb(
     assert compared(office, shaft, f"check SHAFT hz=0 v={zenith}rad")[2] == height
 
 
-def test_the_direction_to_a_point_overhead_is_weighed_as_if_it_were_a_millimetre_away(office):
+def test_an_old_job_weighs_the_direction_to_a_point_overhead_as_if_it_were_a_millimetre_away(office):
+    office.rules, setup = "job rules=1", SETUP.replace(STATISTICAL, "job")
     shaft = ["point SHAFT e=0 n=0 h=10 control=no sigma=0.1mm sigma_h=1mm", "check SHAFT hz=100 v=0 sd=10"]
-    assert office.assessment(SETUP, shaft).setups[0].checks[-1].limit == approx(THREE_PARTS * 0.1, rel=0.002)
+    assert office.assessment(setup, shaft).setups[0].checks[-1].limit == approx(THREE_PARTS * 0.1, rel=0.002)
 
 
 AGAIN = ["precision hz=1mgon v=10mgon d=2mm", "point E e=100 n=0 h=0", "shot E hz=100 v=100 sd=100.003"]

@@ -67,9 +67,24 @@ def test_a_point_that_only_the_plumb_sight_places_keeps_its_direction(crew):
     assert (point.e, point.n) == approx((0.05, 0), abs=1e-4)
 
 
+@pytest.mark.parametrize(("hz", "gap"), [(0, 0), (100, 0.05 * math.sqrt(2)), (200, 0.1)])
+def test_a_plumb_check_on_a_stored_point_gives_its_whole_gap_in_plan(crew, hz, gap):
+    lines = ["point X e=0 n=0.05 h=10 control=no", f"check X hz={hz} v=0.3183 sd=10"]
+    shot = crew.assessment(ORIENTED, lines).setups[0].shots[-1]
+    assert (shot.hz, shot.distance) == (None, approx(gap, abs=1e-5))
+
+
+@pytest.mark.parametrize(
+    ("name", "why"), [("X", "it is plumb and has no distance"), ("Y", "that point has no coordinates")]
+)
+def test_a_plumb_check_that_cannot_be_compared_says_why(crew, name, why):
+    found = crew.assessment(ORIENTED, "point X e=0 n=0 h=10 control=no", f"check {name} hz=100 v=0")
+    assert why in found.setups[0].checks[-1].reason
+
+
 @pytest.mark.parametrize(("rules", "verdict"), [("job rules=1", "fail"), ("job rules=2", "pass")])
 def test_an_old_job_still_compares_the_direction(office, rules, verdict):
     office.rules = f"{rules} earth=flat"
-    lines = ["point X e=0 n=0.05 h=10", "shot X hz=0 v=0.3183 sd=10", "check X hz=100 v=0.3183 sd=10"]
+    lines = ["point X e=0 n=0.05 h=10", "shot X hz=0 v=0.3183 sd=10", "check X hz=100 v=0.3183"]
     checks = office.assessment(ORIENTED, lines).setups[0].checks
     assert [check.verdict for check in checks if check.kind == "check_shot"] == [verdict]
