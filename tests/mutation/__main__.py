@@ -63,6 +63,7 @@ AREAS = {
             "device/model/error_model.py",
             "device/survey/verdicts/*.py",
             "device/survey/quality/*.py",
+            "device/survey/network/plumb_sights.py",
         ),
         SURVEY_TESTS,
     ),
