@@ -60,9 +60,13 @@ def failed_by_a_check(
         index = first.setup.index
         missed = {shot.id for shot in after[index].shots if is_bad(shot.verdict)}
         targets = {pointing.target for pointing in first.compared if pointing.shot.id in missed}
-        if targets and not is_bad(before[index].verdict) and _gives_nothing(layout, first, again):
-            if _all_control(layout, targets - _targets(again)):
-                failed.add(index)
+        only_so = targets and not is_bad(before[index].verdict)
+        if (
+            only_so
+            and _gives_nothing(layout, first, again)
+            and _all_control(layout, targets - _targets(again))
+        ):
+            failed.add(index)
     return frozenset(failed)
 
 

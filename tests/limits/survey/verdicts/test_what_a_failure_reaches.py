@@ -1,6 +1,7 @@
 """What a failure, a stake and a star do to the rest of a job, and what they leave alone."""
 
 import math
+from itertools import pairwise
 
 import pytest
 from pyproj import Transformer
@@ -49,10 +50,7 @@ def test_without_a_purpose_no_setup_is_set_aside(office):
 
 
 def levelled(*route, error=0.0):
-    legs = [
-        f"back {start} r=1.5 d=25\nfore {end} r=1.5 d=25"
-        for start, end in zip(route, route[1:], strict=False)
-    ]
+    legs = [f"back {start} r=1.5 d=25\nfore {end} r=1.5 d=25" for start, end in pairwise(route)]
     return [*legs[:-1], f"back {route[-2]} r=1.5 d=25\nfore {route[-1]} r={1.5 + error} d=25"]
 
 
