@@ -104,7 +104,9 @@ def _linear_effect(hypothesis: Hypothesis, sizes: Sequence[float], held: Adjustm
     corrections = -held.influence(errors[:, None])[:, 0]
     names, setups = list(held.points), list(held.stations)
     of_points, turns = np.split(corrections[held.unknowns(names, setups).astype(np.intp)], [3 * len(names)])
-    shifts: dict[str, Shift] = dict(zip(names, map(tuple, of_points.reshape(-1, 3).tolist()), strict=True))
+    shifts = {
+        name: (e, n, h) for name, (e, n, h) in zip(names, of_points.reshape(-1, 3).tolist(), strict=True)
+    }
     if hypothesis.form is Form.POINT and hypothesis.name in shifts:
         shifts[hypothesis.name] = _plus(shifts[hypothesis.name], hypothesis.axes, sizes)
     motions = {

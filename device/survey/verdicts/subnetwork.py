@@ -94,7 +94,7 @@ def _tie_verdicts(
     if not blamed and (is_bad(adjusted.tested) or not examination.checked[rows].any()):
         return (), verdicts
     shown = blamed or rows
-    if blamed and not examination.w[blamed].any():  # a value that is held exactly shows in the others
+    if blamed and not examination.w[blamed].max():  # a value that is held exactly shows in the others
         shown = list(range(len(observations)))
     checks = [blame.weighed(largest_w_check(adjustment, examination, shown, adjusted.share))]
     if examination.dof:

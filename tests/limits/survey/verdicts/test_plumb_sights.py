@@ -5,6 +5,9 @@ import math
 import pytest
 from pytest import approx
 
+from device.survey.network.plumb_sights import plumb_shots
+from device.survey.verdicts.gravity import as_length
+from tests.limits.survey.quality.networks import subnetwork_of
 from tests.limits.survey.site import control, setup
 
 ORIENTED = [*control("SNE"), *setup("S", "NE")]
@@ -60,6 +63,42 @@ def test_a_station_that_is_resected_above_another_takes_its_place(crew):
     found = crew.assessment(ORIENTED, "shot X hz=0 v=0 sd=10", "setup X hi=1.5", sights)
     point = found.points["X"]
     assert (found.verdict, (point.e, point.n, point.h)) == ("pass", approx((0, 0, 10), abs=2e-4))
+
+
+@pytest.mark.parametrize(
+    ("lines", "weakened"),
+    [
+        ([*control("S"), "setup S hi=1.5"], True),
+        (setup("S", "NE"), True),
+        (setup("S", "N"), False),
+        (["setup S hi=1.5"], False),
+    ],
+    ids=["control", "resected", "one other sight", "no other sight"],
+)
+def test_a_station_that_needs_the_plumb_sight_keeps_it_whole(lines, weakened):
+    assert bool(plumb_shots(subnetwork_of(control("NE"), lines, plumb(10)).subnetwork)) is weakened
+
+
+@pytest.mark.parametrize(("distance", "reach"), [("sd=10", 10), ("", 2)])
+def test_its_zenith_angle_is_good_for_50_mm_at_the_target_or_at_2_m(distance, reach):
+    lines = ["point X e=0 n=0 h=10", f"shot X hz=0 v=0 {distance}"]
+    seen = subnetwork_of(ORIENTED, lines).observations
+    (sigma,) = [read.sigma for read in seen if (read.end, read.kind) == ("X", "zenith")]
+    assert sigma == approx(0.05 / reach, rel=0.01)
+
+
+@pytest.mark.parametrize(("kind", "length"), [("zenith", 0.04), ("direction", 0.03)])
+def test_an_error_in_a_steep_zenith_angle_is_weighed_by_the_rise(kind, length):
+    """X is 30 m north of S and 40 m above it, and the error is a milliradian."""
+    lines = ["point S e=0 n=0 h=7", "point X e=0 n=30 h=47", "setup S", "shot X hz=0 v=40.96655 sd=50"]
+    adjusted = subnetwork_of(lines)
+    (row,) = [row for row, seen in enumerate(adjusted.observations) if seen.kind == kind]
+    assert as_length(adjusted, row, -0.001) == approx(length, rel=0.001)
+
+
+def test_the_gap_of_a_plumb_check_is_held_against_the_sigma_in_plan(crew):
+    point = "point X e=0 n=0 h=10 control=no sigma=1mm sigma_h=500mm"
+    assert crew.assessment(ORIENTED, point, "check X hz=0 v=0.6 sd=10").verdict == "fail"  # by 94 mm
 
 
 def test_a_point_that_only_the_plumb_sight_places_keeps_its_direction(crew):

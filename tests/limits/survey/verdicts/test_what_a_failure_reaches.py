@@ -8,6 +8,8 @@ from pyproj import Transformer
 from pytest import approx
 
 from device.survey.blunders.suspects import offered
+from device.survey.verdicts.blame import Blame
+from tests.limits.survey.quality.networks import subnetwork_of
 from tests.limits.survey.site import control, setup, sight
 
 TURNED = "check N hz=0.1 v=100"
@@ -29,6 +31,11 @@ def test_a_setup_that_a_check_failed_is_set_aside_when_it_is_begun_again(crew):
 )
 def test_otherwise_the_job_stays_failed(crew, lines):
     assert crew.assessment(control("SNE"), lines).verdict == "fail"
+
+
+def test_the_new_setup_need_not_sight_the_same_control(crew):
+    found = crew.assessment(control("SNEW"), setup("S", "NE"), TURNED, setup("S", "EW"))
+    assert found.verdict == "pass"
 
 
 def test_a_setup_whose_check_passed_is_not_set_aside(crew):
@@ -63,6 +70,21 @@ def test_a_failed_level_loop_leaves_a_spur_from_its_start_unchecked(crew, bench_
     found = crew.assessment(bench_mark, levelled("BM", "A", "B", "BM", error=0.1), levelled("BM", "C", "D"))
     assert [line.verdict for line in found.levelling] == ["fail", "unchecked"]
     assert heights(found, "ABCD") == ["fail", "fail", "unchecked", "unchecked"]
+
+
+def tainted_by(*lines):
+    return Blame(subnetwork_of(*lines), harmless=False).tainted.points
+
+
+@pytest.mark.parametrize("error", [0.1, -0.1])
+def test_a_level_line_taints_the_marks_that_may_be_wrong_and_no_others(error):
+    assert tainted_by("point BM h=100", levelled("BM", "A", "B", "BM", error=error)) == {"A", "B"}
+    known = "point BM h=100\npoint END h=100"
+    assert tainted_by(known, levelled("BM", "A", "END", error=3 * error)) == {"BM", "A", "END"}
+
+
+def test_a_wrong_sight_taints_both_its_ends_though_they_are_control():
+    assert {"S", "W"} <= tainted_by(control("SNEW"), setup("S", "NE"), sight("S", "W", longer=0.3))
 
 
 def test_a_spur_from_within_the_loop_fails_with_it(crew):
