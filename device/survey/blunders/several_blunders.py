@@ -161,7 +161,7 @@ def _in_turn(
         if before.after and before.after.chi_square - candidates[0].chi_square < PER_UNKNOWN:
             break
         state = _settled(suspected, _resized(suspected, [*before.blunders, _blunder(candidates)]))
-        if _entangled(before, state):
+        if suspected.odds.physical and _entangled(before, state):
             break
         states.append(state)
         if state.explains(share) and len(state.blunders) == 1:
