@@ -6,6 +6,7 @@ import statistics
 import tempfile
 import time
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -122,24 +123,19 @@ def closing_a_link(stations):
     return min(times)
 
 
-def script_of(folder, shots):
-    """A script of so many shots, a hundred to a station."""
-    stations = shots // 100
-    scenario, script = loop(stations, 98), folder / f"{shots}.crew"
-    script.write_text("\n".join(day(scenario, scenario.world(), stations, 98)), encoding="utf-8")
+def script_of(folder, stations, details):
+    scenario, script = loop(stations, details), folder / f"{stations}-{details}.crew"
+    script.write_text("\n".join(day(scenario, scenario.world(), stations, details)), encoding="utf-8")
     return script
 
 
 def scripted(programs, script):
     """Each program's seconds for a script, and for `check` on the job that it made."""
     jobs = [script.with_suffix(f".{number}.trb") for number in range(len(programs))]
-    fresh = script.with_suffix(".trb")
-    working = [[*program, "field", fresh, "--script", script, "--json"] for program in programs]
-    times = side_by_side(working, repeats=2, before=lambda: fresh.unlink(missing_ok=True))
-    for program, job in zip(programs, jobs, strict=True):
-        seconds([*program, "field", job, "--script", script, "--json"], repeats=1)
-    checking = [[*program, "check", job, "--json"] for program, job in zip(programs, jobs, strict=True)]
-    return times, side_by_side(checking)
+    turns, pairs = cycle(jobs), list(zip(programs, jobs, strict=True))
+    working = [[*program, "field", job, "--script", script, "--json"] for program, job in pairs]
+    times = side_by_side(working, repeats=2, before=lambda: next(turns).unlink(missing_ok=True))
+    return times, side_by_side([[*program, "check", job, "--json"] for program, job in pairs])
 
 
 def main() -> None:
@@ -151,14 +147,16 @@ def main() -> None:
         folder = Path(name)
         live(folder)
         old = released(folder)
-        (short,), (short_check,) = scripted([TRIBRACH], script_of(folder, 500))
-        (long, *before), (check, *check_before) = scripted(
-            [TRIBRACH, old] if old else [TRIBRACH], script_of(folder, 5000)
-        )
-    figure("a script of 5,000 shots", long, "s")
-    figure("against one of 500", long / short, "times", at_most=12)
-    figure("check on its job", check, "s")
-    figure("against check on 500", check / short_check, "times", at_most=4)
+        programs = [TRIBRACH, old] if old else [TRIBRACH]
+        (short,), (short_check,) = scripted([TRIBRACH], script_of(folder, 5, 98))
+        long, check = scripted(programs, script_of(folder, 50, 98))
+        few_setups, _ = scripted(programs, script_of(folder, 3, 1665))
+    figure("a script of 5,000 shots from 50 stations", long[0], "s")
+    figure("against one of 500", long[0] / short, "times", at_most=12)
+    figure("a script of 5,000 shots from 3 stations", few_setups[0], "s")
+    figure("check on the job of 50 stations", check[0], "s")
+    figure("against check on 500 shots", check[0] / short_check, "times", at_most=4)
     if old:
-        figure("the script against the release", long / before[0], "times", at_most=0.5)
-        figure("check against the release", check / check_before[0], "times", at_most=1.25)
+        figure("50 stations against the release", long[0] / long[1], "times", at_most=0.5)
+        figure("3 stations against the release", few_setups[0] / few_setups[1], "times", at_most=0.5)
+        figure("check against the release", check[0] / check[1], "times", at_most=1.25)
