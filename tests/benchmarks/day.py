@@ -20,7 +20,7 @@ from drivers.sessions import open_session
 from simulator.field.scenario import Scenario
 from simulator.field.world import SimulatedSite
 from simulator.rig import Rig
-from tests.benchmarks.measure import TRIBRACH, figure, released, seconds, side_by_side
+from tests.benchmarks.measure import TRIBRACH, figure, released, side_by_side
 from tests.crew import ledger_of
 
 CRS = "EPSG:25832"
