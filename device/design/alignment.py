@@ -21,6 +21,8 @@ _GAUSS = (
 _TURN_OF_A_STEP = 0.1
 """Radians. Over so little, the quadrature is exact to a nanometre, and a place has one foot at most."""
 _RESOLUTION = 1e-7
+_ROUNDING = 0.0005
+"""A corner's chainage may be rounded down by this, and its offset is still square to the part after it."""
 
 
 class Element(NamedTuple):
@@ -109,7 +111,8 @@ class Centreline:
 
     def place(self, chainage: float, offset: float = 0.0) -> Plan:
         """The place of a chainage and offset. Past either end, the tangent is produced."""
-        index = min(max(bisect_right(self.joints, chainage + _RESOLUTION) - 1, 0), len(self.elements) - 1)
+        ahead = chainage + (_ROUNDING if offset else _RESOLUTION)
+        index = min(max(bisect_right(self.joints, ahead) - 1, 0), len(self.elements) - 1)
         element, along = self.elements[index], chainage - self.joints[index]
         within = min(max(along, 0.0), element.length)
         if offset * element.curvature_at(within) > 1 + _RESOLUTION:

@@ -65,6 +65,16 @@ def outlines(book: Book) -> tuple[Outline, ...]:
     return traced
 
 
+def _amid_an_element(line: Centreline, place: Plan, to_corner: float) -> bool:
+    """Whether a touch is on the middle third of a line or arc, and clearly nearer to it than to any corner.
+
+    A short one lies wholly within a finger's reach of its ends, and could otherwise never be picked.
+    """
+    chainage, offset = line.locate(place)
+    thirds = (((2 * start + end) / 3, (start + 2 * end) / 3) for start, end in pairwise(line.joints))
+    return 2 * abs(offset) < to_corner and any(low < chainage < high for low, high in thirds)
+
+
 def pick(book: Book, e: float, n: float, reach: float) -> Stake | None:
     """What to stake for a touch at a place: a corner within `reach`, else a line, else the surface there."""
     place = Plan(e, n)
@@ -74,11 +84,11 @@ def pick(book: Book, e: float, n: float, reach: float) -> Stake | None:
     for name in near:
         line = Centreline(book.alignments[name])
         corners += [(math.dist(place, line.place(joint)), name, joint) for joint in line.joints]
-    if corners and min(corners)[0] <= reach:
-        _, name, chainage = min(corners)
-        return Stake(alignment=name, chainage=chainage)
     if near:
-        return Stake(alignment=min(near, key=clearances.__getitem__))
+        nearest, (gap, name, chainage) = min(near, key=clearances.__getitem__), min(corners)
+        if gap <= reach and not _amid_an_element(Centreline(book.alignments[nearest]), place, gap):
+            return Stake(alignment=name, chainage=chainage)
+        return Stake(alignment=nearest)
     for name, records in book.surfaces.items():
         from device.design.surface import surface_of
 

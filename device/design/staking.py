@@ -10,6 +10,7 @@ from device.model.errors import InputError
 from device.model.messages import Figure, Names, UserMessage
 
 _AT_THE_END = 0.001
+"""The chainage of an end is shown and typed to the millimetre."""
 
 
 class Goal(NamedTuple):
@@ -35,6 +36,7 @@ class OnAlignment:
         if chainage is None:
             chainage = line.start if pole is None else line.locate(pole)[0]
         beyond = max(0.0, line.start - chainage, chainage - line.end)
+        beyond = beyond if beyond > _AT_THE_END else 0.0
         height = line.profile.height(chainage) if stake.h is None else stake.h
         return Goal(*line.place(chainage, stake.offset), height, chainage, beyond)
 

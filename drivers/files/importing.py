@@ -17,7 +17,9 @@ from device.model.messages import PluralMessage, Sentences, UserMessage
 from device.model.points import Point
 from device.model.units import LengthUnit
 from drivers.files.designs.placing import question_on
+from drivers.files.exports.verdicts import exported_verdicts
 from drivers.files.fieldbooks.draft import Draft
+from drivers.files.fieldbooks.fixes import disagreeing_fixes
 from drivers.files.fieldbooks.to_records import Settled, read_draft, settle
 from drivers.files.levelling import read_levelling, without_known_lines
 from drivers.files.points import apart, filled, point_record, same_place
@@ -103,6 +105,9 @@ class Import:
         for opened, work in self._files:
             file = opened.text.file
             records = self._records(opened, work, job, self._options.lengths or unit)
+            findings = exported_verdicts(opened.text.content)
+            findings += disagreeing_fixes(work, job.points) if isinstance(work, Draft) else ()
+            self.notes += (Remark(finding.check.reason, file) for finding in findings)
             own = ledger_of(records, file).book
             records = self._without_repeats(records, own, job, file)
             drops, notes = without_known_lines(own, job, file)

@@ -18,6 +18,8 @@ OWN_LINE, CHECK_SHOT = "Tribrach:", "Tribrach check:"
 ASSUMED = "# Tribrach assumed this"
 """STAR*NET needs a datum, so what was only assumed is held there. It must not come back as control."""
 SHORT_FAILED = "FAILED"
+LEADING_ZEROS = "ZEROS_"
+"""In a GSI remark, this and a count say how many of the zeros before a name belong to it."""
 DXF_APPLICATION = "TRIBRACH"
 _NINES = re.compile(r"-?9{4,}(?:\.9*)?|-999(?:\.9*)?")
 _OFF_THE_EARTH = 20_000.0

@@ -98,6 +98,8 @@ def assess_source(
             raise assessment.refusal
         note = Remark(assessment.headline.reason, str(source.path))
         return replace(source, notes=(*source.notes, note)), assessment
+    for finding in source.findings:
+        assessment = finding.added_to(assessment)
     if source.dummies:
         return source, _blaming_dummies(source.dummies, source.book or Book(), assessment)
     differences = compared(source.stored, assessment, str(source.path))
@@ -149,5 +151,10 @@ def results_of(source: Source, assessment: Assessment | None = None) -> Results:
     """The results of a source, which is assessed here unless that has been done."""
     if assessment is None:
         source, assessment = assess_source(source)
-    points = tuple(point for point in assessment.points.values() if (point.e, point.h) != (None, None))
+    measured = (
+        replace(point, h=None, sigma_h=None, height_95=None) if point.name in source.no_height else point
+        for point in assessment.points.values()
+        if point.name not in source.no_place
+    )
+    points = tuple(point for point in measured if (point.e, point.h) != (None, None))
     return Results(source, points, lines_of(source.book or Book()), assessment)

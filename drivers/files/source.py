@@ -8,7 +8,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from device.model.book import Book
-from device.model.verdict import Verdict
+from device.model.verdict import Check, Verdict, worst
 from drivers.files.fieldbooks.comparison import Stored
 from drivers.text import Remark
 
@@ -17,6 +17,30 @@ if TYPE_CHECKING:
     from device.survey.results import Assessment
 
 FilePath = str | PathLike[str]
+
+
+class Finding(Struct, frozen=True):
+    """A warning or a failure that a file shows and its book does not, with the points that it touches."""
+
+    check: Check
+    names: tuple[str, ...]
+
+    def added_to(self, found: "Assessment") -> "Assessment":
+        """The assessment with this in it, unless that says as much already."""
+        verdict = self.check.verdict
+        touched = (found.points[name] for name in self.names if name in found.points)
+        marked = {
+            point.name: point.marked(verdict) for point in touched if _is_graver(verdict, point.verdict)
+        }
+        if marked:
+            found = replace(found, points={**found.points, **marked})
+        if _is_graver(verdict, found.verdict):
+            return replace(found, verdict=verdict, headline=self.check, checks=(*found.checks, self.check))
+        return replace(found, checks=(*found.checks, self.check)) if marked else found
+
+
+def _is_graver(verdict: Verdict, other: Verdict) -> bool:
+    return worst([verdict, other]) is not other
 
 
 class Source(Struct, frozen=True):
@@ -35,6 +59,11 @@ class Source(Struct, frozen=True):
     """The coordinates that a field book's controller worked out."""
     dummies: tuple[str, ...] = ()
     """The held stations whose coordinates were typed only to get past the instrument's screen."""
+    findings: tuple[Finding, ...] = ()
+    no_place: frozenset[str] = frozenset()
+    """The targets that only carry a direction, to which an exported network had to give some place."""
+    no_height: frozenset[str] = frozenset()
+    """The points that no known height reaches, to which it had to give some height."""
 
     def marked(self, found: "Assessment") -> "Assessment":
         """This source's assessment, with the marks of failure that a list came with."""

@@ -20,6 +20,7 @@ from device.model.points import Point
 from device.model.units import LengthUnit
 from device.model.verdict import Verdict
 from device.survey.georeference.work import corrections_of
+from drivers.files.exports.verdicts import NO_HEIGHT, NO_PLACE, exported_verdicts, named_as
 from drivers.files.fieldbooks.comparison import Stored
 from drivers.files.points import PointList, apart, filled, point_record, same_place
 from drivers.files.recognise import DESIGNS, FIELD_BOOKS, LEVEL_FILES, LISTS, Opened, open_file
@@ -67,6 +68,8 @@ def _source(
     failed: tuple[str, ...] = ()
     dummies: tuple[str, ...] = ()
     stored: tuple[Stored, ...] = ()
+    # To release a point is to judge the work afresh.
+    findings = () if release else exported_verdicts(opened.text.content)
 
     def known(unit: LengthUnit) -> list[Point]:
         if control is None:
@@ -83,8 +86,19 @@ def _source(
         gama = read_gkf(opened.data, file, encoding)
         network = _with_control(gama.network, known("m"))
         network = _without_control(network, release, file)
-        return Source(Path(file), "gkf", None, network, gama.aposteriori, condensed([*gama.notes, *notes]))
+        return Source(
+            Path(file),
+            "gkf",
+            None,
+            network,
+            gama.aposteriori,
+            condensed([*gama.notes, *notes]),
+            findings=findings,
+            no_place=named_as(opened.text.content, NO_PLACE),
+            no_height=named_as(opened.text.content, NO_HEIGHT),
+        )
     if opened.format in FIELD_BOOKS:
+        from drivers.files.fieldbooks.fixes import disagreeing_fixes
         from drivers.files.fieldbooks.to_records import read_draft, settle
 
         draft = read_draft(opened.text, opened.format)
@@ -92,6 +106,7 @@ def _source(
         settled = settle(draft, Book(Settings(crs=crs), {point.name: point for point in held}))
         ledger, remarks, failed = ledger_of(settled.records, file), draft.notes, tuple(draft.failed)
         stored, dummies = settled.stored, settled.dummies
+        findings += disagreeing_fixes(draft, {point.name for point in held})
     elif opened.format in LISTS:
         found = _read_list(opened, columns, lengths or "m", chosen=lengths is not None)
         records: list[Record] = [
@@ -131,7 +146,10 @@ def _source(
         released = _released(release, control_names, file)
         ledger.add([Release(name) for name in released])
         stored = tuple(item for item in stored if item.station not in released)
-        dummies = tuple(name for name in dummies if name not in released)
+        if dummies:  # What is left may fit, once the point that it did not fit is free.
+            from drivers.files.fieldbooks.dummies import find_dummies
+
+            dummies = find_dummies(draft, ledger.book.points)
     return Source(
         Path(file),
         opened.format,
@@ -140,6 +158,7 @@ def _source(
         failed=failed,
         stored=stored,
         dummies=dummies,
+        findings=findings,
     )
 
 

@@ -37,6 +37,7 @@ _BY_LINE = (
     (r"00[A-Z]{2}SC V", UserMessage("a Trimble DC file"), UserMessage("export the job as JobXML or SDR33")),
     (r"A,SET\w+,\d+,", UserMessage("a Sokkia SCR card file"), UserMessage("send it as SDR33")),
     (r"A,[^,]*(?:,-?\d+\.\d{4}){4}(?:,\d{1,2}){7},", UserMessage("a FOIF measurement file"), _AS_BOOK),
+    (r"\d+ *, *\d *, *MD *,[^,]+(?:, *-?\d+\.\d+ *){2,4}$", UserMessage("a Nikon DTM-300 file"), _AS_BOOK),
     (r"ISO-10303-21;", UserMessage("an IFC model"), _AS_DXF),
     (r".{60}(?:RINEX VERSION / TYPE|CRINEX VERS)", UserMessage("a RINEX file"), _FOR_GNSS),
     (r"\$G[A-Z](?:GGA|RMC|GNS),", UserMessage("an NMEA log"), _FOR_GNSS),

@@ -18,6 +18,8 @@ from drivers.text import Remark, RemarkKind, Text
 
 SHORTEST = 1e-5
 """An element that is shorter than this only joins its neighbours, and is left out."""
+_SLIVER = 0.002
+"""CAD leaves such an element where two others do not quite meet. Its bearing is only rounding."""
 _FLAT = 0.001
 _LARGEST = 1e8
 _FIGURES_OF_A_RECORD = 1500
@@ -99,6 +101,21 @@ def halves_of(corners: Sequence[Sequence[float]]) -> tuple[int, ...]:
     return (1, 2, 3, 1, 3, 0) if areas[0] * areas[2] >= 0 else ()
 
 
+def _steadied(elements: Sequence[Element]) -> list[Element]:
+    """Each sliver takes the bearing of what follows it, or an offset there could point anywhere."""
+    steadied = list(elements)
+    last = next((element for element in reversed(elements) if element.length > _SLIVER), None)
+    if last is None:
+        return steadied
+    bearing = last.bearing_at(last.length)
+    for index, element in reversed(list(enumerate(elements))):
+        if element.length > _SLIVER:
+            bearing = element.bearing
+        else:
+            steadied[index] = Element(element.e, element.n, bearing, element.length)
+    return steadied
+
+
 def _pieces(rows: Sequence[Sequence[float]]) -> Iterator[tuple[float, ...]]:
     figures = tuple(chain.from_iterable(rows))
     for start in range(0, len(figures), _FIGURES_OF_A_RECORD):
@@ -177,7 +194,7 @@ class Drawing:
     ) -> None:
         """Keep an alignment, or a line of a drawing, which has a layer."""
         name, layer = self._unused(SetAlignment, name), layer[: limits.NAME_CHARACTERS]
-        plan, heights = list(_pieces(elements)), list(_pieces(profile))
+        plan, heights = list(_pieces(_steadied(elements))), list(_pieces(profile))
         self.designs.append(SetAlignment(name, chainage, layer, plan[0], heights[0] if heights else ()))
         self.designs += [SetAlignment(name, elements=piece, more=True) for piece in plan[1:]]
         self.designs += [SetAlignment(name, profile=piece, more=True) for piece in heights[1:]]

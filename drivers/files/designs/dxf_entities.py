@@ -90,19 +90,23 @@ def read_entities(text: Text) -> tuple[int, list[Entity]]:
     """The header's `$INSUNITS`, and the entities of the model space."""
     units, section, line = 0, "", 1
     entities: list[Entity] = []
+    ended = False
     for entity in _all_entities(text):
         line = entity.line
         if entity.kind == "SECTION":
             section = entity.text(2).strip().upper()
+            ended = ended and section != "ENTITIES"  # Drawings that were strung together have several.
             for (code, name), (_, value) in zip(entity.tags, entity.tags[1:], strict=False):
                 if code == 9 and name.strip() == "$INSUNITS":
                     units = int(figure(value, line))
         elif section != "ENTITIES" or entity.kind == "SEQEND":
             continue
         elif entity.kind in ("ENDSEC", "EOF"):
-            return units, [entity for entity in entities if not entity.number(67)]
+            section, ended = "", True
         elif entity.kind in _PARTS and entities:
             entities[-1].parts.append(entity)
         else:
             entities.append(entity)
-    raise InputError(UserMessage("the drawing is cut short: its entities have no end"), line=line)
+    if not ended:
+        raise InputError(UserMessage("the drawing is cut short: its entities have no end"), line=line)
+    return units, [entity for entity in entities if not entity.number(67)]

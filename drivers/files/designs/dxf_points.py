@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import count, product
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from drivers.files.headings import role_of
 from drivers.files.points import DXF_APPLICATION, DrawnPoint
 
 _HEIGHT_LABEL = re.compile(r"[+±-]?\d+[.,]\d+")
+_ABOUT_A_POINT = re.compile(r"^(?:PNT|PKT|PT|P(?=NUM))", re.IGNORECASE)
 _REACH = 3.0
 """A label stands within so many of its own heights of its point."""
 _LONGEST_NAME = 16
@@ -38,6 +40,7 @@ class Spot(NamedTuple):
 
 def add_points(drawing: Drawing, spots: Sequence[Spot], labels: Sequence[Spot]) -> None:
     """Name the points and add them. A code is the point's layer, unless an attribute gives one."""
+    spots = _once_each(spots)
     ours = [_our_own(spot.entity) for spot in spots]
     attributes = [_attributes(spot.entity) for spot in spots]
     beside = _labelled(spots, labels) if None in ours else {}
@@ -74,6 +77,29 @@ def add_points(drawing: Drawing, spots: Sequence[Spot], labels: Sequence[Spot]) 
         )
 
 
+def _once_each(spots: Sequence[Spot]) -> list[Spot]:
+    """Survey programs draw a point as a node, a symbol and a block of attributes, all in one place.
+
+    Where one of them has a name, the others add nothing, unless they lie at another height.
+    """
+    named = {spot.place: spot for spot in spots if "name" in _attributes(spot.entity)}
+    kept = []
+    for spot in spots:
+        block = named.get(spot.place)
+        if block is None or _has_name(spot.entity) or (spot.h and block.h and spot.h != block.h):
+            kept.append(spot)
+        elif spot.h:
+            named[spot.place] = block._replace(h=spot.h)
+    return [
+        named[spot.place] if spot.place in named and named[spot.place].entity is spot.entity else spot
+        for spot in kept
+    ]
+
+
+def _has_name(entity: Entity) -> bool:
+    return "name" in _attributes(entity) or _our_own(entity) is not None
+
+
 def _our_own(entity: Entity) -> DrawnPoint | None:
     """What Tribrach wrote with a point, in the extended data that CAD carries along."""
     if (1001, DXF_APPLICATION) not in entity.tags:
@@ -91,7 +117,14 @@ def _our_own(entity: Entity) -> DrawnPoint | None:
 
 def _attributes(entity: Entity) -> dict[str, str]:
     """An insert's attributes, by the role that their tags would have as headings of a list."""
-    return {role_of(part.text(2)): part.label() for part in reversed(entity.parts) if part.label()}
+    return {_role(part.text(2)): part.label() for part in reversed(entity.parts) if part.label()}
+
+
+@lru_cache(maxsize=256)
+def _role(tag: str) -> str:
+    """Carlson's tags are PT#, ELEV2 and DESC2; others put PNT or PT before each."""
+    bare = tag.rstrip("0123456789")
+    return role_of(bare) or role_of(_ABOUT_A_POINT.sub("", bare))
 
 
 def _labelled(spots: Sequence[Spot], labels: Sequence[Spot]) -> dict[int, str]:

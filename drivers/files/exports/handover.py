@@ -16,6 +16,7 @@ from device.model.units import Units
 from device.survey.reduction.pointings import Pointing, pointings_of
 from device.survey.results import Position
 from drivers.files.exports.names import fitted_names
+from drivers.files.exports.verdicts import verdict_remarks
 from drivers.files.points import OWN_LINE
 from drivers.files.results import Results
 
@@ -97,6 +98,7 @@ class Handover:
             setup.index: setup.rounds.collimation for setup in results.assessment.setups if setup.rounds
         }
         self._precision = book.shots[0].precision if book.shots else book.ready.precision
+        self._results = results
         self.positions = {point.name: point for point in results.points}
         sighted = (
             book.mark(name) for shot in book.shots if not shot.dropped for name in (shot.station, shot.target)
@@ -123,7 +125,7 @@ class Handover:
             )
 
     def own_lines(self, *more: Command) -> list[str]:
-        """Remarks that give Tribrach the job's settings and precisions again, when it reads the file."""
+        """Remarks that give Tribrach the job's settings, precisions and verdicts again, when it reads the file."""
         records = list(transcribe(replace(self.book, shots=self.book.shots[:1], alignments={}, surfaces={})))
         job = next(
             replace(record, angles=None, lengths=None) for record in records if isinstance(record, SetJob)
@@ -136,7 +138,8 @@ class Handover:
             for name, point in self.book.points.items()
             if name in self.names and (point.sigma, point.sigma_h, point.fix) != (None, None, None)
         )
-        return [own_line(record) for record in (job, *precisions, *qualities, *more)]
+        lines = [own_line(record) for record in (job, *precisions, *qualities, *more)]
+        return lines + verdict_remarks(self._results, self.names)
 
     def precision_before(self, reading: Reading) -> list[str]:
         """The remark that a reading needs where its precision is not that of the one written before it."""

@@ -8,7 +8,7 @@ from datetime import datetime
 
 from device.model.verdict import Verdict
 from drivers.files.exports.names import fitted_names, in_ascii
-from drivers.files.points import SHORT_FAILED
+from drivers.files.points import LEADING_ZEROS, SHORT_FAILED
 from drivers.files.results import Results
 
 _WIDTH = 16
@@ -16,7 +16,10 @@ _MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec"
 
 
 def write_gsi(results: Results, notes: list[str]) -> bytes:
-    """Words 11, 81, 82 and 83 to the millimetre, the code in 71, and a failed check in 72."""
+    """Words 11, 81, 82 and 83 to the millimetre, the code in 71, and a failed check in 72.
+
+    Zeros in front of a name are padding to an instrument, so the remark in word 79 keeps its own.
+    """
     names = fitted_names((point.name for point, _, _ in results.placed()), _gsi_text, _WIDTH, notes)
     lines = []
     for number, (point, e, n) in enumerate(results.placed(), 1):
@@ -28,6 +31,10 @@ def write_gsi(results: Results, notes: list[str]) -> bytes:
             words.append(f"71....+{_gsi_text(point.code):0>16}")
         if point.verdict is Verdict.FAIL:
             words.append(f"72....+{SHORT_FAILED:0>16}")
+        if (zeros := len(point.name) - len(names[point.name])) and "0" * zeros + names[
+            point.name
+        ] == point.name:
+            words.append(f"79....+{f'{LEADING_ZEROS}{zeros}':0>16}")
         lines.append("".join(f"{word} " for word in words))
     return _file(lines)
 

@@ -5,14 +5,16 @@ from collections import defaultdict
 from msgspec.structs import replace
 
 from device.adjust.flatten import flatten
-from device.adjust.network import Network
+from device.adjust.network import Network, ObservationKind
 from device.language.script import write_script
+from device.model.book import Book
 from device.model.errors import InputError
 from device.model.messages import Length, UserMessage
 from device.model.points import Point
 from device.model.verdict import Verdict
 from device.survey.network.job_network import whole_network
 from device.survey.network.observations import held, try_adjusting
+from drivers.files.exports.verdicts import NO_HEIGHT, NO_PLACE, remark_on, verdict_remarks
 from drivers.files.gkf_writer import write_gkf
 from drivers.files.points import apart
 from drivers.files.results import Results
@@ -27,13 +29,16 @@ def write_crew(results: Results, _: list[str]) -> str:
         raise InputError(
             UserMessage("a network has no book of shots to write as a script"), file=results.source.path
         )
-    return write_script(results.source.book)
+    source = results.source
+    # A script is judged as its job was, so it needs only the verdicts that the book alone does not give.
+    remarks = verdict_remarks(results) if source.findings or source.failed or source.dummies else []
+    return write_script(results.source.book) + "".join(f"# {remark}\n" for remark in remarks)
 
 
 def write_network(results: Results, warnings: list[str]) -> str:
     """Every shot that places or checks a point, weighted and held as Tribrach adjusts it."""
     source = results.source
-    network = source.network or _details_apart(whole_network(results.judged_book()))
+    network = source.network or _as_adjusted(results.judged_book())
     if not network.observations:
         warnings.append(
             UserMessage("there are no observations, so the network holds only its points, all fixed")
@@ -47,9 +52,27 @@ def write_network(results: Results, warnings: list[str]) -> str:
         )
     elif source.network is None:
         warnings += _departures(network, results)
-    return write_gkf(
+    remarks = [*verdict_remarks(results), *_made_up(network, results)]
+    text = write_gkf(
         _with_the_rest(network, results, warnings), results.title, aposteriori=source.aposteriori
     )
+    return text + "".join(f"<!-- {remark} -->\n" for remark in remarks)
+
+
+def _made_up(network: Network, results: Results) -> list[str]:
+    """Remarks on the places and heights that an adjustment of the file will give, and the work has not."""
+    source, ours = results.source, {point.name: point for point in results.points}
+    no_place, no_height = source.no_place, source.no_height
+    if source.book:
+        zeniths = (seen for seen in network.observations if seen.kind is ObservationKind.ZENITH)
+        ends = {name for seen in zeniths for name in (seen.start, seen.end)}
+        no_place = frozenset(_names(network) - ours.keys())
+        no_height = frozenset(name for name, point in ours.items() if point.h is None and name in ends)
+    return [
+        remark_on(name, word)
+        for word, names in ((NO_PLACE, no_place), (NO_HEIGHT, no_height))
+        for name in sorted(names)
+    ]
 
 
 def _names(network: Network) -> set[str]:
@@ -106,7 +129,15 @@ def _with_the_rest(network: Network, results: Results, warnings: list[str]) -> N
     return replace(network, points=[*network.points, *fixed])
 
 
-def _details_apart(network: Network) -> Network:
+def _as_adjusted(book: Book) -> Network:
+    """The book's network. A station with no shots must not be its centre, as it may lie on another grid."""
+    used = {shot.setup for shot in book.shots}
+    setups = (setup if setup.index in used else replace(setup, booked=None) for setup in book.setups)
+    book = replace(book, setups=tuple(setups))
+    return _details_apart(whole_network(book), _names(whole_network(book, also=())))
+
+
+def _details_apart(network: Network, adjusted: set[str]) -> Network:
     """Detail points are shot from the station's mark, so no misfit of the backsight may move them.
 
     It would, if they shared the errors of centring and height that the adjustment finds for the setup.
@@ -114,9 +145,9 @@ def _details_apart(network: Network) -> Network:
     setups: dict[str | None, set[int | None]] = defaultdict(set)
     for observation in network.observations:
         setups[observation.end].add(observation.setup if observation.instrument else None)
-    marks = {observation.start for observation in network.observations} | {
-        point.name for point in network.points
-    }
+    marks = adjusted.union(
+        (observation.start for observation in network.observations), (point.name for point in network.points)
+    )
     observations = [
         replace(observation, instrument=replace(observation.instrument, key=("detail", str(observation.end))))
         if observation.instrument and observation.end not in marks and len(setups[observation.end]) == 1

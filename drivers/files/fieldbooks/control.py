@@ -15,6 +15,7 @@ from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import METRES_PER
 from drivers.files.fieldbooks.draft import Draft
+from drivers.files.fieldbooks.dummies import is_round
 from drivers.files.fieldbooks.entries import Station
 from drivers.files.points import apart, east_and_north, filled, same_place
 from drivers.text import RemarkKind
@@ -112,6 +113,7 @@ def spare_stored_heights(draft: Draft, points: dict[str, Point], job: Book) -> N
 def _forget_default_places(draft: Draft) -> None:
     """A crew that books angles only may leave one set of station coordinates in the instrument all day."""
     owners: dict[tuple[float | None, float | None], str] = {}
+    unit = METRES_PER[draft.lengths or "m"]
     for station in draft.stations:
         if station.place is None or station.unnamed:
             continue
@@ -120,6 +122,13 @@ def _forget_default_places(draft: Draft) -> None:
             if station.place.e == station.place.n == 0:
                 words = UserMessage(
                     "{name} stands on the dummy coordinates 0, 0, as {owner} does",
+                    name=station.name,
+                    owner=owner,
+                )
+                draft.note(words, station.line, point=station.name)
+            elif is_round(complex(station.place.e or 0.0, station.place.n or 0.0) / unit):
+                words = UserMessage(
+                    "{name} stands on the same round coordinates as {owner}, which may be dummies",
                     name=station.name,
                     owner=owner,
                 )

@@ -246,7 +246,7 @@ class Draft(RecordReader):
         if not point.name or (point.e, point.h) == (None, None):
             return None
         given = point.name not in self._measured if keyed is None else keyed
-        self.marks.append(Mark(point, self.line, given))
+        self.marks.append(Mark(point, self.line, given, ht=self.ht))
         if given:
             self._given.add(point.name)
         if e is not None:

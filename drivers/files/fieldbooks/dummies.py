@@ -30,7 +30,7 @@ def find_dummies(draft: Draft, points: Mapping[str, Point]) -> tuple[str, ...]:
     }
     unit = METRES_PER[draft.lengths or "m"]
     stations = [station for station in draft.stations if station.name in held and station.sights]
-    suspects = dict.fromkeys(station.name for station in stations if _is_round(held[station.name] / unit))
+    suspects = dict.fromkeys(station.name for station in stations if is_round(held[station.name] / unit))
     if not suspects:
         return ()
     lines = [
@@ -53,7 +53,7 @@ def find_dummies(draft: Draft, points: Mapping[str, Point]) -> tuple[str, ...]:
     return tuple(dummies if joined - set(dummies) else dummies[1:])
 
 
-def _is_round(place: complex) -> bool:
+def is_round(place: complex) -> bool:
     """Hundreds, small whole numbers, or one whole number typed twice."""
     whole = abs(math.remainder(place.real, 1)) < 1e-4
     return (whole and abs(place.real - place.imag) < 1e-4) or all(

@@ -86,6 +86,8 @@ class Mark(Struct):
     line: int
     given: bool
     by_gnss: bool = False
+    ht: float | None = None
+    """The height of the pole that was in force."""
 
     def take_quality(self, plan: float | None, height: float | None) -> None:
         """Give it a receiver's sigmas. That in `plan` is the root of the sum of both axes' squares."""

@@ -13,7 +13,7 @@ from device.model.units import AngleUnit
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Sight, Station
 from drivers.files.fieldbooks.stored import level_distance
-from drivers.files.points import SHORT_FAILED, east_and_north
+from drivers.files.points import LEADING_ZEROS, SHORT_FAILED, east_and_north
 from drivers.text import Text
 from drivers.total_stations.faults import FrameError
 from drivers.total_stations.gsi.words import Word, parse_words
@@ -105,9 +105,11 @@ class _Reader:
         elif 41 in words and 11 not in words:
             self._code_block()
         elif words.keys() & {81, 82, 83}:
-            draft.point(self._text(11), *self._place(81), self._code())
+            zeros = re.fullmatch(rf"{LEADING_ZEROS}(\d\d?)", self._text(79))
+            name = "0" * int(zeros[1] if zeros else 0) + self._text(11)
+            draft.point(name, *self._place(81), self._code())
             if self._text(72) == SHORT_FAILED:
-                draft.mark_failed(self._text(11))
+                draft.mark_failed(name)
         elif words.keys() & {87, 88} and not words.keys() - {11, 87, 88}:
             self.standing_ht = self._length(87) if 87 in words else self.standing_ht
             if 88 in words:

@@ -9,7 +9,7 @@ from device.model.errors import InputError
 from device.model.messages import UserMessage
 from drivers.files.fieldbooks.draft import Draft, from_horizon, unknown
 from drivers.files.fieldbooks.entries import Backsight, Sight
-from drivers.text import Text
+from drivers.text import RemarkKind, Text
 
 _ANGLES = {"dms": "dms", "deg": "deg", "gon": "gon", "grd": "gon", "grad": "gon", "mil": "mil"}
 _BLOCK = re.compile(r"(\S{1,2})\s+(\S*)\s*(.*)")
@@ -18,10 +18,14 @@ _HEIGHT_PROGRAM = "EL STAT"
 _BENCH_MARK = "!"
 _REFERENCE_MARKS = tuple("ABCDEFGHIJ")
 _LAYOUT = re.compile(
-    r"For[ _](?:M5 ?\|[^|]*\|(PI|TI|TO)..|R5 ?\|[^|]*\|(KR|TR).|R4 ?\|(KR|TR).)([^|]*)\|(.*)"
+    r"For[ _](?:M5 ?\|[^|]*\|(P[Isz]|T[IOGP ])..|R5 ?\|[^|]*\|(KR|TR).|R4 ?\|(KR|TR).)([^|]*)\|(.*)"
 )
 _OFFSETS = {"Tv": (1, 0), "Th": (-1, 0), "Tl": (0, 1), "Tr": (0, -1)}
 """Where the prism stood, by tag, and so which way the point lies from it: away, and to the right."""
+_OTHER_TAGS = {"D": "SD", "E_": "E", "N_": "N"}
+"""The Rec Elta and the Elta S name some values otherwise."""
+_UNREAD_OFFSETS = ("Ts", "To", "Tu")
+"""An offset along the slope, and the two prisms of a hidden-point rod."""
 _SHORT_CODE_WIDTH = 3
 _INFORMATION = 27
 _NUMBER_WIDTH = 12
@@ -59,16 +63,19 @@ class _Reader:
         draft.axes_in_doubt = True
 
     def record(self, line: str) -> None:
-        if line.strip() == "END":
+        if line.strip() == "END" or line.startswith("!"):
             return
         parts = _LAYOUT.match(line.lstrip())
         if parts is None:
             raise unknown()
         blocks = (_BLOCK.match(block.strip() + " ") for block in parts[5].split("|")[:3])
         self.values = {block[1]: (block[2], block[3].strip().lower()) for block in blocks if block}
+        if not self.values.keys() & {"N", "N_"} and "E" in self.values:  # Entfernung, and no easting.
+            self.values["HD"] = self.values.pop("E")
+        self.values = {_OTHER_TAGS.get(tag, tag): value for tag, value in self.values.items()}
         information, self.short = parts[4].ljust(_INFORMATION), parts[1] is None
         self._settings()
-        if (parts[1] or parts[2] or parts[3]) in ("PI", "KR"):
+        if (parts[1] or parts[2] or parts[3])[0] != "T":
             self._point(information)
         elif information.strip().endswith((*_STATION_PROGRAMS, "POLAR")):
             self.leave_program()
@@ -108,6 +115,11 @@ class _Reader:
         for tag in values.keys() & _OFFSETS.keys():
             size, (along, across) = self._length(tag) or 0.0, _OFFSETS[tag]
             self.offset = (self.offset[0] + along * size, self.offset[1] + across * size)
+        for tag in (tag for tag in _UNREAD_OFFSETS if tag in values and self._length(tag)):
+            words = UserMessage(
+                "the offset {tag} is not applied, so its shot gives the prism's place", tag=tag
+            )
+            draft.note(words, kind=RemarkKind.NOT_READ)
         if "PC" in values:
             self.constant = self._length("PC")
         if "05" in values:

@@ -55,6 +55,27 @@ def set_aside_overwritten(draft: Draft) -> None:
             mark.point = sight.stored
 
 
+def set_aside_own_names(draft: Draft) -> None:
+    """Keep as NAME@LINE a point that the controller stored under the name of the station that shot it.
+
+    The station keeps the name, as control may hold it and later setups may sight it.
+    """
+    marks = {id(mark.point): mark for mark in draft.marks}
+    for station in draft.stations:
+        for sight in (sight for sight in station.sights if sight.name and sight.name == station.name):
+            if station.place and sight.stored and apart(sight.stored, station.place) > _ANOTHER_POINT:
+                mark = marks.get(id(sight.stored))
+                _rename(sight, sight.stored)
+                if mark:
+                    mark.point = sight.stored
+                words = UserMessage(
+                    "a shot has the name of its own station {name}; its point is kept as {kept}",
+                    name=station.name,
+                    kept=sight.name,
+                )
+                draft.note(words, sight.line, RemarkKind.STORED_AGAIN, station.name)
+
+
 def _anchors(draft: Draft) -> set[str]:
     anchors = {"", *(mark.point.name for mark in draft.marks if mark.given)}
     for station in draft.stations:
@@ -89,10 +110,14 @@ def _numbered_afresh(pairs: list[Pair]) -> bool:
     return len(misfits) > 1 and median_low(misfits) > _ANOTHER_POINT
 
 
+def _rename(sight: Sight, stored: Point) -> None:
+    sight.name = f"{sight.name[: limits.NAME_CHARACTERS - 10]}@{sight.line}"
+    sight.stored, sight.superseded = replace(stored, name=sight.name), True
+
+
 def _set_aside(draft: Draft, sight: Sight, last: Sight) -> None:
     stored, name = sight.stored or Point(""), sight.name
-    sight.name = f"{name[: limits.NAME_CHARACTERS - 10]}@{sight.line}"
-    sight.stored, sight.superseded = replace(stored, name=sight.name), True
+    _rename(sight, stored)
     gap = apart(stored, last.stored or stored)
     words = UserMessage(
         "{name} is shot and stored again, {gap:.3f} m away; the earlier point is kept as {earlier}",

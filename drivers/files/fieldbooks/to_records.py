@@ -28,7 +28,7 @@ from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.dummies import find_dummies
 from drivers.files.fieldbooks.entries import Sight, Station
 from drivers.files.fieldbooks.fixes import complete_fixes
-from drivers.files.fieldbooks.overwritten import set_aside_overwritten
+from drivers.files.fieldbooks.overwritten import set_aside_overwritten, set_aside_own_names
 from drivers.files.fieldbooks.stored import level_distance, reconcile
 from drivers.files.points import point_record
 from drivers.text import RemarkKind, Text
@@ -57,6 +57,7 @@ def read_draft(text: Text, format: str) -> Draft:
             )
         raise InputError(cause, file=text.file)
     draft.stations = [station for station in draft.stations if station.sights or not station.implied]
+    set_aside_own_names(draft)
     _drop_impossible(draft)
     complete_fixes(draft)
     reconcile(draft)
