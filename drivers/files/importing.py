@@ -19,7 +19,6 @@ from device.model.units import LengthUnit
 from drivers.files.designs.placing import question_on
 from drivers.files.exports.verdicts import exported_verdicts
 from drivers.files.fieldbooks.draft import Draft
-from drivers.files.fieldbooks.fixes import disagreeing_fixes
 from drivers.files.fieldbooks.to_records import Settled, read_draft, settle
 from drivers.files.levelling import read_levelling, without_known_lines
 from drivers.files.points import apart, filled, point_record, same_place
@@ -105,9 +104,7 @@ class Import:
         for opened, work in self._files:
             file = opened.text.file
             records = self._records(opened, work, job, self._options.lengths or unit)
-            findings = exported_verdicts(opened.text.content)
-            findings += disagreeing_fixes(work, job.points) if isinstance(work, Draft) else ()
-            self.notes += (Remark(finding.check.reason, file) for finding in findings)
+            self.notes += (Remark(said.check.reason, file) for said in exported_verdicts(opened.text.content))
             own = ledger_of(records, file).book
             records = self._without_repeats(records, own, job, file)
             drops, notes = without_known_lines(own, job, file)
@@ -141,6 +138,7 @@ class Import:
     ) -> list[Record]:
         if isinstance(work, Draft):
             settled = settle(work, job)
+            self.notes += (Remark(finding.check.reason, work.file) for finding in settled.findings)
             self.notes += [*_doubts(settled, job, work.file), *work.notes]
             return settled.records
         if isinstance(work, Book):

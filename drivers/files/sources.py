@@ -98,7 +98,6 @@ def _source(
             no_height=named_as(opened.text.content, NO_HEIGHT),
         )
     if opened.format in FIELD_BOOKS:
-        from drivers.files.fieldbooks.fixes import disagreeing_fixes
         from drivers.files.fieldbooks.to_records import read_draft, settle
 
         draft = read_draft(opened.text, opened.format)
@@ -106,7 +105,7 @@ def _source(
         settled = settle(draft, Book(Settings(crs=crs), {point.name: point for point in held}))
         ledger, remarks, failed = ledger_of(settled.records, file), draft.notes, tuple(draft.failed)
         stored, dummies = settled.stored, settled.dummies
-        findings += disagreeing_fixes(draft, {point.name for point in held})
+        findings += settled.findings
     elif opened.format in LISTS:
         found = _read_list(opened, columns, lengths or "m", chosen=lengths is not None)
         records: list[Record] = [

@@ -146,3 +146,20 @@ def test_a_short_line_is_picked_by_its_middle(tmp_path, touch, chainage):
     assert pick(loaded(tmp_path, CORNER).book, *touch, reach=12) == Stake(
         alignment="WALL-1", chainage=chainage
     )
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        "5=1 4=X 6=1.5 {0} 5=2 4=Y 6=2.5 {0}",
+        "4=X 6=1.5 5=1 {0} 4=Y 6=2.5 5=2 {0}",
+        "5=1 {0} 4=X 6=1.5 5=2 {0} 4=Y 6=2.5",
+        "4=MARK 6=9 5=1 {0} 4=X 6=1.5 5=2 {0} 4=Y 6=2.5",
+        "5=1 4=X 6=1.5 {0} 6=2.5 5=2 4=Y {0}",
+    ],
+    ids=["between", "before", "after", "after, and at the station", "changed between points"],
+)
+def test_geodimeter_labels_in_the_crews_own_order(tmp_path, points):
+    words = "23=2111 2=A 37=0 38=0 39=50 3=1.5 " + points.format("7=10 8=100 9=20")
+    shots = loaded(tmp_path, words.replace(" ", "\n")).book.shots
+    assert [(shot.target, shot.code, shot.ht) for shot in shots] == [("1", "X", 1.5), ("2", "Y", 2.5)]

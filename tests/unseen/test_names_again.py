@@ -75,3 +75,24 @@ def test_both_points_of_a_reused_name_come_back_from_an_export(tmp_path, tribrac
     assert ours.keys() == back.keys() == {"A", "B", "1", "2", "3", "1@6", "2@7", "3@8"}
     for name, point in ours.items():
         assert back[name] == approx(point, abs=3e-4)
+
+
+@pytest.mark.parametrize(
+    ("again", "is_another"),
+    [
+        ("AR90.0000,SD30", True),
+        ("AR3.0000,SD20.11", True),
+        ("AR3.0000,SD20.09", False),
+        ("AR2.4500,SD20.11", False),
+        ("AR0.0000,SD30", False),
+    ],
+)
+def test_a_book_with_no_coordinates_gives_the_name_to_its_last_shot_too(tmp_path, again, is_another):
+    text = "OC,OPA,N 0,E 0,EL0\nBK,OPA,BP,BS0,BC0\nSS,OPA,FP1,AR0.0000,SD20,ZE90\n"
+    found = assess_source(loaded(tmp_path, f"{text}SS,OPA,FP1,{again},ZE90\n"))[1]
+    assert found.verdict is (Verdict.WARN if is_another else Verdict.FAIL)
+    assert ("1@3" in found.points) == is_another
+    if is_another:
+        earlier, last = found.points["1@3"], found.points["1"]
+        assert (earlier.e, earlier.n) == approx((0, 20), abs=1e-3)
+        assert math.hypot(last.e, last.n) == approx(float(again.partition("SD")[2]), abs=1e-3)

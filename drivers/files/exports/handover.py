@@ -125,7 +125,7 @@ class Handover:
             )
 
     def own_lines(self, *more: Command) -> list[str]:
-        """Remarks that give Tribrach the job's settings, precisions and verdicts again, when it reads the file."""
+        """Remarks that give Tribrach the job's settings, precisions and verdicts when it reads the file."""
         records = list(transcribe(replace(self.book, shots=self.book.shots[:1], alignments={}, surfaces={})))
         job = next(
             replace(record, angles=None, lengths=None) for record in records if isinstance(record, SetJob)

@@ -58,6 +58,8 @@ class Draft(RecordReader):
         """Tribrach exported this file, so it holds what it says and nothing else."""
         self.failed: list[str] = []
         """The points that such a file marks as coming from a failed check."""
+        self.shot_again: dict[str, str] = {}
+        """The names that one setup shot in two places and did not store, with that of the earlier point."""
         self.hi: float | None = None
         self.ht: float | None = None
         self.scale = 1.0

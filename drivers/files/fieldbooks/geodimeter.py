@@ -71,8 +71,34 @@ def _angle_unit(text: Text, pairs: list[tuple[int, str]]) -> str:
     raise InputError(cause, file=text.file, line=1)
 
 
+def _lines_ahead(text: Text) -> set[int]:
+    """The lines of the codes and target heights that belong to the point after them.
+
+    The crew chooses the order of the labels. One leads if the first point has it before its number and the
+    last has none after, or if the point before has had it already.
+    """
+    labels = [(number, int(found[1])) for number, line in text.lines() if (found := _LINE.match(line))]
+    ahead: set[int] = set()
+    for wanted in (_CODE, _TARGET_HEIGHT):
+        before_points: list[list[int]] = []
+        since_reading: list[int] = []
+        since_opener: list[int] = []
+        for number, label in labels:
+            if label == _POINT:
+                before_points.append(since_reading[-1:])
+                ahead.update(since_reading[-1:] if len(since_opener) > 1 else ())
+            if label == wanted:
+                since_reading.append(number)
+                since_opener.append(number)
+            since_reading = [] if label in _OPENERS or label in _READINGS else since_reading
+            since_opener = [] if label in _OPENERS else since_opener
+        if before_points and before_points[0] and not since_opener:
+            ahead.update(number for numbers in before_points for number in numbers)
+    return ahead
+
+
 def _read_in(text: Text, angle_unit: str, units: str = "") -> Draft:
-    reader = _Reader(Draft(text))
+    reader = _Reader(Draft(text), _lines_ahead(text))
     reader.draft.angle_unit = angle_unit
     if re.fullmatch(r"\d\d[12][1-4]", units):  # The label may come after the first station.
         reader.set_units(units)
@@ -82,8 +108,9 @@ def _read_in(text: Text, angle_unit: str, units: str = "") -> Draft:
 
 
 class _Reader:
-    def __init__(self, draft: Draft) -> None:
-        self.draft = draft
+    def __init__(self, draft: Draft, lines_ahead: set[int]) -> None:
+        self.draft, self.lines_ahead = draft, lines_ahead
+        self.ahead: dict[int, str] = {}
         self.values: dict[int, str] = {}
         self.line = 0
 
@@ -98,11 +125,15 @@ class _Reader:
         if found is None:
             raise unknown()
         label, value, number = int(found[1]), found[2].strip(), self.draft.line
+        if number in self.lines_ahead:
+            self.ahead[label] = value
+            return
         if label in _OPENERS or (label in _READINGS and label in self.values):
             # A reading that comes again with no new number is another shot to the same point.
             same = {key: self.values[key] for key in (_POINT, _CODE) if key in self.values}
             self.finish()
-            self.values, self.line = {} if label in _OPENERS else same, number
+            self.values, self.line = self.ahead if label in _OPENERS else same, number
+            self.ahead = {}
         if label == _UNITS:
             self.set_units(value)
         elif label == _SCALE:

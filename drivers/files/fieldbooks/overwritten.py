@@ -3,6 +3,7 @@
 A controller keeps the last. The mean of the two would be neither place, and would fail a sound setup.
 """
 
+import cmath
 import math
 from collections import defaultdict
 from itertools import pairwise
@@ -11,12 +12,14 @@ from statistics import median_low
 from msgspec.structs import replace
 
 from device.model import limits
-from device.model.messages import UserMessage
+from device.model.messages import Names, PluralMessage, UserMessage
 from device.model.points import Point
+from device.model.verdict import Check, CheckKind, Verdict
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Sight
 from drivers.files.fieldbooks.stored import level_distance
 from drivers.files.points import apart, east_and_north
+from drivers.files.source import Finding
 from drivers.text import RemarkKind
 
 _ANOTHER_POINT, _ANOTHER_PLACE = 0.1, 1.0
@@ -35,13 +38,19 @@ def set_aside_overwritten(draft: Draft) -> None:
     anchors = _anchors(draft)
     shots = [(setup, sight) for setup, station in enumerate(draft.stations) for sight in station.sights]
     last_shots = {sight.name: (setup, sight) for setup, sight in shots}
+    first_setups = {sight.name: setup for setup, sight in reversed(shots)}
     overwritten: list[Pair] = []
     between_setups: dict[tuple[int, int], list[Pair]] = defaultdict(list)
     for setup, sight in shots:
         last_setup, last = last_shots[sight.name]
-        if sight.name in anchors or not (sight.stored and last.stored):
+        if sight.name in anchors:
             continue
-        if setup == last_setup and _is_elsewhere(sight, last):
+        if not (sight.stored and last.stored):
+            alone = first_setups[sight.name] == last_setup and not (draft.approximate or draft.is_own)
+            if alone and not sight.stored and _is_another_shot(sight, last):
+                draft.shot_again[sight.name] = _numbered(sight)
+                sight.name, sight.superseded = _numbered(sight), True
+        elif setup == last_setup and _is_elsewhere(sight, last):
             overwritten.append((sight, last))
         elif setup != last_setup and apart(sight.stored, last.stored) > _ANOTHER_PLACE:
             between_setups[setup, last_setup].append((sight, last))
@@ -96,6 +105,30 @@ def _is_elsewhere(sight: Sight, last: Sight) -> bool:
     return apart(here, there) > _ANOTHER_POINT and math.hypot(along, rise) > _ANOTHER_POINT / 4
 
 
+def _is_another_shot(sight: Sight, last: Sight) -> bool:
+    """With no coordinates to tell, direction and distance must both differ. One alone may be a blunder."""
+    here, there = (cmath.rect(level_distance(shot), shot.direction) for shot in (sight, last))
+    gap, along = abs(here - there), abs(abs(here) - abs(there))
+    across = math.sqrt(max(gap**2 - along**2, 0.0))
+    return bool(here and there) and gap > _ANOTHER_PLACE and min(along, across) > _ANOTHER_POINT
+
+
+def names_shot_again(draft: Draft) -> tuple[Finding, ...]:
+    """A warning on the names that went to their last shots, where the book does not show that they did."""
+    if not draft.shot_again:
+        return ()
+    reason = PluralMessage(
+        "{names} was shot in two places, and is the last of them. The earlier point is kept as {kept}.",
+        "{names} were each shot in two places, and are the last of them. "
+        "The earlier points are kept as {kept}.",
+        len(draft.shot_again),
+        names=Names(draft.shot_again),
+        kept=Names(draft.shot_again.values()),
+    )
+    action = UserMessage("Give it another name.")
+    return (Finding(Check("name", Verdict.WARN, reason, action, kind=CheckKind.NAME), ()),)
+
+
 def _numbered_afresh(pairs: list[Pair]) -> bool:
     """Whether no shift or turn of one setup could bring its points onto those of the same names."""
 
@@ -110,8 +143,12 @@ def _numbered_afresh(pairs: list[Pair]) -> bool:
     return len(misfits) > 1 and median_low(misfits) > _ANOTHER_POINT
 
 
+def _numbered(sight: Sight) -> str:
+    return f"{sight.name[: limits.NAME_CHARACTERS - 10]}@{sight.line}"
+
+
 def _rename(sight: Sight, stored: Point) -> None:
-    sight.name = f"{sight.name[: limits.NAME_CHARACTERS - 10]}@{sight.line}"
+    sight.name = _numbered(sight)
     sight.stored, sight.superseded = replace(stored, name=sight.name), True
 
 

@@ -27,10 +27,11 @@ from drivers.files.fieldbooks.control import (
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.dummies import find_dummies
 from drivers.files.fieldbooks.entries import Sight, Station
-from drivers.files.fieldbooks.fixes import complete_fixes
-from drivers.files.fieldbooks.overwritten import set_aside_overwritten, set_aside_own_names
+from drivers.files.fieldbooks.fixes import complete_fixes, disagreeing_fixes
+from drivers.files.fieldbooks.overwritten import names_shot_again, set_aside_overwritten, set_aside_own_names
 from drivers.files.fieldbooks.stored import level_distance, reconcile
 from drivers.files.points import point_record
+from drivers.files.source import Finding
 from drivers.text import RemarkKind, Text
 
 _LONGEST_SIGHT = 100_000.0
@@ -66,11 +67,12 @@ def read_draft(text: Text, format: str) -> Draft:
 
 
 class Settled(Struct, frozen=True):
-    """A book's records, with the controller's own results and its dummy stations."""
+    """A book's records, with the controller's own results, its dummy stations and its findings."""
 
     records: list[Record]
     stored: tuple[Stored, ...]
     dummies: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def settle(draft: Draft, job: Book) -> Settled:
@@ -111,7 +113,8 @@ def settle(draft: Draft, job: Book) -> Settled:
     records += weights.change_to({})
     on_own_grid = bool(points) or any(station.place for station in draft.stations)
     stored = _stored(draft, held) if on_own_grid and not draft.approximate else ()
-    return Settled([*records, *dropped, *draft.others], stored, find_dummies(draft, known))
+    findings = (*names_shot_again(draft), *disagreeing_fixes(draft, job.points))
+    return Settled([*records, *dropped, *draft.others], stored, find_dummies(draft, known), findings)
 
 
 class _Weights:
