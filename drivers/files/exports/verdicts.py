@@ -12,7 +12,7 @@ from urllib.parse import quote, unquote
 
 from device.model.messages import Names, PluralMessage, UserMessage
 from device.model.verdict import Check, CheckKind, Verdict, is_bad, word_for
-from drivers.files.source import Finding
+from drivers.files.findings import Finding
 
 if TYPE_CHECKING:
     from drivers.files.results import Results

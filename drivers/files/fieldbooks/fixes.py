@@ -11,8 +11,8 @@ from device.model.units import Units
 from device.model.verdict import Check, CheckKind, Verdict
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Mark
+from drivers.files.findings import Finding
 from drivers.files.points import apart, east_and_north
-from drivers.files.source import Finding
 
 _WORST_SIGMA: dict[FixType, float] = {"fixed": 0.05, "float": 0.5}
 """Metres in plan, up to which a point with no status is taken to have had such a fix."""

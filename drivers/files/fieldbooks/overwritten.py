@@ -18,8 +18,8 @@ from device.model.verdict import Check, CheckKind, Verdict
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Sight
 from drivers.files.fieldbooks.stored import level_distance
+from drivers.files.findings import Finding
 from drivers.files.points import apart, east_and_north
-from drivers.files.source import Finding
 from drivers.text import RemarkKind
 
 _ANOTHER_POINT, _ANOTHER_PLACE = 0.1, 1.0

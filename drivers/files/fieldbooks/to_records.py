@@ -30,8 +30,8 @@ from drivers.files.fieldbooks.entries import Sight, Station
 from drivers.files.fieldbooks.fixes import complete_fixes, disagreeing_fixes
 from drivers.files.fieldbooks.overwritten import names_shot_again, set_aside_overwritten, set_aside_own_names
 from drivers.files.fieldbooks.stored import level_distance, reconcile
+from drivers.files.findings import Finding
 from drivers.files.points import point_record
-from drivers.files.source import Finding
 from drivers.text import RemarkKind, Text
 
 _LONGEST_SIGHT = 100_000.0
