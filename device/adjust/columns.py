@@ -95,7 +95,8 @@ class Columns:
     def _number_mounts(self) -> None:
         seen = self.network.observations
         mounts: dict[Mount, int] = {}
-        in_pairs = [mount for read in seen for mount in (read.instrument, read.target)]
+        in_pairs: list[Mount | None] = [None] * (2 * len(seen))
+        in_pairs[::2], in_pairs[1::2] = [read.instrument for read in seen], [read.target for read in seen]
         self.instrument, self.target = _number(in_pairs, mounts).reshape(-1, 2).T
         sigmas = [(mount.centring, mount.centring, mount.height) for mount in mounts]
         self.mount_sigmas = np.array(sigmas, dtype=np.float64).reshape(-1, 3)

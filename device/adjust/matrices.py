@@ -37,7 +37,7 @@ class Sparse(Struct, frozen=True):
 
     def __matmul__(self, other: Array) -> Array:
         if other.ndim == 1:
-            return sum_at(self.rows, self.values * other[self.columns], self.shape[0])
+            return sum_at(self.rows, other.take(self.columns) * self.values, self.shape[0])
         product = np.empty((self.shape[0], other.shape[1]))
         for column in range(other.shape[1]):
             product[:, column] = self @ other[:, column]
@@ -74,7 +74,7 @@ def dense(matrix: Design) -> Array:
 def scale_rows(matrix: Design, factors: Array) -> Design:
     """Each row times its factor."""
     if isinstance(matrix, Sparse):
-        return Sparse(matrix.rows, matrix.columns, matrix.values * factors[matrix.rows], matrix.shape)
+        return Sparse(matrix.rows, matrix.columns, factors.take(matrix.rows) * matrix.values, matrix.shape)
     return matrix * factors[:, None]
 
 

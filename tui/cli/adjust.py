@@ -20,7 +20,7 @@ from tui.cli.levelling import print_rises, rises_between
 from tui.cli.output import JsonOption, exit_on_failure, print_columns, print_json, say, warn
 from tui.cli.sources import SourceOptions, reads_source
 from tui.locale import figure, worded
-from tui.memory import collector_paused
+from tui.memory import collector_paused, keep_freed_memory
 from tui.report.observation_table import observation_columns
 from tui.report.tables import cell, fine_length, headline, placed_points, scaled
 from tui.report.words import alarm_word, small_word
@@ -236,6 +236,7 @@ def command(
         typer.Option(metavar="FROM,TO", help=UserMessage("Add a height difference with its sigma.")),
     ] = None,
 ) -> None:
+    keep_freed_memory()
     with collector_paused():
         _adjust(source, json, sigma, rise or ())
 

@@ -12,7 +12,6 @@ from device.model.book import Book
 from device.model.messages import Names, UserMessage
 from device.model.points import Point
 from device.model.verdict import Check, CheckKind, Verdict, is_bad, worst
-from device.survey.network.observations import try_adjusting
 from device.survey.quality.data_snooping import SnoopingResult, examine
 from device.survey.quality.test_results import (
     NO_CONVERGENCE,
@@ -113,7 +112,8 @@ def _direction_sets(
 
 def checked(network: Network) -> Assessment:
     """Coordinates, tests and suspects, and a verdict on each set of directions."""
-    from device.survey.blunders.suspects import suspects_of, what_is_wrong  # which `adjusted` does without
+    from device.survey.blunders.suspects import suspects_of, what_is_wrong  # `adjusted` does without these
+    from device.survey.network.observations import try_adjusting
 
     adjustment = try_adjusting(network)
     if adjustment is None:
