@@ -66,6 +66,7 @@ class StartApp(App[Path | Pastime]):
     Input:focus, Button.-style-default:focus { border: heavy $primary; text-style: bold; }
     VerticalScroll Button { text-align: left; text-wrap: nowrap; text-overflow: ellipsis; }
     Input { width: 2fr; }
+    #demo { width: 23; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("down", "focus_next", priority=True),
