@@ -106,24 +106,7 @@ def _tables(files: list[Path]) -> dict[tuple[str, str], tuple[Path, dict[str, An
                     file=path,
                 )
             for name, table in named.items():
-                if not isinstance(table, dict):
-                    raise InputError(
-                        UserMessage(
-                            "{section}.{name} belongs under a heading [{section}.NAME]",
-                            section=section,
-                            name=name,
-                        ),
-                        file=path,
-                    )
-                if not PROFILE_NAME.fullmatch(name):
-                    raise InputError(
-                        UserMessage(
-                            "{section}.{name}: a name has letters, digits and . + - only",
-                            section=section,
-                            name=name,
-                        ),
-                        file=path,
-                    )
+                _check_heading(section, name, table, path)
                 if earlier := tables.get((section, name.lower())):
                     raise InputError(
                         UserMessage(
@@ -133,6 +116,19 @@ def _tables(files: list[Path]) -> dict[tuple[str, str], tuple[Path, dict[str, An
                     )
                 tables[section, name.lower()] = (path, table)
     return tables
+
+
+def _check_heading(section: str, name: str, table: object, path: Path) -> None:
+    if not isinstance(table, dict):
+        cause = UserMessage(
+            "{section}.{name} belongs under a heading [{section}.NAME]", section=section, name=name
+        )
+        raise InputError(cause, file=path)
+    if not PROFILE_NAME.fullmatch(name):
+        cause = UserMessage(
+            "{section}.{name}: a name has letters, digits and . + - only", section=section, name=name
+        )
+        raise InputError(cause, file=path)
 
 
 def _entry(section: str, name: str, table: dict[str, Any], known: dict[str, Any]) -> msgspec.Struct:

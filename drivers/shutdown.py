@@ -42,9 +42,8 @@ def _close_jobs() -> None:
 def _close_and_end(number: int) -> None:
     _close_jobs()
     _closed.set()
-    os.kill(
-        os.getpid(), number if sys.platform != "win32" else 128 + number
-    )  # Windows takes it as the status
+    # Windows ends the process at once, and takes the number as its status.
+    os.kill(os.getpid(), 128 + number if sys.platform == "win32" else number)
     time.sleep(GRACE_SECONDS)
     os._exit(128 + number)  # a terminal that has gone can hold the screen up for ever
 

@@ -179,14 +179,8 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> Text:
         except UnicodeDecodeError as error:
             encoding, name = _likeliest(data)
             content = data.decode(encoding, errors="replace")
-            line = _line_at(data, error.start)
-            notes = (
-                Remark(
-                    UserMessage("the text is not valid Unicode, and was read as {name}", name=name),
-                    file,
-                    line,
-                ),
-            )
+            guess = UserMessage("the text is not valid Unicode, and was read as {name}", name=name)
+            notes = (Remark(guess, file, _line_at(data, error.start)),)
     if "\r" in content:
         content = _CRS_AND_LF.sub("\n", content) if "\r\r\n" in content else content.replace("\r\n", "\n")
         content = content.replace("\r", "\n")

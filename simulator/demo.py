@@ -108,9 +108,7 @@ class Demo(Pilot):
         _connect(self._session, self._rig)
         for step in self._scenario.steps:
             self.caption = StoredText(step.say) if step.say else self.caption
-            if not self._rest(
-                _READING if step.say and self.view.book.shots else _AIMING if step.aim else _TYPING
-            ):
+            if not self._rest(self._seconds_before(step)):
                 return
             if self._taken:  # the scenario's shot numbers and places hold no more
                 break
@@ -120,6 +118,11 @@ class Demo(Pilot):
                 return
         self.caption = UserMessage("The job is yours: go on as you like, or quit with Ctrl-Q.")
         self.pause()
+
+    def _seconds_before(self, step: Step) -> float:
+        if step.say and self.view.book.shots:
+            return _READING
+        return _AIMING if step.aim else _TYPING
 
     def _take(self, step: Step) -> None:
         if step.at is not None:
@@ -163,9 +166,7 @@ class Demo(Pilot):
         if name not in world.marks:
             count, ground = len(world.marks), world.marks[world.station]
             reach, turn = (10 + count) / 6.4e6, 0.4 * count
-            lat, lon = (
-                ground.lat + reach * math.cos(turn),
-                ground.lon + reach * math.sin(turn) / math.cos(ground.lat),
-            )
+            lat = ground.lat + reach * math.cos(turn)
+            lon = ground.lon + reach * math.sin(turn) / math.cos(ground.lat)
             world.marks[name] = Place(lat, lon, ground.height + 0.5 * math.sin(count))
         return name

@@ -90,8 +90,8 @@ class Playback(Pilot):
                 return
             replay.play(entry)
             last = self._time = entry.time or self._time
-            time = f"{datetime.fromtimestamp(last, UTC):%Y-%m-%d %H:%M:%S}"
-            self.caption = UserMessage("Replay at {speed:g}x: {time} UTC", speed=self._speed, time=time)
+            moment = f"{datetime.fromtimestamp(last, UTC):%Y-%m-%d %H:%M:%S}"
+            self.caption = UserMessage("Replay at {speed:g}x: {time} UTC", speed=self._speed, time=moment)
             if replay.controller:
                 self._display.follow(replay.controller)
             if replay.ledger.book is not shown:

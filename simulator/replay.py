@@ -206,9 +206,7 @@ class Replay:
                 )
             elif entry.kind != EntryKind.CORRECTIONS:
                 yield entry
-            elif (
-                receiver := self.controller and self.controller.context.receiver
-            ) and not receiver.first_rules:
+            elif self._takes_corrections():
                 yield from (Entry(time, entry.kind, entry.channel, data) for time, data in unpack(entry.body))
         yield Entry(0.0, EntryKind.CLOSE, body=b"end")
 
@@ -232,6 +230,11 @@ class Replay:
             self.ledger.retract()
         if not self._books or self._books[-1][0] != len(self.ledger.steps):
             self._books.append((len(self.ledger.steps), self.ledger.book))
+
+    def _takes_corrections(self) -> bool:
+        """The first release recorded the corrections, but its controller did not read them."""
+        receiver = self.controller.context.receiver if self.controller else None
+        return receiver is not None and not receiver.first_rules
 
     def _change_run(self, entry: Entry) -> None:
         if self.controller and entry.kind == EntryKind.CLOSE and not entry.body:

@@ -12,7 +12,7 @@ from device.control.view import Outcome
 from device.job.entries import INSTRUMENT, LEVEL, RECEIVER, EntryKind
 from device.model.errors import InstrumentError
 from device.model.messages import UserMessage
-from device.model.profiles import Catalogue
+from device.model.profiles import Catalogue, InstrumentProfile, ReceiverProfile
 from simulator.field.device import VirtualDevice
 from simulator.field.devices import virtual_device
 from simulator.field.scenario import Scenario, Step
@@ -61,9 +61,13 @@ class Rig:
     def __init__(self, scenario: Scenario, catalogue: Catalogue) -> None:
         self.world = scenario.world()
         level = catalogue.levels.get(scenario.instrument.lower())
-        profiles = ({LEVEL: level} if level else {INSTRUMENT: catalogue.instrument(scenario.instrument)}) | (
-            {RECEIVER: catalogue.receiver(scenario.receiver)} if scenario.receiver else {}
-        )
+        profiles: dict[str, InstrumentProfile | ReceiverProfile] = {}
+        if level:
+            profiles[LEVEL] = level
+        else:
+            profiles[INSTRUMENT] = catalogue.instrument(scenario.instrument)
+        if scenario.receiver:
+            profiles[RECEIVER] = catalogue.receiver(scenario.receiver)
         self.devices = {channel: virtual_device(profile, self.world) for channel, profile in profiles.items()}
         self._meters = {channel: _Metered(device) for channel, device in self.devices.items()}
         self._servers = {channel: Server(meter) for channel, meter in self._meters.items()}

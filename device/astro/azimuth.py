@@ -17,7 +17,7 @@ from device.adjust.solution import Solution
 from device.adjust.solver import solve_linear
 from device.astro.earth_orientation import orientation_check
 from device.astro.outliers import Weeded, weed
-from device.astro.places import ROTATION, ObserverPosition, azimuth_rates
+from device.astro.places import ROTATION, SUN_SEMIDIAMETER, ObserverPosition, azimuth_rates
 from device.astro.sightings import KEY_PRESS, MarkPointing, TimedPointing, Track, fine_angle
 from device.astro.zenith_angles import ClockError, judge_zenith_angles
 from device.model.angles import DEGREE, MGON, signed, wrap
@@ -33,7 +33,6 @@ AnyPointing = MarkPointing | TimedPointing
 _FINEST_READING = 0.15 * MGON
 _DOF_TO_ESTIMATE = 3
 _FACE_ERROR = 20 * MGON
-_SUN_RADIUS = DEGREE * 16 / 60
 _LOWEST_ZENITH = 5 * DEGREE
 
 
@@ -84,15 +83,10 @@ class _Equations:
     ) -> None:
         self.pointings = pointings
         self.timed = np.array([isinstance(pointing, TimedPointing) for pointing in pointings])
-        self.marks = list(
-            dict.fromkeys(pointing.name for pointing in pointings if isinstance(pointing, MarkPointing))
-        )
-        self.groups = np.array(
-            [
-                0 if isinstance(pointing, TimedPointing) else 1 + self.marks.index(pointing.name)
-                for pointing in pointings
-            ]
-        )
+        names = [pointing.name if isinstance(pointing, MarkPointing) else None for pointing in pointings]
+        self.marks = [name for name in dict.fromkeys(names) if name is not None]
+        self.groups = np.array([0 if name is None else 1 + self.marks.index(name) for name in names])
+        """For each row, 0 for any body, or its mark's place among the unknowns."""
         azimuths, self.zeniths = track.seen_from(site)
         self.rates = azimuth_rates(site, azimuths, self.zeniths)
         self.observed = np.array([pointing.hz for pointing in pointings], dtype=float)
@@ -196,7 +190,7 @@ def reduce_azimuth(
         ),
         *_face_checks(equations, weeded, units),
         *of_zeniths,
-        *track.limb_checks(fine_angle(_SUN_RADIUS * float(equations.steepness.max()), units)),
+        *track.limb_checks(fine_angle(SUN_SEMIDIAMETER * float(equations.steepness.max()), units)),
         track.clock_check(UserMessage("the azimuth by {angle}", angle=by_second)),
         orientation_check(track.orientations),
     )

@@ -99,18 +99,16 @@ def timed_pointing(book: Book, sighting: Sighting, near: ObserverPosition | None
 def nights_by_station(book: Book) -> dict[str, list[list[Sighting]]]:
     """The equal-altitude sightings. A night ends with its setup, or with a long pause."""
     nights: defaultdict[str, list[list[Sighting]]] = defaultdict(list)
-    last = None
-    for sighting in sorted(
+    in_order = sorted(
         _kept(book, "altitude"), key=lambda sighting: (sighting.setup, sighting.star.utc or 0.0)
-    ):
-        own = nights[book.mark(sighting.station)]
-        if (
-            last is None
-            or last.setup != sighting.setup
-            or (sighting.star.utc or 0) - (last.star.utc or 0) > _DAYLIGHT
-        ):
-            own.append([])
-        own[-1].append(last := sighting)
+    )
+    last = None
+    for sighting in in_order:
+        at_station = nights[book.mark(sighting.station)]
+        if last is None or last.setup != sighting.setup or not _in_one_night(last, sighting):
+            at_station.append([])
+        at_station[-1].append(sighting)
+        last = sighting
     return dict(nights)
 
 
@@ -120,6 +118,10 @@ def azimuth_sightings(book: Book) -> dict[int, list[Sighting]]:
     for sighting in _kept(book, "azimuth"):
         setups[sighting.setup].append(sighting)
     return dict(setups)
+
+
+def _in_one_night(first: Sighting, second: Sighting) -> bool:
+    return abs((first.star.utc or 0) - (second.star.utc or 0)) <= _DAYLIGHT
 
 
 def _kept(book: Book, use: str) -> list[Sighting]:
@@ -229,12 +231,11 @@ class _Reduction:
                 )
                 continue
             try:
-                nights.append(
-                    night := _night(timed, found[0], self.book.settings.sky, sightings[-1].precision)
-                )
+                night = _night(timed, found[0], self.book.settings.sky, sightings[-1].precision)
             except InputError as error:
                 self.refuse(title, error, sightings[-1:])
                 continue
+            nights.append(night)
             heading = UserMessage("Position of {station}, night {night}", station=station, night=len(nights))
             of_night = _Title(f"{title.name}, night {len(nights)}", heading)
             self.report(title if len(series) == 1 else of_night, night.checks)
@@ -308,9 +309,9 @@ class _Reduction:
 
     def clock_doubt(self, sightings: Sequence[Sighting]) -> Check | None:
         """An azimuth fails with a position that the same clock timed in the same night."""
-        first = sightings[0].star
+        first = sightings[0]
         for other in self.mistimed:
-            if other.star.clock == first.clock and abs((other.star.utc or 0) - (first.utc or 0)) <= _DAYLIGHT:
+            if other.star.clock == first.star.clock and _in_one_night(other, first):
                 reason = UserMessage(
                     "It was timed by the clock that gave an impossible plumb line at {station}.",
                     station=other.station,

@@ -127,7 +127,7 @@ class _Equations:
             return design[kept], misclosures[kept]
 
         both_faces = np.ptp(self.faces[kept]) > 0
-        return solve(rows, self.start[: 3 + both_faces], np.full(len(kept), self.sigma))
+        return solve(rows, self.start[: 4 if both_faces else 3], np.full(len(kept), self.sigma))
 
 
 def stars_needed(sightings: Sequence[TimedPointing]) -> int:

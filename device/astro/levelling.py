@@ -285,10 +285,8 @@ def _loops(routes: Sequence[Sequence[str]], lines: Sequence[GeoidLine]) -> tuple
 def _fit_check(solution: Solution) -> Check:
     test = solution.test
     if test.variance_factor is None:
-        reason, action = (
-            UserMessage("The lines close no loop."),
-            UserMessage("Add a line that closes one, or hold a second point."),
-        )
+        reason = UserMessage("The lines close no loop.")
+        action = UserMessage("Add a line that closes one, or hold a second point.")
         return Check("adjustment", Verdict.UNCHECKED, reason, action)
     verdict = by_probability(test.probability)
     reason = PluralMessage(

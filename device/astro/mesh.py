@@ -105,8 +105,9 @@ def contours(
     """Lines at each multiple of `interval`, taking the values as plane within each triangle."""
 
     def cut(edge: Edge, level: float) -> Plan:
-        (start, end), share = (places[i] for i in edge), (level - values[edge[0]])
-        share /= values[edge[1]] - values[edge[0]]
+        i, j = edge
+        start, end = places[i], places[j]
+        share = (level - values[i]) / (values[j] - values[i])
         return Plan(start.e + (end.e - start.e) * share, start.n + (end.n - start.n) * share)
 
     found = []

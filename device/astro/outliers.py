@@ -57,30 +57,22 @@ class Weeded(Struct, frozen=True):
                 size=sizes[self.doubtful],
             )
             checks.append(Check("sighting", Verdict.WARN, reason, action))
+        return [*checks, self._scatter_check(scatter)]
+
+    def _scatter_check(self, scatter: str) -> Check:
         test = self.solution.test
         if not test.dof:
-            return [
-                *checks,
-                Check(
-                    "scatter",
-                    Verdict.UNCHECKED,
-                    UserMessage("No sighting is repeated."),
-                    UserMessage("Take more."),
-                ),
-            ]
+            reason = UserMessage("No sighting is repeated.")
+            return Check("scatter", Verdict.UNCHECKED, reason, UserMessage("Take more."))
         verdict = by_probability(test.probability)
         if verdict is Verdict.PASS:
-            return [
-                *checks,
-                Check("scatter", verdict, UserMessage("The sightings agree to {scatter}.", scatter=scatter)),
-            ]
+            return Check(
+                "scatter", verdict, UserMessage("The sightings agree to {scatter}.", scatter=scatter)
+            )
         reason = UserMessage(
             "The sightings scatter by {scatter}, which is more than their precision allows.", scatter=scatter
         )
-        return [
-            *checks,
-            Check("scatter", verdict, reason, UserMessage("Look for a wrong name or time, and take more.")),
-        ]
+        return Check("scatter", verdict, reason, UserMessage("Look for a wrong name or time, and take more."))
 
 
 def _least_likely(solution: Solution, floor: float, spread: Array) -> tuple[Indices, float]:

@@ -24,6 +24,8 @@ ROTATION = 7.292115e-5
 """Of the Earth, in radians a second."""
 
 JD_OF_1970 = 2440587.5
+SUN_SEMIDIAMETER = 960 * ARCSECOND
+"""Its mean over the year. A limb's place is computed from the day's own distance."""
 _YEARS_1900_TO_2100 = (-2208988800.0, 4102444800.0)
 _SUN_RADIUS = 6.96e8
 _STAR_DISTANCE = 1e20

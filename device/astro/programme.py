@@ -80,10 +80,12 @@ def crossings(site: ObserverPosition, start: float, wishes: Wishes, sky: Sky) ->
     zenith = wishes.zenith + refraction(wishes.zenith)
     found = []
     for star, dec, lon in zip(stars, np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x), strict=True):
-        cosine = (math.cos(zenith) - math.sin(site.lat) * math.sin(dec)) / (
-            math.cos(site.lat) * math.cos(dec)
-        )
-        for hour_angle in (-math.acos(cosine), math.acos(cosine)) if abs(cosine) < 1 else ():
+        # The cosine rule in the triangle of pole, zenith and star gives the hour angle of both crossings.
+        reach = math.cos(site.lat) * math.cos(dec)
+        cosine = (math.cos(zenith) - math.sin(site.lat) * math.sin(dec)) / reach
+        if abs(cosine) >= 1:
+            continue
+        for hour_angle in (-math.acos(cosine), math.acos(cosine)):
             wait = signed(hour_angle - (site.lon - lon)) / ROTATION
             east = -math.cos(dec) * math.sin(hour_angle)
             north = math.cos(site.lat) * math.sin(dec) - math.sin(site.lat) * math.cos(dec) * cosine

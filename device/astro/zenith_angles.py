@@ -16,9 +16,9 @@ from device.adjust.statistics import chi_square_probability, w_probability
 from device.astro.catalogue import SUN
 from device.astro.clock_faults import clock_fault
 from device.astro.laplace import USUAL_DEFLECTION
-from device.astro.places import ROTATION, ObserverPosition, refraction
+from device.astro.places import ROTATION, SUN_SEMIDIAMETER, ObserverPosition, refraction
 from device.astro.sightings import KEY_PRESS, TimedPointing, Track, fine_angle
-from device.model.angles import ARCSECOND, DEGREE, MGON
+from device.model.angles import DEGREE, MGON
 from device.model.messages import Sentences, UserMessage
 from device.model.units import Units
 from device.model.verdict import FAIL_LEVEL, Check, CheckKind, Verdict, by_probability
@@ -28,7 +28,6 @@ _AIR = 0.15
 """The share of mean refraction that is unknown, with neither temperature nor pressure measured."""
 _INDEX_ERROR = 5 * MGON
 _SUN_POINTING = 5 * MGON
-_SEMIDIAMETER = 960 * ARCSECOND
 _USEFUL_CLOCK = 60.0
 """Seconds. A body that hardly rises, such as a pole star, fixes the clock worse than this."""
 
@@ -78,10 +77,10 @@ class _Misses:
 def _to_the_centre(sightings: Sequence[TimedPointing], misses: Array) -> Array:
     """A Sun held in a corner of the hairs, above and below by turns, has a second limb on the level hair."""
     sideways = np.array([sighting.limb in ("left", "right") for sighting in sightings], dtype=bool)
-    if not sideways.any() or abs(np.ptp(misses[sideways]) / 2 - _SEMIDIAMETER) > _SEMIDIAMETER / 8:
+    if not sideways.any() or abs(np.ptp(misses[sideways]) / 2 - SUN_SEMIDIAMETER) > SUN_SEMIDIAMETER / 8:
         return misses
     middle = (misses[sideways].max() + misses[sideways].min()) / 2
-    return np.asarray(misses - sideways * np.sign(misses - middle) * _SEMIDIAMETER)
+    return np.asarray(misses - sideways * np.sign(misses - middle) * SUN_SEMIDIAMETER)
 
 
 def _estimate(pattern: Array, values: Array, sigmas: Array, shared: Array) -> tuple[float, float]:
@@ -176,7 +175,7 @@ def _height_check(
         if clock is not None:
             advice.append(clock_fault(clock.seconds, 3 * clock.sigma, misses.sightings[0].time, stars=False))
         advice.append(UserMessage("Check the clock, the date and the position."))
-        if name == SUN.name and abs(abs(miss) - _SEMIDIAMETER) < 3 * sigma:
+        if name == SUN.name and abs(abs(miss) - SUN_SEMIDIAMETER) < 3 * sigma:
             advice.append(
                 UserMessage(
                     "The miss is also the Sun's radius: name the upper or lower limb if one was sighted."

@@ -4,6 +4,8 @@ import math
 
 ZERO_CELSIUS = 273.15
 STANDARD_HPA = 1013.25
+USUAL_HUMIDITY = 60.0
+"""Per cent, where neither the crew nor the instrument states any."""
 
 
 def vapour_pressure(celsius: float, humidity: float) -> float:

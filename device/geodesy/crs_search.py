@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 
 if TYPE_CHECKING:
+    from pyproj.aoi import AreaOfUse
     from pyproj.database import CRSInfo
 
 
@@ -26,30 +27,34 @@ def _plain(text: str) -> str:
     return " ".join(re.findall(r"[a-z0-9]+", letters.lower()))
 
 
+class _Grid(Struct, frozen=True):
+    """A CRS of the registry, with its name and its area's made plain for searching."""
+
+    info: "CRSInfo"
+    area: "AreaOfUse"
+    plain_name: str
+    plain_area: str
+
+    @property
+    def width(self) -> float:
+        """Degrees of longitude, which may run across the date line."""
+        return (self.area.east - self.area.west) % 360 or 360.0
+
+    def covers(self, lat: float, lon: float) -> bool:
+        eastward = (math.degrees(lon) - self.area.west) % 360
+        return self.area.south <= math.degrees(lat) <= self.area.north and eastward <= self.width
+
+
 @cache
-def _registry() -> "list[tuple[CRSInfo, str, str]]":
+def _registry() -> list[_Grid]:
     from pyproj.database import query_crs_info
     from pyproj.enums import PJType
 
-    grids = query_crs_info("EPSG", PJType.PROJECTED_CRS)
     return [
-        (grid, _plain(f"epsg {grid.code} {grid.name}"), _plain(grid.area_of_use.name or ""))
-        for grid in grids
-        if grid.area_of_use
+        _Grid(info, area, _plain(f"epsg {info.code} {info.name}"), _plain(area.name or ""))
+        for info in query_crs_info("EPSG", PJType.PROJECTED_CRS)
+        if (area := info.area_of_use)
     ]
-
-
-def _width(grid: "CRSInfo") -> float:
-    assert grid.area_of_use is not None
-    return (grid.area_of_use.east - grid.area_of_use.west) % 360 or 360.0
-
-
-def _covers(grid: "CRSInfo", lat: float, lon: float) -> bool:
-    area = grid.area_of_use
-    assert area is not None
-    return area.south <= math.degrees(lat) <= area.north and (math.degrees(lon) - area.west) % 360 <= _width(
-        grid
-    )
 
 
 def find_crs(words: str = "", place: tuple[float, float] | None = None) -> list[FoundCrs]:
@@ -57,12 +62,15 @@ def find_crs(words: str = "", place: tuple[float, float] | None = None) -> list[
 
     Matches in the name come first; then the smallest area, and of those the one that was registered last.
     """
-    wanted, ranked = _plain(words).split(), []
-    for grid, name, area in _registry():
-        assert grid.area_of_use is not None
-        if (place is None or _covers(grid, *place)) and all(word in f"{name} {area}" for word in wanted):
-            whole_words = sum(word in name.split() for word in wanted)
-            size = _width(grid) * (grid.area_of_use.north - grid.area_of_use.south)
-            rank = (-whole_words, size, -int(grid.code))
-            ranked.append((rank, FoundCrs(f"EPSG:{grid.code}", grid.name, grid.area_of_use.name or "")))
-    return [found for _, found in sorted(ranked, key=lambda pair: pair[0])]
+    wanted = _plain(words).split()
+
+    def fits(grid: _Grid) -> bool:
+        text = f"{grid.plain_name} {grid.plain_area}"
+        return (place is None or grid.covers(*place)) and all(word in text for word in wanted)
+
+    def rank(grid: _Grid) -> tuple[int, float, int]:
+        whole_words = sum(word in grid.plain_name.split() for word in wanted)
+        return -whole_words, grid.width * (grid.area.north - grid.area.south), -int(grid.info.code)
+
+    grids = sorted(filter(fits, _registry()), key=rank)
+    return [FoundCrs(f"EPSG:{grid.info.code}", grid.info.name, grid.area.name or "") for grid in grids]

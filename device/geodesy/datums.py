@@ -138,10 +138,8 @@ def _offered(source: str, target: str, lat_deg: float, lon_deg: float) -> Iterat
         yield Transformation(
             source=source, target=target, title="no shift", accuracy=_WGS_84_ACCURACY, step=("proj=noop",)
         )
-    ends, site = (
-        (_in_space(source), _in_space(target)),
-        pyproj.transformer.AreaOfInterest(lon_deg, lat_deg, lon_deg, lat_deg),
-    )
+    ends = _in_space(source), _in_space(target)
+    site = pyproj.transformer.AreaOfInterest(lon_deg, lat_deg, lon_deg, lat_deg)
     with warnings.catch_warnings(action="ignore"):  # a missing grid is kept in the record
         group = pyproj.transformer.TransformerGroup(*ends, always_xy=True, area_of_interest=site)
     lacking = [] if group.best_available else group.unavailable_operations[0].grids
@@ -191,9 +189,8 @@ def _chosen(
         pyproj.datadir.set_data_dir(os.pathsep.join([usual, *(str(grid.parent) for grid in grids[:1])]))
         try:
             best = first(source, target)
-            chains = (
-                [_chained(first(source, hub), first(hub, target)) for hub in _HUBS] if best.ballpark else []
-            )
+            hubs = _HUBS if best.ballpark else ()
+            chains = [_chained(first(source, hub), first(hub, target)) for hub in hubs]
             known = [replace(chain, better=best.better) for chain in chains if not chain.ballpark]
             return replace(min(known, key=lambda chain: chain.accuracy or math.inf, default=best), use=use)
         finally:
@@ -218,8 +215,10 @@ def best_transformation(
 @lru_cache(maxsize=8)
 def published_datums(geoid: str) -> tuple[str, ...]:
     """The geographic CRSs that the EPSG registry has a geoid of this file name stand on."""
-    stem, rows = Path(file_name(geoid)).stem.lower(), ask_registry(_GEOIDS)
-    named = (crs for *names, crs in rows if stem in (Path(name or "").stem.lower() for name in names))
+    stem, named = Path(file_name(geoid)).stem.lower(), []
+    for *file_names, crs in ask_registry(_GEOIDS):
+        if any(Path(name or "").stem.lower() == stem for name in file_names):
+            named.append(crs)
     return tuple(dict.fromkeys(named))
 
 

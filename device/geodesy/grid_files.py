@@ -35,7 +35,7 @@ def file_name(grid: str) -> str:
 def ask_registry(query: str, *values: str) -> list[tuple[str, ...]]:
     """Rows from PROJ's copy of the EPSG registry, for what pyproj has no call.
 
-    None if it is laid out anew.
+    There are no rows if a later PROJ lays the registry out anew.
     """
     from pyproj import datadir
 

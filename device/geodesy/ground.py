@@ -49,9 +49,8 @@ def ground_distance(
     grid, ellipsoid = math.dist(start[:2], end[:2]), projection(crs).ellipsoid
     ends = np.array([start, end])
     if grid < _SHORTEST:
-        ends[1, :2] = ends[0, :2] + _SHORTEST * (
-            (ends[1, :2] - ends[0, :2]) / grid if grid else np.array([0, 1])
-        )
+        direction = (ends[1, :2] - ends[0, :2]) / grid if grid else np.array([0, 1])
+        ends[1, :2] = ends[0, :2] + _SHORTEST * direction
     lat, lon, heights = GridFrame(crs, undulation=undulation).to_geographic(ends)
     if np.isnan(lat).any():
         raise InputError(UserMessage("the point is off the grid of {name}", name=projection(crs).name))

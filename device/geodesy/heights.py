@@ -63,6 +63,7 @@ def dynamic_correction(rise: float, gravity: float) -> float:
 
 def orthometric_correction(start_lat: float, end_lat: float, mean_height: float) -> float:
     """What to add to a levelled rise for the convergence of the level surfaces, with no gravity measured."""
+    # Normal gravity grows as 1 + 0.0053·sin²φ, so a level surface at height H sinks by H·0.0053·sin 2φ·Δφ.
     return -0.0053 * math.sin(start_lat + end_lat) * mean_height * (end_lat - start_lat)
 
 

@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Generic, TypeVar, cast
 
 import numpy as np
@@ -74,9 +75,8 @@ class _Common(Struct, Generic[Model], frozen=True):
 
         def linearise(changes: Array) -> tuple[Array, Array]:
             model = start.with_values(start.values + turning @ changes)
-            return model.gradients(source).reshape(source.size, -1) @ turning, (
-                target - model.apply(source)
-            ).ravel()
+            design = model.gradients(source).reshape(source.size, -1) @ turning
+            return design, (target - model.apply(source)).ravel()
 
         solution = solve(linearise, np.zeros(len(turning)), sigmas.ravel())
         fitted = cast(Model, start.with_values(start.values + turning @ solution.estimates))
@@ -153,22 +153,17 @@ def _judge(common: _Common[Model], solution: Solution, names: Sequence[str]) -> 
         action = UserMessage("Check the coordinates, or leave out {points}.", points=points)
     elif verdict is not Verdict.PASS:
         action = _advice(common, solution)
-    return Check("transformation", verdict, reason, action, chance, WARN_LEVEL), tuple(
-        names[row] for row in bad
-    )
+    check = Check("transformation", verdict, reason, action, chance, WARN_LEVEL)
+    return check, tuple(names[row] for row in bad)
 
 
 def _advice(common: _Common[Model], solution: Solution) -> str:
     if isinstance(common.model, Helmert):
         swapped = _Common(common.model, common.source[:, ::-1], common.target, common.sigmas)
-        try:
-            if (
-                swapped.adjust(np.arange(len(common.source)))[2].test.chi_square
-                < solution.test.chi_square / 100
-            ):
+        with suppress(InputError):
+            _, _, of_swapped = swapped.adjust(np.arange(len(common.source)))
+            if of_swapped.test.chi_square < solution.test.chi_square / 100:
                 return UserMessage("They fit with east and north swapped in one list: check its columns.")
-        except InputError:
-            pass
     if solution.dof <= common.model.AXES:
         return UserMessage("There are too few common points to tell which is wrong: add one.")
     return UserMessage("No one point explains it: check the lists and their sigma.")

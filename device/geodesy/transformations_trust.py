@@ -88,9 +88,8 @@ def geometry_checks(fit: Fit[Any], source: Array) -> list[Check]:
     """A figure that serves only the points within it."""
     model = fit.transformation
     if isinstance(model, BursaWolf):
-        length, width = np.linalg.svd(source - source.mean(axis=0), compute_uv=False)[:2] / math.sqrt(
-            len(source)
-        )
+        spreads = np.linalg.svd(source - source.mean(axis=0), compute_uv=False)
+        length, width = spreads[:2] / math.sqrt(len(source))
         if width < _NARROWEST * length:
             reason = UserMessage(
                 "The common points lie within about {width:.1f} m of a line, so the tilt across it is "

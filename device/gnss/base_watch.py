@@ -65,13 +65,13 @@ class BaseWatch:
 
     def take(self, fix: Fix) -> Fix:
         """The fix with its base and, where it states none, with the age of what was passed to it."""
-        if fix.base and fix.type in ("fixed", "float"):  # under SBAS the field holds a satellite's number
-            reported = BaseStation(fix.base)
-            if reported.is_other_than(BaseStation(self._reported_id)) and reported.is_other_than(
-                self._broadcast
-            ):
+        is_rtk = fix.type in ("fixed", "float")
+        if fix.base and is_rtk:  # under SBAS the field holds a satellite's number
+            reported, before = BaseStation(fix.base), BaseStation(self._reported_id)
+            if reported.is_other_than(before) and reported.is_other_than(self._broadcast):
                 self._broadcast = BaseStation()  # the new base has yet to say where it is
             self._reported_id = fix.base
-        unstated = fix.age is None and self.corrected is not None and fix.type in ("fixed", "float")
-        age = round(max(fix.received - (self.corrected or 0.0), 0.0), 1) if unstated else fix.age
+        age = fix.age
+        if age is None and self.corrected is not None and is_rtk:
+            age = round(max(fix.received - self.corrected, 0.0), 1)
         return replace(fix, station=self.station, age=age)

@@ -1,4 +1,9 @@
-"""Dilution of precision from the directions of satellites, with one clock term."""
+"""Dilution of precision from the directions of satellites, with one clock term.
+
+Each satellite gives a row of A: its unit vector east, north and up, and 1 for the clock. The diagonal of
+(AᵀA)⁻¹ holds the variances that ranges with a sigma of 1 would leave, and each DOP is the root of a sum
+of them.
+"""
 
 import math
 from collections.abc import Iterable

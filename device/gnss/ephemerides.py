@@ -5,10 +5,9 @@ from collections.abc import Iterator
 
 import msgspec
 import numpy as np
-from numpy.typing import NDArray
 
 from device.gnss.atmosphere import Klobuchar
-from device.gnss.observations import Floats
+from device.gnss.observations import Floats, Indices
 from device.gnss.time import DAY
 from device.model.errors import InputError
 from device.model.limits import EPHEMERIDES_PER_SATELLITE
@@ -172,7 +171,7 @@ class Ephemerides:
 
     def choose(
         self, satellite: str, times: Floats, reach: float | None = None
-    ) -> tuple[list[Ephemeris], NDArray[np.intp]]:
+    ) -> tuple[list[Ephemeris], Indices]:
         """A satellite's ephemerides, and for each time the index of the best: -1 where none is in reach."""
         records = self.of(satellite)
         if not records:

@@ -14,6 +14,8 @@ from device.model.limits import GNSS_EPOCHS, GNSS_MEASUREMENTS
 from device.model.messages import UserMessage
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 Rows = NDArray[np.void]
 
 LOST_LOCK = 1
@@ -75,8 +77,8 @@ class Table(msgspec.Struct, frozen=True):
     code: Floats
     phase: Floats
     strength: Floats
-    lost_lock: NDArray[np.bool_]
-    half_cycle: NDArray[np.bool_]
+    lost_lock: Mask
+    half_cycle: Mask
 
 
 class Observations(msgspec.Struct, frozen=True):
@@ -104,7 +106,7 @@ class Observations(msgspec.Struct, frozen=True):
         shape = (len(self.times), len(signals))
         values = {name: np.full(shape, np.nan) for name in ("code", "phase", "strength")}
         flags = np.zeros(shape, np.uint8)
-        columns: dict[str, NDArray[np.intp]] = {}
+        columns: dict[str, Indices] = {}
         for column, (satellite, signal) in enumerate(signals.items()):
             columns.setdefault(satellite[0] + signal, np.full(256, -1))[int(satellite[1:])] = column
         for signal in columns.keys() & self.tracks.keys():

@@ -7,10 +7,9 @@ from operator import attrgetter
 
 import msgspec
 import numpy as np
-from numpy.typing import NDArray
 
 from device.gnss.ephemerides import Ephemerides, Glonass, Kepler
-from device.gnss.observations import Floats
+from device.gnss.observations import Floats, Indices, Mask
 from device.gnss.signals import LIGHT, is_geostationary_beidou
 from device.gnss.time import BEIDOU_LAG, WEEK
 
@@ -41,7 +40,7 @@ class States(msgspec.Struct, frozen=True):
     """Epochs by satellites by 2: seconds to take off `clock` for the main band, and for BeiDou's B2I."""
     accuracy: Floats
     """Metres of range error that the satellite owns up to."""
-    unhealthy: NDArray[np.bool_]
+    unhealthy: Mask
     """Where there is an ephemeris, and it says not to use the satellite."""
 
 
@@ -165,9 +164,7 @@ def _constants(record: Kepler) -> tuple[float, float, float, bool]:
     return _GRAVITY[system], EARTH_RATE, record.toe % WEEK, False
 
 
-def _kepler(
-    records: list[Kepler], which: NDArray[np.intp], time: Floats, by_own_clock: bool
-) -> tuple[Floats, Floats]:
+def _kepler(records: list[Kepler], which: Indices, time: Floats, by_own_clock: bool) -> tuple[Floats, Floats]:
     # IS-GPS-200, table 20-IV, in its symbols.
     table = np.array([(*_ELEMENTS(record), *_constants(record)) for record in records]).T[:, which]
     toe, sqrt_a, e, m0, delta_n, omega, i0, i_dot, node0, node_dot, cuc, cus, crc, crs, cic, cis = table[:16]
@@ -209,7 +206,7 @@ def _turned(first: Floats, second: Floats, angle: Floats | float) -> tuple[Float
 
 
 def _glonass(
-    records: list[Glonass], which: NDArray[np.intp], time: Floats, by_own_clock: bool
+    records: list[Glonass], which: Indices, time: Floats, by_own_clock: bool
 ) -> tuple[Floats, Floats]:
     # Runge-Kutta on the equations of motion of the GLONASS ICD 5.1, A.3.1.2.
     rows = [(r.toe, r.clock_bias, r.clock_drift, *r.position, *r.velocity, *r.acceleration) for r in records]

@@ -7,12 +7,11 @@ from itertools import compress, groupby
 
 import msgspec
 import numpy as np
-from numpy.typing import NDArray
 
 from device.geodesy.ellipsoid import WGS84, local_axes
 from device.gnss.dop import dops
 from device.gnss.ephemerides import Ephemerides, Ephemeris, Glonass
-from device.gnss.observations import Floats
+from device.gnss.observations import Floats, Indices, Mask
 from device.gnss.orbits import as_almanac, states
 from device.gnss.signals import SYSTEMS
 from device.gnss.time import DAY, from_posix
@@ -92,10 +91,10 @@ class Plan(msgspec.Struct, frozen=True):
     position: Floats
     azimuth: Floats
     elevation: Floats
-    visible: NDArray[np.bool_]
+    visible: Mask
     dop: Floats
     """Steps by GDOP, PDOP, HDOP, VDOP and TDOP; NaN where there is no position."""
-    unfavourable: NDArray[np.bool_]
+    unfavourable: Mask
     """One for each step."""
     periods: tuple[Period, ...]
     unhealthy: tuple[str, ...]
@@ -163,9 +162,7 @@ def _long_lived(orbits: Iterable[Ephemeris], systems: str) -> Ephemerides:
     return store
 
 
-def _periods(
-    times: Floats, unfavourable: NDArray[np.bool_], pdop: Floats, counts: NDArray[np.intp]
-) -> tuple[Period, ...]:
+def _periods(times: Floats, unfavourable: Mask, pdop: Floats, counts: Indices) -> tuple[Period, ...]:
     runs = (list(run) for poor, run in groupby(range(len(times)), unfavourable.tolist().__getitem__) if poor)
     return tuple(
         Period(float(times[run[0]]), float(times[run[-1]]), float(pdop[run].max()), int(counts[run].min()))

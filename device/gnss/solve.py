@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from device.gnss.dop import dops
 from device.gnss.ephemerides import Ephemerides
-from device.gnss.observations import Collector, Epoch, Floats, Observations, Station
+from device.gnss.observations import Collector, Epoch, Floats, Indices, Mask, Observations, Station
 from device.gnss.orbits import states_at_transmission
 from device.gnss.signals import L1, LIGHT, PREFERRED, SYSTEMS, frequency
-from device.gnss.solve_fit import Fit, Indices, Mask, Ranges, fit, signal_variance
+from device.gnss.solve_fit import Fit, Ranges, fit, signal_variance
 
 DEFAULT_MASK = math.radians(15)
 DEFAULT_SYSTEMS = "".join(SYSTEMS)
@@ -118,7 +118,9 @@ def _choose_signals(
         bands = [band.split() for band in PREFERRED[system]]
         sizes = [sum(max(held.get(code, 0) for code in band) for held in own.values()) for band in bands]
         band = next(band for band, size in zip(bands, sizes, strict=True) if 2 * size >= max(sizes))
-        signals |= {name: codes for name, held in own.items() if (codes := [c for c in band if c in held])}
+        for name, held in own.items():
+            if codes := [code for code in band if code in held]:
+                signals[name] = codes
     return signals
 
 
@@ -177,9 +179,10 @@ def _band_factors(signals: dict[str, list[str]], channels: dict[str, int]) -> It
         dispersion = (L1 / frequency(system, band, channels.get(name, 0))) ** 2
         if system == "C":  # its clock belongs to B3I
             yield dispersion, band in "12", band == "7"
+        elif system == "E" and band == "5":
+            yield dispersion, 0.0, dispersion
         else:
-            other = system == "E" and band == "5"
-            yield dispersion, dispersion * (not other), dispersion * other
+            yield dispersion, dispersion, 0.0
 
 
 def _ranges(

@@ -2,15 +2,11 @@
 
 import msgspec
 import numpy as np
-from numpy.typing import NDArray
 
 from device.geodesy.ellipsoid import WGS84, local_axes
 from device.gnss.atmosphere import Klobuchar, ionosphere, troposphere
-from device.gnss.observations import Floats
+from device.gnss.observations import Floats, Indices, Mask
 from device.gnss.orbits import lines_of_sight
-
-Mask = NDArray[np.bool_]
-Indices = NDArray[np.intp]
 
 _ITERATIONS = 12
 _FREE_ITERATIONS = 3

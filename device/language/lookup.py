@@ -9,7 +9,7 @@ import re
 from msgspec import UNSET
 from msgspec.structs import replace
 
-from device.geodesy.air import atmospheric_ppm
+from device.geodesy.air import USUAL_HUMIDITY, atmospheric_ppm
 from device.language.ranges import check_ranges
 from device.model import commands as verbs
 from device.model.book import Book
@@ -18,8 +18,6 @@ from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.profiles import Catalogue, InstrumentProfile
 from device.model.units import parse_number
-
-USUAL_HUMIDITY = 60.0
 
 _MILLIMETRES = re.compile(r"([+-]?[0-9]{1,3}(?:\.[0-9]+)?)(?:mm)?")
 _ANY_INSTRUMENT = InstrumentProfile("any", "Any instrument", "geocom")

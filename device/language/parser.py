@@ -72,7 +72,7 @@ def _key_for(word: Word, verb: type[Command], given: dict[str, list[Word]]) -> K
             )
         )
     if key.name in given and not key.many:
-        raise InputError(UserMessage("{name} is given twice", name=key.name), field=key.name)
+        raise InputError(UserMessage("{name} is given twice", name=key.word), field=key.name)
     return key
 
 
@@ -119,7 +119,7 @@ def parse(line: str, units: Units) -> Command | None:
                 ),
                 field=key.name,
             )
-    if first == "job" and "lengths" in given:
+    if verb is SetJob and "lengths" in given:
         units = replace(units, lengths=_value(keys["lengths"], given["lengths"], units))
     command = verb(**{name: _value(keys[name], said, units) for name, said in given.items()})
     check_ranges(command, verbatim=bool(verbatim))
@@ -133,10 +133,7 @@ def begins_with_verb(line: str) -> bool:
 
 
 def masked(line: str, units: Units) -> str:
-    """The line as it may be shown and stored.
-
-    One that will be refused loses all that looks like a password.
-    """
+    """The line as it may be shown and stored. A refused one loses all that looks like a password."""
     safe = without_secrets(line)
     if safe != line:
         with contextlib.suppress(InputError):

@@ -13,6 +13,7 @@ from device.model.limits import NAME_CHARACTERS
 from device.model.messages import Names, UserMessage
 
 Range = tuple[float, float, str]
+"""The least value, the greatest, and the words for what lies between."""
 _TINY = 1e-9
 _TURN = math.tau + _TINY
 _DISTANCE: Range = (1e-4, 1e6, UserMessage("above zero and under 1,000 km"))
@@ -104,10 +105,8 @@ def _values_astray(command: Command, *, verbatim: bool) -> Iterator[InputError]:
                     UserMessage("a name has 1 to {most} characters", most=NAME_CHARACTERS), field=name
                 )
         elif isinstance(value, int | float) and key.kind is not bool:
-            span = ranges.get(
-                name, _ANY_LENGTH if key.kind in (ValueKind.LENGTH, ValueKind.CHAINAGE) else None
-            )
-            span = _ANY_RECORDED if verbatim else span
+            is_length = key.kind in (ValueKind.LENGTH, ValueKind.CHAINAGE)
+            span = _ANY_RECORDED if verbatim else ranges.get(name, _ANY_LENGTH if is_length else None)
             if span and not span[0] <= value <= span[1]:
                 yield InputError(UserMessage("{key} must be {range}", key=name, range=span[2]), field=name)
 

@@ -45,16 +45,18 @@ class BaseStation(Struct, frozen=True):
     """Geocentric X, Y and Z, as it broadcasts them."""
     mountpoint: str = ""
 
+    @property
+    def _number(self) -> str:
+        """The id without the leading zeros that some receivers write."""
+        return self.id.lstrip("0") or self.id[:1]
+
     def moved_from(self, other: "BaseStation") -> float:
         """Metres between the two positions; 0 unless both are known."""
         return math.dist(self.position, other.position) if self.position and other.position else 0.0
 
     def is_other_than(self, other: "BaseStation") -> bool:
         """Whether anything that is known of both differs."""
-        names = (
-            (self.id.lstrip("0") or self.id[:1], other.id.lstrip("0") or other.id[:1]),
-            (self.mountpoint, other.mountpoint),
-        )
+        names = ((self._number, other._number), (self.mountpoint, other.mountpoint))
         return any(new and old and new != old for new, old in names) or self.moved_from(other) > BASE_MOVE
 
     def following(self, earlier: "BaseStation") -> "BaseStation":

@@ -10,7 +10,7 @@ from msgspec import Meta, Struct
 
 from device.model.angles import ARCSECOND
 from device.model.errors import InputError
-from device.model.messages import UserMessage
+from device.model.messages import ContextMessage, UserMessage
 from device.model.receivers import AntennaModel
 from device.model.standards import Precision, Prism, ToleranceClass
 
@@ -161,7 +161,7 @@ class Catalogue(Struct, frozen=True):
 
     def antenna(self, name: str) -> AntennaModel:
         """The GNSS antenna of this name."""
-        return _look_up(self.antennas, name, "antenna", "model")
+        return _look_up(self.antennas, name, ContextMessage("there is no", "antenna"), "model")
 
     def prism(self, name: str) -> Prism:
         """The prism of this name or alias."""

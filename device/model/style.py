@@ -15,9 +15,7 @@ _Either = TypeVar("_Either")
 
 
 class Style(Struct, frozen=True):
-    """The order of the axes, the form of bearings and chainages, the decimals of lengths, and the trade's
-    words.
-    """
+    """The order of the axes, the form of bearings and chainages, the decimals, and the trade's words."""
 
     axes: Axes = "en"
     bearings: Bearings = "azimuth"

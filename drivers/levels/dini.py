@@ -103,9 +103,8 @@ class Driver(Conversation[Line]):
     def overhear(self, message: Line) -> None:
         """Pass a record on."""
         if message.record is not None:
-            pass_on(
-                self, self._programme, message.record, message if re.search(r"\d", message.address) else None
-            )
+            has_address = re.search(r"\d", message.address)
+            pass_on(self, self._programme, message.record, message if has_address else None)
 
     def identify(self) -> Talk[Identity]:
         """The serial number, if it will say."""

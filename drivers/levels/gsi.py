@@ -100,9 +100,9 @@ class Driver(Untagged[Line]):
     def decode(self, frame: bytes) -> Line | None:
         """The answer in a line. The distance may come on a line of its own, before the reading."""
         text = frame.decode("latin-1").strip("\x00 ")
-        if error := re.fullmatch(r"@[EW](\d{3})", text, re.ASCII):
+        if error := wi.ERROR_ANSWER.fullmatch(text):
             return Line(error=int(error[1]))
-        if conf := re.fullmatch(r"(\d{1,4})/(\d{1,4})", text, re.ASCII):
+        if conf := wi.CONF_ANSWER.fullmatch(text):
             return Line(conf=(int(conf[1]), int(conf[2])))
         if not _ANY_WORD.search(text):
             return None
@@ -200,6 +200,5 @@ class Driver(Untagged[Line]):
         if self.profile.acknowledge:
             self.send(self.profile.acknowledge.encode("ascii") + self._end)
         if (record := self._record(words)) is not None:
-            pass_on(
-                self, self._programme, record, words if next(iter(words.values())).info.isdigit() else None
-            )
+            is_numbered = next(iter(words.values())).info.isdigit()
+            pass_on(self, self._programme, record, words if is_numbered else None)

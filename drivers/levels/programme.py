@@ -67,6 +67,15 @@ def running_number(name: str | None) -> tuple[str, int] | None:
     return None if found is None else (found[1].upper(), int(found[2]))
 
 
+def _counts_on(last: str | None, name: str | None) -> bool:
+    """Whether `name` is the running number after `last`, or the first of a run."""
+    before, found = running_number(last), running_number(name)
+    if found is None:
+        return False
+    letters, number = found
+    return number == 1 if before is None else before == (letters, number - 1)
+
+
 class Programme:
     """Follows a level's program, record by record."""
 
@@ -99,20 +108,16 @@ class Programme:
         line, self._line_begins = self._line_begins, False
         setup = self._moved(record) or (line and kind is not RecordKind.BACK)
         # A backsight on the last foresight's point shows a new setup by itself.
-        if setup or (
-            kind is RecordKind.BACK and record.name == self._ahead and RecordKind.FORE in self._read
-        ):
+        follows_on = kind is RecordKind.BACK and record.name == self._ahead and RecordKind.FORE in self._read
+        if setup or follows_on:
             self._read, self._setup_ended = set(), False
         self._read.add(kind)
         height = None
         if kind is RecordKind.BACK:
-            height, self._height = self._height if self._start in (None, record.name) else None, None
+            height = self._height if self._start in (None, record.name) else None
+            self._height = None
         elif kind is RecordKind.FORE and record.name != self._ahead:
-            before, number = running_number(self._ahead), running_number(record.name)
-            follows = (
-                before == (number[0], number[1] - 1) if number and before else bool(number and number[1] == 1)
-            )
-            self._ahead, self._turning = record.name, follows
+            self._ahead, self._turning = record.name, _counts_on(self._ahead, record.name)
         turning = kind is RecordKind.FORE and self._turning
         return _VERBS[kind](
             record.name,

@@ -53,7 +53,8 @@ class Caster(Struct, frozen=True):
     def __str__(self) -> str:
         """The URL without its password, which is safe to show and to remember."""
         user, version = self.user and f"{self.user}@", f"?version={self.version}" if self.version else ""
-        return f"ntrip{'s' * self.tls}://{user}{self.address}/{self.mountpoint}{version}"
+        scheme = "ntrips" if self.tls else "ntrip"
+        return f"{scheme}://{user}{self.address}/{self.mountpoint}{version}"
 
 
 def parse_caster(url: str, password: str | None = None) -> Caster:

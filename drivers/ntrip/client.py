@@ -170,29 +170,23 @@ class NtripClient:
             try:
                 self._stream_in_either_version()
             except CasterError as error:
-                busy = isinstance(error, LoginError) and self._has_logged_in
-                if error.final and not busy:
-                    said = UserMessage("{caster}: {cause}.", caster=self._name, cause=error.message)
-                    self._tell(NtripStatus("failed", said))
+                status = self._status_after(error)
+                self._tell(status)
+                if status.state == "failed":
                     return
-                cause = (
-                    UserMessage("the caster is busy, or still holds the last session")
-                    if busy
-                    else error.message
-                )
-                self._tell(
-                    NtripStatus(
-                        "retrying",
-                        UserMessage(
-                            "{caster}: {cause}. Next try in {wait:g} s.",
-                            caster=self._name,
-                            cause=cause,
-                            wait=self._wait,
-                        ),
-                    )
-                )
             self._stopping.wait(self._wait)
             self._wait = min(2 * self._wait, self._timing.last_retry)
+
+    def _status_after(self, error: CasterError) -> NtripStatus:
+        cause = error.message
+        if isinstance(error, LoginError) and self._has_logged_in:
+            cause = UserMessage("the caster is busy, or still holds the last session")
+        elif error.final:
+            return NtripStatus("failed", UserMessage("{caster}: {cause}.", caster=self._name, cause=cause))
+        said = UserMessage(
+            "{caster}: {cause}. Next try in {wait:g} s.", caster=self._name, cause=cause, wait=self._wait
+        )
+        return NtripStatus("retrying", said)
 
     def _tell(self, status: NtripStatus) -> None:
         if not self._stopping.is_set():

@@ -84,7 +84,8 @@ def request(caster: Caster, version: int, position: bytes = b"") -> bytes:
     lines.append("User-Agent: NTRIP Tribrach/1.0")
     if version == 2:
         lines += ["Ntrip-Version: Ntrip/2.0", "Connection: close"]
-        lines += [f"Ntrip-GGA: {position.decode('ascii').strip()}"] if position else []
+        if position:
+            lines.append(f"Ntrip-GGA: {position.decode('ascii').strip()}")
     login = [caster.login.header()] if caster.login else []
     return b"\r\n".join([*(line.encode("ascii") for line in lines), *login, b"", b""])
 

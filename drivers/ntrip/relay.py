@@ -15,9 +15,8 @@ def relay_corrections(session: Session, caster: Caster) -> NtripClient:
 
     def position() -> Fix | None:
         gnss = session.view.gnss
-        return (
-            None if gnss.stale and gnss.check.kind is not CheckKind.GATE else gnss.fix
-        )  # a late one will do
+        stopped = gnss.stale and gnss.check.kind is not CheckKind.GATE  # a fix that is only late will do
+        return None if stopped else gnss.fix
 
     client = NtripClient(caster, session.correct, report, position, stopped=lambda: session.use_caster(""))
     session.use_caster(f"{caster.host}/{caster.mountpoint}")

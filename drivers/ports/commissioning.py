@@ -145,13 +145,12 @@ def prism_constant(
     A tape shows what is applied. Without one, the instrument is taken to be set for the prism.
     """
     subject, origin = UserMessage("prism constant"), profile.constant_origin_mm / 1000
-    applied, limit = (
-        (prism, SAME_CONSTANT) if taped is None else (prism + (reading.slope or 0) - taped, TAPE_ERROR)
-    )
+    applied, limit = prism, SAME_CONSTANT
+    if taped is not None:
+        applied, limit = prism + (reading.slope or 0) - taped, TAPE_ERROR
     if reading.edm_constant is None:
-        return Finding(
-            subject, "not settled", UserMessage("it is not reported: state it with edm constant=")
-        ), {}
+        detail = UserMessage("it is not reported: state it with edm constant=")
+        return Finding(subject, "not settled", detail), {}
     stated = reading.edm_constant - origin
     figures = {"stated": Length(stated, units, "+"), "applied": Length(applied, units, "+")}
     fits = {
@@ -164,6 +163,5 @@ def prism_constant(
         detail = UserMessage("a constant so near zero does not show its sign: try again with a -30 mm prism")
         return Finding(subject, "not settled", detail), {}
     keys: Keys = {} if all(fits.values()) else {"constant_sign": "true" if fits["true"] else "reversed"}
-    return Finding(
-        subject, "agrees", UserMessage("it reports {stated} for {applied} absolute", **figures)
-    ), keys
+    detail = UserMessage("it reports {stated} for {applied} absolute", **figures)
+    return Finding(subject, "agrees", detail), keys

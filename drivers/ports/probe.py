@@ -72,16 +72,13 @@ class _Search:
         self.heard = b""
         if self._stop.is_set():
             return None
-        where = (
-            self._device
-            if is_socket(self._device)
-            else UserMessage("{port} at {line}", port=self._device, line=str(line))
-        )
-        self._progress(
-            UserMessage("Asking on {where}", where=where)
-            if hellos
-            else UserMessage("Listening on {where}", where=where)
-        )
+        where = self._device
+        if not is_socket(self._device):
+            where = UserMessage("{port} at {line}", port=self._device, line=str(line))
+        if hellos:
+            self._progress(UserMessage("Asking on {where}", where=where))
+        else:
+            self._progress(UserMessage("Listening on {where}", where=where))
         try:
             port = open_port(self._device, line)
         except InstrumentError:

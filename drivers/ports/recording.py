@@ -92,10 +92,11 @@ AnyEvent = Instrument | Receiver | Request | Sent | Received | Read | Fixed
 def record(journal: Journal, *, whole: bool = False) -> list[AnyEvent]:
     """The events of a job's lines: the last of them, or with `whole` all."""
     most = None if whole else CONNECTIONS
-    connections = [
-        events for channel in (INSTRUMENT, LEVEL) for events in deque(_connections(journal, channel), most)
-    ]
-    return [*(event for events in connections for event in events), *_stream(journal, whole)]
+    events: list[AnyEvent] = []
+    for channel in (INSTRUMENT, LEVEL):
+        for connection in deque(_connections(journal, channel), most):
+            events += connection
+    return [*events, *_stream(journal, whole)]
 
 
 def encode(events: list[AnyEvent]) -> bytes:

@@ -111,10 +111,8 @@ class ObservationReader:
             phase, flags = (ranges[row] + fine_phases[cell]) * per_metre, 0
             if not math.isnan(phase):
                 flags = self._msm_locks.flags(signal, number, time, locked[cell]) | halves[cell] * HALF_CYCLE
-            pseudorange, doppler = (
-                ranges[row] + fine_codes[cell],
-                -(rates[row] + fine_rates[cell]) * per_metre,
-            )
+            pseudorange = ranges[row] + fine_codes[cell]
+            doppler = -(rates[row] + fine_rates[cell]) * per_metre
             strength = strengths[cell] * unit or math.nan
             found.append(Measurement(signal, number, pseudorange, phase, doppler, strength, flags))
         return found

@@ -82,11 +82,10 @@ def _used_names(sentences: tuple[Used, ...], in_view: Collection[str]) -> set[st
         return len(choice.intersection(in_view) - names), len(choice - names)
 
     for system, numbers in sentences:
-        names |= (
-            _names(system, numbers)
-            if system
-            else max((_names(letter, numbers) for letter in "GEC"), key=likelihood)
-        )
+        if system:
+            names |= _names(system, numbers)
+        else:
+            names |= max((_names(letter, numbers) for letter in "GEC"), key=likelihood)
     return names
 
 

@@ -13,6 +13,7 @@ from collections.abc import Iterable
 from msgspec.structs import replace
 
 from device.gnss.time import DAY
+from device.model.angles import DEGREE
 from device.model.fixes import Fix
 from device.model.receivers import Frame
 
@@ -23,7 +24,6 @@ _PVT_FIELDS = struct.Struct("<4xH5BB4xiBBxBiiiiII28xHH")
 _PRECISE_FIELDS = struct.Struct("<3xB4xiiiibbbbII")
 _OLDEST_CORRECTIONS = (None, 1.0, 2.0, 5.0, 10.0, 15.0, 20.0, 30.0, 45.0, 60.0, 90.0, 120.0, 999.0)
 """The upper end, in seconds, of each class of age in NAV-PVT."""
-_DEGREE = math.pi / 180
 
 
 def _quality(fix_type: int, flags: int) -> int:
@@ -53,14 +53,14 @@ def _from_pvt(payload: bytes) -> Fix:
         return replace(fix, quality=0)
     return replace(
         _with_sigmas(fix, plan / 1000, up / 1000),
-        lat=lat * 1e-7 * _DEGREE,
-        lon=lon * 1e-7 * _DEGREE,
+        lat=lat * 1e-7 * DEGREE,
+        lon=lon * 1e-7 * DEGREE,
         altitude=altitude / 1000,
         separation=(height - altitude) / 1000,
         pdop=pdop / 100 or None,
         age=_OLDEST_CORRECTIONS[min(more_flags >> 1 & 15, len(_OLDEST_CORRECTIONS) - 1)],
         height_held=fix_type == 2,
-        angle_step=1e-7 * _DEGREE,
+        angle_step=1e-7 * DEGREE,
         height_step=0.001,
     )
 
@@ -77,11 +77,11 @@ def _refined(fix: Fix, payload: bytes) -> Fix:
     height, altitude = (height + fine[2] / 10) / 1000, (altitude + fine[3] / 10) / 1000
     return replace(
         _with_sigmas(fix, plan / 10_000, up / 10_000),
-        lat=(lat * 100 + fine[1]) * 1e-9 * _DEGREE,
-        lon=(lon * 100 + fine[0]) * 1e-9 * _DEGREE,
+        lat=(lat * 100 + fine[1]) * 1e-9 * DEGREE,
+        lon=(lon * 100 + fine[0]) * 1e-9 * DEGREE,
         altitude=altitude,
         separation=height - altitude,
-        angle_step=1e-9 * _DEGREE,
+        angle_step=1e-9 * DEGREE,
         height_step=0.0001,
     )
 

@@ -93,7 +93,7 @@ class Calendar:
             self._voted = median_low(firm) if firm else self._stated_day
         else:
             # By the book GPS's orbits for midnight bear the old week, in which they were sent.
-            voted = median_low(time + WEEK * (time % WEEK == 0) for time in self._votes.values())
+            voted = median_low(time + WEEK if time % WEEK == 0 else time for time in self._votes.values())
             hinted = nearest(voted, WEEK, self._hint)
             self._voted = (
                 hinted if abs(hinted - self._hint) < 2 * DAY and abs(hinted - voted) <= WEEK else voted

@@ -53,7 +53,9 @@ _USUAL_REPLY = 40
 """Characters whose time on the wire is added to every wait."""
 _MOST_ASKINGS = 4
 _MOST_SILENCES = 2
-_REPEAT_SECONDS = 60.0
+REPEAT_SECONDS = 60.0
+"""Within so long, the same record again is a copy."""
+SENT_AGAIN = UserMessage("The instrument sent its last record again. It is stored once.")
 _LOW_BATTERY = 15
 
 
@@ -296,8 +298,8 @@ class Conversation(ABC, Generic[Message]):
     def push(self, reading: Reading, mark: object = None) -> None:
         """Pass on a record from the REC key, unless `mark` shows it to be the last one sent again."""
         (last, time), self._last_push = self._last_push, (mark, self.now)
-        if mark is not None and mark == last and self.now - time <= _REPEAT_SECONDS:
-            self.tell(UserMessage("The instrument sent its last record again. It is stored once."))
+        if mark is not None and mark == last and self.now - time <= REPEAT_SECONDS:
+            self.tell(SENT_AGAIN)
         else:
             self._events.append(Pushed(reading))
 

@@ -14,7 +14,7 @@ from msgspec import Struct
 
 from drivers.total_stations.faults import FrameError
 from drivers.total_stations.geocom.frames import decode_reply, encode_request
-from drivers.total_stations.gsi.words import parse_words
+from drivers.total_stations.gsi.words import ERROR_ANSWER, parse_words
 from drivers.total_stations.nikon import frames as nikon
 from drivers.total_stations.sokkia.lines import decode_line
 from drivers.total_stations.topcon import frames as topcon
@@ -39,9 +39,10 @@ class Hello(Struct, frozen=True):
 
 
 def _is_gsi(line: bytes) -> object:
-    if re.fullmatch(rb"@[EW]\d{3}", line):
+    text = line.decode("latin-1")
+    if ERROR_ANSWER.fullmatch(text):
         return True
-    return line and all(word.whole for word in parse_words(line.decode("latin-1")).values())
+    return text and all(word.whole for word in parse_words(text).values())
 
 
 # A Topcon reads up to ETX, so its first copy only clears away the other hellos.

@@ -115,9 +115,13 @@ class Untagged(Conversation[Message]):
         yield from self.settle()
 
     def command(
-        self, data: bytes, is_ack: Callable[[Message], bool], is_nak: Callable[[Message], bool]
+        self,
+        data: bytes,
+        is_ack: Callable[[Message], bool],
+        is_nak: Callable[[Message], bool],
+        refusal: Fault = faults.MISHEARD,
     ) -> Talk[None]:
-        """Send a command that must be acknowledged, and again after a NAK."""
+        """Send a command that must be acknowledged, and again after a NAK. Only NAKs end in `refusal`."""
         for _ in range(_SENDINGS):
             answer = yield from self.ask(
                 data, lambda message: is_ack(message) or is_nak(message), self.timeouts.reply
@@ -126,7 +130,7 @@ class Untagged(Conversation[Message]):
                 raise self.no_answer()
             if is_ack(answer):
                 return
-        raise RefusalError(faults.MISHEARD)
+        raise RefusalError(refusal)
 
     def reading(self, answer: Talk[Message | None]) -> Talk[Message | None]:
         """The reading that `answer` waits for, or a later one if that proves to have been an old one."""
@@ -135,7 +139,7 @@ class Untagged(Conversation[Message]):
         message = yield from answer
         if message is None:
             return None
-        for _ in range(min(self._owed, _MOST_STRAGGLERS) * doubtful):
+        for _ in range(min(self._owed, _MOST_STRAGGLERS) if doubtful else 0):
             later = yield from self.listen(self.is_reading, self.timeouts.reply)
             if self.damaged:
                 return None

@@ -21,7 +21,8 @@ _UNIT_NAMES = {
     "ft": UserMessage("feet"),
     "usft": UserMessage("US survey feet"),
 }
-_WHOLE_MILLIMETRE = 0.0006
+WHOLE_MILLIMETRE = 0.0006
+"""Two constants that differ by less may be one, rounded to a millimetre."""
 
 
 def angle_of(digits: int, decimals: int, unit: str) -> float:
@@ -107,6 +108,6 @@ def without_prism(reading: Reading, reflectorless: bool | None) -> Reading:
     if not reflectorless:
         return replace(reading, reflectorless=reflectorless)
     marks = reading.flags
-    if abs(reading.edm_constant or 0.0) > _WHOLE_MILLIMETRE:
+    if abs(reading.edm_constant or 0.0) > WHOLE_MILLIMETRE:
         marks = (*marks, flags.NO_PRISM_CONSTANT)
     return replace(reading, edm_constant=0.0, reflectorless=True, sign_in_doubt=False, flags=marks)

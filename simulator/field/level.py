@@ -11,6 +11,7 @@ from datetime import UTC, datetime
 
 from device.model.profiles import InstrumentProfile
 from simulator.field.scenario import Step
+from simulator.field.stations.gsi import CONF_COMMAND, SET_COMMAND, gsi_word
 from simulator.field.stations.station import LOW_BATTERY, SERIAL_NUMBER, VirtualStation
 from simulator.field.world import World
 
@@ -18,8 +19,6 @@ _STAFF = 4.05
 _NEAREST, _FURTHEST = 1.8, 110.0
 _GET = re.compile(r"GET/([IMC])((?:/WI\d{1,3})+)", re.ASCII)
 _PUT = re.compile(r"PUT/\*?(11|71|56[012])[\d.]{3,4}\+(\S{8}|\S{16}) ", re.ASCII)
-_SET = re.compile(r"SET/(\d{1,4})/(\d{1,4})", re.ASCII)
-_CONF = re.compile(r"CONF/(\d{1,4})", re.ASCII)
 _UNIT, _INVERTED, _WIDE = 41, 127, 137
 _SETTINGS = {30: 1, 31: 0, 32: 50, _UNIT: 0, 42: 0, 51: 5, 70: 5, 71: 0, 73: 1, 75: 0, 76: 1, 78: 0, 95: 0}
 _SETTINGS |= {106: 0, 125: 0, _INVERTED: 0, _WIDE: 0, 138: 0}
@@ -68,7 +67,7 @@ class VirtualGsiLevel(VirtualLevel):
     def _obey(self, command: str, now: float) -> None:
         if get := _GET.fullmatch(command):
             self._get(get[1] != "I", [int(index) for index in get[2].split("/WI")[1:]], now)
-        elif conf := _CONF.fullmatch(command):
+        elif conf := CONF_COMMAND.fullmatch(command):
             values = self.settings | {90: round(self.battery_percent / 10), 91: 21}
             if not self.mute:
                 number = int(conf[1])
@@ -80,7 +79,7 @@ class VirtualGsiLevel(VirtualLevel):
         if put := _PUT.fullmatch(command):
             self._notes[put[1]] = put[2].lstrip("0") or "0"
             return True
-        if setting := _SET.fullmatch(command):
+        if setting := SET_COMMAND.fullmatch(command):
             number, value = int(setting[1]), int(setting[2])
             if number not in self.settings or (number == _UNIT and value not in _METRES):
                 return False
@@ -95,7 +94,7 @@ class VirtualGsiLevel(VirtualLevel):
         measure = measure and not {32, 330}.isdisjoint(indexes)
         if self.mute and not measure:
             return
-        at = now + self.distance_seconds * measure
+        at = now + self.distance_seconds if measure else now
         if measure:
             self._last = self._read_staff(now) if self.level and self.battery_percent >= LOW_BATTERY else None
             if self._last is None:
@@ -127,23 +126,15 @@ class VirtualGsiLevel(VirtualLevel):
         }
 
     def _reply(self, words: Sequence[str], at: float) -> None:
-        self._say("*" * self.settings[_WIDE] + "".join(words) + "\r\n", at)
+        self._say(("*" if self.settings[_WIDE] else "") + "".join(words) + "\r\n", at)
 
     def _word(self, head: str, value: int | str) -> str:
-        width = 16 if self.settings[_WIDE] else 8
-        return (
-            f"{head}+{value[-width:]:0>{width}} "
-            if isinstance(value, str)
-            else f"{head}{value:+0{width + 1}d} "
-        )
+        return gsi_word(head, value, wide=bool(self.settings[_WIDE]))
 
     def _length(self, head: str, metres: float) -> str:
-        unit = self.settings[_UNIT]
-        return (
-            self._word(f"{head}7", round(metres / _METRES[unit] * 1e4))
-            if unit
-            else self._word(f"{head}8", round(metres * 1e5))
-        )
+        if feet := self.settings[_UNIT]:
+            return self._word(f"{head}7", round(metres / _METRES[feet] * 1e4))
+        return self._word(f"{head}8", round(metres * 1e5))
 
 
 class VirtualDini(VirtualLevel):

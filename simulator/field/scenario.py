@@ -110,25 +110,29 @@ def load_scenario(name: str | None = None) -> Scenario:
         )
     try:
         scenario = convert(read_toml(path), Scenario)
-        for key, marks in (("obstacles", scenario.site.obstacles), ("reflectors", scenario.site.reflectors)):
-            for name in marks.keys() - scenario.points.keys():
-                raise InputError(
-                    UserMessage("site.{key}: {name!r} is not among the points", key=key, name=name)
-                )
-        walks = False
-        for index, step in enumerate(scenario.steps):
-            walks |= step.walk is not None
-            aim = None if walks and step.aim == "pole" else step.aim
-            for mark in (step.stand, aim, step.pole, step.walk):
-                if mark is not None and mark not in scenario.points:
-                    raise InputError(
-                        UserMessage(
-                            "steps[{index}]: {mark!r} is not among the points", index=index, mark=mark
-                        )
-                    )
+        _check_marks(scenario)
     except InputError as error:
         raise error.at(path) from None
     return scenario
+
+
+def _check_marks(scenario: Scenario) -> None:
+    """Refuse a mark that the scenario uses and does not place."""
+    for key, marks in (("obstacles", scenario.site.obstacles), ("reflectors", scenario.site.reflectors)):
+        for name in marks:
+            if name not in scenario.points:
+                raise InputError(
+                    UserMessage("site.{key}: {name!r} is not among the points", key=key, name=name)
+                )
+    walks = False
+    for index, step in enumerate(scenario.steps):
+        walks |= step.walk is not None
+        aim = None if walks and step.aim == "pole" else step.aim
+        for mark in (step.stand, aim, step.pole, step.walk):
+            if mark is not None and mark not in scenario.points:
+                raise InputError(
+                    UserMessage("steps[{index}]: {mark!r} is not among the points", index=index, mark=mark)
+                )
 
 
 def walk(scenario: Scenario, world: World, repeat: int = 1) -> None:

@@ -8,8 +8,8 @@ This needs neither a second frequency nor good code.
 import numpy as np
 from msgspec import Struct
 
-from device.gnss.baseline.pairing import Indices, Pair
-from device.gnss.observations import Floats
+from device.gnss.baseline.pairing import Pair
+from device.gnss.observations import Floats, Indices
 
 _SLIP_CYCLES = 0.25
 _LONGEST_GAP = 300.0
@@ -45,11 +45,8 @@ def find_arcs(pair: Pair, phases: Floats) -> Arcs:
     """`phases` are differences about a position that is good to a metre or two."""
     epochs, signals = phases.shape
     limits, losses = _SLIP_CYCLES * pair.wavelengths, pair.base.losses + pair.rover.losses
-    number, cleaned, restarts = (
-        np.full(phases.shape, -1),
-        np.full(phases.shape, np.nan),
-        np.zeros(epochs, int),
-    )
+    number, cleaned = np.full(phases.shape, -1), np.full(phases.shape, np.nan)
+    restarts = np.zeros(epochs, int)
     arc, seen, lost = np.full(signals, -1), np.full(signals, -np.inf), np.zeros(signals, int)
     level, whole = np.zeros(signals), np.zeros(signals)
     follow = min(pair.interval / _SMOOTHING_SECONDS, 0.7)

@@ -3,12 +3,10 @@
 import numpy as np
 from msgspec import Struct
 from msgspec.structs import astuple, replace
-from numpy.typing import NDArray
 
 from device.adjust.solver import solve_linear
 from device.adjust.weights import Block
-from device.gnss.baseline.pairing import Indices
-from device.gnss.observations import Floats
+from device.gnss.observations import Floats, Indices, Mask
 
 _OUTLYING = 2.5
 """Sigmas beyond which a residual loses weight."""
@@ -29,7 +27,7 @@ class Rows(Struct, frozen=True):
     arc: Indices
     """Which ambiguity is in each; -1 for code."""
 
-    def only(self, kept: NDArray[np.bool_]) -> "Rows":
+    def only(self, kept: Mask) -> "Rows":
         """Some rows, less those that are then alone in their batch. Batches are numbered afresh."""
         places = np.flatnonzero(kept)
         places = places[np.bincount(self.batch[places])[self.batch[places]] > 1]
@@ -104,10 +102,8 @@ def adjust(rows: Rows, prior: Prior | None = None, arcs: int = 0) -> Fit:
         design[np.arange(len(design)), 3 + rows.arc] = 1.0
     free = np.flatnonzero(np.r_[[True] * 3, pivots != np.arange(arcs)])
     others, references, blocks = _double_differences(rows)
-    matrix, observed = (
-        (design[others] - design[references])[:, free],
-        rows.value[others] - rows.value[references],
-    )
+    matrix = (design[others] - design[references])[:, free]
+    observed = rows.value[others] - rows.value[references]
     if prior:
         blocks.append(Block(range(len(others), len(others) + 3), prior.covariance))
         matrix, observed = np.vstack([matrix, np.eye(3, len(free))]), np.r_[observed, prior.shift]

@@ -12,8 +12,8 @@ from msgspec.structs import replace
 
 from device.gnss.baseline.equations import Fit, Prior, adjust_robustly
 from device.gnss.baseline.integers import Candidates, nearest_integers
-from device.gnss.baseline.pairing import Indices, Pair
-from device.gnss.observations import Floats
+from device.gnss.baseline.pairing import Pair
+from device.gnss.observations import Floats, Indices
 
 LEAST_RATIO = 3.0
 LEAST_SUCCESS, _PICKED_SUCCESS = 0.99, 0.9999
@@ -147,7 +147,9 @@ def fix_integers(pair: Pair, floating: Fit, prior: Prior) -> Outcome:
     chosen, total = arcs.searched, len(arcs.differences(arcs.whole)[0])
     if passed := _narrow(arcs, chosen, LEAST_RATIO) or _without_one_satellite(arcs, chosen):
         fit, count = _hold(arcs, *passed, prior)
-        sound = fit.rms <= LARGEST_RMS
-        return Outcome(fit if sound else None, passed[1].ratio, passed[1].success, count * sound, total)
+        found = passed[1]
+        if fit.rms <= LARGEST_RMS:
+            return Outcome(fit, found.ratio, found.success, count, total)
+        return Outcome(None, found.ratio, found.success, 0, total)
     first = arcs.search(chosen) if arcs.enough(chosen) else None
     return Outcome(None, first.ratio if first else None, first.success if first else None, 0, total)

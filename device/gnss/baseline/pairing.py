@@ -4,7 +4,6 @@ Each receiver is modelled at its own time of reception, so their time tags need 
 """
 
 import math
-from collections import Counter
 
 import numpy as np
 from msgspec import Struct
@@ -14,14 +13,12 @@ from numpy.typing import NDArray
 from device.geodesy.ellipsoid import WGS84, local_axes
 from device.gnss.atmosphere import troposphere
 from device.gnss.ephemerides import Ephemerides
-from device.gnss.observations import Floats, Observations
+from device.gnss.observations import Floats, Indices, Observations
 from device.gnss.orbits import lines_of_sight, states_at_transmission
 from device.gnss.signals import LIGHT, PREFERRED
 from device.gnss.time import utc_text
 from device.model.errors import InputError
 from device.model.messages import UserMessage
-
-Indices = NDArray[np.intp]
 
 MOST_EPOCHS = 2000
 """A longer session is thinned evenly; errors that last for minutes leave nothing to gain from more."""
@@ -132,18 +129,18 @@ def _signal_pairs(base: Observations, rover: Observations, systems: str) -> list
     for system in systems:
         bands = []
         for band in PREFERRED[system]:
-            tallies = [
-                Counter({name: _measured(receiver, system + name) for name in band.split()})
-                for receiver in (base, rover)
-            ]
-            plentiful = [
-                [name for name, n in tally.items() if n > 0.8 * max(tally.values())] for tally in tallies
-            ]
-            same = [name for name in plentiful[0] if name in plentiful[1]]
-            if all(plentiful):
-                bands.append((system, (same or plentiful[0])[0], (same or plentiful[1])[0]))
+            at_base, at_rover = _plentiful(base, system, band), _plentiful(rover, system, band)
+            same = [name for name in at_base if name in at_rover]
+            if at_base and at_rover:
+                bands.append((system, (same or at_base)[0], (same or at_rover)[0]))
         pairs += bands[:_MOST_BANDS]
     return pairs
+
+
+def _plentiful(receiver: Observations, system: str, band: str) -> list[str]:
+    """The band's signals that were measured nearly as often as any, the best first."""
+    counts = {name: _measured(receiver, system + name) for name in band.split()}
+    return [name for name, count in counts.items() if count > 0.8 * max(counts.values())]
 
 
 def _measured(receiver: Observations, signal: str) -> int:

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from device.gnss.baseline.arcs import Arcs
 from device.gnss.baseline.equations import Rows
-from device.gnss.baseline.pairing import Differences, Indices, Pair
+from device.gnss.baseline.pairing import Differences, Pair
+from device.gnss.observations import Indices, Mask
 
 CODE_SIGMA = 0.4
 PHASE_SIGMA = 0.003
@@ -48,12 +49,11 @@ def code_rows(pair: Pair, differences: Differences) -> Rows:
     order, sizes = np.lexsort((values, batch)), np.bincount(batch)
     values = values - values[order[np.cumsum(sizes) - sizes + sizes // 2]][batch]
     direction = differences.directions[chosen[row], signal]
-    return Rows(batch, signal, direction, values, variance, np.full(len(row), -1)).only(
-        abs(values) < _WILD_CODE
-    )
+    rows = Rows(batch, signal, direction, values, variance, np.full(len(row), -1))
+    return rows.only(abs(values) < _WILD_CODE)
 
 
-def _long_enough(pair: Pair, arc: Indices) -> NDArray[np.bool_]:
+def _long_enough(pair: Pair, arc: Indices) -> Mask:
     lengths = np.bincount(arc)
     kept = lengths >= min(_SHORTEST_ARC / pair.interval, lengths.max(initial=0) / 2)
     kept[np.argsort(-lengths, kind="stable")[_MOST_ARCS:]] = False

@@ -51,9 +51,8 @@ class Calls(Conversation[Reply]):
         def wanted(reply: Reply) -> bool:
             # An instrument that could not read the request cannot echo its id either.
             nameless = reply.id == 0 and (reply.comm != 0 or (not self._echoes and _fits(reply, call)))
-            return nameless or (
-                reply.id == number and bool(reply.code or _fits(reply, call) or not reply.values)
-            )
+            well_formed = bool(reply.code) or _fits(reply, call) or not reply.values
+            return nameless or (reply.id == number and well_formed)
 
         # A leading LF empties the instrument's input of whatever the trouble left there.
         opening = b"\n" if self._clear_first else b""

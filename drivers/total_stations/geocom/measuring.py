@@ -152,9 +152,8 @@ class Measuring:
 
     def _uncorrected(self, *, aims_itself: bool) -> Talk[str]:
         """Codes 1283 and 1288 stand for a missing correction: for the tilt, or that of automatic aiming."""
-        if (yield from self._lacked(Call.LACKED_TILT)) is False and (
-            yield from self._lacked(Call.LACKED_ATR)
-        ):
+        lacked_tilt = yield from self._lacked(Call.LACKED_TILT)
+        if lacked_tilt is False and (yield from self._lacked(Call.LACKED_ATR)):
             if aims_itself:
                 raise RefusalError(codes.NOT_CENTRED)
             return flags.BY_HAND
@@ -183,5 +182,7 @@ def _glimpse_of(reply: Reply, *, distance: bool) -> Glimpse:
         )
     if not reply.values:
         raise RefusalError(fault_of(reply) or _NO_DATA)
-    hz, zenith, slope = (*reply.numbers(2 + distance), 0.0)[:3]
+    if not distance:
+        return Glimpse(*reply.numbers(2))
+    hz, zenith, slope = reply.numbers(3)
     return Glimpse(hz, zenith, slope or None)

@@ -1,7 +1,6 @@
 """Measuring by GSI Online, and taking the records that the REC key sends."""
 
 import math
-import re
 from functools import partial
 
 from msgspec import Struct
@@ -75,9 +74,9 @@ class Driver(Untagged[Line]):
         if text == "?":
             self._clears.hear(True)
             return Line(done=True)
-        if error := re.fullmatch(r"@[EW](\d{3})", text, re.ASCII):
+        if error := wi.ERROR_ANSWER.fullmatch(text):
             return Line(error=int(error[1]))
-        if conf := re.fullmatch(r"(\d{1,4})/(\d{1,4})", text, re.ASCII):
+        if conf := wi.CONF_ANSWER.fullmatch(text):
             number, value = int(conf[1]), int(conf[2])
             if number in self._confs:
                 self._confs[number].hear(int(value == 1) if number == _HZ_DIRECTION else value)

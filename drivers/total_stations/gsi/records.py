@@ -15,7 +15,7 @@ from drivers.total_stations.conversation import Conversation
 from drivers.total_stations.faults import FrameError
 from drivers.total_stations.gsi import words as wi
 from drivers.total_stations.gsi.words import Word, parse_words
-from drivers.total_stations.values import with_constant
+from drivers.total_stations.values import WHOLE_MILLIMETRE, with_constant
 
 Words = dict[int, Word]
 Value = TypeVar("Value")
@@ -23,7 +23,6 @@ Value = TypeVar("Value")
 _ANY_WORD = re.compile(r"\d[\d.]{4}[+-][\w+-]{6}|@[EW]", re.ASCII)
 _RECORD = re.compile(r"\*?11[\d.]{4}[+-]", re.ASCII)
 _INDEX_OFF = "0"
-_WHOLE_MILLIMETRE = 0.0006
 _DAMAGED = UserMessage("A damaged record came from the instrument. If it was the REC key's, record it again.")
 _NO_ANGLES = UserMessage("A record with no angles came from the instrument, and is not stored.")
 
@@ -55,15 +54,13 @@ def reading_of(words: Words, profile: InstrumentProfile) -> Reading:
     # An odd word may have swallowed its neighbour, so it passes only beside a whole measurement.
     if odd and (profile.legacy or None in (hz, zenith, slope)):
         raise FrameError(UserMessage("a word is damaged"))
-    marks = [
-        mark
-        for mark, applies in (
-            (flags.NAME_DAMAGED, wi.POINT in spoilt),
-            (flags.HEIGHT_DAMAGED, wi.TARGET_HEIGHT in spoilt),
-            (flags.TILT_OFF, wi.ZENITH in words and words[wi.ZENITH].info[1] == _INDEX_OFF),
-        )
-        if applies
-    ]
+    marks = []
+    if wi.POINT in spoilt:
+        marks.append(flags.NAME_DAMAGED)
+    if wi.TARGET_HEIGHT in spoilt:
+        marks.append(flags.HEIGHT_DAMAGED)
+    if wi.ZENITH in words and words[wi.ZENITH].info[1] == _INDEX_OFF:
+        marks.append(flags.TILT_OFF)
     codes = (informing(index, _whole_text) or "" for index in (wi.CODE, wi.REMARK))
     reading = Reading(
         hz,
@@ -108,7 +105,7 @@ def push(line: Conversation[Any], words: Words, reading: Reading, known: Reading
         return
     # A record's own word 51 is of its very shot. What was read earlier holds only where it agrees.
     own, earlier = reading.edm_constant, known.edm_constant
-    if own is None or (earlier is not None and abs(earlier - own) < _WHOLE_MILLIMETRE):
+    if own is None or (earlier is not None and abs(earlier - own) < WHOLE_MILLIMETRE):
         reading = replace(reading, edm_constant=earlier, reflectorless=known.reflectorless)
     if reading.edm_ppm is None:
         reading = replace(reading, edm_ppm=known.edm_ppm)

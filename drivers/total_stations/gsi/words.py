@@ -15,6 +15,10 @@ from drivers.total_stations.values import angle_of
 POINT, SERIAL_NUMBER, MODEL, HZ, ZENITH, SLOPE, HORIZONTAL = 11, 12, 13, 21, 22, 31, 32
 CODE, CORRECTIONS, CONSTANT, PPM, REMARK, TARGET_HEIGHT = 41, 51, 58, 59, 71, 87
 
+ERROR_ANSWER = re.compile(r"@[EW](\d{3})", re.ASCII)
+CONF_ANSWER = re.compile(r"(\d{1,4})/(\d{1,4})", re.ASCII)
+"""The answers of GSI Online that hold no words: an error's number, and a setting's number and value."""
+
 _HEAD = re.compile(r"(?:^| +)(\d\d)([\d.]{4}|\.{2,3})([+-])", re.ASCII)
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _WITH_POINT = re.compile(r"(\d{1,16})\.(\d{1,6})", re.ASCII)

@@ -4,7 +4,7 @@ import re
 
 from msgspec import Struct
 
-from device.geodesy.air import atmospheric_ppm
+from device.geodesy.air import USUAL_HUMIDITY, atmospheric_ppm
 from device.model.profiles import InstrumentProfile
 
 CONDITIONS = re.compile(r"(?!.* HA[:#]).{4}(.).{8}(.)([MFN])([DGM])(.).*")
@@ -16,8 +16,6 @@ _LENGTH_UNITS = {"M": "m", "F": "usft", "N": "ft"}
 _ANGLE_UNITS = {"D": "dms", "G": "gon", "M": "mil"}
 _HPA_PER = (1.333224, 3.386389, 1.0)
 """Of a millimetre of mercury, a tenth of an inch of it, and a hectopascal."""
-_HUMIDITY = 60.0
-"""It takes none, so the controller's own default stands for it: the same weather gives the same ppm."""
 _CELSIUS, _HPA = (-50, 70), (500, 1350)
 
 
@@ -51,5 +49,6 @@ def applied_ppm(weather: tuple[int, int], units: int, profile: InstrumentProfile
     hpa = weather[1] * _HPA_PER[pressure_unit]
     if not (_CELSIUS[0] <= celsius <= _CELSIUS[1] and _HPA[0] <= hpa <= _HPA[1]):
         return None
+    # It takes no humidity. With the controller's own default, the same weather gives the same ppm.
     light = (profile.wavelength_um, profile.reference_refractivity)
-    return round(atmospheric_ppm(celsius, hpa, _HUMIDITY, *light), 3)
+    return round(atmospheric_ppm(celsius, hpa, USUAL_HUMIDITY, *light), 3)

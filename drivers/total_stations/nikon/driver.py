@@ -7,7 +7,7 @@ from functools import partial
 from device.model import stations as asks
 from device.model.messages import UserMessage
 from device.model.profiles import InstrumentProfile
-from device.model.readings import Reading
+from device.model.readings import Fault, Reading
 from device.model.stations import Answer, Identity, Request
 from drivers.total_stations import faults, flags, settings
 from drivers.total_stations.conversation import Talk
@@ -59,6 +59,9 @@ class Driver(Untagged[Frame]):
         self._trigger = "$MSR"
         self._last_measurement = ""
         self._record_asked = False
+        self._ask_conditions = partial(self._query, "?CND", CONDITIONS.fullmatch)
+        self._ask_constant = partial(self._query, "?PSM", CONSTANT.fullmatch)
+        self._ask_weather = partial(self._query, "?T-P", WEATHER.fullmatch)
 
     def decode(self, frame: bytes) -> Frame | None:
         """A frame from the instrument, answered at once with ACK or NAK."""
@@ -112,12 +115,12 @@ class Driver(Untagged[Frame]):
     def identify(self) -> Talk[Identity]:
         """Battery and prism constant, as far as it will say. No command gives its name."""
         answers = self._conditions.answers
-        yield from self.consult(self._conditions, partial(self._query, "?CND", CONDITIONS.fullmatch))
+        yield from self.consult(self._conditions, self._ask_conditions)
         battery = yield from self._query("*?BAT", BATTERY.fullmatch, self.timeouts.query)
         if battery is None and self._conditions.answers == answers:
             return self.anonymous()
-        yield from self.consult(self._constant, partial(self._query, "?PSM", CONSTANT.fullmatch))
-        yield from self.inquire(self._weather, partial(self._query, "?T-P", WEATHER.fullmatch))
+        yield from self.consult(self._constant, self._ask_constant)
+        yield from self.inquire(self._weather, self._ask_weather)
         level = BATTERY.fullmatch(battery.text) if battery else None
         return Identity(
             battery_percent=self.watch_battery(int(level[1]) * 100 // _FULL_BATTERY if level else None),
@@ -127,12 +130,11 @@ class Driver(Untagged[Frame]):
 
     def measure(self, distance: bool) -> Talk[Reading]:
         """What a failed measurement sends is not known, so silence is taken for no target."""
-        conditions = partial(self._query, "?CND", CONDITIONS.fullmatch)
         yield from self.settle()
-        yield from self.prepare(self._conditions, conditions)
+        yield from self.prepare(self._conditions, self._ask_conditions)
         fields = yield from (self._with_distance() if distance else self._angles())
         if self._conditions.value is None:  # the line has just been shown to work
-            yield from self.consult(self._conditions, conditions)
+            yield from self.consult(self._conditions, self._ask_conditions)
         return self._reading(Fields(fields.numbers, None, fields.tilt_corrected))
 
     def obey(self, request: Request) -> Talk[Answer]:
@@ -140,7 +142,7 @@ class Driver(Untagged[Frame]):
         match request:
             case asks.SetCircle(hz):
                 yield from self.settle()
-                yield from self.prepare(self._conditions, partial(self._query, "?CND", CONDITIONS.fullmatch))
+                yield from self.prepare(self._conditions, self._ask_conditions)
                 known = self._conditions.value
                 unit = known.angle_unit if known else self.profile.angle_unit
                 yield from self._command(f"!HAN{angle_digits(hz, 3 if unit == 'mil' else 4, unit):07d}")
@@ -157,12 +159,7 @@ class Driver(Untagged[Frame]):
 
     def _set(self, setting: str, command: str, usual: str) -> Talk[None]:
         yield from self.settle()
-        try:
-            yield from self._command(command)
-        except RefusalError as refusal:
-            raise (
-                RefusalError(faults.NOT_FROM_HERE) if refusal.fault is faults.MISHEARD else refusal
-            ) from None
+        yield from self._command(command, faults.NOT_FROM_HERE)
         if command != usual:
             self.restore_by(setting, encode_frame(Frame("CT", usual)))
 
@@ -174,8 +171,8 @@ class Driver(Untagged[Frame]):
 
     def _with_distance(self) -> Talk[Fields]:
         if self.responsive:
-            yield from self.prepare(self._constant, partial(self._query, "?PSM", CONSTANT.fullmatch))
-            yield from self.inquire(self._weather, partial(self._query, "?T-P", WEATHER.fullmatch))
+            yield from self.prepare(self._constant, self._ask_constant)
+            yield from self.inquire(self._weather, self._ask_weather)
             yield from self.settle()
         yield from self._command("$DNX")  # a power cycle switches it off
         frame = yield from self.reading(self._order(self._trigger, self.timeouts.measure))
@@ -212,9 +209,11 @@ class Driver(Untagged[Frame]):
 
         return self.ask(encode_frame(Frame("CT", text)), wanted, seconds)
 
-    def _command(self, text: str) -> Talk[None]:
+    def _command(self, text: str, refusal: Fault = faults.MISHEARD) -> Talk[None]:
         request = encode_frame(Frame("CT", text))
-        return self.command(request, lambda frame: frame.text == ACK, lambda frame: frame.text == NAK)
+        return self.command(
+            request, lambda frame: frame.text == ACK, lambda frame: frame.text == NAK, refusal
+        )
 
     def _order(self, text: str, seconds: float) -> Talk[Frame | None]:
         yield from self._command(text)
@@ -241,7 +240,7 @@ class Driver(Untagged[Frame]):
         if set_to.tilt_off or not fields.tilt_corrected:
             marks.append(flags.TILT_OFF)
         reading = Reading(
-            hz, zenith, slope or None, None, None, self._ppm(), fields.name, ht, None, (*marks,)
+            hz, zenith, slope or None, edm_ppm=self._ppm(), name=fields.name, ht=ht, flags=tuple(marks)
         )
         return with_constant(reading, self._constant.value, profile, self._reflectorless or None)
 

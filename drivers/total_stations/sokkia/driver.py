@@ -174,11 +174,8 @@ class Driver(Untagged[Line]):
                 text + b"\r\n",
                 lambda line: line == Receipt(done=True),
                 lambda line: line == Receipt(done=False),
+                faults.NOT_FROM_HERE,
             )
-        except RefusalError as refusal:
-            raise (
-                RefusalError(faults.NOT_FROM_HERE) if refusal.fault is faults.MISHEARD else refusal
-            ) from None
         finally:
             self._commanding = False
 

@@ -2,13 +2,12 @@
 
 import math
 
-from device.model.messages import UserMessage
 from device.model.profiles import InstrumentProfile
 from device.model.readings import Reading
 from device.model.stations import Answer, Identity, Request, SetCircle
 from device.model.units import METRES_PER
 from drivers.total_stations import faults, flags
-from drivers.total_stations.conversation import Talk
+from drivers.total_stations.conversation import REPEAT_SECONDS, SENT_AGAIN, Talk
 from drivers.total_stations.faults import RefusalError
 from drivers.total_stations.framing import LINE_ENDS
 from drivers.total_stations.topcon.frames import ACK, ETX, NAK, decode_frame, encode_frame
@@ -18,9 +17,7 @@ from drivers.total_stations.values import angle_digits, with_constant
 
 _TRACKING = b"D"
 _LENGTH_UNIT = slice(10, 12)
-_COPY_SECONDS = 60.0
 _PING_SECONDS = 0.5
-_COPY = UserMessage("The instrument sent its last record again. It is stored once.")
 
 
 class Driver(Untagged[bytes]):
@@ -40,7 +37,7 @@ class Driver(Untagged[bytes]):
         if text not in (ACK, NAK):
             self.send(self._framed(ACK))
             (last, time), self._last_record = self._last_record, (text, self.now)
-            self._is_copy = text == last and self.now - time <= _COPY_SECONDS
+            self._is_copy = text == last and self.now - time <= REPEAT_SECONDS
         return text
 
     def is_reading(self, message: bytes) -> bool:
@@ -50,7 +47,7 @@ class Driver(Untagged[bytes]):
     def is_sight(self, message: bytes) -> bool:
         """A record whose ACK is lost comes again, and what follows a ping is not known."""
         if self._is_copy and not self.measuring:
-            self.tell(_COPY)
+            self.tell(SENT_AGAIN)
         return not self._is_copy and self.now - self._pinged_at > _PING_SECONDS
 
     def take_keyed(self, message: bytes) -> None:

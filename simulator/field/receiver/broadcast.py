@@ -101,7 +101,7 @@ def _semicircles(angle: float) -> float:
 def keplerian(orbit: Orbit, time: float) -> Figures:
     """The ephemeris on the air, under the names and in the units of IS-GPS-200."""
     reference = reference_time(orbit.system, time)
-    behind = BEIDOU_BEHIND * (orbit.system == "C")
+    behind = BEIDOU_BEHIND if orbit.system == "C" else 0
     toe, elapsed = (reference - behind) % WEEK, reference - ORIGIN
     spin = 7.292115e-5 if orbit.system == "C" else SPIN
     bias, drift = orbit.clock(reference)
@@ -133,9 +133,8 @@ def keplerian(orbit: Orbit, time: float) -> Figures:
 def state_vector(orbit: Orbit, time: float) -> Figures:
     """GLONASS's ephemeris on the air, in kilometres and seconds."""
     reference = reference_time("R", time)
-    before, now, after = Constellation((orbit,)).at(reference - ORIGIN + np.array([[-1.0], [0], [1]]))[0][
-        :, 0
-    ]
+    positions, _ = Constellation((orbit,)).at(reference - ORIGIN + np.array([[-1.0], [0], [1]]))
+    before, now, after = positions[:, 0]
     bias, drift = orbit.clock(reference)
     day, of_day = divmod(int(time) + MOSCOW_AHEAD, 86_400)
     cycle, day_of_cycle = divmod(day - _FIRST_GLONASS_DAY, 1461)

@@ -3,16 +3,13 @@
 from collections.abc import Iterator
 from typing import Literal
 
-import numpy as np
-
 from simulator.field.receiver import rtcm, ubx
 from simulator.field.receiver.antenna import Antenna
 from simulator.field.receiver.broadcast import reference_time
-from simulator.field.receiver.constellation import Floats, gps_time
+from simulator.field.receiver.constellation import Floats
 from simulator.field.receiver.tracking import Hardware, Tracker
 
 RawFormat = Literal["ubx", "rtcm3"]
-_EPOCHS_AT_ONCE = 240
 
 
 class RawStream:
@@ -34,23 +31,3 @@ class RawStream:
                     self._sent[name] = on_air
                     parts.append(encoder.ephemeris(orbit, epoch.time))
             yield encoder.observations(epoch) + b"".join(parts)
-
-
-def raw_epochs(
-    form: RawFormat,
-    antenna: Antenna,
-    hardware: Hardware,
-    *,
-    start: float,
-    seconds: float,
-    interval: float = 1.0,
-    seed: int = 0,
-) -> list[bytes]:
-    """A static receiver's log from the POSIX time `start`, an item to an epoch: leave some out for a gap."""
-    stream = RawStream(form, hardware, seed, repeat=600)
-    times = gps_time(start) // interval * interval + np.arange(0, seconds, interval)
-    parts = (times[first : first + _EPOCHS_AT_ONCE] for first in range(0, len(times), _EPOCHS_AT_ONCE))
-    epochs = [data for part in parts for data in stream.epochs(antenna, part)]
-    if form == "rtcm3":
-        epochs[0] = rtcm.station(antenna) + epochs[0]
-    return epochs

@@ -38,9 +38,7 @@ class Geometry(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """What the receiver believes at a POSIX time: `quality` is GGA's number, and `age` that of its
-    corrections.
-    """
+    """What the receiver believes at a POSIX time. `quality` is GGA's number, `age` the corrections'."""
 
     time: float
     antenna: Antenna

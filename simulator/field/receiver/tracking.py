@@ -10,9 +10,7 @@ from msgspec import Struct
 from simulator.field.receiver.antenna import Antenna
 from simulator.field.receiver.constellation import LIGHT, ORIGIN, SPIN, Floats, Orbit, constellation
 
-ONE_BAND = {"G": "1C", "E": "1C", "J": "1C"}
 TWO_BANDS = {"G": "1C 2L", "E": "1C 7Q", "J": "1C 2L"}
-ALL_BANDS = {"G": "1C 2W 2L 5Q", "E": "1C 5Q 7Q 8Q", "C": "2I 6I 7I", "R": "1C 2C", "J": "1C 2L 5Q"}
 
 _MEGAHERTZ = {"1": 1575.42, "2": 1227.6, "5": 1176.45, "6": 1268.52, "7": 1207.14, "8": 1191.795}
 _HORIZON = math.radians(5)
@@ -38,10 +36,6 @@ class Hardware(Struct, frozen=True):
     """The share of slips that the receiver does not notice."""
     half_cycles: bool = False
     """Whether phase may be half a cycle off for the first seconds of a lock, as a u-blox's is."""
-
-
-GEODETIC = Hardware(ALL_BANDS)
-LOW_COST = Hardware(ONE_BAND, 0.5, 0.9, 0.0015, 0.003, 0.0043, 4e-7, 1.0, 0.2, True)
 
 
 class Signal(NamedTuple):
@@ -73,7 +67,7 @@ def hertz(orbit: Orbit, signal: str) -> float:
 
 def _group_delay(orbit: Orbit, signal: str) -> float:
     if orbit.system == "C":
-        return LIGHT * orbit.group_delay * (signal[0] == "2")
+        return LIGHT * orbit.group_delay if signal[0] == "2" else 0.0
     return LIGHT * orbit.group_delay * (1575.42e6 / hertz(orbit, signal)) ** 2
 
 

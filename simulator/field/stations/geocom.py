@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from datetime import UTC, datetime
 
-from simulator.field.stations.gsi import record_of
+from simulator.field.stations.gsi import NO_PRISM_CONSTANT, record_of
 from simulator.field.stations.leica_motor import Motor
 from simulator.field.stations.station import LOW_BATTERY, SERIAL_NUMBER, VirtualStation
 
@@ -21,7 +21,6 @@ _QUERIES = {2007, 2021, 2023, 2029, 2126, 2151, 5003, 5004, 5034, 5035, 5039, 17
 _SLOW_CALLS = {9013: 0.2, 9027: 0.5, 9028: 0.5, 9029: 0.5, 9037: 0.5, 9051: 2.0, 9052: 2.0, 17020: 2.0}
 """Seconds that the motor takes."""
 _TRACKING_SECONDS = 0.15
-_NO_PRISM_CONSTANT = 0.0344
 _PRISM_CONSTANTS = {0: 0.0, 1: 0.0175, 2: 0.0344, 3: 0.0231, 7: 0.03, 8: 0.0, 11: 0.0231, 12: 0.0281}
 _TRACKING_MODES, _REFLECTORLESS_MODES = (6, 7, 8, 9), (5, 8, 11)
 _TRACKING_COMMANDS = (2, 8, 10)
@@ -71,7 +70,7 @@ class VirtualGeoCom(VirtualStation):
 
     @property
     def _constant(self) -> float:
-        return _NO_PRISM_CONSTANT if self.reflectorless else self.constant
+        return NO_PRISM_CONSTANT if self.reflectorless else self.constant
 
     def _look(self, now: float) -> None:
         self.motor.keep_up(now)

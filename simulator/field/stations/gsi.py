@@ -8,12 +8,21 @@ from simulator.field.stations.station import LOW_BATTERY, SERIAL_NUMBER, Virtual
 _ANGLE_DIGIT = {"gon": 2, "deg": 3, "dms": 4, "mil": 5}
 _GET = re.compile(r"GET/([IM])((?:/WI\d{1,3})+)", re.ASCII)
 _PUT = re.compile(r"PUT/\*?(\d\d)[\d.]{3}([\d.])([+-]\d{8,16}) ", re.ASCII)
-_SET = re.compile(r"SET/(\d{1,4})/(\d{1,4})", re.ASCII)
-_CONF = re.compile(r"CONF/(\d{1,4})", re.ASCII)
+SET_COMMAND = re.compile(r"SET/(\d{1,4})/(\d{1,4})", re.ASCII)
+CONF_COMMAND = re.compile(r"CONF/(\d{1,4})", re.ASCII)
 _SETTING_WORDS = {12, 13, 51, 58, 59}
 _WORD_LENGTH, _ANGLE_UNIT, _LENGTH_UNIT = 137, 40, 41
 _LIGHT, _POINTER, _EDM_MODE = 35, 36, 161
-_NO_PRISM_CONSTANT = 0.0344
+NO_PRISM_CONSTANT = 0.0344
+"""What a Leica reports while it is reflectorless: an absolute zero, counted from its own prism."""
+
+
+def gsi_word(head: str, value: int | str, *, wide: bool) -> str:
+    """A word of GSI-8 or GSI-16 with its blank, from its index and the four characters after it."""
+    width = 16 if wide else 8
+    if isinstance(value, str):
+        return f"{head}+{value[-width:]:0>{width}} "
+    return f"{head}{value:+0{width + 1}d} "
 
 
 def record_of(
@@ -58,7 +67,7 @@ class VirtualGsi(VirtualStation):
     def _obey(self, command: str, now: float) -> None:
         if get := _GET.fullmatch(command):
             self._get(get[1] == "M", [int(index) for index in get[2].split("/WI")[1:]], now)
-        elif conf := _CONF.fullmatch(command):
+        elif conf := CONF_COMMAND.fullmatch(command):
             self._conf(int(conf[1]), now)
         elif command not in ("?", "OK"):
             self._say("?\r\n" if self._change(command, now) else "@W127\r\n", now)
@@ -72,7 +81,7 @@ class VirtualGsi(VirtualStation):
                 hz = self._angle_from(int(put[3]), 4 if put[2] == "5" else 5, units.get(put[2]))
                 self._orient(-hz if self.anticlockwise else hz, now)
             return True
-        if setting := _SET.fullmatch(command):
+        if setting := SET_COMMAND.fullmatch(command):
             number, value = int(setting[1]), int(setting[2])
             if number == _WORD_LENGTH:
                 self.wide = bool(value)
@@ -114,7 +123,7 @@ class VirtualGsi(VirtualStation):
         if None in words:
             self._say("@W127\r\n", now)
         else:
-            self._reply([word or "" for word in words], now + self.distance_seconds * measure)
+            self._reply([word or "" for word in words], now + self.distance_seconds if measure else now)
 
     def _failure(self, distance: bool) -> str | None:
         if self.battery_percent < LOW_BATTERY:
@@ -127,10 +136,7 @@ class VirtualGsi(VirtualStation):
         self._say(("*" if self.wide else "") + "".join(words) + "\r\n", at)
 
     def _word(self, head: str, value: int | str) -> str:
-        width = 16 if self.wide else 8
-        if isinstance(value, str):
-            return f"{head}+{value[-width:]:0>{width}} "
-        return f"{head}{value:+0{width + 1}d} "
+        return gsi_word(head, value, wide=self.wide)
 
     def _value(self, index: int, angles: tuple[float, float]) -> str | None:
         hz, zenith = angles
@@ -144,9 +150,10 @@ class VirtualGsi(VirtualStation):
             )
         if index in (31, 32):
             length = (self._held or 0.0) * (1.0 if index == 31 else abs(math.sin(zenith)))
-            unit = (self.length_unit != "m") + 6 * self.wide
-            return self._word(f"{index}..0{unit}", self._length_digits(length, 3 + self.wide))
-        constant = _NO_PRISM_CONSTANT if self.reflectorless else self.constant
+            in_metres, in_feet, decimals = (6, 7, 4) if self.wide else (0, 1, 3)
+            unit_digit = in_metres if self.length_unit == "m" else in_feet
+            return self._word(f"{index}..0{unit_digit}", self._length_digits(length, decimals))
+        constant = NO_PRISM_CONSTANT if self.reflectorless else self.constant
         if index == 51:
             return f"51....{round(self.ppm):+0{13 if self.wide else 5}d}{round(constant * 1000):+04d} "
         others: dict[int, tuple[str, int | str]] = {

@@ -86,9 +86,8 @@ class Motor:
     def sweep(self, side: float, *, swing: bool) -> int:
         """PowerSearch round the circle for the next reflector."""
         self.state = NOT_FOLLOWING
-        start = self._world.pointing(self._time)[0] - math.copysign(1, side) * (
-            _SWING if swing else -_ATR_FIELD
-        )
+        back = _SWING if swing else -_ATR_FIELD  # without a swing it begins past the prism in view
+        start = self._world.pointing(self._time)[0] - math.copysign(1, side) * back
         return OK if self._world.sweep(start, math.copysign(math.tau, side)) else NO_PRISM
 
     def search_window(self) -> int:

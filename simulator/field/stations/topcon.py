@@ -72,4 +72,4 @@ class VirtualTopcon(RepeatingStation):
             )
         else:
             record = f"<{angles}+0000{unit}"
-        self._repeat(self._line(record), now + self.distance_seconds * bool(slope))
+        self._repeat(self._line(record), now + self.distance_seconds if slope else now)

@@ -9,8 +9,7 @@ from device.gnss.baseline.pairing import pair_up
 from device.gnss.baseline.vector import code_vector, phase_vector
 from drivers.files.gnss.sources import load
 from simulator.field.receiver.antenna import Antenna, Obstruction
-from simulator.field.receiver.logs import raw_epochs
-from simulator.field.receiver.tracking import LOW_COST
+from tests.simulator.raw_logs import LOW_COST, raw_epochs
 
 MASK = math.radians(15)
 

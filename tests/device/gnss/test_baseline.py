@@ -9,8 +9,8 @@ from device.gnss.baseline.integers import nearest_integers
 from device.gnss.baseline.pairing import common_epochs
 from device.model.errors import InputError
 from drivers.files.gnss.sources import load
-from simulator.field.receiver.tracking import LOW_COST
 from tests.device.gnss.sessions import solved, solved_session, write_session
+from tests.simulator.raw_logs import LOW_COST
 
 
 def test_the_published_example_of_lambda():

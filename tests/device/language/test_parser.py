@@ -56,6 +56,7 @@ def test_a_windows_path_needs_no_doubled_backslashes():
         ("shoot A", "did you mean shot", None),
         ("shot A hx=1", "not a key of shot", None),
         ("shot A hz=1 hz=2", "given twice", "hz"),
+        ("polar P from=A from=B", "from is given twice", "from_"),
         ("shot A hz=", "missing", "hz"),
         ("shot A hz=12.3.4", "not an angle", "hz"),
         ("shot A hz=450", "full turn", "hz"),

@@ -15,10 +15,9 @@ from drivers.profiles import load_catalogue
 from drivers.receivers.registry import Receiver, protocol_for
 from simulator.field.receiver import rtcm
 from simulator.field.receiver.antenna import Antenna, Obstruction
-from simulator.field.receiver.logs import raw_epochs
 from simulator.field.receiver.receiver import VirtualReceiver
-from simulator.field.receiver.tracking import GEODETIC, LOW_COST
 from tests.drivers.ntrip.loopback import wait_for
+from tests.simulator.raw_logs import GEODETIC, LOW_COST, raw_epochs
 
 TOKYO = Antenna(math.radians(35.6), math.radians(139.7), 80.0)
 START = 1_781_000_000  # 2026-06-09 10:13:20 UTC
