@@ -13,8 +13,7 @@ import pytest
 from device.gnss.time import from_calendar
 from drivers.files.gnss.sources import load
 from simulator.field.receiver.antenna import Antenna
-from simulator.field.receiver.logs import raw_epochs
-from simulator.field.receiver.tracking import GEODETIC
+from tests.simulator.raw_logs import GEODETIC, raw_epochs
 
 LOGS = [
     "ublox_f9p_hiroshima.ubx",

@@ -68,9 +68,8 @@ def frame_for(settings: Settings, control: Iterable[Located], undulation: Undula
     height = median_low([point.h for point in points if point.h is not None] or [0.0])
     if settings.crs is not None:
         return GridFrame(settings.crs, settings.refraction, height, undulation)
-    plan = [(point.e, point.n) for point in points if point.e is not None and point.n is not None] or [
-        (0.0, 0.0)
-    ]
+    placed = [(point.e, point.n) for point in points if point.e is not None and point.n is not None]
+    plan = placed or [(0.0, 0.0)]
     middle = complex(median(e for e, _ in plan), median(n for _, n in plan))
     e, n = min(plan, key=lambda place: round(abs(complex(*place) - middle), 3))
     return LocalFrame(e, n, height, settings.refraction)

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from msgspec.structs import replace
 
-from simulator.field.receiver.tracking import LOW_COST
 from tests.benchmarks.measure import TRIBRACH, figure, seconds
 from tests.device.gnss.sessions import solved_session, write_session
+from tests.simulator.raw_logs import LOW_COST
 
 POOR = replace(LOW_COST, code_multipath=2.0, phase_multipath=0.006, slips_per_hour=4)
 WRONG = 0.06

@@ -11,10 +11,9 @@ from msgspec.structs import replace
 
 from drivers.files.gnss.rinex_writer import write_observations
 from drivers.files.gnss.sources import load
-from simulator.field.receiver.logs import raw_epochs
-from simulator.field.receiver.tracking import GEODETIC
 from tests.benchmarks.measure import TRIBRACH, figure, peak_megabytes, seconds
 from tests.raw_gnss import NOON, SITE, peer_positions, rms, rnx2rtkp_command, saved
+from tests.simulator.raw_logs import GEODETIC, raw_epochs
 
 TWINS = {"G1W": "G1C", "G2X": "G2L", "R1P": "R1C", "R2P": "R2C", "C2X": "C2I", "E1X": "E1C"}
 """A reference station records more signals than the simulator sends: these repeat their band's."""

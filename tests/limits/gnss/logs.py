@@ -6,8 +6,8 @@ from functools import cache
 from msgspec.structs import replace
 
 from simulator.field.receiver.antenna import Antenna
-from simulator.field.receiver.logs import raw_epochs
 from simulator.field.receiver.tracking import Hardware
+from tests.simulator.raw_logs import raw_epochs
 
 BASE = Antenna(math.radians(47), math.radians(8), 400.0)
 QUIET = Hardware({"G": "1C 2W"}, code_noise=0.05, code_multipath=0, phase_noise=0.0005, phase_multipath=0)
