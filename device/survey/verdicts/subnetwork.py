@@ -10,6 +10,7 @@ from device.model.messages import Length, UserMessage
 from device.model.points import Point
 from device.model.verdict import Check, CheckKind, Verdict, inherited, is_bad, worst
 from device.survey.blunders.effects import BlunderEvidence
+from device.survey.blunders.hypotheses import held_rows
 from device.survey.network.datum import JobFrame
 from device.survey.network.subnetworks import Subnetwork
 from device.survey.quality.base_shifts import BaseShifts, base_shifts
@@ -94,8 +95,8 @@ def _tie_verdicts(
     if not blamed and (is_bad(adjusted.tested) or not examination.checked[rows].any()):
         return (), verdicts
     shown = blamed or rows
-    if blamed and not examination.w[blamed].max():  # a value that is held exactly shows in the others
-        shown = list(range(len(observations)))
+    if set(blamed).intersection(held_rows(observations)) and not adjusted.site.settings.first_rules:
+        shown = list(range(len(observations)))  # a value that is held exactly shows only in the others
     checks = [blame.weighed(largest_w_check(adjustment, examination, shown, adjusted.share))]
     if examination.dof:
         checks.append(blame.weighed(global_check(examination, adjusted.share)))

@@ -48,3 +48,8 @@ def test_a_class_may_be_for_plan_or_for_height_alone(key, gap):
     book = book_of(WORK, sight("S", "P", verb="check", longer=0.04, pole=1.52))
     settings = replace(book.settings, limits=ToleranceClass(**{key: 50}))
     assert mean_gaps(replace(book, settings=settings)) == approx([gap], abs=1e-5)
+
+
+def test_nor_has_one_on_control_which_joins_the_test():
+    shaft = ["point SHAFT e=0 n=0 h=10", "check SHAFT hz=100 v=0 sd=10"]
+    assert mean_gaps(book_of(WORK, shaft)) == approx([0, 0], abs=1e-5)

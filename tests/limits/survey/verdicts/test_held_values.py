@@ -46,6 +46,15 @@ def test_an_old_job_does_not_name_it(office):
     assert not any(suspect.records == ("H1",) for suspect in suspects)
 
 
+@pytest.mark.parametrize(("rules", "verdict"), [("job rules=1", "pass"), ("job purpose=statistical", "fail")])
+def test_in_an_old_job_a_held_value_passes_for_want_of_a_residual(office, rules, verdict):
+    """N is listed 0.3 m too far north."""
+    office.rules = f"{rules} earth=flat"
+    found = office.assessment(FIGURE, "point N e=0 n=100.3 h=0", "hold N T distance=63.2456")
+    assert found.verdict == "fail"
+    assert [check.verdict for check in found.checks if check.kind == "largest_w"] == [verdict]
+
+
 def test_a_bearing_is_not_swung_beyond_what_closes_the_loop(crew):
     """The sides are 250 and 500 m, and the loop misses by 4 m one way and by 5 m the other."""
     legs = [("A", "B", 0.2, 255), ("B", "C", 99.5, 503), ("C", "D", 200.8, 264), ("D", "A", 300.1, 504.5)]

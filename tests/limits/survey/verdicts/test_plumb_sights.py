@@ -96,6 +96,19 @@ def test_an_error_in_a_steep_zenith_angle_is_weighed_by_the_rise(kind, length):
     assert as_length(adjusted, row, -0.001) == approx(length, rel=0.001)
 
 
+@pytest.mark.parametrize(("foot", "top"), [(0, 40), (-40, 0)])
+def test_either_end_of_a_steep_sight_may_be_at_a_height_of_zero(foot, top):
+    lines = [
+        f"point S e=0 n=0 h={foot}",
+        f"point X e=0 n=30 h={top}",
+        "setup S",
+        "shot X hz=0 v=40.96655 sd=50",
+    ]
+    adjusted = subnetwork_of(lines)
+    (row,) = [row for row, seen in enumerate(adjusted.observations) if seen.kind == "zenith"]
+    assert as_length(adjusted, row, 0.001) == approx(0.04, rel=0.001)
+
+
 def test_the_gap_of_a_plumb_check_is_held_against_the_sigma_in_plan(crew):
     point = "point X e=0 n=0 h=10 control=no sigma=1mm sigma_h=500mm"
     assert crew.assessment(ORIENTED, point, "check X hz=0 v=0.6 sd=10").verdict == "fail"  # by 94 mm

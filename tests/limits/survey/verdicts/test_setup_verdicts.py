@@ -193,3 +193,8 @@ def test_suspects_come_gravest_first_and_then_latest_first(crew):
     assert [result.verdict for result in found.setups] == ["fail", "fail", "fail", "warn"]
     assert [(suspect.blunder, suspect.station) for suspect in found.suspects[:4]] == [*enumerate("EWSN", 1)]
     assert found.headline.reason.startswith(found.suspects[0].sentence)
+
+
+def test_directions_alone_are_not_tested_for_a_common_height_or_scale(crew):
+    found = crew.assessment(control("SNE"), "setup S", "angles N hz=0", "angles E hz=100.001")
+    assert [check.kind for check in found.setups[0].checks] == ["setup", "global_test", "largest_w"]

@@ -51,8 +51,9 @@ def test_a_failed_check_on_a_new_point_must_be_made_again(crew, again, verdict):
     )
 
 
-def test_without_a_purpose_no_setup_is_set_aside(office):
-    lines = ["job earth=flat", *control("SNE"), *setup("S", "NE"), TURNED, *setup("S", "NE")]
+@pytest.mark.parametrize("wrong", [TURNED, "shot N hz=0.1 v=100"])
+def test_under_the_statistical_rules_no_setup_is_set_aside(office, wrong):
+    lines = ["job earth=flat", *control("SNE"), *setup("S", "NE"), wrong, *setup("S", "NE")]
     assert office.assessment(lines).verdict == "fail"
 
 
@@ -81,6 +82,12 @@ def test_a_level_line_taints_the_marks_that_may_be_wrong_and_no_others(error):
     assert tainted_by("point BM h=100", levelled("BM", "A", "B", "BM", error=error)) == {"A", "B"}
     known = "point BM h=100\npoint END h=100"
     assert tainted_by(known, levelled("BM", "A", "END", error=3 * error)) == {"BM", "A", "END"}
+
+
+@pytest.mark.parametrize("error", [0.1, -0.1])
+def test_the_one_leg_that_a_second_run_shows_wrong_moves_only_its_far_end(error):
+    runs = [*levelled("BM", "A", error=error), *levelled("BM", "A"), *levelled("BM", "A")]
+    assert Blame(subnetwork_of("point BM h=100", runs), harmless=False)._steady == {"BM"}
 
 
 def test_a_wrong_sight_taints_both_its_ends_though_they_are_control():
