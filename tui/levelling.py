@@ -3,6 +3,7 @@
 from device.model.messages import ContextMessage, Figure, Length, UserMessage
 from device.model.units import Units
 from device.survey.levelling_results import LevelEntry, LevelLine
+from tui.locale import figure
 
 BOOK_HEADS = (
     "#",
@@ -33,9 +34,7 @@ def line_summary(line: LevelLine, units: Units) -> str:
 
 
 def _figure(metres: float | None, units: Units, decimals: int, sign: str = "") -> str:
-    if metres is None:
-        return ""
-    return UserMessage("{figure}", figure=Figure(f"{metres / units.metres:{sign}z.{decimals}f}"))
+    return "" if metres is None else figure(f"{metres / units.metres:{sign}z.{decimals}f}")
 
 
 def book_row(entry: LevelEntry, units: Units) -> tuple[str, ...]:

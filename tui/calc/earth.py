@@ -48,11 +48,14 @@ def geodesic_direct(
     return [*position(*end), Result("back_azimuth", "direction", (reaching + math.pi) % math.tau)]
 
 
+def _geocentric(xyz: list[float]) -> list[Result]:
+    return [Result(axis, "coordinate", value) for axis, value in zip("xyz", xyz, strict=True)]
+
+
 def to_geocentric(
     lat: Latitude, lon: Longitude, height: Length, *, ellipsoid: Figure = WGS84
 ) -> list[Result]:
-    xyz = ellipsoid.geocentric(lat, lon, height).tolist()
-    return [Result(axis, "coordinate", value) for axis, value in zip("xyz", xyz, strict=True)]
+    return _geocentric(ellipsoid.geocentric(lat, lon, height).tolist())
 
 
 def from_geocentric(x: Length, y: Length, z: Length, *, ellipsoid: Figure = WGS84) -> list[Result]:
@@ -207,8 +210,7 @@ def from_local(
     ellipsoid: Figure = WGS84,
 ) -> list[Result]:
     xyz = (ellipsoid.geocentric(lat, lon, height) + local_axes(lat, lon).T @ (east, north, up)).tolist()
-    geocentric = [Result(axis, "coordinate", value) for axis, value in zip("xyz", xyz, strict=True)]
-    return geocentric + from_geocentric(*xyz, ellipsoid=ellipsoid)
+    return _geocentric(xyz) + from_geocentric(*xyz, ellipsoid=ellipsoid)
 
 
 def excess(

@@ -8,9 +8,10 @@ from device.geodesy.cogo import Plan
 from device.geodesy.geographic import format_latitude, format_longitude
 from device.geodesy.heights import GAL, GEOPOTENTIAL_UNIT
 from device.model.angles import ARCSECOND, DEGREE, GON
-from device.model.messages import Figure, UserMessage
+from device.model.messages import UserMessage
 from device.model.units import RADIANS_PER, Units, format_dms
 from tui.calc.labels import RESULT_LABELS
+from tui.locale import figure
 
 Measure = Literal[
     "coordinate",
@@ -72,7 +73,7 @@ class Result(Struct, frozen=True):
         if self.value is None:
             return UserMessage("unknown")
         if self.measure != "area":
-            return UserMessage("{figure}", figure=Figure(self._written(self.value, units)))
+            return figure(self._written(self.value, units))
         square = self.value / units.metres**2
         if units.lengths == "m":
             return UserMessage("{area:.2f} sq m ({hectares:.4f} ha)", area=square, hectares=square / _HECTARE)

@@ -2,8 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Mapping
-from itertools import chain
+from collections.abc import Callable, Iterable, Mapping
 from types import NoneType
 from typing import Union, get_args, get_origin, get_type_hints
 
@@ -16,6 +15,7 @@ from device.model.messages import Sentences, UserMessage
 from device.model.verdict import Verdict
 from tui.calc import earth, plane, sky, vertical
 from tui.calc.givens import GivenPoint, InputKind, SumContext
+from tui.calc.ground import geoid_to_the_ground
 from tui.calc.labels import GIVEN_LABELS
 from tui.calc.results import Result
 
@@ -56,10 +56,7 @@ class Sum(Struct, frozen=True):
     def work(self, typed: Mapping[str, str | list[str] | None], context: SumContext) -> Answer:
         """Read what was typed for each given, and do the sum. An error's `field` names the given at fault."""
         settings = context.settings
-        # A job's ellipsoidal heights need no geoid to reach the ground.
-        geoid = (
-            None if self.function is earth.ground and settings.heights == "ellipsoidal" else settings.geoid
-        )
+        geoid = geoid_to_the_ground(settings) if self.function is earth.ground else settings.geoid
         values, from_the_job = {}, {"crs": settings.crs, "geoid": geoid}
         for given in self.givens:
             text = typed.get(given.name) or from_the_job.get(given.name)
@@ -79,10 +76,7 @@ class Sum(Struct, frozen=True):
                 raise OverflowError
         except (ArithmeticError, ValueError):
             raise InputError(UserMessage("these figures are out of range for this sum")) from None
-        every = chain.from_iterable(
-            value if isinstance(value, tuple) else (value,) for value in values.values()
-        )
-        points = [value for value in every if isinstance(value, GivenPoint)]
+        points = _points_among(values.values())
         failed = (
             point.picked.name for point in points if point.picked and point.picked.verdict is Verdict.FAIL
         )
@@ -94,6 +88,14 @@ class Sum(Struct, frozen=True):
             warnings or None,
             tuple(points) if self.function.__module__ == plane.__name__ else (),
         )
+
+
+def _points_among(values: Iterable[object]) -> list[GivenPoint]:
+    points = []
+    for value in values:
+        parts = value if isinstance(value, tuple) else (value,)
+        points += [part for part in parts if isinstance(part, GivenPoint)]
+    return points
 
 
 def _stray_warning(crs: str, points: list[GivenPoint], results: list[Result]) -> str | None:

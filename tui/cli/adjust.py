@@ -16,14 +16,15 @@ from device.model.messages import PluralMessage, Sentences, UserMessage
 from device.model.units import Units
 from device.model.verdict import FAIL_LEVEL, Verdict
 from device.survey.results import Assessment, ObservationResult, Position
+from tui.cli.documents import ellipse_document
 from tui.cli.levelling import print_rises, rises_between
 from tui.cli.output import JsonOption, exit_on_failure, print_columns, print_json, say, warn
 from tui.cli.sources import SourceOptions, reads_source
 from tui.locale import figure, worded
 from tui.memory import collector_paused, keep_freed_memory
-from tui.report.observation_table import observation_columns
-from tui.report.tables import cell, fine_length, headline, placed_points, scaled
-from tui.report.words import alarm_word, small_word
+from tui.observation_table import observation_columns
+from tui.tables import cell, fine_length, headline, placed_points, scaled
+from tui.words import alarm_word, small_word
 
 HELP = UserMessage("Print coordinates with their sigmas, and every observation with its residual and tests.")
 _POINT_HEADS = (
@@ -84,7 +85,7 @@ def _point(point: Position, tolerance: float) -> dict[str, object]:
         "sigma_e": point.sigma_e,
         "sigma_n": point.sigma_n,
         "sigma_h": point.sigma_h,
-        "ellipse": ellipse and {"a_m": ellipse.a, "b_m": ellipse.b, "bearing_gon": ellipse.bearing / GON},
+        "ellipse": ellipse and ellipse_document(ellipse),
         "ellipse_99": ellipse and {"a_m": ellipse.a * tolerance, "b_m": ellipse.b * tolerance},
         "verdict": point.verdict,
         "plan_verdict": point.plan_verdict,
@@ -285,6 +286,8 @@ def _adjust(source: SourceOptions, json: bool, sigma: Sigma | None, rise: Sequen
         print_rises(rises, book.settings.units)
         say()
         print_columns(_OBSERVATION_HEADS, observation_columns(observations, book.settings.units), left=4)
-        for line in ("", *found.advice) if found.advice else ():
+        if found.advice:
+            say()
+        for line in found.advice:
             say(line)
     exit_on_failure(found.verdict)

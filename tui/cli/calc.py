@@ -14,6 +14,7 @@ from device.model.messages import UserMessage
 from device.model.units import AngleUnit, LengthUnit, Units
 from device.survey.results import Position
 from tui.calc.givens import LATITUDE, LONGITUDE, POINT, SumContext
+from tui.calc.ground import HORIZONTAL_RESULTS, combined_factor
 from tui.calc.results import Result
 from tui.calc.table import SUMS, Answer, Given, Sum
 from tui.cli.output import JsonOption, print_json, print_rows, print_warning, warn
@@ -22,7 +23,6 @@ from tui.cli.usage import Command
 
 command = typer.Typer()
 
-_IN_THE_GRID = ("distance", "from_first", "from_second", "chainage", "offset", "perimeter", "area")
 _SHARED = {
     "source": Annotated[
         Path | None,
@@ -50,7 +50,7 @@ def _context(options: dict[str, Any]) -> SumContext:
     if options["source"] is not None:
         from drivers.files.results import results_of
 
-        source = open_source(*(options[name] for name in ("source", "format", "control", "columns")))
+        source = open_source(options["source"], options["format"], options["control"], options["columns"])
         results = results_of(source)
         points = {point.name: point for point in results.points}
         context = SumContext(results.settings, points, source.book.aliases if source.book else {})
@@ -66,17 +66,15 @@ def _typed(given: Given) -> object:
     if given.option:
         return Annotated[str | None, typer.Option(metavar=given.kind.word)]
     hint = UserMessage("A name in the source, or E,N or E,N,H.") if given.kind is POINT else None
-    return Annotated[
-        list[str] if given.many else str if given.required else str | None, typer.Argument(help=hint)
-    ]
+    if given.many:
+        return Annotated[list[str], typer.Argument(help=hint)]
+    return Annotated[str if given.required else str | None, typer.Argument(help=hint)]
 
 
 def _combined_factor(answer: Answer, context: SumContext) -> float | None:
     """Grid over ground, for a sum in the plane of a source that has a CRS."""
     if context.settings.crs is None or not answer.in_plane:
         return None
-    from tui.screens.common.ground import combined_factor
-
     return combined_factor(
         context.settings, [Position("", *point.plan, point.h) for point in answer.in_plane]
     )
@@ -90,7 +88,7 @@ def _on_the_ground(answer: Answer, factor: float | None) -> dict[str, Result]:
     ground = {
         name: replace(result, value=value / factor ** (2 if result.measure == "area" else 1))
         for name, (result, value) in known.items()
-        if name in _IN_THE_GRID
+        if name in HORIZONTAL_RESULTS or result.measure == "area"
     }
     if "slope" in known:
         slope = math.hypot(known["distance"][1] / factor, known["rise"][1])
@@ -105,7 +103,9 @@ def _ground_document(answer: Answer, factor: float | None) -> dict[str, float | 
 
 def _print(answer: Answer, units: Units, factor: float | None) -> None:
     ground, rows = _on_the_ground(answer, factor), []
-    for result in (result for result in answer.results if result.value is not None):
+    for result in answer.results:
+        if result.value is None:
+            continue
         text = result.text(units)
         if result.name in ground:
             text = UserMessage(

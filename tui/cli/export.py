@@ -18,9 +18,9 @@ from drivers.files.exporting import (
 )
 from drivers.files.recognise import LISTS
 from drivers.files.results import results_of
-from tui.cli.output import JsonOption, exit_on_failure, print_json, print_warning, say
+from tui.cli.output import JsonOption, OverwriteOption, exit_on_failure, print_json, print_warning, say
 from tui.cli.sources import SourceOptions, reads_source
-from tui.report.words import small_word
+from tui.words import small_word
 
 HELP = UserMessage("Write points, a drawing or the observations to a file, whose extension picks the format.")
 
@@ -34,9 +34,7 @@ def command(
             metavar="OUT", help=UserMessage("The file to write: {suffixes}.", suffixes=", ".join(EXPORTS))
         ),
     ],
-    force: Annotated[
-        bool, typer.Option("--force", "--overwrite", help=UserMessage("Replace OUT if it exists."))
-    ] = False,
+    force: OverwriteOption = False,
     order: Annotated[
         str | None,
         typer.Option(

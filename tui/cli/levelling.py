@@ -1,6 +1,5 @@
 """Level lines for `check` and `show`: as JSON, as a summary, and ruled as a level book."""
 
-import csv
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +11,7 @@ from device.model.units import Units
 from device.survey.levelling_results import LevelLine
 from drivers.files.sources import Source
 from tui.cli.output import print_table, say
+from tui.cli.quantities import names_in
 from tui.levelling import BOOK_HEADS, book_rows, line_summary
 
 
@@ -35,12 +35,12 @@ def rises_between(source: Source, asked: Sequence[str], factor: float) -> list[d
     """For `adjust --rise FROM,TO`. Each sigma is multiplied by `factor`."""
     book, pairs = source.book or Book(), []
     for text in asked:
-        names = next(csv.reader([" ".join(text.splitlines())]), [])
+        names = names_in(text)
         if len(names) != 2:
             raise InputError(
                 UserMessage("--rise: {text!r} is not two names with a comma between them", text=text[:80])
             )
-        pairs.append((book.mark(names[0].strip()), book.mark(names[1].strip())))
+        pairs.append((book.mark(names[0]), book.mark(names[1])))
     if not pairs:
         return []
     from device.survey.network.job_network import whole_network

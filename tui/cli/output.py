@@ -19,6 +19,10 @@ if TYPE_CHECKING:
     from drivers.text import Remark
 
 JsonOption = Annotated[bool, typer.Option("--json", help=UserMessage("Print JSON and nothing else."))]
+ForceOption = Annotated[bool, typer.Option("--force", help=UserMessage("Replace the file if it exists."))]
+OverwriteOption = Annotated[
+    bool, typer.Option("--force", "--overwrite", help=UserMessage("Replace OUT if it exists."))
+]
 
 
 def _plain(value: object) -> object:

@@ -1,5 +1,6 @@
-"""What every command reads alike: a figure with its own unit, and a position in one word or two."""
+"""What commands read alike: a figure with its own unit, a list of names, a position in one word or two."""
 
+import csv
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -29,6 +30,12 @@ seconds_option = partial(_option, "SECONDS", parse_duration)
 minutes_option = partial(_option, "MINUTES", partial(parse_duration, unit="min"))
 hours_option = partial(_option, "HOURS", partial(parse_duration, unit="h"))
 degrees_option = partial(_option, "DEGREES", lambda text: round(Units("deg").parse_angle(text) / DEGREE, 12))
+
+
+def names_in(text: str) -> tuple[str, ...]:
+    """The names in `A,B,C`. One that holds a comma stands in quotes."""
+    names = next(csv.reader([" ".join(text.splitlines())]), [])
+    return tuple(name.strip() for name in names)
 
 
 def _reads_as(parse: Callable[[str], float], word: str) -> bool:

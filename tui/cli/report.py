@@ -11,10 +11,18 @@ from device.model.verdict import Verdict
 from drivers.files.atomic import write_file
 from drivers.files.recognise import open_file
 from drivers.text import folded
-from tui.cli.output import JsonOption, exit_on_failure, placed_in, print_json, print_notes, say
+from tui.cli.output import (
+    JsonOption,
+    OverwriteOption,
+    exit_on_failure,
+    placed_in,
+    print_json,
+    print_notes,
+    say,
+)
 from tui.cli.sources import SourceOptions, reads_source
 from tui.report.page import check_report_name, report_of
-from tui.report.words import small_word
+from tui.words import small_word
 
 
 def _holds_deflections(source: Path, encoding: str | None) -> bool:
@@ -46,9 +54,7 @@ HELP = UserMessage(
 def command(
     source: SourceOptions,
     out: Annotated[Path, typer.Argument(metavar="OUT.html", help=UserMessage("The file to write."))],
-    force: Annotated[
-        bool, typer.Option("--force", "--overwrite", help=UserMessage("Replace OUT if it exists."))
-    ] = False,
+    force: OverwriteOption = False,
     title: Annotated[
         str | None, typer.Option(help=UserMessage("The heading, if not the source's name."))
     ] = None,

@@ -11,7 +11,7 @@ from device.model.verdict import STORED, Verdict, is_bad, word_for
 from device.survey.verdicts.stored_shots import closing_check, stored_note
 from tui.cli.output import print_json, say, warn
 from tui.locale import worded
-from tui.report.words import joined
+from tui.words import joined
 
 _LOOK_SECONDS = 0.2
 _INDENT = 6

@@ -6,7 +6,7 @@ from time import time
 
 from msgspec import Struct
 
-from device.model.messages import Sentences, UserMessage
+from device.model.messages import ContextMessage, Sentences, UserMessage
 from device.model.text import iso_time
 from device.model.units import Units
 from device.model.verdict import Check, Verdict, is_bad, word_for
@@ -28,6 +28,9 @@ class Head(Struct, frozen=True):
     name: str
     unit: str = ""
     over_words: bool = False
+
+
+TIME_HEAD = Head(ContextMessage("an instant", "Time"), "UTC")
 
 
 def over_words(name: str) -> Head:

@@ -9,7 +9,7 @@ from device.model.messages import Angle, ContextMessage, Length, PluralMessage, 
 from device.model.units import Units
 from device.model.verdict import Check, CheckKind, Verdict
 from device.survey.results import Assessment, RoundsResult, SetupResult, TraverseResult
-from tui.locale import figure, worded
+from tui.locale import worded
 from tui.report.blocks import (
     SHORT_TABLE,
     Cell,
@@ -23,8 +23,8 @@ from tui.report.blocks import (
     word,
 )
 from tui.report.markup import Content, Markup, tag
-from tui.report.tables import cell, fine_angle, fine_length, mean_row
-from tui.report.words import joined
+from tui.tables import cell, direction_cell, fine_angle, fine_length, mean_row
+from tui.words import joined
 
 _CLOSURES = {
     CheckKind.ANGULAR: UserMessage("Angle"),
@@ -141,8 +141,9 @@ def _rounds(rounds: RoundsResult, units: Units) -> Content:
         Head("σ", fine),
         Head(UserMessage("Zenith"), angle),
         Head("σ", fine),
+        Head(UserMessage("Distance"), units.lengths),
+        Head("σ", units.fine_length_unit),
     ]
-    heads += (Head(UserMessage("Distance"), units.lengths), Head("σ", units.fine_length_unit))
     figures = (
         (UserMessage("collimation error"), rounds.collimation, Angle),
         (UserMessage("index error"), rounds.index, Angle),
@@ -171,6 +172,9 @@ def _setup(setup: SetupResult, book: Book, elsewhere: Container[Check]) -> Marku
         UserMessage("Face"),
         Head(UserMessage("Target height"), units.lengths),
         Head(UserMessage("Direction"), units.fine_angle_unit),
+        Head(UserMessage("Distance"), fine),
+        Head(ContextMessage("a deviation", "Height"), fine),
+        UserMessage("Verdict"),
     )
     rows = (
         (
@@ -197,25 +201,16 @@ def _setup(setup: SetupResult, book: Book, elsewhere: Container[Check]) -> Marku
         ),
         tag("p", summary.reason, " ", tag("em", summary.action)) if partly else None,
         checks_list(check for check in (others if partly else setup.checks) if check not in elsewhere),
-        table(
-            (
-                *heads,
-                Head(UserMessage("Distance"), fine),
-                Head(ContextMessage("a deviation", "Height"), fine),
-                UserMessage("Verdict"),
-            ),
-            rows,
-            UserMessage("Measured − computed"),
-        ),
+        table(heads, rows, UserMessage("Measured − computed")),
         _rounds(setup.rounds, units) if setup.rounds else None,
         class_="short" if len(setup.shots) <= SHORT_TABLE else None,
     )
 
 
 def _kind(setup: SetupResult) -> str:
-    return (
-        UserMessage("begun again") if setup.superseded else UserMessage("free station") if setup.free else ""
-    )
+    if setup.superseded:
+        return UserMessage("begun again")
+    return UserMessage("free station") if setup.free else ""
 
 
 def setups(book: Book, found: Assessment, elsewhere: Container[Check]) -> list[Content]:
@@ -228,12 +223,10 @@ def setups(book: Book, found: Assessment, elsewhere: Container[Check]) -> list[C
         over_words(UserMessage("Kind")),
         Head(UserMessage("Instrument height"), units.lengths),
         UserMessage("Shots"),
-    ]
-    heads += (
         Head(UserMessage("Orientation"), angle_unit(units)),
         Head("σ", units.fine_angle_unit),
         UserMessage("Verdict"),
-    )
+    ]
     rows = (
         (
             str(setup.index + 1),
@@ -241,7 +234,7 @@ def setups(book: Book, found: Assessment, elsewhere: Container[Check]) -> list[C
             _kind(setup),
             cell(book.setups[setup.index].hi, units) if book.setups else "",
             str(shots[setup.index]) if book.setups else "",
-            "" if setup.orientation is None else figure(units.direction(setup.orientation)),
+            direction_cell(setup.orientation, units),
             fine_angle(setup.sigma_orientation or None, units),
             word(setup.verdict, partly=True)
             if setup.unchecked and setup.verdict is Verdict.PASS

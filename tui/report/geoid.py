@@ -17,8 +17,8 @@ from tui.report.blocks import Cell, Head, banner, checks_list, facts, note, over
 from tui.report.markup import Content, Markup, tag
 from tui.report.plan import symbol_key, symbols
 from tui.report.sheet import Bounds, Sheet, Spot, legend, path
-from tui.report.tables import cell
-from tui.report.words import joined
+from tui.tables import cell
+from tui.words import joined
 
 _SHARES = (0.5, 0.35, 0.65, 0.2, 0.8)
 """Where along a contour its figure is tried."""

@@ -14,9 +14,9 @@ from device.model.verdict import is_bad
 from device.survey.georeference.occupations import GnssTie
 from device.survey.results import Assessment
 from tui.locale import figure
-from tui.report.blocks import Cell, Head, checks_list, moment, over_words, table
+from tui.report.blocks import TIME_HEAD, Cell, Head, checks_list, moment, over_words, table
 from tui.report.markup import Content
-from tui.report.tables import cell, fine_length
+from tui.tables import cell, fine_length
 
 
 def _outcome(record: Occupation | Baseline, found: Assessment) -> Cell:
@@ -102,25 +102,18 @@ def _baseline(baseline: Baseline, units: Units) -> tuple[Cell, ...]:
         second=cell(line.end_antenna, units),
     )
     lengths = (cell(part, units, 4) for part in (*parts, math.hypot(*parts)))
-    solution = (
-        ContextMessage("a GNSS solution", "fixed")
-        if line.fixed
-        else ContextMessage("a GNSS solution", "float")
-    )
+    solution = ContextMessage("a GNSS fix", "fixed") if line.fixed else ContextMessage("a GNSS fix", "float")
     return baseline.id, line.start, line.end, solution, *lengths, antennas
 
 
 def gnss(book: Book, found: Assessment, tie: GnssTie) -> list[Content]:
     """Nothing, in a job without GNSS."""
     units = book.settings.units
-    unit, fine, named = (
-        units.lengths,
-        units.fine_length_unit,
-        (UserMessage("Record"), over_words(UserMessage("Point"))),
-    )
+    unit, fine = units.lengths, units.fine_length_unit
+    named = (UserMessage("Record"), over_words(UserMessage("Point")))
     quality = (
         *named,
-        Head(ContextMessage("an instant", "Time"), "UTC"),
+        TIME_HEAD,
         UserMessage("Fix"),
         Head(UserMessage("Epochs"), ContextMessage("epochs", "used")),
         Head(UserMessage("Epochs"), ContextMessage("epochs", "refused")),

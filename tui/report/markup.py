@@ -15,7 +15,7 @@ from msgspec import Struct
 from device.model.messages import UserMessage
 from device.model.text import printable
 from tui.locale import language, worded
-from tui.report.words import verdict_width
+from tui.words import verdict_width
 
 _CAPITAL_EM = 0.71
 """The room that one letter of a verdict's word takes, with its share of the gap after the word."""

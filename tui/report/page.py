@@ -21,8 +21,8 @@ from tui.report.gnss import gnss
 from tui.report.levelling import levelling, levelling_checks
 from tui.report.markup import Content, Markup, tag
 from tui.report.plan import plan
-from tui.report.tables import placed_points, scaled
 from tui.report.verdict import every_check, further_advice, verdict
+from tui.tables import placed_points, scaled
 
 _OF_THE_ADJUSTMENT = (CheckKind.GLOBAL_TEST, CheckKind.COMMON_ERROR)
 """Every setup of one adjustment carries these checks. They are shown once, with the residuals."""

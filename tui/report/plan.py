@@ -42,7 +42,9 @@ def symbols(spots: Sequence[Spot], kind: str) -> Markup:
     """All the points of one kind, as one element. Many are drawn smaller."""
     template, radius, _ = _SYMBOLS[kind]
     many = len(spots) > (_CROWD if kind == "detail" else 2 * _FEW)
-    shape = template.format(r=radius / (1 + many), d=2 * radius / (1 + many))
+    if many:
+        radius /= 2
+    shape = template.format(r=radius, d=2 * radius)
     outline = "".join(dict.fromkeys(f"M{x:.1f} {y:.1f}{shape}" for x, y in spots))
     return tag("path", d=outline, class_=f"{kind} many" if many else kind)
 
@@ -77,7 +79,7 @@ def _runs(book: Book, found: Assessment) -> dict[str, Sequence[Sequence[str]]]:
     return {
         "sight": sorted({tuple(sorted(sight)) for sight in sights}),
         "traverse": [traverse.route for traverse in found.traverses],
-        "linework": [line.names + line.names[: line.closed] for line in lines_of(book)],
+        "linework": [(*line.names, line.names[0]) if line.closed else line.names for line in lines_of(book)],
         "suspect": accused,
     }
 

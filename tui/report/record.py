@@ -23,9 +23,9 @@ from device.model.stored_text import StoredText
 from device.model.units import Units
 from drivers.text import Remark
 from tui.locale import figure, worded
-from tui.report.blocks import Head, angle_unit, facts, moment, note, over_words, table
+from tui.report.blocks import TIME_HEAD, angle_unit, facts, moment, note, over_words, table
 from tui.report.markup import Content
-from tui.report.words import joined
+from tui.words import joined
 
 _ANGLES = {
     "gon": "gon",
@@ -73,15 +73,13 @@ def corrections(book: Book) -> list[Content]:
         else None,
         table(
             (
-                Head(ContextMessage("an instant", "Time"), "UTC"),
+                TIME_HEAD,
                 over_words(UserMessage("Correction")),
                 over_words(UserMessage("Sights")),
             ),
             made,
         ),
-        table(
-            (Head(ContextMessage("an instant", "Time"), "UTC"), over_words(UserMessage("Remark"))), remarks
-        ),
+        table((TIME_HEAD, over_words(UserMessage("Remark"))), remarks),
     ]
 
 

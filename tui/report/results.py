@@ -13,11 +13,11 @@ from device.survey.results import Assessment, ObservationResult, Position
 from device.survey.stake_results import StakeResult
 from device.survey.stakeout import describe
 from tui.locale import figure
+from tui.observation_table import observation_columns
 from tui.report.blocks import Cell, Head, angle_unit, checks_list, note, over_words, table
 from tui.report.markup import Content, Markup, tag
-from tui.report.observation_table import observation_columns
-from tui.report.tables import cell, fine_length
-from tui.report.words import joined, small_word
+from tui.tables import cell, fine_length
+from tui.words import joined, small_word
 
 MOST_RESIDUALS = 500
 _WORST = 10

@@ -13,9 +13,10 @@ from device.model.messages import ContextMessage, UserMessage
 from device.model.text import iso_time
 from device.model.units import Units
 from tui.locale import figure
-from tui.report.blocks import Cell, Head, angle_unit, checks_list, note, over_words, table, word
+from tui.report.blocks import TIME_HEAD, Cell, Head, angle_unit, checks_list, note, over_words, table, word
 from tui.report.geoid import geoid_sections
 from tui.report.markup import Content, Markup, tag
+from tui.tables import direction_cell, fine_angle
 
 
 def _seconds(angle: float, sign: str = "") -> str:
@@ -39,7 +40,7 @@ def _night(number: int, night: Night, units: Units) -> Content:
     heads = (
         UserMessage("Record"),
         over_words(UserMessage("Star")),
-        Head(ContextMessage("an instant", "Time"), "UTC"),
+        TIME_HEAD,
         Head(UserMessage("Azimuth"), angle_unit(units)),
         Head(UserMessage("Residual"), '"'),
         UserMessage("Verdict"),
@@ -49,7 +50,7 @@ def _night(number: int, night: Night, units: Units) -> Content:
             star.sighting.label,
             star.sighting.name,
             _timed(star.sighting),
-            figure(units.direction(star.azimuth)),
+            direction_cell(star.azimuth, units),
             _seconds(star.residual, "+"),
             star.verdict,
         )
@@ -101,16 +102,8 @@ def _position(station: str, position: AstroPosition, units: Units) -> Markup:
 def _pointing(row: PointingResidual, units: Units) -> tuple[Cell, ...]:
     pointing = row.pointing
     when = _timed(pointing) if isinstance(pointing, TimedPointing) else ""
-    reading, residual = units.direction(pointing.hz or 0.0), units.fine_angle(row.residual, "+")
-    return (
-        pointing.label,
-        pointing.name,
-        when,
-        "I" * row.face,
-        figure(reading),
-        figure(residual),
-        row.verdict,
-    )
+    reading, residual = direction_cell(pointing.hz or 0.0, units), fine_angle(row.residual, units, "+")
+    return pointing.label, pointing.name, when, "I" * row.face, reading, residual, row.verdict
 
 
 def _azimuths(setup: SetupAzimuths, units: Units) -> Markup:
@@ -119,8 +112,8 @@ def _azimuths(setup: SetupAzimuths, units: Units) -> Markup:
         (
             mark.mark,
             str(mark.readings),
-            figure(units.direction(mark.azimuth)),
-            figure(units.fine_angle(mark.sigma)),
+            direction_cell(mark.azimuth, units),
+            fine_angle(mark.sigma, units),
             mark.verdict,
         )
         for mark in result.marks
@@ -128,7 +121,7 @@ def _azimuths(setup: SetupAzimuths, units: Units) -> Markup:
     heads = (
         UserMessage("Record"),
         over_words(UserMessage("Target")),
-        Head(ContextMessage("an instant", "Time"), "UTC"),
+        TIME_HEAD,
         UserMessage("Face"),
         Head(UserMessage("Reading"), angle),
         Head(UserMessage("Residual"), fine),

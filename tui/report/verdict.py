@@ -12,8 +12,8 @@ from device.survey.results import Aspect, Assessment, Position, Suspect
 from tui.locale import worded
 from tui.report.blocks import banner, checks_list, facts, moment, note
 from tui.report.markup import Content, Markup, tag
-from tui.report.tables import rival_line
-from tui.report.words import joined
+from tui.tables import rival_line
+from tui.words import joined
 
 _MOST = 6
 """Of commands, checks or advice at the head; the rest stand further down, or in `check --all`."""

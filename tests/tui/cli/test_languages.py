@@ -13,7 +13,7 @@ from tests.tui.report.pages import Element, read
 from tui import locale
 from tui.cli.application import _application
 from tui.cli.main import COMMANDS
-from tui.report.tables import OBSERVATION_KINDS
+from tui.tables import OBSERVATION_KINDS
 
 _LATIN = "abcdefghijklmnopqrstuvwxyz"
 _CYRILLIC = "абцдефгхийклмнопщрстувшжыз"
@@ -210,6 +210,11 @@ def test_french_tables_have_decimal_commas_and_stay_aligned(office):
     assert heads.split()[:2] == ["#", "cible"]
     assert rows[0].split()[-2:] == ["120,043", "1,700"]
     assert {len(row) for row in rows} == {len(heads)}
+
+
+def test_the_heads_of_the_profiles_are_french(office):
+    heads = office("profiles", "fr").out.splitlines()[0]
+    assert heads.split()[1:] == ["protocole", "liaison", "modèle"]
 
 
 def test_the_french_report_says_so_and_keeps_its_anchors(office, files):

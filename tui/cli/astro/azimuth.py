@@ -23,7 +23,7 @@ from drivers.files.astro import read_pointings
 from tui.cli.astro import common
 from tui.cli.output import JsonOption, exit_on_failure, placed_in, print_json, print_notes, print_table, say
 from tui.cli.quantities import arcseconds_option
-from tui.locale import figure
+from tui.tables import direction_cell, fine_angle
 
 _NO_POSITION = UserMessage("give the station's astronomic position with --at LAT,LON")
 
@@ -41,7 +41,7 @@ Found = tuple[str | None, AstroAzimuths]
 HELP = UserMessage("The astronomic azimuth of a mark, from timed circle readings to a star or the Sun.")
 
 
-def azimuth(
+def command(
     file: Annotated[
         Path,
         typer.Argument(help=UserMessage("CSV of body,utc,hz_gon with no time on a mark's rows, or a job.")),
@@ -201,8 +201,8 @@ def _print(station: str | None, result: AstroAzimuths, units: Units) -> None:
             row.pointing.name,
             iso_time(row.pointing.time) if isinstance(row.pointing, TimedPointing) else "",
             "I" * row.face,
-            figure(units.direction(row.pointing.hz or 0.0)),
-            figure(units.fine_angle(row.residual, "+")),
+            direction_cell(row.pointing.hz or 0.0, units),
+            fine_angle(row.residual, units, "+"),
             notes.get(row.verdict, ""),
         )
         for row in result.pointings

@@ -19,11 +19,12 @@ from device.model.verdict import Check, Verdict, word_for
 from device.survey.guard import computed, guarded
 from drivers.crashes import log_or_raise
 from drivers.files.recognise import open_file
+from tui.cli.documents import check_document
 from tui.cli.output import say
 from tui.cli.quantities import arcseconds_option, seconds_option
 from tui.cli.sources import open_source
 from tui.locale import worded
-from tui.report.words import verdict_width
+from tui.words import verdict_width
 
 if TYPE_CHECKING:
     from device.survey.results import Position
@@ -87,12 +88,9 @@ def adjusted_points(book: Book) -> Mapping[str, "Position"]:
     return computed(guarded(partial(assess, book), log_or_raise)).points
 
 
-def checks_document(checks: Iterable[Check]) -> list[dict[str, str]]:
-    """Checks for JSON. Their figures are in the words, which name the units."""
-    return [
-        {"name": check.name, "verdict": check.verdict, "reason": check.reason, "action": check.action}
-        for check in checks
-    ]
+def checks_document(checks: Iterable[Check]) -> list[dict[str, object]]:
+    """Checks for JSON."""
+    return [check_document(check) for check in checks]
 
 
 def print_checks(checks: Iterable[Check]) -> None:

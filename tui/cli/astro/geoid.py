@@ -20,8 +20,8 @@ from tui.cli.astro import common
 from tui.cli.output import JsonOption, exit_on_failure, placed_in, print_json, print_notes, print_table, say
 from tui.cli.quantities import arcseconds_option
 from tui.locale import figure
-from tui.report.tables import cell
-from tui.report.words import small_word
+from tui.tables import cell
+from tui.words import small_word
 
 _USUAL = Aims()
 
@@ -29,7 +29,7 @@ _USUAL = Aims()
 HELP = UserMessage("Geoid heights from deflections of the vertical.")
 
 
-def geoid(
+def command(
     file: Annotated[
         Path,
         typer.Argument(help=UserMessage("CSV of name,lat_deg,lon_deg,xi_arcsec,eta_arcsec,n_m, or a job.")),

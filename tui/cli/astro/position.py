@@ -40,7 +40,7 @@ _NO_POSITION = UserMessage("give a rough position with --near LAT,LON")
 HELP = UserMessage("Astronomic latitude and longitude from equal altitudes.")
 
 
-def position(
+def command(
     files: Annotated[
         list[Path],
         typer.Argument(metavar="NIGHT...", help=UserMessage("CSV of body,utc,zenith_deg, or a job.")),

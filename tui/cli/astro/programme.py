@@ -22,6 +22,7 @@ from tui.cli.astro import common
 from tui.cli.output import JsonOption, print_json, print_table, say
 from tui.cli.quantities import hours_option, seconds_option
 from tui.locale import figure
+from tui.tables import direction_cell
 
 _USUAL = Wishes()
 
@@ -29,7 +30,7 @@ _USUAL = Wishes()
 HELP = UserMessage("Which stars cross a zenith distance, when and where, spread in azimuth.")
 
 
-def programme(
+def command(
     at: Annotated[
         str,
         typer.Option("--at", "--near", metavar="LAT,LON", help=UserMessage("The station, to a kilometre.")),
@@ -95,7 +96,7 @@ def programme(
             crossing.body.name,
             ContextMessage("a star", "rising") if crossing.rising else ContextMessage("a star", "setting"),
             figure(f"{crossing.body.magnitude:.1f}"),
-            figure(units.direction(crossing.azimuth)),
+            direction_cell(crossing.azimuth, units),
         )
         for crossing in crossings
     )

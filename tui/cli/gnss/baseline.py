@@ -18,7 +18,7 @@ from device.model.errors import InputError
 from device.model.messages import ContextMessage, PluralMessage, Sentences, UserMessage
 from device.model.text import iso_time
 from device.model.units import Units, parse_number
-from device.model.verdict import word_for
+from device.model.verdict import Verdict, word_for
 from tui.cli.gnss import inputs
 from tui.cli.output import (
     JsonOption,
@@ -232,7 +232,7 @@ def command(
         near = own_position(at_rover, orbits, pair.times[0], letters) + origin - own
     vector = code_vector(pair, origin, near, lowest)
     vector = vector if code else phase_vector(pair, origin, vector, lowest)
-    if job and first and second and vector.check.verdict != "fail":
+    if job and first and second and vector.check.verdict is not Verdict.FAIL:
         heights = zip((base_antenna, rover_antenna), (at_base, at_rover), strict=True)
         _store(job, (first, second), [typed or at.station.antenna_offset[2] for typed, at in heights], vector)
     _show(vector, origin, pair.times, as_json)

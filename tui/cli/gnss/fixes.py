@@ -15,7 +15,7 @@ from drivers.files.gnss.nmea_log import read_fixes
 from tui.cli.gnss.inputs import parse_day, progress
 from tui.cli.output import JsonOption, print_json, print_note, print_notes, print_table, say
 from tui.locale import figure
-from tui.report.words import joined
+from tui.words import joined
 
 _HEADERS = (
     "UTC",
@@ -66,7 +66,7 @@ def _row(fix: Fix, own: Dop | None) -> list[str]:
     return [
         _time(fix),
         fix.words,
-        *("-" if value is None else figure(f"{value:.{n}f}") for value, n in figures),
+        *("-" if value is None else figure(f"{value:.{decimals}f}") for value, decimals in figures),
     ]
 
 

@@ -13,7 +13,7 @@ from device.geodesy.geographic import parse_latitude, parse_longitude, split_coo
 from device.gnss.plan import LARGEST_GDOP, LARGEST_PDOP, Obstruction, Plan, PlanningSite, plan
 from device.gnss.solve import DEFAULT_SYSTEMS
 from device.model.errors import InputError
-from device.model.messages import ContextMessage, PluralMessage, Sentences, UserMessage
+from device.model.messages import PluralMessage, Sentences, UserMessage
 from device.model.text import iso_time
 from device.model.units import Units
 from drivers.files.gnss.almanac import load_orbits
@@ -185,15 +185,12 @@ def _print_visibility(result: Plan, zone: tzinfo | None) -> None:
 
 
 def _print_sky(result: Plan) -> None:
-    from tui.widgets.sky_plot import Body, sky_plot  # It brings the screen's library, which is slow to load.
+    from tui.widgets.sky_plot import (  # It brings the screen's library, which is slow to load.
+        sky_plot,
+        tracks,
+    )
 
-    directions = np.stack([result.azimuth, result.elevation], axis=-1)
-    tracks = [directions[:, column][seen].tolist() for column, seen in enumerate(result.visible.T)]
-    bodies = [Body(name, *track[0]) for name, track in zip(result.satellites, tracks, strict=True) if track]
-    bodies += [Body("", *direction) for track in tracks for direction in track]
-    around = np.radians(np.arange(0.0, 360.0))
-    skyline = zip(around.tolist(), result.site.skyline(around).tolist(), strict=True)
-    bodies += [Body("", azimuth, elevation) for azimuth, elevation in skyline]
+    bodies = sorted(tracks(result), key=lambda body: body.name)
     say()
     say(UserMessage("Sky plot: the skyline, and each track named where it starts"))
     for line in sky_plot(bodies, _SKY_COLUMNS, _SKY_ROWS).plain.splitlines():
@@ -209,12 +206,8 @@ def _print_periods(result: Plan, zone: tzinfo | None) -> None:
         else UserMessage("Unfavourable periods ({limits}): none", limits=limits)
     )
     for period in result.periods:
-        span = ContextMessage(
-            "a span of time",
-            "{start} to {end}",
-            start=_clock(period.start, zone),
-            end=_clock(period.end, zone),
-        )
+        start, end = _clock(period.start, zone), _clock(period.end, zone)
+        span = UserMessage("{start} to {end}", start=start, end=end)
         if math.isfinite(period.worst_pdop):
             worst = PluralMessage(
                 "PDOP up to {pdop:.1f}, as few as {count} satellite",

@@ -24,7 +24,7 @@ from drivers.files.gnss.sources import Recording
 from tui.cli.gnss import inputs
 from tui.cli.output import JsonOption, print_note, print_rows, say
 from tui.locale import figure, worded
-from tui.report.words import joined, small_word
+from tui.words import joined, small_word
 
 _BLOCK = 2000
 _UNSOLVED = (Outcome.TOO_FEW, Outcome.WEAK_GEOMETRY, Outcome.INCONSISTENT)
@@ -71,9 +71,8 @@ def command(
         raise InputError(
             UserMessage("none of its epochs has a position: {unsolved}", unsolved=unsolved), file=obs
         )
-    excluded = {
-        n: c for n, c in zip(solution.satellites, solution.excluded.sum(axis=0).tolist(), strict=True) if c
-    }
+    exclusions = zip(solution.satellites, solution.excluded.sum(axis=0).tolist(), strict=True)
+    excluded = {satellite: epochs for satellite, epochs in exclusions if epochs}
     if as_json:
         summary = {
             "observed_epochs": len(solution.outcomes),

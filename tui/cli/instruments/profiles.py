@@ -14,7 +14,7 @@ from device.model.stored_text import StoredText
 from drivers.profiles import load_catalogue, toml_entry, user_folder
 from tui.cli.output import JsonOption, print_json, print_table, say
 from tui.locale import figure
-from tui.report.words import joined
+from tui.words import joined
 
 HELP = UserMessage("List the instruments, receivers, prisms and tolerance classes, your own among them.")
 
@@ -35,7 +35,7 @@ def command(
 
 
 def _print_lists(catalogue: Catalogue) -> None:
-    columns = (UserMessage("protocol"), ContextMessage("a serial line", "line"), "model")
+    columns = (UserMessage("protocol"), ContextMessage("a serial line", "line"), UserMessage("model"))
     print_table((UserMessage("instrument"), *columns), map(_model, catalogue.instruments.values()), left=4)
     say()
     print_table(

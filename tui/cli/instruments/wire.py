@@ -13,7 +13,7 @@ from device.model.text import iso_time
 from drivers.files.atomic import write_file
 from drivers.ports import recording
 from drivers.ports.wire import legible
-from tui.cli.output import JsonOption, print_json, say
+from tui.cli.output import ForceOption, JsonOption, print_json, say
 
 _SILENCES = {
     INSTRUMENT: UserMessage("No bytes passed on the instrument's line."),
@@ -37,9 +37,7 @@ def command(
         bool, typer.Option("--receiver", help=UserMessage("Show the receiver's line."))
     ] = False,
     level: Annotated[bool, typer.Option("--level", help=UserMessage("Show the level's line."))] = False,
-    force: Annotated[
-        bool, typer.Option("--force", help=UserMessage("Replace the file if it exists."))
-    ] = False,
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
     with Journal(job) as journal:

@@ -14,9 +14,9 @@ from device.model.errors import InputError
 from device.model.messages import Figure, UserMessage
 from device.model.verdict import Check
 from device.survey.results import TraverseResult
+from tui.calc.ground import combined_factor, written_area
 from tui.maps import place_of
 from tui.screens.common.crew import Crew
-from tui.screens.common.ground import combined_factor, written_area
 from tui.screens.common.reader import Notice
 from tui.widgets.ink import FAINT, Text, columns, ink, keyed, wrapped
 from tui.widgets.verdicts import check_lines, job_banner

@@ -19,12 +19,12 @@ from device.model.errors import InputError
 from device.model.messages import Figure, Length, Names, Sentences, UserMessage
 from device.survey.results import Position
 from tui.calc.givens import POINT, GivenPoint, SumContext
+from tui.calc.ground import combined_factor
 from tui.calc.table import SUMS, Answer, Given
 from tui.screens.common import asks
 from tui.screens.common.base import Dialogue
 from tui.screens.common.crew import Crew, crew_line
 from tui.screens.common.form import Form, Values
-from tui.screens.common.ground import combined_factor
 from tui.screens.common.picker import Picker, Question
 from tui.screens.office.fitting import FitForm
 from tui.screens.office.sum_results import answer_lines, points_of

@@ -5,9 +5,10 @@ import math
 from device.model.book import Settings
 from device.model.messages import Figure, Names, UserMessage
 from device.survey.results import Position
+from tui.calc.ground import HORIZONTAL_RESULTS, written_area
 from tui.calc.results import Result
 from tui.calc.table import Answer
-from tui.screens.common.ground import written_area
+from tui.locale import worded
 from tui.widgets.ink import BAD, DOUBTFUL, FAINT, Text, fit, ink, join, sentence
 
 _SOLUTIONS = {
@@ -19,7 +20,6 @@ _SOLUTIONS = {
     "second_": UserMessage("the second"),
 }
 """What the results that make a point begin with, and how the crew chooses between two."""
-_HORIZONTAL = ("distance", "from_first", "from_second", "chainage", "offset", "perimeter")
 
 
 def points_of(answer: Answer) -> dict[str, Position]:
@@ -59,7 +59,7 @@ def _written(result: Result, value: float, settings: Settings, factor: float | N
     if factor and result.measure == "area":
         grid, ground = (written_area(area, units) for area in (value, value / factor**2))
         return UserMessage("{ground} ground, {grid} grid", ground=ground, grid=grid)
-    if factor and result.name in _HORIZONTAL:
+    if factor and result.name in HORIZONTAL_RESULTS:
         return UserMessage("{ground} ground, {grid} grid", ground=length(value / factor), grid=length(value))
     if factor and result.name == "slope":
         return UserMessage("{ground} ground", ground=length(value))
@@ -69,8 +69,8 @@ def _written(result: Result, value: float, settings: Settings, factor: float | N
             bearing=Figure(style.bearing(value, units)),
             azimuth=result.text(units),
         )
-    if result.measure == "coordinate" or result.name in (*_HORIZONTAL, "rise", "slope"):
-        return UserMessage("{figure}", figure=length(value))
+    if result.measure == "coordinate" or result.name in (*HORIZONTAL_RESULTS, "rise", "slope"):
+        return worded(length(value))
     return result.text(units)
 
 

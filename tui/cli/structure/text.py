@@ -1,74 +1,21 @@
-"""What `tribrach structure` prints of its figures, as tables or as JSON."""
+"""The figures as tables."""
 
 from collections.abc import Callable, Iterator, Sequence
 
 from device.geodesy.structure import Change, Element, Figure, Precision
-from device.model.angles import GON, MGON
 from device.model.messages import ContextMessage, UserMessage
-from device.model.points import Ellipse
 from device.model.units import Units
 from tui.cli.output import print_table, say
+from tui.cli.structure.document import PPM
 from tui.locale import figure
+from tui.tables import angle_cell, fine_angle, fine_length
 
-PPM = 1e-6
-_VISITS = {"before": UserMessage("before"), "after": UserMessage("after")}
+_VISITS = (UserMessage("before"), UserMessage("after"))
 _OUTCOMES = {
     True: UserMessage("SIGNIFICANT"),
     False: UserMessage("within noise"),
     None: UserMessage("untested"),
 }
-
-
-def _ellipse(ellipse: Ellipse) -> dict[str, float]:
-    return {"a_m": ellipse.a, "b_m": ellipse.b, "bearing_gon": ellipse.bearing / GON}
-
-
-def _precision(precision: Precision | None) -> dict[str, object] | None:
-    if precision is None:
-        return None
-    oval = precision.ovalisation
-    return {
-        "sigma_scale_ppm": precision.scale / PPM,
-        "sigma_orientation_mgon": precision.orientation / MGON,
-        "sigma_ovalisation_ppm": None if oval is None else oval / PPM,
-        "centre": _ellipse(precision.centre),
-        "line": precision.line and _ellipse(precision.line),
-        "points": {name: _ellipse(ellipse) for name, ellipse in precision.corners.items()},
-        "setups": [{"station": at, "sigma_mgon": sigma / MGON} for at, sigma in precision.orientations],
-    }
-
-
-def _change(change: Change) -> dict[str, object]:
-    document: dict[str, object] = {"significant": change.significant, "probability": change.probability}
-    for name, element, key, unit in (
-        ("shift", change.shift, "m", 1.0),
-        ("scale", change.scale, "ppm", PPM),
-        ("orientation", change.orientation, "mgon", MGON),
-        ("ovalisation", change.ovalisation, "ppm", PPM),
-    ):
-        if element is not None:
-            document[f"{name}_{key}"] = element.value / unit
-            document[f"sigma_{name}_{key}"] = None if element.sigma is None else element.sigma / unit
-            document[f"{name}_significant"] = element.significant
-    document["shift_e_m"], document["shift_n_m"] = change.elements[:2]
-    if change.stretch_bearing is not None:
-        document["p_ppm"], document["q_ppm"] = change.elements[4:] / PPM
-        document["stretch_bearing_gon"] = change.stretch_bearing / GON
-    return document
-
-
-def figure_document(shape: Figure) -> dict[str, object]:
-    """One figure for JSON."""
-    visits = zip(_VISITS, shape.absolute, shape.relative, strict=False)
-    return {
-        "points": shape.names,
-        "centre": dict(zip("en", shape.centre, strict=True)),
-        "change": shape.change and _change(shape.change),
-        **{
-            visit: {"absolute": _precision(absolute), "relative": _precision(relative)}
-            for visit, absolute, relative in visits
-        },
-    }
 
 
 def _ppm(value: float, sign: str = "") -> str:
@@ -85,9 +32,7 @@ def _cell(element: Element | None, spell: Callable[[float, str], str], sign: str
 def _stretch(change: Change, units: Units) -> str:
     """The bearing of the greatest stretch, unless noise alone may have set it."""
     oval, bearing = change.ovalisation, change.stretch_bearing
-    return (
-        "" if oval is None or bearing is None or oval.significant is False else figure(units.angle(bearing))
-    )
+    return "" if oval is None or bearing is None or oval.significant is False else angle_cell(bearing, units)
 
 
 def print_figures(figures: Sequence[Figure], units: Units, *, in_full: bool) -> None:
@@ -124,7 +69,9 @@ def print_figures(figures: Sequence[Figure], units: Units, *, in_full: bool) -> 
             if all(figures[0].absolute)
             else UserMessage("Give --sigma to test the changes of a point list.")
         )
-    for shape in figures if in_full else ():
+    if not in_full:
+        return
+    for shape in figures:
         if lines := list(_precision_rows(shape, units)):
             say()
             say("-".join(shape.names))
@@ -146,27 +93,27 @@ def _spelt(precision: Precision | None, units: Units) -> list[tuple[str, str]]:
         (UserMessage("sigma of scale, ppm"), figure(_ppm(precision.scale))),
         (
             UserMessage("sigma of orientation, {unit}", unit=angle),
-            figure(units.fine_angle(precision.orientation)),
+            fine_angle(precision.orientation, units),
         ),
     ]
     if precision.ovalisation is not None:
         rows.append((UserMessage("sigma of ovalisation, ppm"), figure(_ppm(precision.ovalisation))))
     for label, ellipse in ellipses:
-        a, b = figure(units.fine_length(ellipse.a)), figure(units.fine_length(ellipse.b))
-        bearing = figure(units.angle(ellipse.bearing))
+        a, b = fine_length(ellipse.a, units), fine_length(ellipse.b, units)
+        bearing = angle_cell(ellipse.bearing, units)
         text = f"{a} x {b}" if a == b else UserMessage("{a} x {b} at {bearing}", a=a, b=b, bearing=bearing)
         rows.append((label, text if ellipse.a else UserMessage("held")))
     return rows + [
         (
             UserMessage("sigma of the setup at {station}, {unit}", station=at, unit=angle),
-            figure(units.fine_angle(sigma)),
+            fine_angle(sigma, units),
         )
         for at, sigma in precision.orientations
     ]
 
 
 def _precision_rows(shape: Figure, units: Units) -> Iterator[tuple[str, str, str, str]]:
-    for visit, absolute, relative in zip(_VISITS.values(), shape.absolute, shape.relative, strict=False):
+    for visit, absolute, relative in zip(_VISITS, shape.absolute, shape.relative, strict=False):
         others = [text for _, text in _spelt(relative, units)]
         for row, (label, text) in enumerate(_spelt(absolute, units)):
             yield visit if shape.change and not row else "", label, text, others[row] if others else ""

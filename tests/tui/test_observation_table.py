@@ -7,7 +7,7 @@ import pytest
 from device.adjust.network import ObservationKind
 from device.model.units import Units
 from device.survey.results import ObservationResult
-from tui.report.observation_table import observation_columns
+from tui.observation_table import observation_columns
 
 
 @pytest.mark.parametrize("units", [Units(), Units(angles="dms", lengths="ft")])

@@ -1,4 +1,4 @@
-"""`tribrach transform`: fit a transformation to common points, save it, and apply it to a list."""
+"""`tribrach transform fit`: fit a transformation to common points, and save it."""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from device.adjust.matrices import Array
 from device.geodesy import transformations_trust as trust
-from device.geodesy.ellipsoid import WGS84, local_axes
+from device.geodesy.ellipsoid import local_axes
 from device.geodesy.transformations_fit import Fit, fit_transformation
 from device.model.errors import InputError
 from device.model.messages import Figure, PluralMessage, Sentences, UserMessage
@@ -20,6 +20,7 @@ from device.model.verdict import Check, Verdict, is_bad, word_for, worst
 from drivers.files import transformations as files
 from drivers.files.transformations import Listed, Method, Saved, Side
 from tui.cli.output import (
+    ForceOption,
     JsonOption,
     exit_on_failure,
     print_json,
@@ -29,20 +30,14 @@ from tui.cli.output import (
     say,
 )
 from tui.cli.sources import ColumnsOption, LengthsOption
-from tui.cli.usage import Command
 from tui.locale import figure
-from tui.report.words import small_word
+from tui.tables import fine_length
 
 ASSUMED_SIGMA = 0.02
 _LEAST_SIGMA = 0.0001
 """No list is better than its last decimal, however well it fits."""
-_MOST_WARNINGS = 5
 _PARAMETERS = {"rotation": UserMessage("rotation"), "scale": UserMessage("scale")}
 """The other parameters go by their symbols."""
-_SIGMAS = ("sigma_e", "sigma_n", "sigma_h")
-command = typer.Typer()
-
-ForceOption = Annotated[bool, typer.Option("--force", help=UserMessage("Replace the file if it exists."))]
 
 
 def _system_option(name: str, points: str) -> Any:
@@ -53,11 +48,10 @@ def _system_option(name: str, points: str) -> Any:
     return typer.Option(name, help=said)
 
 
-_FIT_HELP = UserMessage("Fit a transformation to the points that two lists have in common.")
+HELP = UserMessage("Fit a transformation to the points that two lists have in common.")
 
 
-@command.command("fit", cls=Command, help=_FIT_HELP)
-def fit(
+def command(
     source: Annotated[
         Path, typer.Argument(metavar="FROM", help=UserMessage("The common points in the old system."))
     ],
@@ -204,31 +198,19 @@ def _print_fit(document: dict[str, Any], units: Units) -> None:
         name, unit = key.split("_")
         decimals = {"gon": 7, "arcsec": 5}.get(unit, 4)
         figures = f"{value:z.{decimals}f}", f"{document['sigmas'][key]:.{decimals}f}"
-        rows.append(
-            (
-                _PARAMETERS.get(name, name),
-                unit,
-                *map(figure, figures),
-            )
-        )
+        rows.append((_PARAMETERS.get(name, name), unit, *map(figure, figures)))
     print_table(
         (UserMessage("parameter"), UserMessage("unit"), UserMessage("value"), UserMessage("sigma")),
         rows,
         left=2,
     )
     say()
+    rows = []
+    for name, by_axis in residuals.items():
+        cells = [fine_length(residual, units, "+") for residual in by_axis.values()]
+        rows.append((name, *cells, UserMessage("bad") if name in document["bad_points"] else ""))
     axes = next(iter(residuals.values()))
-    print_table(
-        (UserMessage("point"), *(f"v{axis} {fine}" for axis in axes), ""),
-        (
-            (
-                name,
-                *(figure(units.fine_length(v, "+")) for v in row.values()),
-                UserMessage("bad") if name in document["bad_points"] else "",
-            )
-            for name, row in residuals.items()
-        ),
-    )
+    print_table((UserMessage("point"), *(f"v{axis} {fine}" for axis in axes), ""), rows)
     say()
     if document["sigma0_m"] is not None:
         found, expected = (Figure(units.fine_length(document[key])) for key in ("sigma0_m", "sigma_m"))
@@ -242,103 +224,3 @@ def _print_fit(document: dict[str, Any], units: Units) -> None:
         )
     said = Sentences(document["reason"], document["action"])
     say(Sentences(word_for(document["verdict"]), said, separator="  "))
-
-
-_APPLY_HELP = UserMessage(
-    "Apply a saved transformation to a point list. A Helmert transformation leaves heights alone."
-)
-
-
-@command.command("apply", cls=Command, help=_APPLY_HELP)
-def apply(
-    transformation: Annotated[
-        Path, typer.Argument(metavar="FILE", help=UserMessage("What `transform fit --save` wrote."))
-    ],
-    points: Annotated[Path, typer.Argument(metavar="POINTS", help=UserMessage("The list to carry over."))],
-    out: Annotated[
-        Path | None, typer.Argument(metavar="[OUT]", help=UserMessage("Write the result here."))
-    ] = None,
-    inverse: Annotated[
-        bool, typer.Option("--inverse", help=UserMessage("Carry from the new system to the old."))
-    ] = False,
-    force: ForceOption = False,
-    columns: ColumnsOption = None,
-    lengths: LengthsOption = None,
-    as_json: JsonOption = False,
-) -> None:
-    saved = files.load_transformation(transformation)
-    model, (old, new) = saved.model(), saved.sides[:: -1 if inverse else 1]
-    listed = old.read(points, columns, lengths or "m")
-    print_notes(listed.notes)
-    if saved.verdict not in ("", Verdict.PASS):
-        word = next((small_word(known) for known in Verdict if known == saved.verdict), saved.verdict)
-        print_warning(UserMessage("the verdict on this transformation's fit was {verdict}", verdict=word))
-    carried = replace(listed, coordinates=(model.undo if inverse else model.apply)(listed.coordinates))
-    judged = _judged(saved, listed, carried, inverse=inverse)
-    axes, rows = new.spelt(carried)
-    named = list(zip((point.name for point in carried.points), rows.tolist(), strict=True))
-    for warning in new.write(carried, points, out, force=force) if out else ():
-        print_warning(warning)
-    extrapolated = [(name, point["reason"]) for name, point in judged.items() if point["reason"]]
-    for name, reason in extrapolated[:_MOST_WARNINGS]:
-        print_warning(UserMessage("{name}: {reason}", name=name, reason=reason))
-    if len(extrapolated) > _MOST_WARNINGS:
-        print_warning(
-            PluralMessage(
-                "{count} point in all is extrapolated",
-                "{count} points in all are extrapolated",
-                len(extrapolated),
-            )
-        )
-    verdict = worst(point["verdict"] for point in judged.values())
-    if as_json:
-        found = {name: dict(zip(axes, row, strict=True)) | judged[name] for name, row in named}
-        print_json({"verdict": verdict, "points": found, "failed": listed.failed})
-    elif out:
-        say(PluralMessage("{file}: {count} point", "{file}: {count} points", len(named), file=out))
-    else:
-        unit = Units(lengths=listed.lengths).metres if new.is_grid else 1.0
-        lines, keys = [], _SIGMAS[: model.AXES]
-        for name, row in named:
-            cells = (
-                files.written(axis, v / unit) if math.isfinite(v) else ""
-                for axis, v in zip(axes, row, strict=True)
-            )
-            sigmas = ("" if judged[name][key] is None else f"{judged[name][key] / unit:.4f}" for key in keys)
-            word = (
-                UserMessage("FAILED CHECK") if name in listed.failed else small_word(judged[name]["verdict"])
-            )
-            lines.append((name, *map(figure, (*cells, *sigmas)), word))
-        print_table((UserMessage("name"), *axes, *keys, ""), lines)
-    exit_on_failure(verdict)
-
-
-def _judged(saved: Saved, listed: Listed, carried: Listed, *, inverse: bool) -> dict[str, dict[str, Any]]:
-    """By point: the sigmas that the transformation gives it in east, north and up, and its verdict."""
-    model, covariance = saved.model(), saved.parameter_covariance()
-    sigmas = np.full((len(listed.points), 3), math.nan)
-    reasons: Sequence[str] = [""] * len(sigmas)
-    if covariance is not None:
-        sources = (carried if inverse else listed).coordinates
-        turning = np.linalg.inv(model.matrix) if inverse else np.eye(model.AXES)
-        if model.AXES == 3:
-            turning = local_axes(*WGS84.geographic(carried.coordinates)[:2]) @ turning
-        blocks = turning @ trust.carried_covariances(model, covariance, sources) @ turning.mT
-        sigmas[:, : model.AXES] = np.sqrt(blocks.diagonal(axis1=1, axis2=2).clip(min=0.0))
-        reasons = trust.extrapolations(
-            model, covariance, max(len(saved.common_points), 1), saved.extent, sources
-        )
-    within = saved.within or next((known for known in Verdict if known == saved.verdict), Verdict.UNCHECKED)
-    if saved.within is None:  # typed, or saved before fits judged their scale
-        for check in trust.scale_checks(model):
-            print_warning(Sentences(check.reason, check.action))
-            within = worst((within, check.verdict))
-    judged = {}
-    for point, row, reason in zip(listed.points, sigmas.tolist(), reasons, strict=True):
-        verdict = worst((within, Verdict.WARN)) if reason else within
-        own = {key: None if math.isnan(sigma) else sigma for key, sigma in zip(_SIGMAS, row, strict=True)}
-        judged[point.name] = own | {
-            "verdict": Verdict.FAIL if point.name in listed.failed else verdict,
-            "reason": reason or None,
-        }
-    return judged

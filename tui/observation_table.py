@@ -9,7 +9,7 @@ from device.model.messages import ContextMessage
 from device.model.units import Units
 from device.survey.results import ObservationResult
 from tui.locale import figure, worded
-from tui.report.tables import OBSERVATION_KINDS
+from tui.tables import OBSERVATION_KINDS
 
 _Write = Callable[[float], str]
 

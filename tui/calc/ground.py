@@ -1,4 +1,4 @@
-"""Grid and ground. In a job with a CRS, every distance on the screen says which it is."""
+"""Grid and ground. In a job with a CRS, every distance that a person reads says which it is."""
 
 import math
 from collections.abc import Sequence
@@ -9,6 +9,14 @@ from device.model.errors import InputError
 from device.model.units import Units
 from device.survey.results import Position
 from tui.maps import place_of
+
+HORIZONTAL_RESULTS = ("distance", "from_first", "from_second", "chainage", "offset", "perimeter")
+"""The lengths that a sum in the plane gives, and that differ between grid and ground."""
+
+
+def geoid_to_the_ground(settings: Settings) -> str | None:
+    """The job's geoid grid, unless its heights are ellipsoidal and so need none to reach the ground."""
+    return None if settings.heights == "ellipsoidal" else settings.geoid
 
 
 def combined_factor(settings: Settings, points: Sequence[Position]) -> float | None:
@@ -22,7 +30,7 @@ def combined_factor(settings: Settings, points: Sequence[Position]) -> float | N
     heights = [point.h for point in points if point.h is not None]
     height = fmean(heights) if heights else 0.0
     farthest = max(places, key=lambda place: math.dist(place, places[0]))
-    geoid = settings.geoid if settings.heights != "ellipsoidal" else None
+    geoid = geoid_to_the_ground(settings)
     try:
         undulation = open_geoid(geoid).separation if geoid else None
         return ground_distance(settings.crs, (*places[0], height), (*farthest, height), undulation).factor

@@ -1,4 +1,4 @@
-"""The points, cells and rows that the report's tables share with those of the command line."""
+"""The points, cells and rows that the tables of the commands and of the report share."""
 
 from collections.abc import Iterator, Mapping
 
@@ -79,6 +79,16 @@ def cell(metres: float | None, units: Units, decimals: int = 3) -> str:
     return "" if metres is None else figure(units.length(metres, decimals))
 
 
+def direction_cell(radians: float | None, units: Units) -> str:
+    """A direction for a table."""
+    return "" if radians is None else figure(units.direction(radians))
+
+
+def angle_cell(radians: float | None, units: Units) -> str:
+    """An angle for a table."""
+    return "" if radians is None else figure(units.angle(radians))
+
+
 def fine_length(metres: float | None, units: Units, sign: str = "") -> str:
     """A small length for a table."""
     return "" if metres is None else figure(units.fine_length(metres, sign))
@@ -94,9 +104,9 @@ def mean_row(mean: SightMean, units: Units) -> tuple[str, ...]:
     return (
         mean.target,
         str(len(mean.shots)),
-        figure(units.direction(mean.hz)),
+        direction_cell(mean.hz, units),
         fine_angle(mean.sigma_hz, units),
-        "" if mean.zenith is None else figure(units.angle(mean.zenith)),
+        angle_cell(mean.zenith, units),
         fine_angle(mean.sigma_zenith, units),
         cell(mean.slope or mean.horizontal or None, units, 4),
         fine_length(mean.sigma_distance, units),

@@ -1,6 +1,5 @@
 """`tribrach structure`: the precision of segments and triangles, and their change between two surveys."""
 
-import csv
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -21,7 +20,9 @@ from drivers.files.results import Results, results_of
 from drivers.files.sources import Source
 from tui.cli import sources
 from tui.cli.output import JsonOption, exit_on_failure, print_json, warn
-from tui.cli.structure_output import figure_document, print_figures
+from tui.cli.quantities import names_in
+from tui.cli.structure.document import figure_document
+from tui.cli.structure.text import print_figures
 
 MOST_POINTS = 300
 """Beyond this, the figures must be named."""
@@ -100,7 +101,7 @@ def command(
 
 
 def _names(text: str, count: int) -> tuple[str, ...]:
-    names = tuple(name.strip() for name in next(csv.reader([" ".join(text[:2000].splitlines())]), []))
+    names = names_in(text[:2000])
     if len(set(names)) != count or len(names) != count:
         raise InputError(
             UserMessage(

@@ -1,4 +1,4 @@
-"""The words and figures that the commands and the report share. Every command loads it, so it stays light."""
+"""A verdict's words, as the commands and the report share them. Most commands load it, so it stays light."""
 
 from collections.abc import Iterable
 
