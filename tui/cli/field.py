@@ -61,8 +61,10 @@ def command(
     if ntrip and not receiver:
         raise InputError(UserMessage("--ntrip needs a --receiver to pass the corrections to"))
     connecting = _connect_lines(instrument, receiver, level)
-    lines = None if script is None else _typed_lines() if script == "-" else _file_lines(script)
-    if lines is None:
+    lines: Iterable[tuple[int, str]] | None = None
+    if script is not None:
+        lines = _typed_lines() if script == "-" else _file_lines(script)
+    else:
         need_terminal(UserMessage("give --script to work without one"))
         load_for_the_screen()
     with contextlib.ExitStack() as stack:
