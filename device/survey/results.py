@@ -294,6 +294,8 @@ class Fit(Struct, frozen=True):
     defect: int = 0
     chi_square: float = 0.0
     observations: tuple[ObservationResult, ...] = ()
+    tests: int = 0
+    """How many values of w were tested: of readings, of repeated sights and of common errors."""
 
 
 class Assessment(Struct, frozen=True):

@@ -173,20 +173,21 @@ def _print_tests(result: _Result) -> None:
             factor=test.variance_factor,
         )
     )
-    count = max(sum(observation.w is not None for observation in result.observations), 1)
-    usual, strict = (
-        UserMessage(
-            "w {w:.2f} and τ {tau:.2f} at {percent:g} %",
-            w=w_limit(level, count),
-            tau=tau_limit(level, count, test.dof),
-            percent=100 * level,
-        )
-        for level in (0.05, FAIL_LEVEL)
-    )
+    count = max(sum(fit.tests for fit in result.found.fits), 1)
+    usual, strict = (_limits(level, count, test.dof) for level in (0.05, FAIL_LEVEL))
     say(
         UserMessage(
             "Limits for the largest of {count}: {usual}, {strict}", count=count, usual=usual, strict=strict
         )
+    )
+
+
+def _limits(level: float, count: int, dof: int) -> UserMessage:
+    w, percent = w_limit(level, count), 100 * level
+    if dof == 1:  # every τ is then ±1, and tests nothing
+        return UserMessage("w {w:.2f} at {percent:g} %", w=w, percent=percent)
+    return UserMessage(
+        "w {w:.2f} and τ {tau:.2f} at {percent:g} %", w=w, tau=tau_limit(level, count, dof), percent=percent
     )
 
 

@@ -124,9 +124,8 @@ def checks_of_period(placing: Placing, period: int) -> list[Check]:
     follows = UserMessage("The shift to known points follows.")
     for check in (*placing.plan_checks, *([placing.height_check] if placing.site.has_plan else [])):
         rough = check.kind is CheckKind.DATUM and check.limit is not None
-        mended = (rough and move.plan is not None) or (
-            check.kind is CheckKind.HEIGHTS and move.up is not None
-        )
+        judges_heights = check.kind is CheckKind.HEIGHTS and check.verdict is not Verdict.UNCHECKED
+        mended = (rough and move.plan is not None) or (judges_heights and move.up is not None)
         said = (
             UserMessage("GNSS heights are ellipsoidal.")
             if check.kind is CheckKind.HEIGHTS and is_bad(check.verdict)

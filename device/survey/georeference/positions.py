@@ -79,4 +79,5 @@ def residuals_of(places: Sequence[Placed], result: Point | Placed) -> Fit:
                 )
             )
     dof = round(sum(observation.redundancy for observation in observations))
-    return Fit((), dof=dof, chi_square=chi_square, observations=tuple(observations))
+    tests = sum(observation.w is not None for observation in observations)
+    return Fit((), dof=dof, chi_square=chi_square, observations=tuple(observations), tests=tests)

@@ -80,7 +80,15 @@ def fit_of(adjustment: Adjustment, examination: SnoopingResult, setups: tuple[in
         for seen, residual, redundancy, w, tau, mdb in rows
         if seen.tag is not None and not math.isnan(residual)
     )
-    return Fit(setups, True, examination.dof, adjustment.defect, examination.chi_square, observations)
+    return Fit(
+        setups,
+        True,
+        examination.dof,
+        adjustment.defect,
+        examination.chi_square,
+        observations,
+        examination.tests,
+    )
 
 
 def _source(observation: Observation, counted: str) -> str:

@@ -125,6 +125,11 @@ def test_a_shift_corrects_it():
     assert job(*COMMON, "shift A B C", "shift off=yes").verdict == "fail"
 
 
+def test_the_kind_of_the_heights_is_said_once_after_a_shift():
+    found = job(occupy("A"), "base", occupy("A", MOVED), occupy("B", MOVED), "shift A B")
+    assert sum("heights are ellipsoidal" in check.reason for check in found.checks) == 1
+
+
 def test_a_wrong_pole_spoils_the_heights_alone_until_all_of_them_are_edited():
     high = (0, 0, 0.2)
     lines = [occupy("A", high), *twice("P", high), occupy("B", high), occupy("C", high)]
