@@ -63,6 +63,12 @@ def the_demo_and_the_office(windows):
     assert "absent.trb" in windows.tribrach("show", "absent.trb", status=2)
 
 
+def in_french(windows):
+    said = windows.tribrach("check", "demo.trb", TRIBRACH_LANG="fr")
+    assert "cheminement" in said.lower()
+    assert windows.tribrach("check", "demo.trb", LANGUAGE="fr_FR") == said
+
+
 def each_system_replays_the_others_job(windows):
     on_linux("demo", "--headless", "--job", windows.work / "linux.trb")
     windows.tribrach("replay", "linux.trb", "--verify")
@@ -147,6 +153,7 @@ def the_tests_of_storage_ports_and_paths(windows):
 
 STEPS = (
     the_demo_and_the_office,
+    in_french,
     each_system_replays_the_others_job,
     a_double_click,
     a_job_is_closed_killed_and_reopened,
