@@ -5,6 +5,8 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import FrameType
 from typing import Protocol
 from weakref import WeakSet
@@ -60,6 +62,22 @@ def on_console_event(event: int) -> bool:
     if event in (_WINDOWS_CLOSE, _WINDOWS_LOGOFF, _WINDOWS_SHUTDOWN):
         _close_jobs()
     return False
+
+
+@contextmanager
+def ctrl_c_deferred() -> Iterator[None]:
+    """Let a Ctrl-C take effect only after this block, so that it never breaks into the storing of a line."""
+    if threading.current_thread() is not threading.main_thread():  # only that one is ever interrupted
+        yield
+        return
+    pressed = []
+    usual = signal.signal(signal.SIGINT, lambda number, frame: pressed.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        if pressed:
+            signal.raise_signal(signal.SIGINT)
 
 
 def listen_for_shutdown() -> None:

@@ -1,6 +1,7 @@
 """A job at work: the main loop that joins controller, journal, ports and assessment.
 
-One thread runs the controller and writes the journal. Every other thread only puts work in its inbox.
+One thread runs the controller and writes the journal. Every other thread only puts work in its inbox. A
+script of typed readings may instead take that thread's turn for each line, which saves waking it.
 """
 
 import contextlib
@@ -73,6 +74,10 @@ class Session:
             self._journal.close()
             raise
         self._inbox: queue.Queue[Callable[[], object]] = queue.Queue(_INBOX)
+        self._turn = threading.Lock()
+        """Held by the thread that runs the controller."""
+        self._begun = False
+        self._wakes_at: float | None = None
         self._replies: deque[tuple[Future[Outcome], Outcome]] = deque()
         self._unrecorded: deque[tuple[int, Book, Assessment]] = deque()
         self._waiting: set[Future[Outcome]] = set()
@@ -136,6 +141,22 @@ class Session:
         now = self.clock.now()
         return self._request(lambda reply: self._carry_out(list(lines), reply, now))
 
+    def carry_out(self, line: str) -> Future[Outcome]:
+        """As `submit`, but on the caller's thread while nothing is connected. Nothing may interrupt it."""
+        with self._turn:
+            context = self._controller.context
+            if self._begun and self._running and not (context.instruments or context.receiver):
+                future = self._future()
+                try:
+                    self._carry_out([line], partial(self._reply, future), self.clock.now())
+                    self._end_turn()
+                except Exception as error:
+                    self._crash, self._running = error, False
+                if not self._running or earliest(self._deadline(), self._wakes_at) != self._wakes_at:
+                    self._inbox.put(self._tick)
+                return future
+        return self.submit(line)
+
     def add(self, records: Sequence[verbs.Record], description: str = "import") -> Future[Outcome]:
         """Import records as one step."""
         entry = step_entry(Step(tuple(records), description, self.clock.now(), imported=True))
@@ -182,10 +203,14 @@ class Session:
                 continue
         return None
 
-    def _request(self, work: Callable[[Reply], object]) -> Future[Outcome]:
+    def _future(self) -> Future[Outcome]:
         future: Future[Outcome] = Future()
         future.set_running_or_notify_cancel()  # once asked for, a line is not to be withdrawn
         self._waiting.add(future)
+        return future
+
+    def _request(self, work: Callable[[Reply], object]) -> Future[Outcome]:
+        future = self._future()
         self._post(lambda: work(partial(self._reply, future)))
         if not self._running:
             self._release_waiting()
@@ -194,7 +219,7 @@ class Session:
     def _judged(self, steps: int, book: Book, assessment: Assessment) -> None:
         if steps:
             self._unrecorded.append((steps, book, assessment))
-            if not self._assessor.on_demand or len(self._unrecorded) == _VERDICTS_AT_ONCE:
+            if not self._assessor.on_demand:
                 self._post(self._record_verdicts)
         self._publisher.update(judged=book, assessment=assessment)
 
@@ -212,27 +237,45 @@ class Session:
     # The controller's thread
 
     def _run(self) -> None:
+        work: list[Callable[[], object]] = [self._tell_corrections]
         try:
-            if corrected := corrections_of(self._controller.context.ledger.book):
-                self._controller.context.tell(corrected, alarm=True)
-            while self._running:
-                self._georeference.catch_up()
-                self._show()
-                deadline = self._deadline()
-                self._send_replies()  # last, so that the thread that it wakes need not wait for this one
-                wait = None if deadline is None else self.clock.real_seconds(deadline - self.clock.now())
-                try:
-                    work = [self._inbox.get(timeout=wait)]
-                except queue.Empty:
-                    work = []
-                work += [self._inbox.get() for _ in range(self._inbox.qsize())]
-                for do in (*work, self._tick):
-                    if self._running:
-                        do()
+            while self._take_turn(work):
+                work = self._await_work()
         except Exception as error:  # the journal is closed whole whatever went wrong
             self._crash = error
         finally:
-            self._shut_down()
+            with self._turn:
+                self._shut_down()
+
+    def _take_turn(self, work: Sequence[Callable[[], object]]) -> bool:
+        """Do the work and all that is due, and say whether the session goes on."""
+        with self._turn:
+            for do in (*work, self._tick):
+                if self._running:
+                    do()
+            if self._running:
+                self._end_turn()
+                self._begun, self._wakes_at = True, self._deadline()
+            return self._running
+
+    def _end_turn(self) -> None:
+        if len(self._unrecorded) >= _VERDICTS_AT_ONCE:
+            self._record_verdicts()
+        self._georeference.catch_up()
+        self._show()
+        self._send_replies()
+
+    def _await_work(self) -> list[Callable[[], object]]:
+        wait = None if self._wakes_at is None else self.clock.real_seconds(self._wakes_at - self.clock.now())
+        try:
+            work = [self._inbox.get(timeout=wait)]
+        except queue.Empty:
+            work = []
+        return work + [self._inbox.get() for _ in range(self._inbox.qsize())]
+
+    def _tell_corrections(self) -> None:
+        if corrected := corrections_of(self._controller.context.ledger.book):
+            self._controller.context.tell(corrected, alarm=True)
 
     def _handle(self, entry: Entry, reply: Reply | None = None) -> None:
         now, correction = self._forward(entry.time), self.clock.correction()

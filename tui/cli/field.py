@@ -22,6 +22,7 @@ from device.model.messages import UserMessage
 from device.model.profiles import split_connection
 from device.model.units import Units
 from drivers.profiles import load_catalogue
+from drivers.shutdown import ctrl_c_deferred
 from drivers.text import decode, read_text
 from tui.cli.output import JsonOption, exit_on_failure, warn
 from tui.cli.screen import need_terminal, opened_job, show_job
@@ -138,7 +139,9 @@ def _work(session: Session, lines: Iterable[tuple[int, str]], file: str, *, as_j
             if _is_blank(line):
                 continue
             with transcript.turn:
-                outcome = _awaited(session.submit(line))
+                with ctrl_c_deferred():
+                    future = session.carry_out(line)
+                outcome = _awaited(future)
                 session.raise_crash()
                 transcript.answer(number, outcome)
                 sys.stdout.flush()
