@@ -14,6 +14,8 @@ SAME_PLACE = 0.0002
 WILD = 1e11
 """The vᵀPv above which the last digits of the sums, which differ between computers, can rank the suspects."""
 
+_BAD = (Verdict.WARN, Verdict.FAIL)
+
 Coordinates = tuple[float | None, float | None, float | None]
 
 
@@ -45,11 +47,16 @@ class RecordedVerdict(Struct, frozen=True, omit_defaults=True):
 
         Several blunders may be listed in another order, since rounding once decided which came first. In
         an adjustment that is `WILD`, or has no result, it still decides which suspects are tried at all.
+        The failed job's points and the share of blame that a setup takes then follow from that suspect.
         """
         today = self.of(self.steps, book, assessment)
         leading = {suspect.blunder: _label(suspect) for suspect in reversed(assessment.suspects)}
         wild = any(not fit.converged or fit.chi_square > WILD for fit in assessment.fits)
-        if self.suspect in leading.values() or (wild and self.suspect and today.suspect):
+        if wild and self.suspect and today.suspect:
+            today = replace(today, suspect=self.suspect, points=self.points)
+            if self.setup in _BAD and today.setup in _BAD:
+                today = replace(today, setup=self.setup)
+        elif self.suspect in leading.values():
             today = replace(today, suspect=self.suspect)
         return today.differs_from(self)
 

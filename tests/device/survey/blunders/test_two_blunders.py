@@ -60,4 +60,7 @@ def test_a_replay_takes_any_suspect_where_the_adjustment_is_wild(fit, alike):
     found = replace(found, fits=(replace(found.fits[0], **fit),))
     recorded = replace(RecordedVerdict.of(15, book, found), suspect="distance 3")
     assert (recorded.difference_today(book, found) is None) is alike
+    followed = replace(RecordedVerdict.of(15, book, found), points={"elsewhere": (0.0, 0.0, 0.0)})
+    assert (followed.difference_today(book, found) is None) is alike
+    assert replace(recorded, setup="pass").difference_today(book, found)
     assert replace(recorded, verdict="pass").difference_today(book, found)
