@@ -78,3 +78,9 @@ def test_a_closure_that_confirms_the_foresight_ends_the_doubt():
 
 def test_dropping_the_check_takes_the_doubt_away():
     assert points_of(ONLY_THE_CHECK_IS_WRONG + ONWARDS + "drop 8\n")["D3"].verdict is Verdict.UNCHECKED
+
+
+def test_the_later_setups_warn_and_say_why():
+    setups = assess(book_from(KNOCKED + ONWARDS)).setups
+    assert [setup.verdict for setup in setups] == [Verdict.PASS, Verdict.FAIL, Verdict.WARN, Verdict.WARN]
+    assert "rest on a check that did not pass" in setups[-1].checks[0].reason
