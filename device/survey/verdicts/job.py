@@ -32,7 +32,14 @@ from device.survey.verdicts.precision_class import class_checks
 from device.survey.verdicts.recorded_fixes import judge_recorded_fixes
 from device.survey.verdicts.stakes import is_evidence, stakes_of
 from device.survey.verdicts.stored_shots import closing_check, unconfirmed
-from device.survey.verdicts.whole_setup import Completed, complete, with_details, with_faces, with_one_more
+from device.survey.verdicts.whole_setup import (
+    Completed,
+    complete,
+    with_details,
+    with_doubts_carried,
+    with_faces,
+    with_one_more,
+)
 
 
 def _details(setup: SetupSights, left_out: frozenset[str], reused: Sequence[Reused]) -> dict[str, Sight]:
@@ -123,7 +130,10 @@ class Assembly:
             )
             for index, setup in enumerate(layout.setups)
         ]
-        self._completed = self._complete(faced, self._places(faced if layout.compared else []))
+        completed = self._complete(faced, self._places(faced if layout.compared else []))
+        if layout.compared and not self.book.settings.first_rules:
+            completed = with_doubts_carried(completed, faced, layout, self._computed)
+        self._completed = completed
         return faced
 
     def _with_computed(self) -> Mapping[str, Position]:

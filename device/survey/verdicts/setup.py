@@ -29,6 +29,15 @@ def summary(verdict: Verdict, reason: str, action: str = "", figures: Check | No
     return Check("setup", verdict, reason, action, figure, limit, CheckKind.SETUP)
 
 
+def resting_on_a_doubt(station: str) -> Check:
+    """The summary of a sound setup whose coordinates come through work that did not pass."""
+    reason = UserMessage(
+        "Nothing is found wrong at {station}, but its coordinates rest on a check that did not pass.",
+        station=station,
+    )
+    return summary(Verdict.WARN, reason, UserMessage("Put that right first."))
+
+
 class SetupJudge:
     """Gives the setups of one subnetwork their verdicts."""
 
@@ -176,11 +185,7 @@ class SetupJudge:
         if is_bad(gravest):
             return self._alarm(station, checks, gravest)
         if index in blame.tainted.setups:
-            reason = UserMessage(
-                "Nothing is found wrong at {station}, but its coordinates rest on a check that did not pass.",
-                station=name,
-            )
-            return summary(Verdict.WARN, reason, UserMessage("Put that right first."))
+            return resting_on_a_doubt(name)
         checked = adjusted.is_checked(station)
         if self.oriented_stations[index] is None and not (adjusted.placement.hidden and checked):
             return self._unplaced(station)

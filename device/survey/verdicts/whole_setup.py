@@ -1,6 +1,6 @@
 """A setup's verdict once all is weighed: its check shots, its rounds, its reused names and its details."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -9,6 +9,7 @@ from device.model.book import Book, Settings
 from device.model.messages import Sentences, UserMessage
 from device.model.verdict import Check, CheckKind, Verdict, is_bad, share_of, worst
 from device.survey.blunders.effects import BlunderEvidence
+from device.survey.network.job_network import JobNetwork
 from device.survey.reduction.detail_points import has_place, leads_somewhere
 from device.survey.reduction.pointings import Sight
 from device.survey.reduction.reach import is_weaker, largest_share
@@ -16,7 +17,7 @@ from device.survey.reduction.rounds import check_faces
 from device.survey.reduction.setup_sights import Reused, SetupSights
 from device.survey.results import Aspect, OrientedStation, Position, SetupResult, ShotResult, Unchecked
 from device.survey.verdicts.check_shots import Comparison, compare
-from device.survey.verdicts.setup import summary
+from device.survey.verdicts.setup import resting_on_a_doubt, summary
 from device.survey.verdicts.unchecked import by_urgency, no_distance, other_pole
 from device.survey.verdicts.weak_geometry import check_details
 
@@ -123,6 +124,49 @@ def complete(
         (*blunders, *((names, names.verdict) for names in reused)),
         verdicts,
     )
+
+
+def _with_doubt_under(
+    result: SetupResult, station: str, backsights: Set[str], doubted: Mapping[str, Verdict]
+) -> SetupResult:
+    """A setup with the verdict of the doubted points on which it stands, or which place or orient it."""
+    doubts = [doubted[name] for name in backsights if name in doubted]
+    if not result.free and len(doubts) < len(backsights):
+        doubts = []  # a sound backsight orients it
+    doubt = worst([doubted.get(station, Verdict.UNCHECKED), *doubts])
+    if result.oriented is None or not is_bad(doubt):
+        return result
+    overall = result.checks[0] if is_bad(result.verdict) else resting_on_a_doubt(station)
+    checks = (overall, *result.checks[1:])
+    return replace(result, verdict=overall.verdict, checks=checks, oriented=result.oriented.marked(doubt))
+
+
+def with_doubts_carried(
+    completed: Sequence[Completed],
+    before: Sequence[SetupResult],
+    layout: JobNetwork,
+    points: Mapping[str, Position],
+) -> list[Completed]:
+    """The setups, where those that rest on a setup whose check shot did not pass share its verdict.
+
+    The doubt goes on through each new point of that setup which the adjustment has not confirmed. `before`
+    are the results without the check shots.
+    """
+    placed = {name for name, point in layout.given.items() if point.control}
+    doubted: dict[str, Verdict] = {}
+    carried = []
+    for done, old, setup in zip(completed, before, layout.setups, strict=True):
+        targets = setup.sights.keys() & layout.shared
+        result = _with_doubt_under(done.result, setup.station, targets & placed, doubted)
+        carried.append(done if result is done.result else replace(done, result=result))
+        if result.oriented is None or old.oriented is None:
+            continue
+        if result.oriented.verdict is not old.oriented.verdict:
+            for name in targets - placed:
+                if name in points and points[name].verdict is not Verdict.PASS:
+                    doubted[name] = result.oriented.verdict
+        placed |= {setup.station, *targets}
+    return carried
 
 
 def unchecked_for(
