@@ -68,7 +68,11 @@ class Desk:
         """Send keys all at once, as a fast typist on a slow laptop does."""
         self.pressed += sum(key[0] != "=" for key in keys)
         for key in keys:
-            pairs = [(_character_to_key(each), each) for each in key[1:]] if key[0] == "=" else [(key, None)]
+            pairs = (
+                [(_character_to_key(letter), letter) for letter in key[1:]]
+                if key[0] == "="
+                else [(key, None)]
+            )
             for name, character in pairs:
                 self.app.post_message(events.Key("space" if name == " " else name, character))
 

@@ -93,7 +93,7 @@ def test_folded_text_hangs_beside_its_lead():
 def test_the_wire_is_shown_with_its_direction_and_its_control_bytes():
     entries = [
         Entry(0, EntryKind.SENT, INSTRUMENT, b"C067\x03"),
-        *(Entry(1, EntryKind.RECEIVED, INSTRUMENT, each) for each in (b"\x06", b"006\r\n")),
+        *(Entry(1, EntryKind.RECEIVED, INSTRUMENT, body) for body in (b"\x06", b"006\r\n")),
     ]
     assert [line.plain[9:] for line in wire_lines(entries, 60, 5, in_hex=False)] == [
         "→ C067<ETX>",
@@ -105,8 +105,8 @@ def test_the_wire_is_shown_with_its_direction_and_its_control_bytes():
 def luminance(colour):
     """As WCAG 2 defines it."""
     parts = (int(colour[start : start + 2], 16) / 255 for start in (1, 3, 5))
-    linear = (each / 12.92 if each <= 0.03928 else ((each + 0.055) / 1.055) ** 2.4 for each in parts)
-    return sum(weight * each for weight, each in zip((0.2126, 0.7152, 0.0722), linear, strict=True))
+    linear = (part / 12.92 if part <= 0.03928 else ((part + 0.055) / 1.055) ** 2.4 for part in parts)
+    return sum(weight * part for weight, part in zip((0.2126, 0.7152, 0.0722), linear, strict=True))
 
 
 @pytest.mark.parametrize(("theme", "least"), [(SUNLIGHT, 7.0), (SHADE, 4.5)], ids=["sunlight", "shade"])

@@ -35,7 +35,7 @@ async def test_a_range_is_corrected_and_a_control_point_moved(tmp_path):
         assert "3 points go down by 200 mm." in crew.words and "102 KERB 1.700 301.700 301.500" in crew.words
         assert crew.book.shots[5].ht == 1.7
         await crew.keys("f2")
-        assert [(each.target, each.ht) for each in crew.book.shots[4:]] == [
+        assert [(stored.target, stored.ht) for stored in crew.book.shots[4:]] == [
             ("101", 1.9),
             ("102", 1.9),
             ("103", 1.9),

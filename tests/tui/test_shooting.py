@@ -42,7 +42,7 @@ async def test_a_detail_shot_is_one_key(tmp_path):
         for name in ("102", "103"):
             crew.aim(name)
             await crew.keys("f2")
-        assert [(each.target, each.code) for each in crew.book.shots[3:]] == [
+        assert [(stored.target, stored.code) for stored in crew.book.shots[3:]] == [
             ("101", "KERB start"),
             ("102", "KERB"),
             ("103", "KERB"),
@@ -123,7 +123,7 @@ async def test_rounds_by_hand_say_what_to_aim_at(tmp_path):
             crew.aim(name, 1.7, face)
             await crew.keys("f2")
         assert "The rounds are complete" in crew.words
-        assert [each.set for each in crew.book.shots] == [1] * 4
+        assert [stored.set for stored in crew.book.shots] == [1] * 4
 
 
 @on_screen
@@ -185,7 +185,7 @@ async def test_a_shot_from_the_rec_key_takes_the_code_on_the_entry_line(tmp_path
         for name in ("A", "101", "102", "T1"):
             await rec(name)
             assert ("Code KERB" in crew.words) == (name != "T1")
-        assert [each.code for each in crew.book.shots] == ["", "KERB start", "KERB", ""]
+        assert [stored.code for stored in crew.book.shots] == ["", "KERB start", "KERB", ""]
 
 
 @on_screen
@@ -193,7 +193,10 @@ async def test_enter_after_the_slope_distance_stores_a_typed_shot(tmp_path):
     async with desk(tmp_path, *FLAT, *free_station()) as crew:
         await crew.keys("=101", "f2", "=10", "enter", "=100", "enter", "=25", "enter")
         await crew.keys("f2", "=20", "enter", "=100", "enter", "enter", "=30", "enter")
-        assert [(each.slope, each.horizontal) for each in crew.book.shots[4:]] == [(25, None), (None, 30)]
+        assert [(stored.slope, stored.horizontal) for stored in crew.book.shots[4:]] == [
+            (25, None),
+            (None, 30),
+        ]
 
 
 @on_screen

@@ -17,7 +17,7 @@ from device.model.angles import bearing as bearing_of
 from device.model.angles import signed
 from device.model.errors import InputError
 from device.model.messages import UserMessage
-from tui.calc.givens import Angle, Crs, Distance, Figure, File, Latitude, Length, Longitude, Number, Point
+from tui.calc.givens import Angle, Crs, Distance, EarthShape, File, Latitude, Length, Longitude, Number, Point
 from tui.calc.results import Result, place, position
 
 _CONFORMAL = 1e-7
@@ -31,7 +31,7 @@ def geodesic_inverse(
     end_lat: Latitude,
     end_lon: Longitude,
     *,
-    ellipsoid: Figure = WGS84,
+    ellipsoid: EarthShape = WGS84,
 ) -> list[Result]:
     length, leaving, reaching = geodesic_between(ellipsoid, (start_lat, start_lon), (end_lat, end_lon))
     return [
@@ -42,7 +42,7 @@ def geodesic_inverse(
 
 
 def geodesic_direct(
-    lat: Latitude, lon: Longitude, azimuth: Angle, distance: Distance, *, ellipsoid: Figure = WGS84
+    lat: Latitude, lon: Longitude, azimuth: Angle, distance: Distance, *, ellipsoid: EarthShape = WGS84
 ) -> list[Result]:
     end, reaching = geodesic_from(ellipsoid, (lat, lon), azimuth, distance)
     return [*position(*end), Result("back_azimuth", "direction", (reaching + math.pi) % math.tau)]
@@ -53,12 +53,12 @@ def _geocentric(xyz: list[float]) -> list[Result]:
 
 
 def to_geocentric(
-    lat: Latitude, lon: Longitude, height: Length, *, ellipsoid: Figure = WGS84
+    lat: Latitude, lon: Longitude, height: Length, *, ellipsoid: EarthShape = WGS84
 ) -> list[Result]:
     return _geocentric(ellipsoid.geocentric(lat, lon, height).tolist())
 
 
-def from_geocentric(x: Length, y: Length, z: Length, *, ellipsoid: Figure = WGS84) -> list[Result]:
+def from_geocentric(x: Length, y: Length, z: Length, *, ellipsoid: EarthShape = WGS84) -> list[Result]:
     if math.hypot(x, y, z) < ellipsoid.b / 2:
         raise InputError(UserMessage("X, Y and Z lie deep inside the Earth: check their unit"))
     lat, lon, height = map(float, ellipsoid.geographic((x, y, z)))
@@ -149,7 +149,7 @@ def ground(
     ]
 
 
-def radii(lat: Latitude, *, azimuth: Angle | None = None, ellipsoid: Figure = WGS84) -> list[Result]:
+def radii(lat: Latitude, *, azimuth: Angle | None = None, ellipsoid: EarthShape = WGS84) -> list[Result]:
     across = float(ellipsoid.prime_vertical_radius(lat))
     along = None if azimuth is None else float(ellipsoid.radius_along(lat, azimuth))
     from_equator = geodesic_between(ellipsoid, (0.0, 0.0), (lat, 0.0))[0]
@@ -171,7 +171,7 @@ def to_local(
     y: Length,
     z: Length,
     *,
-    ellipsoid: Figure = WGS84,
+    ellipsoid: EarthShape = WGS84,
 ) -> list[Result]:
     east, north, up = (local_axes(lat, lon) @ ((x, y, z) - ellipsoid.geocentric(lat, lon, height))).tolist()
     level = math.hypot(east, north)
@@ -193,7 +193,7 @@ def local(
     end_lon: Longitude,
     end_height: Length,
     *,
-    ellipsoid: Figure = WGS84,
+    ellipsoid: EarthShape = WGS84,
 ) -> list[Result]:
     xyz = ellipsoid.geocentric(end_lat, end_lon, end_height).tolist()
     return to_local(start_lat, start_lon, start_height, *xyz, ellipsoid=ellipsoid)
@@ -207,7 +207,7 @@ def from_local(
     north: Length,
     up: Length,
     *,
-    ellipsoid: Figure = WGS84,
+    ellipsoid: EarthShape = WGS84,
 ) -> list[Result]:
     xyz = (ellipsoid.geocentric(lat, lon, height) + local_axes(lat, lon).T @ (east, north, up)).tolist()
     return _geocentric(xyz) + from_geocentric(*xyz, ellipsoid=ellipsoid)

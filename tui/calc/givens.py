@@ -39,6 +39,8 @@ class InputKind(Struct, frozen=True):
     word: str
     read: Callable[[str, SumContext], object]
     unit: str = ""
+    figure: bool = True
+    """Whether a form shows it with the language's decimal mark."""
 
 
 def _point(text: str, context: SumContext) -> GivenPoint:
@@ -106,9 +108,11 @@ Hours = Annotated[float, InputKind("HOURS", _hours, UserMessage("hours"))]
 Duration = Annotated[
     float, InputKind("SECONDS", lambda text, _: parse_duration(text), UserMessage("seconds"))
 ]
-Time = Annotated[float, InputKind("TIME", lambda text, _: parse_time(text), "2026-03-12T19:00:42Z")]
+Time = Annotated[
+    float, InputKind("TIME", lambda text, _: parse_time(text), "2026-03-12T19:00:42Z", figure=False)
+]
 Number = Annotated[float, InputKind("NUMBER", lambda text, _: parse_number(text), UserMessage("number"))]
 Gravity = Annotated[float, InputKind("GRAVITY", _gravity, UserMessage("m/s², Gal or mGal"))]
-Figure = Annotated[Ellipsoid, InputKind("ELLIPSOID", lambda text, _: find_ellipsoid(text))]
-Crs = Annotated[str, InputKind("CRS", lambda text, _: text, "EPSG:n")]
-File = Annotated[str, InputKind("FILE", lambda text, _: text, UserMessage("file"))]
+EarthShape = Annotated[Ellipsoid, InputKind("ELLIPSOID", lambda text, _: find_ellipsoid(text), figure=False)]
+Crs = Annotated[str, InputKind("CRS", lambda text, _: text, "EPSG:n", figure=False)]
+File = Annotated[str, InputKind("FILE", lambda text, _: text, UserMessage("file"), figure=False)]

@@ -20,10 +20,10 @@ from tui.cli.documents import ellipse_document
 from tui.cli.levelling import print_rises, rises_between
 from tui.cli.output import JsonOption, exit_on_failure, print_columns, print_json, say, warn
 from tui.cli.sources import SourceOptions, reads_source
-from tui.locale import figure, worded
+from tui.locale import worded
 from tui.memory import collector_paused, keep_freed_memory
 from tui.observation_table import observation_columns
-from tui.tables import cell, fine_length, headline, placed_points, scaled
+from tui.tables import cell, direction_cell, fine_length, headline, placed_points, scaled
 from tui.words import alarm_word, small_word
 
 HELP = UserMessage("Print coordinates with their sigmas, and every observation with its residual and tests.")
@@ -205,7 +205,7 @@ def _point_columns(points: Sequence[Position], units: Units) -> list[list[str]]:
         [fine_length(point.sigma_h, units) for point in points],
         [fine_length(ellipse.a, units) if ellipse else "" for ellipse in ellipses],
         [fine_length(ellipse.b, units) if ellipse else "" for ellipse in ellipses],
-        [figure(units.direction(ellipse.bearing)) if ellipse else "" for ellipse in ellipses],
+        [direction_cell(ellipse.bearing, units) if ellipse else "" for ellipse in ellipses],
         ["" if point.e is None else marks[point.plan_verdict] for point in points],
         ["" if point.h is None else marks[point.height_verdict] for point in points],
         [alarms[point.verdict] for point in points],
@@ -260,8 +260,10 @@ def _adjust(source: SourceOptions, json: bool, sigma: Sigma | None, rise: Sequen
     ]
     sigma = sigma or (Sigma.APOSTERIORI if opened.aposteriori else Sigma.APRIORI)
     test = GlobalTest(chi_square, dof, chi_square_probability(chi_square, dof))
+    factor = 1.0
     if sigma is Sigma.APOSTERIORI:
-        points = [scaled(point, math.sqrt(test.variance_factor or 0.0)) for point in points]
+        factor = math.sqrt(test.variance_factor or 0.0)
+        points = [scaled(point, factor) for point in points]
     result = _Result(found, test, sigma, points, observations)
     if sigma is Sigma.APOSTERIORI and not dof:
         warn(
@@ -276,7 +278,6 @@ def _adjust(source: SourceOptions, json: bool, sigma: Sigma | None, rise: Sequen
                 "tribrach: part of this work does not converge and is left out; `tribrach check` says why"
             )
         )
-    factor = math.sqrt(test.variance_factor or 0.0) if sigma is Sigma.APOSTERIORI else 1.0
     rises = rises_between(opened, rise, factor)
     if json:
         print_json(_document(result) | {"rises": rises})

@@ -15,7 +15,7 @@ from tui.screens.common.picker import Picker, Question, nothing
 from tui.screens.gnss import bases, measuring, receiving
 from tui.screens.help import help_reader
 from tui.screens.instruments import connect, practice, robot, wire
-from tui.screens.job import preparing, settings, setup
+from tui.screens.job import closing_check, preparing, settings
 from tui.screens.language import language_question
 from tui.screens.measuring import corrections, diagnosis, sights, undoing
 from tui.screens.office import files
@@ -192,7 +192,7 @@ TASKS = {
     "setup": Task(
         ContextMessage("the act", "Setup"),
         UserMessage("F4  a known point, a free station or the foresight"),
-        works=setup.begin_setup,
+        works=closing_check.begin_setup,
     ),
     "check": Task(
         UserMessage("Check"), UserMessage("F5  on the backsight or a known point"), sights.check_form

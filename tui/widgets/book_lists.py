@@ -11,7 +11,7 @@ from textual.content import Content
 from device.control.view import View
 from device.job.levelling import sight_of
 from device.language.parser import spell
-from device.model.book import Baseline, Book, Change, Constraint, Occupation, Role, Setup, Shot, Sighting
+from device.model.book import Baseline, Book, Change, Constraint, Occupation, Setup, Shot, Sighting
 from device.model.commands import Plumb
 from device.model.fixes import FIX_WORDS
 from device.model.levelling import LevelledRise, StaffReading
@@ -22,17 +22,10 @@ from device.model.verdict import Verdict, word_for
 from device.survey.results import Position
 from tui.locale import figure, worded
 from tui.widgets.ink import BAD, FAINT, KEY, Text, clock_time, columns, ink, join, tested_width, widest
-from tui.widgets.option_words import option_word
+from tui.widgets.option_words import ROLES, option_word
 from tui.widgets.verdicts import axis_names, coordinates, current_word, point_verdict
 
 Booked = Shot | Occupation | Baseline | Sighting | Constraint | StaffReading | LevelledRise
-ROLES: dict[Role, str] = {
-    "shot": "",
-    "check": UserMessage("check"),
-    "offset": UserMessage("offset"),
-    "remote": UserMessage("remote"),
-    "staked": UserMessage("staked"),
-}
 _DROPPED, _CONTROL = UserMessage("dropped"), ContextMessage("a kind of point", "control")
 _DROPPED_BRIEFLY = ContextMessage("a dropped shot, in a verdict's column", "drop")
 _UNCHECKED_BRIEFLY = ContextMessage("in a narrow column", "UNCHECKED")

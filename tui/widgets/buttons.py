@@ -8,7 +8,7 @@ from textual import events
 from textual.content import Content
 from textual.message import Message
 
-from tui.widgets.ink import KEY, Text, fit, ink, join, stack
+from tui.widgets.ink import KEY, LIT, Text, fit, ink, join, stack
 from tui.widgets.panel import Panel
 
 FINGER_ROWS = 3
@@ -48,7 +48,7 @@ def _widths(row: Sequence[Button], width: int, *, large: bool) -> list[int]:
 def _lines(button: Button, width: int, *, large: bool) -> list[Content]:
     key, label = ink(button.key, KEY), ink(button.label)
     if not large:
-        style = "bold $background on $primary" if button.lit else "on $surface"
+        style = LIT if button.lit else "on $surface"
         whole = join(" ", join(key, label, gap=" "))
         face = fit(whole if whole.cell_length < width else join(" ", label), width - 1)
         return [ink(Content(face.plain) if button.lit else face, style) + " "]
@@ -57,9 +57,7 @@ def _lines(button: Button, width: int, *, large: bool) -> list[Content]:
     key = key.truncate(inner)
     return [
         join(ink("╭", frame), key, ink("─" * (inner - key.cell_length) + "╮", frame)),
-        join(
-            ink("│", frame), ink(face, "bold $background on $primary" if button.lit else ""), ink("│", frame)
-        ),
+        join(ink("│", frame), ink(face, LIT if button.lit else ""), ink("│", frame)),
         ink(f"╰{'─' * inner}╯", frame),
     ]
 

@@ -54,9 +54,8 @@ def _cell(call: Call, width: int, height: int, style: str) -> list[Content]:
 
 def calls(moves: Sequence[Call], width: int, height: int, style: str = "") -> Content:
     """Two across and two down. Each figure is also written small, in case the large one has no room."""
-    if (
-        height < 2 * _CELL_ROWS and len(moves) > 2
-    ):  # the turn and the cut give way to the two that move the pole
+    if height < 2 * _CELL_ROWS and len(moves) > 2:
+        # The turn and the cut give way to the two that move the pole.
         small = join(" ", join(*(call.title() for call in (moves[0], *moves[3:])), gap="   "))
         return stack([calls(moves[1:3], width, height - 1, style), small])
     rows_of_cells = 2 if len(moves) > 2 or height >= 2 * _CELL_ROWS else 1
@@ -70,9 +69,8 @@ def _arrow(canvas: Canvas, turn: float, style: str) -> None:
     radius, sin, cos = min(canvas.width, canvas.height) / 2 - 1, math.sin(turn), math.cos(turn)
 
     def dot(right: float, ahead: float) -> tuple[float, float]:
-        return canvas.width / 2 + radius * (right * cos + ahead * sin), canvas.height / 2 - radius * (
-            ahead * cos - right * sin
-        )
+        across, up = right * cos + ahead * sin, ahead * cos - right * sin
+        return canvas.width / 2 + radius * across, canvas.height / 2 - radius * up
 
     steps = max(round(3 * radius), 1)
     for step in range(-steps, steps + 1):

@@ -84,9 +84,8 @@ class EntryLine(Horizontal):
     def spend(self, used: Mapping[str, str]) -> None:
         """Let go of the typing that a stored measurement has used. What was typed since stays."""
         for key in self.read().keys() & used.keys():
-            if (
-                self.untouched(key) and self.typed.get(key, "").strip() == used[key]
-            ):  # another page may have changed it
+            # Another page may have changed it.
+            if self.untouched(key) and self.typed.get(key, "").strip() == used[key]:
                 self.typed.pop(key, None)
 
     def blame(self, key: str) -> None:

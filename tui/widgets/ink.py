@@ -21,6 +21,8 @@ GOOD = "$success"
 DOUBTFUL = "bold $warning"
 BAD = "bold $error"
 
+LIT = "bold $background on $primary"
+"""What is chosen, or in force."""
 _STYLES = {Verdict.UNCHECKED: FAINT, Verdict.PASS: GOOD, Verdict.WARN: DOUBTFUL, Verdict.FAIL: BAD}
 _BADGES = {Verdict.UNCHECKED: FAINT, Verdict.PASS: GOOD, Verdict.WARN: "$warning", Verdict.FAIL: "$error"}
 

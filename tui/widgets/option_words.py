@@ -1,6 +1,7 @@
-"""The words that a field shows for the crew language's values. The field itself holds the value."""
+"""The words that the screen shows for the crew language's values. A field holds the value itself."""
 
-from device.model.messages import ContextMessage
+from device.model.book import Role
+from device.model.messages import ContextMessage, UserMessage
 
 _WORDS = {
     word.template: word
@@ -54,6 +55,16 @@ _USES_OF_A_STAR = {
         ContextMessage("what a star gives", "altitude"),
     )
 }
+
+
+ROLES: dict[Role, str] = {
+    "shot": "",
+    "check": UserMessage("check"),
+    "offset": UserMessage("offset"),
+    "remote": UserMessage("remote"),
+    "staked": UserMessage("staked"),
+}
+"""What a list says of a shot with each role."""
 
 
 def option_word(value: str, key: str = "") -> str:

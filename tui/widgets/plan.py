@@ -48,9 +48,8 @@ class Viewport(Struct, frozen=True):
 
     def place(self, column: int, row: int, columns: int, rows: int) -> Place:
         """The place in the middle of a cell, in a window of so many columns and rows."""
-        return self.e + (2 * column + 1 - columns) * self.scale, self.n - (
-            4 * row + 2 - 2 * rows
-        ) * self.scale
+        dots_east, dots_south = 2 * column + 1 - columns, 4 * row + 2 - 2 * rows
+        return self.e + dots_east * self.scale, self.n - dots_south * self.scale
 
     def dot(self, place: Place, canvas: Canvas) -> Dot:
         """Where a place falls on the canvas."""
@@ -78,6 +77,11 @@ class Drawing(Struct, frozen=True):
     latest: Sequence[Place] = ()
     """The points that were measured last, the latest first, and the station."""
     designs: Sequence[Sequence[Place]] = ()
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether it has no point and no design."""
+        return not (self.marks or self.detail or self.designs)
 
     @property
     def places(self) -> list[Place]:
@@ -190,7 +194,7 @@ def draw(
 ) -> Content:
     """The drawing as seen through `view`, or the whole of it."""
     canvas = Canvas(columns, rows)
-    if not (picture.marks or picture.detail or picture.designs):
+    if picture.is_empty:
         empty = worded(UserMessage("No points yet"))
         canvas.write(max(0, (columns - len(empty) - 1) // 2), rows // 2, empty, FAINT)
         return canvas.content()

@@ -17,7 +17,7 @@ from device.survey.results import Assessment
 from tui.maps import Place
 from tui.widgets.aside import aside
 from tui.widgets.buttons import Button
-from tui.widgets.ink import KEY
+from tui.widgets.ink import KEY, LIT
 from tui.widgets.key_bar import name_of_key
 from tui.widgets.panel import Panel
 from tui.widgets.plan import STAKE, Drawing, Mark, Viewport, draw, drawing
@@ -139,9 +139,7 @@ class MapView(PlanView, can_focus=True):
     def highlight(self, name: str) -> None:
         """Make one point stand out."""
         marks = (*self.picture.marks, *self.picture.detail)
-        self._marked = [
-            replace(mark, style="bold $background on $primary") for mark in marks if mark.name == name
-        ]
+        self._marked = [replace(mark, style=LIT) for mark in marks if mark.name == name]
         self.on_resize()
 
     def on_mouse_down(self) -> None:
@@ -167,16 +165,21 @@ class MapView(PlanView, can_focus=True):
         self.viewport, self._dot = viewport, 0.0
         self.on_resize()
 
+    def _move_to(self, viewport: Viewport) -> None:
+        """An empty map is of no place, and a window kept from it would hide the points that come."""
+        if not self.picture.is_empty:
+            self.look_at(viewport)
+
     def _shift(self, east: float, north: float) -> None:
         seen = self.seen
-        self.look_at(replace(seen, e=seen.e + east * seen.scale, n=seen.n + north * seen.scale))
+        self._move_to(replace(seen, e=seen.e + east * seen.scale, n=seen.n + north * seen.scale))
 
     def action_pan(self, east: int, north: int) -> None:
         self._shift(east * self.size.width / 3, north * self.size.height)
 
     def action_zoom(self, steps: int) -> None:
         seen = self.seen
-        self.look_at(replace(seen, scale=min(max(seen.scale * _ZOOM**steps, _CLOSEST), _FARTHEST)))
+        self._move_to(replace(seen, scale=min(max(seen.scale * _ZOOM**steps, _CLOSEST), _FARTHEST)))
 
     def action_latest(self) -> None:
         self.following = True

@@ -11,10 +11,15 @@ from textual.strip import Strip
 from textual.visual import Visual
 
 from tui.widgets.buttons import FINGER_ROWS
-from tui.widgets.ink import FAINT, Text, fit, ink
+from tui.widgets.ink import FAINT, LIT, Text, fit, ink
 
 RowPainter = Callable[[int, int], Text]
 """The row of this index, in so many columns. Index -1 is the heading."""
+
+
+def _strip(widget: ScrollView, line: Content, width: int) -> Strip:
+    strips = Visual.to_strips(widget, line, width, 1, widget.visual_style, pad=True)
+    return strips[0] if strips else Strip.blank(width)
 
 
 class Rows(ScrollView, can_focus=False):
@@ -33,7 +38,7 @@ class Rows(ScrollView, can_focus=False):
         super().__init__(classes=classes)
         self.count = 0
         self.cursor = 0
-        self._top = int(heading)
+        self._top = 1 if heading else 0
         self._follow = follow
         self._row: RowPainter = lambda index, width: ""
 
@@ -94,11 +99,10 @@ class Rows(ScrollView, can_focus=False):
         if index < 0:
             line = ink(line, FAINT)
         elif index == self.cursor < self.count and self.has_class("choosing"):
-            line = Content(line.plain).stylize("bold $background on $primary")
+            line = Content(line.plain).stylize(LIT)
         elif pitch > 1 and index % 2 and index < self.count:
             line = ink(line, "on $surface")
-        strips = Visual.to_strips(self, line, width, 1, self.visual_style, pad=True)
-        return strips[0] if strips else Strip.blank(width)
+        return _strip(self, line, width)
 
 
 class Prose(ScrollView):
@@ -123,5 +127,4 @@ class Prose(ScrollView):
     def render_line(self, y: int) -> Strip:
         width, index = self.scrollable_content_region.width, self.scroll_offset.y + y
         line = fit(self._lines[index] if index < len(self._lines) else "", width)
-        strips = Visual.to_strips(self, line, width, 1, self.visual_style, pad=True)
-        return strips[0] if strips else Strip.blank(width)
+        return _strip(self, line, width)

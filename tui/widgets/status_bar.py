@@ -48,10 +48,10 @@ def _receiver(view: View, *, brief: bool) -> Content:
     style = verdict_style(status.check.verdict)
     figures = []
     if fix and not status.stale:
-        figures += (
-            [] if fix.satellites is None else [UserMessage("{satellites} sv", satellites=fix.satellites)]
-        )
-        figures += [] if fix.pdop is None or brief else [UserMessage("PDOP {pdop:.1f}", pdop=fix.pdop)]
+        if fix.satellites is not None:
+            figures.append(UserMessage("{satellites} sv", satellites=fix.satellites))
+        if fix.pdop is not None and not brief:
+            figures.append(UserMessage("PDOP {pdop:.1f}", pdop=fix.pdop))
     return join(_lamp(view.receiver), ink(status.words, style), *figures, gap=" ")
 
 
@@ -90,12 +90,11 @@ def status_bar(view: View, time_of_day: str, width: int) -> Content:
     name = ink(view.path.stem, "bold")
     room = width - len(time_of_day) - 3
     for detail in (3, 2, 1, 0):
-        parts: tuple[Content, ...] = (
-            _instrument(view.instrument, brief=detail < 3),
-            _receiver(view, brief=detail < 1),
-        )
-        if view.level is not None:
-            parts = (*parts[view.instrument is None :], _instrument(view.level, brief=detail < 3))
+        parts = [_receiver(view, brief=detail < 1)]
+        if view.instrument or not view.level:  # a levelling crew is not told that it has no instrument
+            parts.insert(0, _instrument(view.instrument, brief=detail < 3))
+        if view.level:
+            parts.append(_instrument(view.level, brief=detail < 3))
         links = join(*parts, _setup(view) if detail >= 2 else "", _purpose(view, brief=detail < 3), gap="  ")
         if min(name.cell_length, 12) + 2 + links.cell_length <= room:
             break

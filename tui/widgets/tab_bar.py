@@ -10,7 +10,7 @@ from device.control.view import View
 from device.model.messages import ContextMessage
 from device.model.verdict import PARTLY_CHECKED
 from tui.widgets.buttons import Tapped
-from tui.widgets.ink import FAINT, KEY, fit, ink, join, stack, widest
+from tui.widgets.ink import FAINT, KEY, LIT, fit, ink, join, stack, widest
 from tui.widgets.panel import Panel
 from tui.widgets.verdicts import current_word
 
@@ -46,7 +46,7 @@ class TabBar(Panel):
         """The tabs stand closer where they must, whatever the verdict, so that none moves under a finger."""
         after = " " if sum(widest(title) + 2 for title in self.titles.values()) <= room else ""
         self._tabs = {
-            name: ink(join(" ", title, after), "bold $background on $primary" if name == self._shown else "")
+            name: ink(join(" ", title, after), LIT if name == self._shown else "")
             for name, title in self.titles.items()
         }
         return join(*self._tabs.values())

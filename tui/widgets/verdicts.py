@@ -11,7 +11,7 @@ from device.model.messages import ContextMessage, CrewLine, Length, Sentences, U
 from device.model.style import Style
 from device.model.units import Units
 from device.model.verdict import PARTLY_CHECKED, STORED, Check, Verdict, is_bad, word_for
-from device.survey.results import Position, Suspect
+from device.survey.results import Position, SetupResult, Suspect
 from tui.locale import figure
 from tui.widgets.ink import BAD, FAINT, Text, badge, fit, ink, join, keyed, word, wrapped
 
@@ -36,6 +36,16 @@ MEANINGS = {
 def current_word(view: View, verdict: Verdict, *, partly: bool = False) -> Content:
     """The verdict's word, or dots while the book is being judged again."""
     return word(verdict, partly=partly) if view.current else ink("…", FAINT)
+
+
+def setup_word(view: View, setup: SetupResult) -> Content:
+    """A setup's verdict, which says so where only a part of it is checked."""
+    return current_word(view, setup.verdict, partly=bool(setup.unchecked))
+
+
+def setup_kind(setup: SetupResult) -> str:
+    """Whether the instrument stands on a known point."""
+    return UserMessage("free station") if setup.free else UserMessage("known point")
 
 
 def point_verdict(view: View, position: Position) -> Content:

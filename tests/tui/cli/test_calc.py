@@ -173,8 +173,10 @@ def test_any_figures_give_an_answer_or_a_sentence(name, data):
     point = st.tuples(figure, figure).map(",".join)
     ways = {"POINT": point, "CRS": st.just("EPSG:32632"), "ELLIPSOID": st.none()}
     typed = {
-        one.name: data.draw(st.lists(point, max_size=4) if one.many else ways.get(one.kind.word, figure))
-        for one in SUMS[name].givens
+        asked.name: data.draw(
+            st.lists(point, max_size=4) if asked.many else ways.get(asked.kind.word, figure)
+        )
+        for asked in SUMS[name].givens
     }
     try:
         results = SUMS[name].work(typed, SumContext()).results

@@ -35,7 +35,7 @@ def test_the_worked_resection(tribrach, shared):
     point = result["points"]["S"]
     assert [point[axis] for axis in "enh"] == approx([676666.309, 639274.359, 171.967], abs=1e-3)
     assert (result["dof"], result["variance_factor"] * 4) == (4, approx(8.77, abs=0.05))
-    redundancy = [one["redundancy"] for one in sorted(result["observations"], key=lambda one: one["kind"])]
+    redundancy = [row["redundancy"] for row in sorted(result["observations"], key=lambda row: row["kind"])]
     assert redundancy == approx([0.49, 0.30, 0.06, 0.16, 0.85, 0.65, 0.68, 0.81], abs=0.006)
 
 
@@ -113,7 +113,7 @@ def test_sigmas_are_a_priori_unless_asked_otherwise(tribrach, source):
         assert posterior["points"][name]["sigma_e"] == approx(
             prior["points"][name]["sigma_e"] * prior["variance_factor"] ** 0.5
         )
-    assert sum(one["redundancy"] for one in prior["observations"]) == approx(prior["dof"])
+    assert sum(row["redundancy"] for row in prior["observations"]) == approx(prior["dof"])
 
 
 def test_a_network_file_is_adjusted_checked_and_shown(tribrach, source):

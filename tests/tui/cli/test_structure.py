@@ -73,10 +73,10 @@ def test_a_failed_job_is_flagged(tribrach, files):
 def test_two_lists_are_triangulated(tribrach, files):
     lists = files("csv", listed(SITE), listed(grown(60)))
     found = tribrach("structure", *lists, "--sigma", "1mm", "--json").json
-    (side,) = (one["change"] for one in found["segments"] if one["points"] == ["A", "B"])
+    (side,) = (segment["change"] for segment in found["segments"] if segment["points"] == ["A", "B"])
     assert side["scale_ppm"] == pytest.approx(60, abs=0.01)
     assert side["sigma_scale_ppm"] == pytest.approx(2000 / math.dist(SITE["A"], SITE["B"]))
-    assert ["A", "B", "C"] in [one["points"] for one in found["triangles"]]
+    assert ["A", "B", "C"] in [triangle["points"] for triangle in found["triangles"]]
     assert "untested" in tribrach("structure", *lists).out
 
 

@@ -17,7 +17,10 @@ HOSTILE = (
 
 def quoted(text):
     """As a crew script writes any text."""
-    spelt = (f"\\u{{{ord(one):x}}}" if one in '"\\' or not one.isprintable() else one for one in text)
+    spelt = (
+        f"\\u{{{ord(letter):x}}}" if letter in '"\\' or not letter.isprintable() else letter
+        for letter in text
+    )
     return f'"{"".join(spelt)}"'
 
 
@@ -32,7 +35,10 @@ def sound_job(long=0.0):
     lines = [*FLAT, *free_station(), *detail()]
     for station, targets in legs.items():
         lines += [f"setup {station} hi=1.6"] * (station != "S1")
-        lines += [shot(station, one, long=long * ({station, one} == {"T1", "T2"})) for one in targets]
+        lines += [
+            shot(station, target, long=long if {station, target} == {"T1", "T2"} else 0.0)
+            for target in targets
+        ]
     return lines
 
 
@@ -92,14 +98,14 @@ class Element:
         return "".join(child if isinstance(child, str) else child.text for child in self.children)
 
     def section(self, anchor):
-        return next(one for one in self.all("section") if one["id"] == anchor)
+        return next(section for section in self.all("section") if section["id"] == anchor)
 
     def rows(self):
         """Of all the tables below, each by its column's head with the unit after a blank."""
         found = []
         for table in self.all("table"):
             heads = [
-                " ".join(getattr(part, "text", part) for part in one.children) for one in table.all("th")
+                " ".join(getattr(part, "text", part) for part in head.children) for head in table.all("th")
             ]
             cells = ([cell.text for cell in row.all("td")] for row in table.all("tr")[1:])
             found += [dict(zip(heads, row, strict=True)) for row in cells]

@@ -127,8 +127,8 @@ def test_no_two_labels_overlap(seen):
     for page in seen.values():
         for labels in page["labels"]:
             assert len(labels) > 5
-            for one, other in combinations(labels, 2):
-                assert one[2] <= other[0] or other[2] <= one[0] or one[3] <= other[1] or other[3] <= one[1]
+            for box, other in combinations(labels, 2):
+                assert box[2] <= other[0] or other[2] <= box[0] or box[3] <= other[1] or other[3] <= box[1]
 
 
 @pytest.fixture(scope="module")

@@ -43,7 +43,7 @@ def bar_length(plan, kind):
 def test_the_verdict_comes_first_and_the_coordinates_are_true(page):
     document = page(sound_job())
     order = ["verdict", "plan", "closures", "setups", "residuals", "coordinates", "corrections", "settings"]
-    assert [one["id"] for one in document.all("section")] == order
+    assert [section["id"] for section in document.all("section")] == order
     assert document.section("verdict").text.startswith("PASS")
     assert "Nothing checks 3 of the 7 new points." in document.all("div", "banner")[0].text
     points = points_of(document)
@@ -124,7 +124,7 @@ def test_all_is_in_the_units_of_the_job(page):
     document = page([*sound_job(), "job lengths=usft angles=dms"])
     assert float(points_of(document)["A"]["East usft"]) == pytest.approx(SITE["A"][0] * 3937 / 1200, abs=1e-3)
     assert re.fullmatch(r"27°5(3'59|4'00)\.\d\"", document.section("setups").rows()[0]["Orientation"])
-    words = " ".join(one.text for one in document.all("body")[0].all() if not one.all())
+    words = " ".join(leaf.text for leaf in document.all("body")[0].all() if not leaf.all())
     assert not re.search(r"\b(mm|m|mgon|gon)\b", words)
 
 
@@ -164,7 +164,7 @@ def test_a_live_job_has_its_fix_and_the_time_of_each_correction(tribrach, tmp_pa
     assert (occupation["Fix"], occupation["Epochs used"]) == ("RTK fixed", "5")
     assert 0.5 < float(occupation["PDOP"]) < 3
     changes = tribrach("show", job, "--json").json["changes"]
-    times = [datetime.fromisoformat(one["time"]).strftime("%Y-%m-%d %H:%M:%S") for one in changes]
+    times = [datetime.fromisoformat(change["time"]).strftime("%Y-%m-%d %H:%M:%S") for change in changes]
     assert times
     assert [row["Time UTC"] for row in document.section("corrections").rows()] == times
 

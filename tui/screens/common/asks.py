@@ -12,6 +12,7 @@ from device.model.commands import Polar
 from device.model.messages import ContextMessage, UserMessage
 from device.model.profiles import Catalogue
 from device.model.stored_text import StoredText
+from device.model.style import Style
 from device.model.units import Units
 from tui.widgets.field import Ask
 
@@ -93,18 +94,20 @@ def chainage(key: str, label: str, settings: Settings, metres: float | None, hin
     return Ask(key, label, value, settings.units.lengths, hint)
 
 
+def height_label(style: Style) -> str:
+    """What the job's style calls a point's height."""
+    if style.words == "rod":
+        return ContextMessage("of a point", "Elevation")
+    return ContextMessage("of a point", "Height")
+
+
 def place(settings: Settings, e: float | None, n: float | None, h: float | None, hint: str = "") -> list[Ask]:
     """A point's coordinates, in the job's order. `hint` is for the height."""
     units, style = settings.units, settings.style
     plan = style.in_order(
         length("e", UserMessage("East"), units, e), length("n", UserMessage("North"), units, n)
     )
-    height = (
-        ContextMessage("of a point", "Elevation")
-        if style.words == "rod"
-        else ContextMessage("of a point", "Height")
-    )
-    return [*plan, length("h", height, units, h, hint)]
+    return [*plan, length("h", height_label(style), units, h, hint)]
 
 
 def _exactly(metres: float, settings: Settings) -> str:

@@ -184,6 +184,16 @@ class Crew:
         """Whether a line from the screen is still being carried out."""
         return self._pending > 0
 
+    @property
+    def connected(self) -> bool:
+        """Whether an instrument, a receiver or a level is connected."""
+        return bool(self.view.instrument or self.view.receiver or self.view.level)
+
+    @property
+    def only_watching(self) -> bool:
+        """Whether the work is a replay's, or a running demo's."""
+        return self.read_only or bool(self.autopilot and self.autopilot.running)
+
     def look(self) -> None:
         """Take the session's latest view, and draw it."""
         old, self.view = self.view, self.session.view
@@ -197,10 +207,12 @@ class Crew:
                 self._heard = message.number
                 self._add(Said(message.text, message.alarm))
                 self._keep_lost(message.unstored)
-                if message.pushed and not (self.read_only or (self.autopilot and self.autopilot.running)):
+                if message.pushed and not self.only_watching:
                     self._pushed(message.pushed)
-        for event in (self._looked, *(self.waiting if self.view.doing else ())):
-            event.set()
+        self._looked.set()
+        if self.view.doing:
+            for event in self.waiting:
+                event.set()
         self._redraw()
 
     def say(self, text: str, *, alarm: bool = False) -> None:

@@ -3,6 +3,7 @@
 import asyncio
 import os
 from collections.abc import Awaitable, Callable
+from itertools import islice
 from pathlib import Path
 
 from device.model.errors import InputError, TribrachError
@@ -28,7 +29,7 @@ def _listing(folder: Path, *, files: bool) -> dict[str, str]:
     folders, plain = {}, {}
     try:
         with os.scandir(folder) as entries:
-            for entry, _ in zip(entries, range(_MOST_ENTRIES), strict=False):
+            for entry in islice(entries, _MOST_ENTRIES):
                 if entry.name.startswith("."):
                     continue
                 if entry.is_dir():

@@ -111,7 +111,8 @@ def _lines(result: Plan, notes: Sequence[str], width: int) -> list[Text]:
                 gap="  ",
             )
         )
-    lines += [] if result.periods else [join(" ", ink(UserMessage("At no time."), GOOD))]
+    if not result.periods:
+        lines.append(join(" ", ink(UserMessage("At no time."), GOOD)))
     lines += ["", ink(UserMessage("Sky plot: the skyline, and each track named where it starts"), "bold")]
     lines += [
         *sky_plot(tracks(result), min(width, 2 * _SKY_ROWS + 6), _SKY_ROWS).split(),

@@ -60,7 +60,7 @@ class ConnectForm(Form):
 
     def __init__(self, crew: Crew) -> None:
         view, catalogue = crew.view, crew.catalogue
-        last = {} if view.instrument or view.receiver or view.level else recall()
+        last = {} if crew.connected else recall()
         models = {
             "instrument": _models(catalogue.instruments, UserMessage("readings are typed")),
             "level": _models(catalogue.levels, UserMessage("staff readings are typed")),

@@ -17,7 +17,7 @@ Step = Callable[[Crew], Dialogue | None]
 def _connect(crew: Crew) -> Dialogue | None:
     from tui.screens.instruments.connect import ConnectForm
 
-    return None if crew.view.instrument or crew.view.receiver or crew.view.level else ConnectForm(crew)
+    return None if crew.connected else ConnectForm(crew)
 
 
 def _control(crew: Crew) -> Dialogue:
@@ -34,7 +34,7 @@ def _control(crew: Crew) -> Dialogue:
     }
     return Question(
         crew,
-        ContextMessage("all the known points", "Control"),
+        ContextMessage("known points", "Control"),
         UserMessage("Which points are known?"),
         answers,
         numbered=True,
@@ -68,7 +68,7 @@ async def begin_job(crew: Crew) -> None:
 
 def _reconnect(crew: Crew) -> Dialogue | None:
     last = recall()
-    if not last or crew.view.instrument or crew.view.receiver or crew.view.level:
+    if not last or crew.connected:
         return None
     lines = [crew_line("connect", {role: connection}) for role, connection in last.items()]
 

@@ -5,25 +5,20 @@ from itertools import count
 from typing import ClassVar
 
 from msgspec.structs import replace
-from textual import events
 from textual.binding import Binding, BindingType
 
 from device.control.view import View
 from device.language.parser import parse
 from device.model.book import Book, Shot
-from device.model.commands import CheckShot
 from device.model.errors import InputError
 from device.model.messages import ContextMessage, Sentences, UserMessage
-from device.model.verdict import Check
 from tui.maps import place_of
 from tui.screens.common import asks
 from tui.screens.common.crew import Crew, crew_line
 from tui.screens.common.form import Form, Values
-from tui.screens.common.picker import Question
 from tui.screens.common.preferences import prefer, preferences
 from tui.screens.measuring.shooting import last_sight, take_reading
 from tui.screens.measuring.sight_result import ends_of, sight_result
-from tui.screens.measuring.sights import check_form
 from tui.widgets.field import Field
 from tui.widgets.ink import Text, join
 
@@ -82,7 +77,7 @@ class SetupForm(Form):
         self._stood: list[str] = []
         """The lines that this form has stored, so that a backsight that failed is only measured again."""
         self._angle_only = False
-        east, north, height = (figure * units.metres for figure in _ASSUMED)
+        east, north, height = (length * units.metres for length in _ASSUMED)
         methods = {key: about for key, about in _METHODS.items() if self._names[key]}
         circle = preferences().circle if preferences().circle in _CIRCLES else "leave"
         questions = [
@@ -141,16 +136,17 @@ class SetupForm(Form):
         if self.fields[key].value != value:
             self.fields[key].put(value)
 
+    def _method_for(self, name: str) -> str:
+        if name and name == self._names["foresight"]:
+            return "foresight"
+        return "free" if self._can_be_free and not self._placed(name) else "known"
+
     def _follow_method(self) -> None:
         method, name = self.fields["method"], self._text("name")
         if method.edits and method.value != self._method:
             self._offer("name", self._names[method.value])
         elif not method.edits and not self._stood:
-            free = self._can_be_free and not self._placed(name)
-            self._offer(
-                "method",
-                "foresight" if name and name == self._names["foresight"] else "free" if free else "known",
-            )
+            self._offer("method", self._method_for(name))
         self._method = method.value
 
     def _usual_backsight(self, name: str) -> str:
@@ -284,43 +280,3 @@ class SetupForm(Form):
             self.crew.say(UserMessage("Now aim at the bench mark {name}, and press F2.", name=bench))
         elif otherwise:
             self.crew.say(otherwise)
-
-
-class ClosingCheckQuestion(Question):
-    """Asked once at each setup. The key that asked for the new setup goes on without the check.
-
-    So does typing, which is meant for the form: left here, it would end up in the check's fields.
-    """
-
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("f4", "go_on", UserMessage("Set up without it"))]
-
-    def __init__(self, crew: Crew, wanted: Check) -> None:
-        name = next((record.name or "" for record in wanted.remedy if isinstance(record, CheckShot)), "")
-        answers = {
-            UserMessage("Check on {name} now", name=name): lambda: self.open(lambda: check_form(crew, name)),
-            UserMessage("Set up without the check"): lambda: self.open(lambda: SetupForm(crew)),
-        }
-        self._warning = Sentences(wanted.reason, wanted.action)
-        super().__init__(crew, UserMessage("Before you lift the tripod"), self._warning, answers)
-
-    async def take_key(self, event: events.Key) -> bool:
-        if event.is_printable:
-            await self.action_go_on()
-            self.crew.say(self._warning, alarm=True)
-        return False
-
-    async def action_go_on(self) -> None:
-        self.rows.choose(1)
-        await self.action_choose()
-
-
-async def begin_setup(crew: Crew) -> None:
-    """Open the form, or first ask for the closing check that would confirm the last setup's shots."""
-    view = await crew.judged()
-    wanted = None
-    if view.book.setup and view.book.setup.index not in crew.asked_to_close:
-        from device.survey.verdicts.stored_shots import closing_check
-
-        if wanted := closing_check(view.book, view.assessment):
-            crew.asked_to_close.add(view.book.setup.index)
-    await crew.app.push_screen(ClosingCheckQuestion(crew, wanted) if wanted else SetupForm(crew))

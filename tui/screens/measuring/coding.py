@@ -70,7 +70,7 @@ def _code_before(book: Book, shot: Shot) -> str:
 
 def announce_next(crew: Crew) -> None:
     """Tell the controller what is typed, so that the instrument's own key stores its shot under that."""
-    if crew.read_only or (crew.autopilot and crew.autopilot.running) or not crew.book.setup:
+    if crew.only_watching or not crew.book.setup:
         return
     typed = {key: crew.typed.get(key, "") for key in ("name", "code", "ht")}
     if not typed["name"].strip():  # the instrument may name a known mark, which takes no code

@@ -95,8 +95,9 @@ def edit_form(crew: Crew, record: object = None) -> Form:
             for ask in questions
             if values[ask.key] != ask.value or form.fields[ask.key].edits
         }
-        for key in (key for key, value in changed.items() if not value and key != "code"):
-            raise InputError(UserMessage("it cannot be empty"), field=key)
+        for key, value in changed.items():
+            if not value and key != "code":
+                raise InputError(UserMessage("it cannot be empty"), field=key)
         others = values["points"] != points.value
         chosen = _chosen(values["points"]) if others else {"ids": str(record.id)}
         if not changed and others:

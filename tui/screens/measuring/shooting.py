@@ -12,6 +12,7 @@ from device.language.parser import parse
 from device.model.book import Book, Occupation, Shot
 from device.model.errors import InputError
 from device.model.messages import UserMessage
+from device.survey.results import Position
 from tui.screens.common import asks
 from tui.screens.common.crew import Crew, crew_line
 from tui.screens.common.form import Form, Values
@@ -44,6 +45,12 @@ def last_sight(book: Book, name: str) -> Shot | None:
     return next(
         (shot for shot in reversed(book.shots) if book.mark(shot.target) == mark and not shot.dropped), None
     )
+
+
+def station_of(view: View) -> Position | None:
+    """Where the instrument stands."""
+    book = view.book
+    return view.assessment.points.get(book.mark(book.setup.station)) if book.setup else None
 
 
 def earlier_use(view: View, name: str, *, again: bool = True) -> str | None:

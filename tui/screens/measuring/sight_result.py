@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from device.control.view import View
 from device.geodesy.cogo import Plan, inverse
 from device.model.book import Shot
-from device.model.messages import Angle, ContextMessage, Length, UserMessage
+from device.model.messages import Angle, Length, UserMessage
 from device.model.verdict import Verdict
 from device.survey.results import Position
 from tui.locale import worded
 from tui.maps import place_of
+from tui.screens.common.asks import height_label
 from tui.screens.common.crew import Crew
 from tui.screens.common.reader import Notice
+from tui.screens.measuring.shooting import station_of
 from tui.widgets.ink import FAINT, Text, columns, ink
 from tui.widgets.verdicts import job_banner
 
@@ -22,8 +24,7 @@ Ends = tuple[Position | None, Position | None]
 
 def ends_of(view: View, target: str) -> Ends:
     """The present station and a target, as the job has them now."""
-    book, points = view.book, view.assessment.points
-    return points.get(book.mark(book.setup.station)) if book.setup else None, points.get(book.mark(target))
+    return station_of(view), view.assessment.points.get(view.book.mark(target))
 
 
 def _table(view: View, shot: Shot, before: Ends) -> list[Text]:
@@ -36,12 +37,7 @@ def _table(view: View, shot: Shot, before: Ends) -> list[Text]:
     rows: list[Text] = [ink(columns(titles, _WIDTHS), FAINT)]
     for label, pair in (
         (UserMessage("Ground distance") if settings.crs else UserMessage("Distance"), compared.distance),
-        (
-            ContextMessage("of a point", "Elevation")
-            if style.words == "rod"
-            else ContextMessage("of a point", "Height"),
-            compared.height,
-        ),
+        (height_label(style), compared.height),
     ):
         if pair:
             measured, wanted = pair

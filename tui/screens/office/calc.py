@@ -18,7 +18,7 @@ from device.language.tokens import split_words
 from device.model.errors import InputError
 from device.model.messages import Figure, Length, Names, Sentences, UserMessage
 from device.survey.results import Position
-from tui.calc.givens import POINT, GivenPoint, SumContext
+from tui.calc.givens import ANGLE, DISTANCE, LENGTH, POINT, GivenPoint, SumContext
 from tui.calc.ground import combined_factor
 from tui.calc.table import SUMS, Answer, Given
 from tui.screens.common import asks
@@ -44,7 +44,6 @@ _MEASURES = {
     "ground": UserMessage("as a deed or a tape gives them"),
     "grid": UserMessage("as coordinates give them"),
 }
-_NO_FIGURES = ("FILE", "CRS", "TIME", "ELLIPSOID")
 _FIRST_COMPUTED = 500
 _LONGEST_TITLE = 72
 
@@ -62,10 +61,10 @@ def _ask(crew: Crew, given: Given) -> Ask:
     if given.name.endswith("bearing"):
         between = UserMessage("1..3 is the bearing from point 1 to point 3.")
         return asks.bearing(given.name, given.label, crew.book.settings, Sentences(optional, between))
-    if given.kind.word == "ANGLE":
+    if given.kind is ANGLE:
         return asks.angle(given.name, given.label, crew.units, hint=optional)
-    unit = crew.units.lengths if given.kind.word == "LENGTH" else given.kind.unit
-    return Ask(given.name, given.label, unit=unit, hint=optional, figure=given.kind.word not in _NO_FIGURES)
+    unit = crew.units.lengths if given.kind in (LENGTH, DISTANCE) else given.kind.unit
+    return Ask(given.name, given.label, unit=unit, hint=optional, figure=given.kind.figure)
 
 
 def _free_name(view: View, after: str = "") -> str:
@@ -119,9 +118,8 @@ class SumForm(Form):
 
     def _point(self, text: str, context: SumContext) -> tuple[str, Position]:
         """The text as the sums read it, which is east first, and the point that it stands for."""
-        if context.aliases.get(text, text) not in context.points and len(
-            parts := split_coordinates(text)
-        ) in (2, 3):
+        is_a_name = context.aliases.get(text, text) in context.points
+        if not is_a_name and len(parts := split_coordinates(text)) in (2, 3):
             text = ";".join([*context.settings.style.in_order(*parts[:2]), *parts[2:]])
         point = POINT.read(text, context)
         assert isinstance(point, GivenPoint)

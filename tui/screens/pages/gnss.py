@@ -130,12 +130,8 @@ def _base(view: View, fix: Fix) -> list[Text]:
 
 def _status(view: View, rover: Rover, width: int) -> list[Text]:
     status, settings = view.gnss, view.book.settings
-    check, fix, units, ground = (
-        status.check,
-        status.fix,
-        settings.units,
-        ContextMessage("the foot of the pole", "Ground"),
-    )
+    check, fix, units = status.check, status.fix, settings.units
+    ground = ContextMessage("the foot of the pole", "Ground")
     lines: list[Text] = [
         *wrapped(word(check.verdict) + " ", join(check.reason, check.action, gap=" "), width)
     ]
@@ -168,8 +164,7 @@ class GnssPage(RoverPage):
 
     HELP = UserMessage(
         "F2 averages the epochs that pass the gate; 30s in Epochs averages for 30 seconds. Occupy a known "
-        "point "
-        "under its own name to check the base. In the sky, the satellites in use are bright."
+        "point under its own name to check the base. In the sky, the satellites in use are bright."
     )
 
     TAB = "GNSS"

@@ -109,8 +109,7 @@ class LevelPage(MeasuringPage):
         "Read back on a bench mark, then fore on a turning point; move the level, and go on. With no name, a "
         "backsight is on the last foresight's point, and a foresight on a new one. An inverted staff reads "
         "negative. For a two-peg test, read back and fore from midway between two pegs 30 m or more "
-        "apart, then "
-        "the same two again from beside one of them."
+        "apart, then the same two again from beside one of them."
     )
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("f2", "read('back')", UserMessage("Back"), tooltip=UserMessage("Store a backsight")),

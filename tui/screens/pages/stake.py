@@ -25,7 +25,7 @@ from tui.screens.common.crew import Crew
 from tui.screens.common.form import Values
 from tui.screens.common.preferences import prefer, preferences
 from tui.screens.gnss.rover import Rover, RoverPage
-from tui.screens.measuring.shooting import SETUP_KEY
+from tui.screens.measuring.shooting import SETUP_KEY, station_of
 from tui.screens.stakeout import staking
 from tui.screens.stakeout.facing import BY_GNSS, TITLES, Facing, Walk, heading_of
 from tui.screens.stakeout.guidance_view import Way, design_facts, doubt_of
@@ -206,7 +206,7 @@ class StakePage(RoverPage):
             one_datum = on_one_datum(book, stake, by_gnss=rover is not None)
             if stored and last and last.guidance:  # what measured it may not be what is connected now
                 one_datum = not last.guidance.two_datums
-            guidance = wanted.guide(pole, None if rover else staking.station_of(view), one_datum=one_datum)
+            guidance = wanted.guide(pole, None if rover else station_of(view), one_datum=one_datum)
         doubt = doubt_of(view, stake, rover)
         if guidance is None:
             if stake.surface:

@@ -9,19 +9,16 @@ from textual.widget import Widget
 
 from device.astro.catalogue import is_sun
 from device.astro.programme import TRADITIONAL_ZENITH, Crossing, Wishes, programme
-from device.astro.sightings import fine_angle
 from device.astro.stations import site_of
 from device.control.view import View
-from device.geodesy.geographic import format_latitude, format_longitude
-from device.model.angles import ARCSECOND, DEGREE
 from device.model.errors import InputError
 from device.model.messages import ContextMessage, UserMessage
 from device.model.text import iso_time
-from tui.locale import figure
 from tui.screens.common import asks
 from tui.screens.common.crew import Crew, crew_line
-from tui.screens.common.form import Form, Values, changes_form
+from tui.screens.common.form import Form, Values
 from tui.screens.measuring.shooting import SETUP_KEY, MeasuringPage
+from tui.screens.measuring.star_work import sky_form, star_results
 from tui.widgets.aside import aside
 from tui.widgets.field import Ask
 from tui.widgets.ink import (
@@ -35,127 +32,17 @@ from tui.widgets.ink import (
     join,
     keyed,
     sentence,
-    wrapped,
 )
 from tui.widgets.option_words import option_word
 from tui.widgets.rows import Prose, Rows
-from tui.widgets.verdicts import check_lines, current_word
 
 _USES = {
     "azimuth": UserMessage("for the azimuth of a mark"),
     "altitude": UserMessage("on the horizontal hair, for position"),
 }
 _LIMBS = ("centre", "left", "right", "upper", "lower")
-_NONE_YET = UserMessage("No star is timed yet. For an azimuth, also shoot the mark from the Station page.")
 _LATE = 20.0
 """Seconds after its time for which a crossing is still the one that is due."""
-
-
-def _indented(text: str) -> str:
-    return f" {figure(text)}"
-
-
-def _sigma(angle: float) -> Text:
-    return ink(_indented(f'±{angle / ARCSECOND:.2f}"'), FAINT)
-
-
-def _results(view: View, width: int) -> list[Text]:
-    work = view.assessment.stars
-    if work is None:
-        return [*wrapped("", ink(_NONE_YET, FAINT), width)]
-    units = view.book.settings.units
-    lines: list[Text] = []
-    for station, position in work.positions.items():
-        lines += [
-            join(
-                ink(UserMessage("Position of {station}", station=station), "bold"),
-                current_word(view, position.verdict),
-                gap="  ",
-            ),
-            join(
-                _indented(format_latitude(position.site.lat)),
-                _sigma(position.sigma.lat),
-            ),
-            join(
-                _indented(format_longitude(position.site.lon)),
-                _sigma(position.sigma.lon),
-            ),
-            *(
-                ink(
-                    UserMessage(
-                        ' {count} stars, ρ {rho:+.1f}"', count=night.count, rho=night.rho / ARCSECOND
-                    ),
-                    FAINT,
-                )
-                for night in position.nights
-            ),
-        ]
-    for found in work.azimuths:
-        for mark in found.result.marks:
-            sigma = ink(join(" ±", fine_angle(mark.sigma, units)), FAINT)
-            title = ink(
-                UserMessage("Azimuth {station} → {mark}", station=found.station, mark=mark.mark), "bold"
-            )
-            lines += [
-                join(title, current_word(view, mark.verdict), gap="  "),
-                join(_indented(units.direction(mark.azimuth)), sigma),
-            ]
-    for point in work.laplace_points:
-        xi, eta = point.deflection.xi / ARCSECOND, point.deflection.eta / ARCSECOND
-        lines += [
-            ink(UserMessage("Deflection at {station}", station=point.plumb.station), "bold"),
-            _indented(f'ξ {xi:+.1f}"  η {eta:+.1f}"'),
-        ]
-    return lines + check_lines(view, work.checks, width)
-
-
-def sky_form(crew: Crew) -> Form:
-    """The rough position, the zenith distance of the night, the clock and the Earth's orientation."""
-    sky = crew.book.settings.sky
-
-    def written(value: float | None, unit: float = 1.0) -> str:
-        return "" if value is None else f"{value / unit:.8g}"
-
-    questions = [
-        Ask(
-            "lat",
-            UserMessage("Rough latitude"),
-            written(sky.lat, DEGREE),
-            UserMessage("degrees"),
-            UserMessage("Not needed where the job has a CRS."),
-        ),
-        Ask(
-            "lon",
-            UserMessage("Rough longitude"),
-            written(sky.lon, DEGREE),
-            UserMessage("degrees, east positive"),
-        ),
-        asks.angle(
-            "zenith",
-            UserMessage("Zenith distance"),
-            crew.units,
-            sky.zenith,
-            UserMessage("For equal altitudes; 30° is usual."),
-        ),
-        Ask(
-            "clock_sigma",
-            UserMessage("Clock's uncertainty"),
-            written(sky.clock_sigma),
-            UserMessage("seconds"),
-            UserMessage("Of the computer's, where no receiver gives the time."),
-        ),
-        Ask(
-            "dut1",
-            UserMessage("UT1 - UTC"),
-            written(sky.dut1),
-            UserMessage("seconds"),
-            UserMessage("Only for a date past the Earth-orientation table."),
-        ),
-        Ask("xp", UserMessage("Pole x"), written(sky.xp), UserMessage("seconds of arc")),
-        Ask("yp", UserMessage("Pole y"), written(sky.yp), UserMessage("seconds of arc")),
-        Ask("iers", UserMessage("or an IERS file"), sky.iers or "", path="file"),
-    ]
-    return changes_form(crew, UserMessage("Star work"), "sky", questions)
 
 
 class StarsPage(MeasuringPage):
@@ -187,10 +74,8 @@ class StarsPage(MeasuringPage):
         super().__init__(crew)
         self._list = Rows(heading=True, classes="frame choosing")
         self._text = Prose(classes="frame")
-        self._list.border_title, self._text.border_title = (
-            ink(UserMessage("Programme · local time")),
-            ink(UserMessage("Results")),
-        )
+        self._list.border_title = ink(UserMessage("Programme · local time"))
+        self._text.border_title = ink(UserMessage("Results"))
         self._crossings: list[Crossing] = []
         self._planned: object = None
 
@@ -235,7 +120,7 @@ class StarsPage(MeasuringPage):
         return join(clock, keyed(UserMessage("^N takes the next star.")) if self._crossings else "", gap=" ")
 
     def draw(self, view: View) -> None:
-        self._text.write(lambda width: _results(view, width))
+        self._text.write(lambda width: star_results(view, width))
         self.work_anew(partial(self._plan, view))
 
     async def _plan(self, view: View) -> None:
@@ -295,10 +180,10 @@ class StarsPage(MeasuringPage):
             self.redraw()
 
     def action_next_star(self) -> None:
-        chosen = (
-            self._crossings and self.crew.typed.get("body") == self._crossings[self._list.cursor].body.name
-        )
-        self._take(max(self._due(), self._list.cursor + bool(chosen)))
+        row = self._list.cursor
+        if self._crossings and self.crew.typed.get("body") == self._crossings[row].body.name:
+            row += 1
+        self._take(max(self._due(), row))
 
     def on_rows_clicked(self) -> None:
         self._take(self._list.cursor)
@@ -311,7 +196,8 @@ class StarsPage(MeasuringPage):
             await crew.issue(line)
             self.entry.spend(values)
             if values["use"] == "altitude":
-                self._take(self._due() + (self._due() == self._list.cursor))
+                due = self._due()
+                self._take(due + 1 if due == self._list.cursor else due)
             return
         await self.app.push_screen(self._typed_form(values))
 

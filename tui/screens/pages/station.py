@@ -20,7 +20,6 @@ from tui.locale import figure
 from tui.screens.common.crew import Crew
 from tui.screens.measuring.coding import LINE_BUTTONS, commonest_codes, line_codes_in
 from tui.screens.measuring.shooting_page import ShootingPage
-from tui.widgets.book_lists import ROLES
 from tui.widgets.buttons import Button, Buttons
 from tui.widgets.ink import (
     DOUBTFUL,
@@ -36,10 +35,11 @@ from tui.widgets.ink import (
     wrapped,
 )
 from tui.widgets.means import errors_in_words
+from tui.widgets.option_words import ROLES
 from tui.widgets.panel import Panel
 from tui.widgets.plan_view import PlanView
 from tui.widgets.rows import Rows
-from tui.widgets.verdicts import check_lines, coordinates, current_word
+from tui.widgets.verdicts import check_lines, coordinates, current_word, setup_kind, setup_word
 
 _CODE_LETTERS = "ghijkl"
 """With Alt. Terminals keep Alt-B and Alt-F for moving by words."""
@@ -100,11 +100,8 @@ def _reading(view: View, shots: Sequence[Shot], width: int) -> list[Text]:
     """The last reading as the instrument shows it, and the place that it gives."""
     units, unstored = view.book.settings.units, view.reading
     if unstored:
-        name, shot, position = (
-            ink(ContextMessage("a reading that is not stored", "Read"), DOUBTFUL),
-            unstored.shot,
-            unstored.pole,
-        )
+        name = ink(ContextMessage("a reading that is not stored", "Read"), DOUBTFUL)
+        shot, position = unstored.shot, unstored.pole
     elif shots:
         name, shot = ink(shots[-1].target, "bold"), shots[-1]
         position = view.assessment.points.get(view.book.mark(shot.target)) if view.current else None
@@ -280,15 +277,9 @@ class StationPage(ShootingPage):
             self._frame.border_title = ink(UserMessage("No setup yet"))
             self._summary.paint(lambda width, _: stack(_first_steps(view)))
             return
-        kind = (
-            ""
-            if result is None
-            else UserMessage("free station")
-            if result.free
-            else UserMessage("known point")
-        )
+        kind = setup_kind(result) if result else ""
         hi = UserMessage("hi {height}", height=Figure(view.book.settings.units.length(setup.hi or 0.0)))
-        verdict = current_word(view, result.verdict, partly=bool(result.unchecked)) if result else ""
+        verdict = setup_word(view, result) if result else ""
         self._frame.border_title = join(
             ink(setup.station).truncate(14, ellipsis=True), kind, hi, verdict, gap=" · "
         )

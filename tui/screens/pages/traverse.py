@@ -16,7 +16,7 @@ from tui.widgets.ink import FAINT, Text, fit, ink, join, widest, wrapped
 from tui.widgets.option_words import option_word
 from tui.widgets.plan_view import PlanView
 from tui.widgets.rows import Prose
-from tui.widgets.verdicts import check_lines, current_word
+from tui.widgets.verdicts import check_lines, current_word, setup_kind, setup_word
 
 _NONE_YET = UserMessage(
     "No traverse yet. Shoot the next station, set up on it with F4, and sight back. "
@@ -51,18 +51,8 @@ def _lines(view: View, width: int) -> list[Text]:
     ]
     lines = lines or [*wrapped("", ink(_NONE_YET, FAINT), width), ""]
     for setup in reversed(view.assessment.setups):
-        kind = ink(UserMessage("free station") if setup.free else UserMessage("known point"), FAINT)
-        lines.append(
-            join(
-                fit(setup.station, 14),
-                fit(
-                    current_word(view, setup.verdict, partly=bool(setup.unchecked)),
-                    widest(PARTLY_CHECKED) + 1,
-                ),
-                kind,
-                gap=" ",
-            )
-        )
+        verdict = fit(setup_word(view, setup), widest(PARTLY_CHECKED) + 1)
+        lines.append(join(fit(setup.station, 14), verdict, ink(setup_kind(setup), FAINT), gap=" "))
     return lines
 
 

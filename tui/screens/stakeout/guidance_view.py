@@ -12,8 +12,8 @@ from device.survey.results import Position
 from device.survey.stake_results import Design, Guidance
 from device.survey.stakeout import to_grade
 from tui.screens.gnss.rover import Rover
+from tui.screens.measuring.shooting import station_of
 from tui.screens.stakeout.facing import NEAR, Facing
-from tui.screens.stakeout.staking import station_of
 from tui.widgets.calls import Call, calls, pointer
 from tui.widgets.ink import BAD, DOUBTFUL, FAINT, GOOD, Text, ink, join, keyed
 from tui.widgets.verdicts import coordinates

@@ -30,10 +30,8 @@ class StakeList(Picker):
             )
             stored = UserMessage("stored as {name}", name=result.name)
             title = describe(stake, units, crew.book.settings.style)
-            stakes[title], rows[title] = (
-                stake,
-                Sentences(result.word, result.lath(units), miss, stored, separator="  "),
-            )
+            stakes[title] = stake
+            rows[title] = Sentences(result.word, result.lath(units), miss, stored, separator="  ")
         for name in places.keys() - rows.keys():
             stakes[name] = Stake(name)
         rows |= {name: UserMessage("not yet staked") for name in places if name not in rows}

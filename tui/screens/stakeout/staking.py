@@ -12,7 +12,6 @@ from device.model.errors import InputError
 from device.model.messages import Length, Sentences, UserMessage
 from device.model.stored_text import StoredText
 from device.model.verdict import Verdict
-from device.survey.results import Position
 from device.survey.stake_results import Design, StakeResult
 from device.survey.stakeout import describe
 from tui.maps import Place, place_of
@@ -94,12 +93,6 @@ def to_be_staked(view: View) -> tuple[dict[str, Place], set[str]]:
         if is_a_point(result.stake) and result.check.verdict is not Verdict.FAIL
     }
     return places, done & places.keys()
-
-
-def station_of(view: View) -> Position | None:
-    """Where the instrument stands."""
-    book = view.book
-    return view.assessment.points.get(book.mark(book.setup.station)) if book.setup else None
 
 
 def last_stake(view: View) -> StakeResult | None:
