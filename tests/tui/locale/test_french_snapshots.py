@@ -50,6 +50,7 @@ def same_everywhere(mocker):
     mocker.patch("tui.screens.instruments.connect.list_ports", return_value=[])
     mocker.patch("tui.screens.common.crew.Crew.folder", Path("chantiers"))
     mocker.patch("tui.screens.common.file_picker._listing", return_value={"canevas.csv": ""})
+    mocker.patch("tui.screens.common.file_picker.Path", return_value=Path("chantiers"))  # never absolute
 
 
 class Album:
