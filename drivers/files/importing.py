@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from msgspec import Struct
 from msgspec.structs import asdict, replace
@@ -16,15 +17,21 @@ from device.model.errors import InputError
 from device.model.messages import PluralMessage, Sentences, UserMessage
 from device.model.points import Point
 from device.model.units import LengthUnit
+from device.model.verdict import Verdict, is_bad
 from drivers.files.designs.placing import question_on
 from drivers.files.exports.verdicts import exported_verdicts
+from drivers.files.fieldbooks.comparison import Stored
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.to_records import Settled, read_draft, settle
+from drivers.files.findings import Finding
 from drivers.files.levelling import read_levelling, without_known_lines
 from drivers.files.points import apart, filled, point_record, same_place
 from drivers.files.recognise import DESIGNS, FIELD_BOOKS, LEVEL_FILES, Opened, open_file
 from drivers.files.sources import FilePath, Source, designs_in, ledger_of, read_ledger, read_points
 from drivers.text import Remark, condensed, listed
+
+if TYPE_CHECKING:
+    from device.survey.results import Assessment
 
 _OF_THE_JOB = (verbs.SetJob, verbs.SetGate, verbs.Sky, verbs.Calibrate)
 
@@ -104,9 +111,11 @@ class Import:
         for opened, work in self._files:
             file = opened.text.file
             records = self._records(opened, work, job, self._options.lengths or unit)
-            self.notes += (Remark(said.check.reason, file) for said in exported_verdicts(opened.text.content))
+            exported = exported_verdicts(opened.text.content)
+            self.notes += (Remark(finding.check.reason, file) for finding in exported)
             own = ledger_of(records, file).book
             records = self._without_repeats(records, own, job, file)
+            _refuse_lost_failures(exported, records, job, file)
             drops, notes = without_known_lines(own, job, file)
             records, self.notes = [*records, *drops], self.notes + notes
             self._compare(own, job, file, is_new=is_new)
@@ -314,12 +323,35 @@ def _doubts(settled: Settled, job: Book, file: str) -> tuple[Remark, ...]:
         )
     if not settled.stored:
         return ()
+    return _assessed(settled.records, job, file, settled.stored)[0].notes
+
+
+def _refuse_lost_failures(exported: Sequence[Finding], records: list[Record], job: Book, file: str) -> None:
+    """A job judges by its book alone, so it must not take in a failed point that it would find sound."""
+    failure = next((finding for finding in exported if finding.check.verdict is Verdict.FAIL), None)
+    if not (failure and failure.names and records):
+        return
+    points = _assessed(records, job, file)[1].points
+    if lost := [name for name in failure.names if name in points and not is_bad(points[name].verdict)]:
+        cause = UserMessage(
+            "a job would not show the failure that these points were exported with: {names}. {action}",
+            names=listed(lost),
+            action=failure.check.action,
+        )
+        raise InputError(cause, file=file)
+
+
+def _assessed(
+    records: list[Record], job: Book, file: str, stored: tuple[Stored, ...] = ()
+) -> tuple[Source, "Assessment"]:
+    """A file's records, computed on the job's control."""
     from drivers.files.results import assess_source
 
     control = [point_record(point) for point in job.points.values() if point.control]
-    book = ledger_of([*settled.records, *control], file).book
-    book = replace(book, settings=job.settings) if job.settings.crs or job.settings.purpose else book
-    return assess_source(Source(Path(file), "job", book, stored=settled.stored), regardless=True)[0].notes
+    book = ledger_of([*records, *control], file).book
+    if job.settings.crs or job.settings.purpose:
+        book = replace(book, settings=job.settings)
+    return assess_source(Source(Path(file), "job", book, stored=stored), regardless=True)
 
 
 def _has_shots(work: Draft | Book | None) -> bool:

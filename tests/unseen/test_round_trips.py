@@ -1,8 +1,10 @@
 """What an export's format has no place for must not come back better, or more, than it was."""
 
 import pytest
+from msgspec.structs import replace
 from pytest import approx
 
+from device.model.errors import InputError
 from device.model.verdict import Verdict
 from drivers.files.exporting import export_results
 from drivers.files.importing import Options, import_files
@@ -69,6 +71,30 @@ def test_an_import_tells_the_verdict_that_came_with_the_file(tmp_path):
     export_results(results_of(loaded(tmp_path, REUSED)), tmp_path / "out.rw5")
     notes = import_files(tmp_path / "job.trb", [tmp_path / "out.rw5"], Options()).notes
     assert any("exported with the verdict WARN" in note.text for note in notes)
+
+
+@pytest.mark.parametrize("suffix", ["dat", "rw5", "gkf", "crew"])
+def test_a_failed_point_does_not_enter_a_job_as_a_sound_one(tmp_path, suffix):
+    sound = results_of(loaded(tmp_path, START + "shot P hz=100 v=100 sd=45\n"))
+    failed = replace(sound.source, failed=("P",))
+    path, job = tmp_path / f"out.{suffix}", tmp_path / "job.trb"
+    export_results(results_of(failed), path)
+    with pytest.raises(InputError, match=r"were exported with: P\. Check the work .* 'Tribrach verdict:'"):
+        import_files(job, [path], Options())
+    assert not job.exists()
+    lines = path.read_text().splitlines(keepends=True)
+    path.write_text("".join(line for line in lines if "Tribrach verdict:" not in line))
+    import_files(job, [path], Options())
+    assert "P" in places(results_of(load_source(job)))
+
+
+@pytest.mark.parametrize("suffix", ["dat", "rw5"])
+def test_a_failure_that_the_job_will_show_is_imported(tmp_path, suffix):
+    ours = results_of(loaded(tmp_path, START.replace("sd=80", "sd=81") + "shot P hz=100 v=100 sd=45\n"))
+    export_results(ours, path := tmp_path / f"out.{suffix}")
+    import_files(tmp_path / "job.trb", [path], Options())
+    assert Verdict.FAIL in dict(doubts(ours)).values()
+    assert doubts(results_of(load_source(tmp_path / "job.trb"))) == doubts(ours)
 
 
 def test_a_network_gives_back_no_place_or_height_that_it_made_up(tmp_path):

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 from urllib.parse import quote, unquote
 
-from device.model.messages import Names, PluralMessage, UserMessage
+from device.model.messages import CrewLine, Names, PluralMessage, UserMessage
 from device.model.verdict import Check, CheckKind, Verdict, is_bad, word_for
 from drivers.files.findings import Finding
 
@@ -55,7 +55,8 @@ def exported_verdicts(content: str) -> tuple[Finding, ...]:
     """What the remarks of a file say of the work that it was exported from."""
     said, findings = _said(content), []
     action = UserMessage(
-        "Check the work that it came from. Once that is put right, delete the remarks {lead!r}.", lead=_LEAD
+        "Check the work that it came from. Once that is put right, delete the remarks {lead!r}.",
+        lead=CrewLine(_LEAD),
     )
     for verdict in (verdict for verdict in (Verdict.WARN, Verdict.FAIL) if verdict in said):
         names, word = said[verdict], word_for(verdict)
