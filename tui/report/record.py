@@ -25,6 +25,7 @@ from drivers.text import Remark
 from tui.locale import figure, worded
 from tui.report.blocks import TIME_HEAD, angle_unit, facts, moment, note, over_words, table
 from tui.report.markup import Content
+from tui.widgets.option_words import option_word
 from tui.words import joined
 
 _ANGLES = {
@@ -140,7 +141,7 @@ def _purpose(settings: Settings) -> Iterator[tuple[str, str]]:
             UserMessage("Purpose"),
             UserMessage(
                 "{purpose}: {limit} between neighbouring points and {tie} to the grid, at 95 %",
-                purpose=purpose.name,
+                purpose=option_word(purpose.name),
                 limit=Length(purpose.limit, units),
                 tie=Length(purpose.tie_limit, units),
             ),

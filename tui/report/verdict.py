@@ -13,6 +13,7 @@ from tui.locale import worded
 from tui.report.blocks import banner, checks_list, facts, moment, note
 from tui.report.markup import Content, Markup, tag
 from tui.tables import rival_line
+from tui.widgets.option_words import option_word
 from tui.words import joined
 
 _MOST = 6
@@ -160,7 +161,9 @@ def _good_for(found: Assessment, units: Units) -> str:
         ""
         if purpose.limit is None
         else UserMessage(
-            "{purpose}: {limit} at 95 %", purpose=purpose.name, limit=Length(purpose.limit, units)
+            "{purpose}: {limit} at 95 %",
+            purpose=option_word(purpose.name),
+            limit=Length(purpose.limit, units),
         )
     )
 
