@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 import time
@@ -23,7 +24,7 @@ def test_a_recorded_job_replays_alike(job):
     with Journal(job) as journal:
         result = verify(journal)
     assert result.difference is None
-    assert result.outputs > result.shots > 0
+    assert result.outputs > result.shots == json.loads(job.with_suffix(".results.json").read_bytes())["shots"]
     assert result.verdicts > 0
 
 

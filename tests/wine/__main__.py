@@ -15,7 +15,7 @@ from tests.wine.windows import FOLDER, add_shim, windows_with
 
 NATIVE = [sys.executable, "-m", "tui"]
 TESTS = (
-    "tests/device/job/test_format_1.py",
+    "tests/device/job/test_stored_jobs.py",
     "tests/device/job/test_journal.py",
     "tests/device/job/test_leftover_logs.py",
     "tests/device/job/test_recovery.py",
