@@ -10,7 +10,7 @@ from device.adjust.matrices import Array, Mask
 from device.adjust.network import Network, ObservationKind
 from device.adjust.result import Adjustment
 from device.adjust.solution import Solution
-from device.adjust.solver import ConvergenceError, Problem
+from device.adjust.solver import ConvergenceError, Freedom, Problem
 from device.adjust.starts import find_starts
 from device.adjust.weights import Block, Weights
 
@@ -59,12 +59,17 @@ def _weights(equations: Equations) -> Weights:
     return Weights(equations.sigmas, blocks)
 
 
-def _attempt(equations: Equations, iterate: bool) -> tuple[Solution | None, Mask]:
+def _attempt(
+    equations: Equations, iterate: bool, begun_from: Adjustment | None
+) -> tuple[Solution | None, Mask]:
     """A solution and the heights that float in it, or else the parts of points to be set aside."""
     columns = equations.columns
     problem = Problem(equations.linearise, equations.start, _weights(equations), equations.places)
-    skeleton = None if isinstance(columns.frame, FlatFrame) else equations.skeleton()
-    freedom = problem.freedom(skeleton, equations.unweighted)
+    if begun_from is not None and begun_from.settles(equations):
+        freedom = Freedom.none(len(equations.unknowns))
+    else:
+        skeleton = None if isinstance(columns.frame, FlatFrame) else equations.skeleton()
+        freedom = problem.freedom(skeleton, equations.unweighted)
     datum = unknowns_of(equations, columns.datum & has_parts(columns.given))
     floating = np.zeros_like(columns.datum)
     if freedom.motions.size:
@@ -88,10 +93,13 @@ def _attempt(equations: Equations, iterate: bool) -> tuple[Solution | None, Mask
     return (None, vague) if vague.any() else (solution, floating)
 
 
-def adjust_network(network: Network, *, iterate: bool = True) -> Adjustment:
+def adjust_network(
+    network: Network, *, iterate: bool = True, begun_from: Adjustment | None = None
+) -> Adjustment:
     """The least-squares result for all that can be determined; the rest is named in `undetermined`.
 
     Without `iterate` it is one linear step from the starting values, for testing hypotheses only.
+    `begun_from` is the adjustment that gave those values, if any. It may spare the search for a defect.
     """
     columns = Columns(network)
     meaningful = _meaningful(columns)
@@ -105,7 +113,7 @@ def adjust_network(network: Network, *, iterate: bool = True) -> Adjustment:
         used = meaningful & columns.usable(present)
         equations = Equations(columns, used, working)
         try:
-            solution, parts = _attempt(equations, iterate)
+            solution, parts = _attempt(equations, iterate, begun_from)
         except ConvergenceError:
             raise NoConvergenceError(_named(columns, starts.coordinates)) from None
         if solution is not None:

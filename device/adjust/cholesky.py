@@ -121,11 +121,12 @@ def _block_of(square: Array, places: Indices) -> Array:
 
 
 class _Inverse(Struct, frozen=True):
-    """Two parts of N⁻¹ over a front's unknowns. The rest would double the memory, and others hold it."""
+    """Two parts of N⁻¹ over each front's unknowns. The rest would double the memory, and others hold it."""
 
     own_rows: Array
-    named: Array
-    """Among the unknowns that the front's rows of A name."""
+    """Those of all the fronts, end to end."""
+    named: list[Array]
+    """By front: among the unknowns that its rows of A name."""
 
 
 class SparseFactor:
@@ -161,9 +162,11 @@ class SparseFactor:
         return float(max(np.abs(root).max(initial=1.0) for root, _ in self._roots) ** -2)
 
     @cached_property
-    def _inverses(self) -> list[_Inverse]:
+    def _inverse(self) -> _Inverse:
         """What is kept of N⁻¹ in each front, by Takahashi's recurrence from the last front down."""
-        fronts, kept = self._tree.fronts, []
+        fronts, named = self._tree.fronts, []
+        end = sum(front.own * len(front.unknowns) for front in fronts)
+        own_rows = np.empty(end)
         handed = {len(fronts) - 1: np.empty((0, 0))}
         for index in reversed(range(len(fronts))):
             front, (root, coupling), later = fronts[index], self._roots[index], handed.pop(index)
@@ -175,9 +178,10 @@ class SparseFactor:
             inverse[:own, :own] = root.T @ root - across @ reach.T
             for child, at in zip(front.children, front.places, strict=True):
                 handed[child] = _block_of(inverse, at)
-            named = _block_of(inverse, self._tree.named[index])
-            kept.append(_Inverse(inverse[:own] if named is inverse else inverse[:own].copy(), named))
-        return kept[::-1]
+            named.append(_block_of(inverse, self._tree.named[index]))
+            start = end - own * len(inverse)
+            own_rows[start:end], end = inverse[:own].ravel(), start
+        return _Inverse(own_rows, named[::-1])
 
     def solve(self, right: Array) -> Array:
         values = right[self._tree.order]
@@ -190,21 +194,14 @@ class SparseFactor:
         return np.take(values, self._tree.rank, axis=0)
 
     def entries(self, rows: Indices, columns: Indices) -> Array:
-        tree = self._tree
-        first = np.minimum(tree.rank[rows], tree.rank[columns])
-        second = np.maximum(tree.rank[rows], tree.rank[columns])
-        values = np.full(len(rows), np.nan)
-        order = np.argsort(first)
-        edges = np.searchsorted(first[order], tree.starts)
-        for index in np.flatnonzero(np.diff(edges)).tolist():
-            asked, unknowns = order[edges[index] : edges[index + 1]], tree.fronts[index].unknowns
-            at = unknowns[:-1].searchsorted(second[asked])
-            found = self._inverses[index].own_rows[first[asked] - tree.starts[index], at]
-            values[asked] = np.where(unknowns[at] == second[asked], found, np.nan)
-        outside = np.flatnonzero(np.isnan(values))
+        cells, inside = self._tree.cells(rows, columns)
+        values = self._inverse.own_rows[cells]
+        if inside.all():
+            return values
+        outside = np.flatnonzero(~inside)
         wanted, which = np.unique(columns[outside], return_inverse=True)
         for start in range(0, len(wanted), _COLUMNS_AT_ONCE):
-            solved = self.solve(unit_columns(len(tree.rank), wanted[start : start + _COLUMNS_AT_ONCE]))
+            solved = self.solve(unit_columns(len(self._tree.rank), wanted[start : start + _COLUMNS_AT_ONCE]))
             now = (which >= start) & (which < start + _COLUMNS_AT_ONCE)
             values[outside[now]] = solved[rows[outside[now]], which[now] - start]
         return values
@@ -218,7 +215,7 @@ class SparseFactor:
             rows, columns = np.append(left.rows, right.rows), np.append(left.columns, right.columns)
             left = Sparse(rows, columns, left_values, left.shape)
         products = np.zeros(len(left.rows))  # left·N⁻¹, at the places of the entries
-        for share, inverse in zip(self._tree.shares(left), self._inverses, strict=True):
-            product = share.dense(left_values) @ inverse.named
+        for share, named in zip(self._tree.shares(left), self._inverse.named, strict=True):
+            product = share.dense(left_values) @ named
             products[share.entries] = product.ravel()[share.cells]
         return sum_at(left.rows, products * right_values, left.shape[0])

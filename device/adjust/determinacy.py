@@ -131,8 +131,10 @@ def vague_parts(equations: Equations, solution: Solution) -> Mask:
         [np.tile(columns.start[used], 2), np.append(columns.end[used], columns.back[used])]
     )
     lengths = np.hypot(*(places[lines[:, 1]] - places[lines[:, 0]]).T)
+    if sigmas.max() <= VAGUE_SHARE * lengths.min(initial=np.inf):
+        return vague
     # A loose datum or bearing blurs every point, through no fault of the geometry.
-    extent = float(np.ptp(places[lines.ravel()], axis=0).max()) if len(lines) else 0.0
+    extent = float(np.ptp(places[lines.ravel()], axis=0).max())
     blur = (sigma * np.where(_BEARINGS[kind], extent, OF_ONE_POINT[kind] & ~ANGULAR[kind])).max(initial=0.0)
     blur = max(blur, columns.given_sigmas[:, 0].max())
     alone = np.maximum(sigma * np.where(ANGULAR[kind], lengths, 1.0), blur)

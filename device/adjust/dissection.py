@@ -8,12 +8,16 @@ The pieces of ground are *nodes* of a binary tree, numbered as in a heap: the wh
 node k are 2k and 2k + 1. All the nodes of one level are split at once, in whole arrays.
 """
 
+from functools import cached_property
+
 import numpy as np
 from msgspec import Struct
 
 from device.adjust.matrices import Array, Indices, Mask, Sparse, sum_at
 
 LEAF_UNKNOWNS = 64
+_SLIGHT = 0.2
+"""The share of a leaf's unknowns up to which a separator gets no front of its own."""
 
 
 class Front(Struct, frozen=True):
@@ -142,6 +146,28 @@ class Dissection:
         self._pattern = pattern
         self._shares = self._place(pattern, dealt)
 
+    @cached_property
+    def _cells(self) -> tuple[Indices, Indices, Indices]:
+        """The fronts' unknowns end to end, as rising keys. By rank: where its keys and its row begin."""
+        widths = np.array([len(front.unknowns) for front in self.fronts])
+        keys = [index * len(self.rank) + front.unknowns for index, front in enumerate(self.fronts)]
+        row_widths = widths[self.front_of]
+        return (
+            np.concatenate(keys),
+            (np.cumsum(widths) - widths)[self.front_of],
+            np.cumsum(row_widths) - row_widths,
+        )
+
+    def cells(self, rows: Indices, columns: Indices) -> tuple[Indices, Mask]:
+        """Where pairs of unknowns stand among all the fronts' own rows, end to end; and which stand there."""
+        keys, key_starts, row_starts = self._cells
+        ranks = self.rank[rows], self.rank[columns]
+        first, second = np.minimum(*ranks), np.maximum(*ranks)
+        wanted = self.front_of[first] * len(self.rank) + second
+        found = keys[:-1].searchsorted(wanted)
+        inside = keys[found] == wanted
+        return (row_starts[first] + found - key_starts[first]) * inside, inside
+
     def fits(self, matrix: Sparse) -> bool:
         """Whether `matrix` has the pattern that was dissected."""
         return matrix.laid_out_as(self._pattern)
@@ -154,15 +180,22 @@ class Dissection:
         assert all(np.array_equal(new.rows, old.rows) for new, old in zip(shares, self._shares, strict=True))
         return shares
 
-    def _gather(self, node: int, members: list[Indices]) -> tuple[int, ...]:
-        """Add the groups of a node and of those below it. Return its own or, if it has none, theirs."""
+    def _gather(self, node: int, members: list[Indices]) -> tuple[tuple[int, ...], Indices]:
+        """Add the groups of a node and of those below it. Return the topmost, and the unknowns left over.
+
+        A separator that is too small to pay for a front, as that of a traverse is, joins the one above it.
+        """
         children: tuple[int, ...] = ()
+        own, slight = members[node], not len(members[node])
         if 2 * node < len(members):
-            children = self._gather(2 * node, members) + self._gather(2 * node + 1, members)
-        if not len(members[node]) and node > 1:
-            return children
-        self._groups.append((members[node], children))
-        return (len(self._groups) - 1,)
+            left, of_left = self._gather(2 * node, members)
+            right, of_right = self._gather(2 * node + 1, members)
+            children, own = left + right, np.concatenate([of_left, of_right, own])
+            slight = len(members[node]) <= _SLIGHT * LEAF_UNKNOWNS and len(own) <= LEAF_UNKNOWNS
+        if slight and node > 1:
+            return children, own
+        self._groups.append((own, children))
+        return (len(self._groups) - 1,), own[:0]
 
     def _deal(self, matrix: Sparse) -> list[tuple[Indices, Indices, Indices]]:
         """For each front: the rows whose first unknown it eliminates, their entries, and those's rows."""

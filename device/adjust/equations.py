@@ -231,6 +231,14 @@ class Equations:
         self.split(marked).points[:] = self.columns.given_sigmas > 0
         return marked[self.unknowns]
 
+    def ties_as(self, other: "Equations") -> bool:
+        """Whether both tie the same unweighted unknowns by the same observations, whatever their sigmas."""
+        return all(map(np.array_equal, self._ties(), other._ties()))
+
+    def _ties(self) -> tuple[Indices, ...]:
+        kinds = self.columns.kind[self.used]
+        return self.unknowns[self.unweighted], kinds, self._start, self._end, self._setup
+
     def with_estimates(self, estimates: Array) -> Array:
         """All the parameters, given the unknowns."""
         parameters = self.parameters.copy()
@@ -281,7 +289,8 @@ class Equations:
         offset = rows_of(mounts, self._target) - rows_of(mounts, self._instrument)
         line += offset
         computed, along, by_tilt = np.zeros(len(line)), np.zeros_like(line), np.zeros((len(line), 2))
-        in_grid = []
+        sighted = np.zeros((len(line), 1))
+        readings, in_grid = read(line, curvature, frame.refraction), []
         for kind, legs in self._groups:
             if kind in _IN_GRID:
                 origin = 0.0 if OF_ONE_POINT[CODES[kind]] else points[start[legs]]
@@ -291,12 +300,17 @@ class Equations:
                 along[legs] = axes[legs, :, _AXES[kind]]
                 computed[legs] = (along[legs] * line[legs]).sum(axis=1)
             elif kind in _SIGHTS:
-                sight = _sight(kind, rows_of(line, legs), self._hi[legs], curvature[legs], frame.refraction)
-                computed[legs], along[legs], by_tilt[legs] = sight
+                computed[legs] = value = _SIGHTS[kind][0](readings)[legs]
+                along[legs] = _along(kind, rows_of(line, legs), value, curvature[legs], frame.refraction)
+                sighted[legs] = 1.0
             if kind is ObservationKind.ASTRO_AZIMUTH or PLUMB[CODES[kind]]:
                 value, gradient = _plumb(kind, axes[legs], frame.geocentric)
                 computed[legs] += value
                 by_tilt[legs] += gradient
+        if not parallel:
+            by_tilt += sighted * (
+                along[:, 2:] * line[:, :2] - along[:, :2] * (line[:, 2] + self._hi)[:, None]
+            )
         computed += self._face * faces[self._face_error] - setups[self._setup]
         if self._refracted:
             by_refraction = -curvature * np.hypot(line[:, 0], line[:, 1]) / 2
@@ -328,14 +342,11 @@ def _in_grid(kind: ObservationKind, line: Array) -> tuple[Array, Array]:
     return reading(read(line, np.zeros(len(line)), 0.0)), gradient(line)
 
 
-def _sight(
-    kind: ObservationKind, line: Array, hi: Array, curvature: Array, refraction: float
-) -> tuple[Array, Array, Array]:
-    """An instrument's reading, with its gradients along the line and by the tilt of the vertical."""
-    reading, gradient = _SIGHTS[kind]
-    value, along = reading(read(line, curvature, refraction)), gradient(line)
+def _along(kind: ObservationKind, line: Array, value: Array, curvature: Array, refraction: float) -> Array:
+    """The gradient along its line of an instrument's reading, which is `value`."""
+    along = _SIGHTS[kind][1](line)
     if kind is ObservationKind.ZENITH:
         along -= _level(line) * (refraction * curvature / 2)[:, None]
     elif kind is ObservationKind.HORIZONTAL:
         along[:, 2] = -value * curvature
-    return value, along, along[:, 2:] * line[:, :2] - along[:, :2] * (line[:, 2] + hi)[:, None]
+    return along

@@ -1,11 +1,15 @@
 """Frames: each gives a point (e, n, h) a Cartesian position and a local vertical."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 from msgspec import Struct
 
 from device.adjust.matrices import Array
+
+_REMEMBERED = 2000
+"""Points. The places of a larger network are not kept."""
 
 
 class Placed(Struct, frozen=True):
@@ -18,6 +22,30 @@ class Placed(Struct, frozen=True):
     """The 3×3 matrix from a small change of (e, n, h) to metres along `axes`."""
     curvature: Array
     """One over the Earth's radius."""
+
+
+class PlaceMemory:
+    """A slow `place` that is asked only for new points: the adjustments of a growing job share most."""
+
+    def __init__(self, place: Callable[[Array], Placed]) -> None:
+        self._place = place
+        self._rows: dict[bytes, Array] = {}
+
+    def place(self, points: Array) -> Placed:
+        """What `place` gives."""
+        if not 0 < len(points) <= _REMEMBERED:
+            return self._place(points)
+        if len(self._rows) > _REMEMBERED:
+            self._rows = {}  # not cleared, since another thread may be reading it
+        rows = self._rows
+        keys = np.ascontiguousarray(points, dtype=np.float64).view("V24").ravel().tolist()
+        if new := [number for number, key in enumerate(keys) if key not in rows]:
+            found = self._place(points[new])
+            parts = (found.position, found.axes.reshape(-1, 9), found.stretch.reshape(-1, 9), found.curvature)
+            rows.update(zip([keys[number] for number in new], np.column_stack(parts), strict=True))
+        table = np.array([rows[key] for key in keys])
+        axes, stretch = table[:, 3:12].reshape(-1, 3, 3), table[:, 12:21].reshape(-1, 3, 3)
+        return Placed(table[:, :3], axes, stretch, table[:, 21])
 
 
 class Frame(Protocol):

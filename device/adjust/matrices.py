@@ -10,6 +10,8 @@ Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 _Entry = TypeVar("_Entry", bound=np.generic)
+_DENSE_A_COLUMN, _MOST_COLUMNS = 10_000, 20
+"""Filling in so many cells takes as long as a sparse product with one column, for up to so many columns."""
 
 
 def rows_of(table: NDArray[_Entry], rows: Indices) -> NDArray[_Entry]:
@@ -38,6 +40,8 @@ class Sparse(Struct, frozen=True):
     def __matmul__(self, other: Array) -> Array:
         if other.ndim == 1:
             return sum_at(self.rows, other.take(self.columns) * self.values, self.shape[0])
+        if self.shape[0] * self.shape[1] <= _DENSE_A_COLUMN * min(other.shape[1], _MOST_COLUMNS):
+            return dense(self) @ other
         product = np.empty((self.shape[0], other.shape[1]))
         for column in range(other.shape[1]):
             product[:, column] = self @ other[:, column]

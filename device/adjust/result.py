@@ -106,6 +106,10 @@ class Adjustment:
                 points[name] = AdjustedPoint(name, None, None, h, None, None, sh, None, h, *fixed)
         return points
 
+    def settles(self, equations: Equations) -> bool:
+        """Whether it shows that other equations on its points have no defect."""
+        return not self.defect and self._equations.ties_as(equations)
+
     def given_sigmas(self, name: str) -> list[float]:
         """Those of a point's fixed e, n and h before the adjustment; zero for what is exact or not fixed."""
         return list(self._equations.columns.given_sigmas[self._index[name]].tolist())

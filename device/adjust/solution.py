@@ -38,11 +38,13 @@ class Cofactors(Struct, frozen=True):
 
     def entries(self, rows: Indices, columns: Indices) -> Array:
         """Q at pairs of unknowns, and zero where either is -1. Quick for those that an observation joins."""
-        rows, columns = np.broadcast_arrays(rows, columns)
-        both, values = (rows >= 0) & (columns >= 0), np.zeros(rows.shape)
-        rows, columns = rows[both], columns[both]
-        plain = self.factor.entries(rows, columns) * self.scale[rows] * self.scale[columns]
-        values[both] = plain + (self.left[rows] * self.right[columns]).sum(axis=1)
+        both = (rows >= 0) & (columns >= 0)
+        rows, columns = (rows * both)[both], (columns * both)[both]
+        found = self.factor.entries(rows, columns) * self.scale[rows] * self.scale[columns]
+        if self.left.size:
+            found += (self.left[rows] * self.right[columns]).sum(axis=1)
+        values = np.zeros(both.shape)
+        values[both] = found
         return values
 
     def block(self, unknowns: Indices) -> Array:

@@ -38,7 +38,7 @@ Linearise: TypeAlias = Callable[[Array], tuple[Design, Array]]
 ITERATIONS = 30
 SETTLED = 0.01
 """The last step moves no function of the unknowns by more than this share of its sigma."""
-DENSE_UNKNOWNS = 170
+DENSE_UNKNOWNS = 120
 DENSE_ENTRIES = 400_000
 _SINGULAR = 1e-8
 _UNCHANGED = 3e-6
@@ -74,6 +74,11 @@ class Freedom(Struct, frozen=True):
 
     motions: Array
     scale: Array
+
+    @classmethod
+    def none(cls, unknowns: int) -> "Freedom":
+        """That of a problem with no defect."""
+        return cls(np.empty((unknowns, 0)), np.ones(unknowns))
 
     def without(self, held: Mask) -> "Freedom":
         """What is left when some unknowns are held."""
@@ -141,7 +146,7 @@ class Problem:
         """
         among = np.arange(len(self._start)) if among is None else among
         if design is None and len(among) == len(self._start) and self._plainly_determined():
-            return Freedom(np.empty((len(among), 0)), np.ones(len(among)))
+            return Freedom.none(len(among))
         design = self._first[0] if design is None else design
         if len(among) < len(self._start):
             design = take_columns(design, among)

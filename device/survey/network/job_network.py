@@ -85,9 +85,8 @@ class JobNetwork:
         self.levels = level_work(book, self.given)
         lines += [Tie(*differences) for differences in self.levels.differences]
         self.names = set(self.marks).union(
-            *(setup.sights for setup in self.setups), *(tie.names for tie in lines)
+            *(setup.names for setup in self.setups), *(tie.names for tie in lines)
         )
-        stations = (book.mark(setup.station) for setup in book.setups)
         ends = (
             name
             for vector in self.satellites.vectors
@@ -95,10 +94,11 @@ class JobNetwork:
             for name in (seen.start, seen.end)
             if name
         )
-        sighted = set(stations).union(
-            ends, *(setup.sights for setup in self.setups), *(tie.names for tie in lines)
+        visited = frozenset(self.satellites.visits)
+        sighted = {book.mark(setup.station) for setup in book.setups}.union(
+            ends, *(setup.names & visited for setup in self.setups), *(tie.names for tie in lines)
         )
-        self.occupied = (self.satellites.visits.keys() & sighted) | self.satellites.adjusted
+        self.occupied = (sighted & visited) | self.satellites.adjusted
         """The GNSS points that join the adjustment."""
         ties = gnss_ties(self.satellites, self.occupied)
         self.ties = [*lines, *ties]

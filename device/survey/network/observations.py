@@ -46,6 +46,8 @@ def reference_marks(subnetwork: Subnetwork) -> dict[str, Station]:
     for station in subnetwork.stations:
         for sight in station.sights:
             target = sight[0].target
+            if target in placed:
+                continue
             ranged = any(pointing.distance for pointing in sight)
             if marks.setdefault(target, station).name != station.name or ranged:
                 placed.add(target)
@@ -167,9 +169,11 @@ def network_of(subnetwork: Subnetwork, frame: Frame, *, first_rules: bool = Fals
     )
 
 
-def try_adjusting(network: Network, *, iterate: bool = True) -> Adjustment | None:
+def try_adjusting(
+    network: Network, *, iterate: bool = True, begun_from: Adjustment | None = None
+) -> Adjustment | None:
     """The adjustment, or None where it has no result."""
     try:
-        return adjust_network(network, iterate=iterate)
+        return adjust_network(network, iterate=iterate, begun_from=begun_from)
     except AdjustmentError:
         return None

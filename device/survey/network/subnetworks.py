@@ -1,6 +1,6 @@
 """A job falls into subnetworks that share nothing but control, so each is adjusted and remembered alone."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from msgspec import Struct
@@ -79,10 +79,10 @@ def anchors_of(subnetwork: Subnetwork) -> set[str]:
 
 def shared_names(setups: Sequence[SetupSights], ties: Iterable[Tie], marks: frozenset[str]) -> set[str]:
     """The names that enter an adjustment. Every other target is a detail point."""
-    seen: Counter[str] = Counter()
+    seen, shared = set[str](), set[str]()
     for setup in setups:
-        seen.update(setup.sights.keys())
-    shared = {name for name, count in seen.items() if count > 1}
+        shared |= seen & setup.names
+        seen |= setup.names
     shared.update(marks, *(setup.doubtful for setup in setups), *(tie.names for tie in ties))
     # The face errors that correct a setup's details must correct the sights that orient it too.
     return shared.union(
@@ -91,7 +91,7 @@ def shared_names(setups: Sequence[SetupSights], ties: Iterable[Tie], marks: froz
 
 
 def _station(setup: SetupSights, shared: set[str]) -> Station:
-    sights = [sight for name in setup.sights.keys() & shared for sight in setup.sights[name]]
+    sights = [sight for name in setup.names & shared for sight in setup.sights[name]]
     return Station(setup.setup, setup.station, tuple(sorted(sights, key=lambda sight: sight[0].shot.id)))
 
 

@@ -103,4 +103,4 @@ def adjust_from(network: Network, start: Adjustment) -> Adjustment | None:
         if not point.fixed_plan:
             point = replace(point, e=found.e, n=found.n)
         points[name] = point if point.fixed_height else replace(point, h=found.h)
-    return try_adjusting(replace(network, points=list(points.values())))
+    return try_adjusting(replace(network, points=list(points.values())), begun_from=start)

@@ -7,7 +7,6 @@ import numpy as np
 from msgspec.structs import replace
 
 from device.adjust.frame import convergence
-from device.adjust.matrices import Array
 from device.adjust.network import ObservationKind
 from device.adjust.result import Adjustment
 from device.model.angles import signed
@@ -57,17 +56,15 @@ def errors_of(adjustment: Adjustment, station: Station) -> InstrumentErrors:
 
 def _covariance(station: Station, adjustment: Adjustment, marked: bool) -> tuple[tuple[float, ...], ...]:
     """Of the instrument's e, n and h and the orientation. Over a `marked` station, centring counts."""
-    covariance: Array
     if station.setup.index in adjustment.orientations:
-        covariance = adjustment.setup_covariances[station.setup.index]
+        rows = adjustment.setup_covariances[station.setup.index].tolist()
     else:
-        covariance = np.pad(adjustment.covariance([station.name]), (0, 1))
+        rows = np.pad(adjustment.covariance([station.name]), (0, 1)).tolist()
     if marked and station.sights:
         precision = station.sights[0][0].shot.precision
-        covariance = (
-            covariance + np.diag([precision.centring, precision.centring, precision.height, 0.0]) ** 2
-        )
-    return tuple(map(tuple, covariance.tolist()))
+        for axis, sigma in enumerate((precision.centring, precision.centring, precision.height)):
+            rows[axis][axis] += sigma**2
+    return tuple(map(tuple, rows))
 
 
 def oriented_station_of(

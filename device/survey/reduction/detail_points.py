@@ -13,7 +13,7 @@ from device.adjust.statistics import LINEAR_95, ellipse, radius_95
 from device.model.errors import InputError
 from device.model.verdict import Verdict, worst
 from device.survey.reduction.pointings import Pointing, Sight, shared_centring
-from device.survey.reduction.reach import EARTH_DIAMETER, HEIGHT, PLAN, shares_of_limits
+from device.survey.reduction.reach import EARTH_DIAMETER, HEIGHT, PLAN, Details, shares_of_limits
 from device.survey.reduction.rounds import mean_of
 from device.survey.results import OrientedStation, Position
 
@@ -113,7 +113,7 @@ def positions_of(oriented: OrientedStation | None, sights: Sequence[Sight]) -> l
         found = _polar(oriented, [sights[number] for number in placed])
     except InputError:  # beyond the edge of the geoid grid
         return positions
-    weak = shares_of_limits(oriented, [sights[number] for number in placed]) > 1
+    weak = shares_of_limits(oriented, Details(sights[number] for number in placed)) > 1
     flags = np.column_stack([weak[:, PLAN].any(axis=1), weak[:, HEIGHT].any(axis=1)])
     rows = zip(
         placed,
@@ -153,11 +153,12 @@ def positions_of(oriented: OrientedStation | None, sights: Sequence[Sight]) -> l
 class Sheet:
     """Some detail sights of one setup. Assessments share a sheet for as long as it holds.
 
-    It may grow. When a point is asked for, it is computed together with others that have no position yet.
+    It may grow. The first point that is asked for is computed alone, since often no other is wanted. Any
+    later one is computed together with others that have no position yet.
     """
 
-    def __init__(self, oriented: OrientedStation, sights: Sequence[Sight] = ()) -> None:
-        self._oriented, self._sights = oriented, list(sights)
+    def __init__(self, oriented: OrientedStation, sights: list[Sight]) -> None:
+        self._oriented, self._sights = oriented, sights
         self._positions: dict[int, Position] = {}
 
     @cached_property
@@ -181,7 +182,7 @@ class Sheet:
         if row not in self._positions:
             first = row - row % _AT_ONCE
             block = range(first, min(first + _AT_ONCE, len(self._sights)))
-            wanted = [other for other in block if other not in self._positions]
+            wanted = [other for other in block if other not in self._positions] if self._positions else [row]
             found = positions_of(self._oriented, [self._sights[other] for other in wanted])
             self._positions.update(zip(wanted, found, strict=True))
         return self._positions[row]
@@ -190,24 +191,33 @@ class Sheet:
 class Places(Mapping[str, Position]):
     """Every point of a job. A detail takes the place of a stored point of its name.
 
-    The details are those of `sheets`, and those that are on the `growing` sheet by now.
+    `setups` gives the setup of each detail, and `sheets` the sheet of each setup. The points that are on the
+    `growing` sheet by now are details too.
     """
 
     def __init__(
-        self, computed: Mapping[str, Position], sheets: Mapping[str, Sheet], growing: Sheet | None = None
+        self,
+        computed: Mapping[str, Position],
+        setups: Mapping[str, int],
+        sheets: Mapping[int, Sheet],
+        growing: Sheet | None = None,
     ) -> None:
-        self.computed, self.sheets, self._growing = computed, sheets, growing
+        self.computed, self._setups, self._sheets, self._growing = computed, setups, sheets, growing
         self._grown = len(growing.rows) if growing else 0
-        self.detail_count = len(sheets) + self._grown
+        self.detail_count = len(setups) + self._grown
+
+    def grown(self, growing: Sheet | None) -> "Places":
+        """The same, with all that is on a `growing` sheet by now."""
+        return Places(self.computed, self._setups, self._sheets, growing)
 
     def _sheet_of(self, name: str) -> Sheet | None:
         if self._growing and self._growing.rows.get(name, self._grown) < self._grown:
             return self._growing
-        return self.sheets.get(name)
+        return self._sheets[self._setups[name]] if name in self._setups else None
 
     def details(self) -> Iterator[str]:
         """The names of the detail points."""
-        yield from self.sheets
+        yield from self._setups
         yield from self._growing.names(self._grown) if self._growing else ()
 
     def __getitem__(self, name: str) -> Position:

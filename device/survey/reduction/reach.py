@@ -5,8 +5,8 @@ all the details at once, and plain numbers, which are far quicker for the one th
 """
 
 import math
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
 from types import ModuleType
 from typing import TypeVar
 
@@ -94,19 +94,40 @@ def _line(pointing: Pointing, repeats: int) -> tuple[float, ...]:
     return pointing.hz, zenith, slope, repeats, bool(pointing.zenith)
 
 
-def shares_of_limits(oriented: OrientedStation, sights: Sequence[Sight]) -> Array:
-    """The four 95 % figures of each sight that has a place, as shares of their limits."""
-    if not sights or not oriented.model.ordinary:
-        return np.zeros((len(sights), 4))
-    firsts = list(map(_longest, sights))
-    precisions = {id(first.shot.precision): first.shot.precision for first in firsts}
-    if len(precisions) == 1:
-        sigmas = np.array([_sigmas(oriented, firsts[0].shot.precision)])
-    else:
-        by_id = {key: _sigmas(oriented, precision) for key, precision in precisions.items()}
-        sigmas = np.array([by_id[id(first.shot.precision)] for first in firsts])
-    lines = np.array(list(map(_line, firsts, map(len, sights))), dtype=np.float64)
-    return np.column_stack(_shares(oriented, list(sigmas.T), list(lines.T), np))
+class Details:
+    """Sights that have a place, and those of their facts that stay the same when their station moves."""
+
+    def __init__(self, sights: Iterable[Sight]) -> None:
+        self.sights = list(sights)
+
+    @cached_property
+    def setups(self) -> dict[str, int]:
+        """By name: the setup that it was shot from."""
+        return {sight[0].target: sight[0].shot.setup for sight in self.sights}
+
+    @cached_property
+    def lines(self) -> list[Array]:
+        """Each figure of `_line`, by sight."""
+        lines = [_line(_longest(sight), len(sight)) for sight in self.sights]
+        return list(np.array(lines, dtype=np.float64).T.copy())
+
+    @cached_property
+    def precisions(self) -> tuple[list[Precision], list[int]]:
+        """The distinct ones, and which of them each sight has."""
+        every = [_longest(sight).shot.precision for sight in self.sights]
+        distinct = {id(precision): precision for precision in every}
+        numbers = {key: number for number, key in enumerate(distinct)}
+        return list(distinct.values()), [numbers[id(precision)] for precision in every]
+
+
+def shares_of_limits(oriented: OrientedStation, details: Details) -> Array:
+    """The four 95 % figures of each sight, as shares of their limits."""
+    if not details.sights or not oriented.model.ordinary:
+        return np.zeros((len(details.sights), 4))
+    precisions, numbers = details.precisions
+    sigmas = np.array([_sigmas(oriented, precision) for precision in precisions])
+    by_figure = sigmas[0].tolist() if len(precisions) == 1 else list(sigmas[numbers].T)
+    return np.column_stack(_shares(oriented, by_figure, details.lines, np))
 
 
 def largest_share(oriented: OrientedStation, sight: Sight) -> float:

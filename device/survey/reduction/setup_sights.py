@@ -12,6 +12,7 @@ from device.model.book import Setup, Shot
 from device.model.messages import Length, Names, PluralMessage, Sentences, UserMessage, shot_ranges
 from device.model.units import Units
 from device.model.verdict import Check, CheckKind, Verdict, is_bad, share_of, verdict_at
+from device.survey.reduction.detail_points import leads_somewhere
 from device.survey.reduction.pointings import Pointing, Sight, pointings_of
 from device.survey.reduction.rounds import HZ, has_pair, reduce_rounds
 from device.survey.results import RoundsResult
@@ -88,6 +89,8 @@ class SetupSights(Struct, frozen=True):
     setup: Setup
     station: str
     sights: Mapping[str, tuple[Sight, ...]]
+    names: frozenset[str]
+    """The keys of `sights`. Sets are joined and compared several times as quickly as keys."""
     compared: tuple[Pointing, ...]
     """Check shots and stakes, which never give coordinates."""
     reused: tuple[Reuse, ...]
@@ -96,6 +99,8 @@ class SetupSights(Struct, frozen=True):
     """The targets that must be adjusted even where nothing else sees them."""
     paired: tuple[str, ...]
     """The targets that were read in both faces."""
+    plumb: tuple[Pointing, ...]
+    """The first pointings at targets that have a level distance along a plumb sight, which leads nowhere."""
 
 
 def _apart(pointing: Pointing, other: Pointing) -> float:
@@ -166,6 +171,17 @@ def sights_of(
         if is_bad(verdict_at(probability, share_of(setup.index + 1))):
             doubtful.update(again)
     paired = tuple(sight[0].target for sight in repeated if has_pair(sight, HZ))
+    firsts = (by_height[0][0] for by_height in sights.values())
+    plumb = tuple(first for first in firsts if first.horizontal and not leads_somewhere(first))
     return SetupSights(
-        setup, station, sights, tuple(compared), tuple(reused), rounds, frozenset(doubtful), paired
+        setup,
+        station,
+        sights,
+        frozenset(sights),
+        tuple(compared),
+        tuple(reused),
+        rounds,
+        frozenset(doubtful),
+        paired,
+        plumb,
     )

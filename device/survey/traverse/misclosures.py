@@ -166,6 +166,10 @@ class _Sums:
             if mean.slope
             else (mean.horizontal or horizontal) * slope * math.sin(zenith) / horizontal
         )
+        distance, ranged = level * grid / (slope * math.sin(zenith)), bool(mean.slope or mean.horizontal)
+        hz_grid = mean.hz + signed(towards - direction)
+        if not self.route.closed:  # only its length is wanted, so no error is carried
+            return _Reduced(_Sparse(hz_grid, [], []), _Sparse(distance, [], []) if ranged else None, None)
         hz, v, d = (math.sqrt(variance / len(sight)) for variance in sight[0].repeat_variances)
         centring, height = shot.precision.centring, shot.precision.height
         shared = shared_centring(shot.precision) if sight[0].distance else target_centring(shot.precision)
@@ -181,13 +185,11 @@ class _Sums:
                 sources.append((("refraction", shot.setup), (0.0, 0.0, bent)))
             return self._sparse(value, *sources)
 
-        hz_grid = mean.hz + signed(towards - direction)
-        distance = level * grid / (slope * math.sin(zenith))
         rise = end.h - start.h + level * cos / sin - slope * math.cos(zenith)
         return _Reduced(
             measured(hz_grid, (hz, 0, 0), north / grid**2, -east / grid**2, 0),
             measured(distance, (0, v * level * cos / sin, d), east / grid, north / grid, 0)
-            if mean.slope or mean.horizontal
+            if ranged
             else None,
             None if mean.zenith is None else measured(rise, (0, -v * level, d * cos), 0, 0, 1),
         )

@@ -15,8 +15,9 @@ from device.survey.cache import Cache
 from device.survey.computed_points import with_computed
 from device.survey.reduction.detail_points import Places, Sheet, has_place
 from device.survey.reduction.pointings import Sight, pointing_of
+from device.survey.reduction.reach import Details
 from device.survey.reduction.setup_sights import Reused, SetupSights
-from device.survey.results import Assessment, OrientedStation, Position, SetupResult, Unchecked
+from device.survey.results import Assessment, Position, SetupResult, Unchecked
 from device.survey.stake_results import StakeResult
 from device.survey.verdicts.adjusted_job import AdjustedJob
 from device.survey.verdicts.advice import detail_advice, next_sight, stray_control
@@ -42,18 +43,21 @@ from device.survey.verdicts.whole_setup import (
 )
 
 
-def _details(setup: SetupSights, left_out: frozenset[str], reused: Sequence[Reused]) -> dict[str, Sight]:
+def _details(setup: SetupSights, left_out: frozenset[str], reused: Sequence[Reused]) -> Details:
     """A setup's details. A stake is one too, unless its name is taken, and so is a reused name."""
     stakes = {pointing.target: (pointing,) for pointing in setup.compared if pointing.shot.role == "staked"}
     named = stakes | {name: sights[0] for name, sights in setup.sights.items()}
     sights: dict[str, Sight] = {name: sight for name, sight in named.items() if name not in left_out}
     for reuse in (*setup.reused, *(reuse for names in reused for reuse in names.names)):
         sights[reuse.name] = tuple(replace(pointing, target=reuse.name) for pointing in reuse.sight)
-    return {name: sight for name, sight in sights.items() if has_place(sight)}
+    return Details(filter(has_place, sights.values()))
 
 
-def _sheet(oriented: OrientedStation, sights: dict[str, Sight]) -> dict[str, Sheet]:
-    return dict.fromkeys(sights, Sheet(oriented, list(sights.values())))
+def _setups_of(every: Sequence[Details]) -> dict[str, int]:
+    setups: dict[str, int] = {}
+    for details in every:
+        setups.update(details.setups)
+    return setups
 
 
 class Assembly:
@@ -116,7 +120,7 @@ class Assembly:
         self._blamed = found.verdict in (gravest, gravest_of(layout.satellites))
         self._same_marks = SameMarks(book, self._points, traverses)
         self._growing: Sheet | None = None
-        found = replace(found, unconfirmed=unconfirmed(found, layout.shots))
+        found = replace(found, unconfirmed=unconfirmed(found, layout.shots, memory))
         self.assessment = self._with_details(self._with_headline(found))
 
     def _adjust(self, failed: frozenset[int] = frozenset()) -> list[SetupResult]:
@@ -124,6 +128,7 @@ class Assembly:
         self._adjusted = adjusted = AdjustedJob(self.book, self._memory, failed)
         self._layout, self._computed = adjusted.layout, adjusted.points
         layout, results = adjusted.layout, adjusted.setups
+        self._details = [self._details_of(index) for index in range(len(layout.setups))]
         faced = [
             self._memory.recall(
                 ("faces", index), (results[index], setup), partial(with_faces, results[index], setup)
@@ -139,10 +144,10 @@ class Assembly:
     def _with_computed(self) -> Mapping[str, Position]:
         return with_computed(self._points, self.book, self._layout.site.frame)
 
-    def _details_of(self, index: int) -> dict[str, Sight]:
+    def _details_of(self, index: int) -> Details:
         layout, setup = self._layout, self._layout.setups[index]
         stakes = {pointing.target for pointing in setup.compared}.difference(setup.sights)
-        left_out = frozenset(setup.sights.keys() & layout.shared) | stakes & layout.names
+        left_out = setup.names & layout.shared | stakes & layout.names
         inputs = (setup, left_out, self._adjusted.reused[index])
         return self._memory.recall(("details", index), inputs, partial(_details, *inputs))
 
@@ -152,19 +157,21 @@ class Assembly:
         inputs = (
             result,
             self._layout.setups[result.index],
-            self._details_of(result.index),
+            self._details[result.index],
             self.book.settings,
         )
         return self._memory.recall(("with details", result.index), inputs, partial(with_details, *inputs))
 
     def _places(self, results: Sequence[SetupResult]) -> Places:
-        sheets: dict[str, Sheet] = {}
+        sheets: dict[int, Sheet] = {}
         for result in results:
             if (oriented := result.oriented) is not None:
                 key = ("sheet", result.index, oriented.verdict, bool(oriented.unchecked))
-                placed = (oriented, self._details_of(result.index))
-                sheets.update(self._memory.recall(key, placed, partial(_sheet, *placed)))
-        return Places(self._computed, sheets)
+                placed = (oriented, self._details[result.index].sights)
+                sheets[result.index] = self._memory.recall(key, placed, partial(Sheet, *placed))
+        every = tuple(self._details[index] for index in sheets)
+        setups = self._memory.recall(("setups of details", len(every)), every, partial(_setups_of, every))
+        return Places(self._computed, setups, sheets)
 
     def _complete(self, results: Sequence[SetupResult], points: Places) -> list[Completed]:
         book, reused, first, completed = self.book, self._adjusted.reused, 1, []
@@ -286,7 +293,7 @@ class Assembly:
             self._setups = (*self._setups[:-1], result)
         layout.names.add(name)
         if result.oriented is not None and has_place(sight):
-            self._growing = self._growing or Sheet(result.oriented)
+            self._growing = self._growing or Sheet(result.oriented, [])
             self._growing.add(sight)
         return True
 
@@ -299,7 +306,7 @@ class Assembly:
             return False
         if not all(self._add_detail(book, shot) for shot in shots):
             return False
-        self._points = Places(self._computed, self._points.sheets, self._growing)
+        self._points = self._points.grown(self._growing)
         self._same_marks.take(shots, self._points)
         if self._blunders or self._setups is not found.setups:  # a blunder moves the new points too
             found = self._with_headline(replace(found, setups=self._setups))

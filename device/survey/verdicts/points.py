@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 from msgspec.structs import replace
 
 from device.adjust.result import AdjustedPoint
@@ -65,10 +64,9 @@ def _with_sigmas(
         if point.h is None or tested.h is None:
             spread = replace(spread, sigma_h=point.sigma_h)
         position = position_of(spread, Verdict.UNCHECKED, code, given is not None)
-        offset = np.nan_to_num(
-            np.array([point.e, point.n, point.h], dtype=np.float64) - test.estimate(point.name)
-        )
-        plan_95, height_95 = figures_95(test.point_covariances[point.name], offset.tolist())
+        pairs = zip((point.e, point.n, point.h), test.estimate(point.name).tolist(), strict=True)
+        offset = [0.0 if shown is None else shown - best for shown, best in pairs]
+        plan_95, height_95 = figures_95(test.point_covariances[point.name], offset)
         if position.plan_95 is not None and tested.e is not None:
             position = replace(position, plan_95=plan_95)
         if position.height_95 is not None and tested.h is not None:

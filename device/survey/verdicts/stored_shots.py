@@ -2,11 +2,13 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from functools import partial
 
 from device.model.book import Book, Shot
 from device.model.commands import CheckShot
 from device.model.messages import Figure, PluralMessage, Sentences, UserMessage
 from device.model.verdict import Check, CheckKind, Verdict, is_bad
+from device.survey.cache import Cache
 from device.survey.results import Assessment
 
 
@@ -16,12 +18,18 @@ def _checking_shots(assessment: Assessment, setup: int) -> list[int]:
     return [result.id for result in results if result.id in assessment.checked]
 
 
-def unconfirmed(assessment: Assessment, shots: Sequence[Sequence[Shot]]) -> tuple[tuple[int, ...], ...]:
+def _shots_after(shots: Sequence[Shot], last: int) -> tuple[int, ...]:
+    return tuple(shot.id for shot in shots if shot.id > last and not shot.dropped)
+
+
+def unconfirmed(
+    assessment: Assessment, shots: Sequence[Sequence[Shot]], memory: Cache
+) -> tuple[tuple[int, ...], ...]:
     """Of each setup's `shots`, those since the last that something checks. A knock would hide in these."""
     waiting = []
     for setup, own in enumerate(shots):
         last = max(_checking_shots(assessment, setup), default=0)
-        waiting.append(tuple([shot.id for shot in own if shot.id > last and not shot.dropped]))
+        waiting.append(memory.recall(("unconfirmed", setup), (own, last), partial(_shots_after, own, last)))
     return tuple(waiting)
 
 

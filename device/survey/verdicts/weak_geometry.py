@@ -1,17 +1,21 @@
 """Work that agrees, but whose geometry cannot give what the job's purpose asks."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from device.adjust.statistics import LINEAR_95, radius_95
 from device.model.messages import Figure, Length, Sentences, UserMessage
 from device.model.units import Units
 from device.model.verdict import Check, CheckKind, Verdict
-from device.survey.reduction.pointings import Sight
-from device.survey.reduction.reach import HEIGHT, ON_GRID, carries, shares_of_limits, weakest
+from device.survey.reduction.reach import HEIGHT, ON_GRID, Details, carries, shares_of_limits, weakest
 from device.survey.results import OrientedStation
 from device.survey.verdicts.adjusted_subnetwork import AdjustedSubnetwork
+
+_TOO_WEAK = UserMessage("The geometry is too weak for this job.")
+_REFRACTION = UserMessage("The refraction on sights so long is not known well enough.")
+_SHORTER_SIGHTS = UserMessage("Take the height over shorter sights, or observe each line from both ends.")
+_ANOTHER_POINT = UserMessage("Add a known point that is nearer, or that lies in another direction.")
 
 
 class Excess(NamedTuple):
@@ -93,13 +97,8 @@ def check_points(excesses: Iterable[Excess], refracted: bool, units: Units) -> C
     excess = max(excesses, default=None)
     if excess is None:
         return None
-    if excess.in_height:
-        action = UserMessage("Take the height over shorter sights, or observe each line from both ends.")
-    else:
-        action = UserMessage("Add a known point that is nearer, or that lies in another direction.")
-    cause = UserMessage("The geometry is too weak for this job.")
-    if excess.in_height and refracted:
-        cause = UserMessage("The refraction on sights so long is not known well enough.")
+    action = _SHORTER_SIGHTS if excess.in_height else _ANOTHER_POINT
+    cause = _REFRACTION if excess.in_height and refracted else _TOO_WEAK
     reason = Sentences(_sentence(excess, units), cause)
     return _check(excess, reason, action, CheckKind.GEOMETRY)
 
@@ -115,14 +114,18 @@ def distance_words(metres: float, units: Units) -> UserMessage:
 
 
 def check_details(
-    oriented: OrientedStation, station: str, sights: Sequence[Sight], backsight: float | None, units: Units
+    oriented: OrientedStation,
+    station: str,
+    details: Details,
+    backsight_length: Callable[[], float | None],
+    units: Units,
 ) -> Check | None:
-    """The warning on a setup whose details lie farther than it carries. `backsight` is a length."""
-    shares = shares_of_limits(oriented, sights)
+    """The warning on a setup whose details lie farther than it carries."""
+    shares = shares_of_limits(oriented, details)
     if shares.max(initial=0.0) <= 1:
         return None
     row, column = weakest(shares)
-    sight, share, on_grid = sights[row], float(shares[row, column]), column in ON_GRID
+    sight, share, on_grid = details.sights[row], float(shares[row, column]), column in ON_GRID
     limit = (oriented.model.purpose.tie_limit if on_grid else oriented.model.purpose.limit) or 0.0
     excess = Excess(
         share, share * limit, sight[0].shot.target, column in HEIGHT, None if on_grid else station
@@ -136,7 +139,7 @@ def check_details(
     action = UserMessage("Set up nearer to it, or state better precisions.")
     if on_grid and not excess.in_height:
         action = UserMessage("Orient on a farther known point.")
-        if backsight is not None and backsight < reach:
+        if (backsight := backsight_length()) is not None and backsight < reach:
             cause = UserMessage(
                 "The backsight is only {backsight} long, "
                 "so the setup on {station} carries {carried}, not {reach}.",

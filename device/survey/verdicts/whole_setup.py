@@ -1,6 +1,7 @@
 """A setup's verdict once all is weighed: its check shots, its rounds, its reused names and its details."""
 
 from collections.abc import Iterator, Mapping, Sequence, Set
+from functools import partial
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -10,9 +11,9 @@ from device.model.messages import Sentences, UserMessage
 from device.model.verdict import Check, CheckKind, Verdict, is_bad, share_of, worst
 from device.survey.blunders.effects import BlunderEvidence
 from device.survey.network.job_network import JobNetwork
-from device.survey.reduction.detail_points import has_place, leads_somewhere
+from device.survey.reduction.detail_points import has_place
 from device.survey.reduction.pointings import Sight
-from device.survey.reduction.reach import is_weaker, largest_share
+from device.survey.reduction.reach import Details, is_weaker, largest_share
 from device.survey.reduction.rounds import check_faces
 from device.survey.reduction.setup_sights import Reused, SetupSights
 from device.survey.results import Aspect, OrientedStation, Position, SetupResult, ShotResult, Unchecked
@@ -61,21 +62,14 @@ def _comparisons(
 
 def _plumb_shots(setup: SetupSights) -> Iterator[tuple[Check, int]]:
     """A level distance along a plumb sight leads nowhere."""
-    for sights in setup.sights.values():
-        pointing = sights[0][0]
-        if pointing.horizontal and not leads_somewhere(pointing):
-            reason = UserMessage(
-                "Shot {shot} is plumb but has a horizontal distance, so {name} has no coordinates.",
-                shot=pointing.shot.id,
-                name=pointing.shot.target,
-            )
-            action = UserMessage(
-                "Drop it and give it again. A level sight has a zenith angle of a quarter turn."
-            )
-            yield (
-                Check("plumb sight", Verdict.WARN, reason, action, kind=CheckKind.GEOMETRY),
-                pointing.shot.id,
-            )
+    for pointing in setup.plumb:
+        reason = UserMessage(
+            "Shot {shot} is plumb but has a horizontal distance, so {name} has no coordinates.",
+            shot=pointing.shot.id,
+            name=pointing.shot.target,
+        )
+        action = UserMessage("Drop it and give it again. A level sight has a zenith angle of a quarter turn.")
+        yield Check("plumb sight", Verdict.WARN, reason, action, kind=CheckKind.GEOMETRY), pointing.shot.id
 
 
 def complete(
@@ -199,24 +193,24 @@ def _is_doubted(result: SetupResult) -> bool:
 
 
 def with_details(
-    result: SetupResult, setup: SetupSights, details: Mapping[str, Sight], settings: Settings
+    result: SetupResult, setup: SetupSights, details: Details, settings: Settings
 ) -> SetupResult:
     """Under a purpose: the setup judged by its details, and its summary with what is unchecked."""
     oriented, limit, overall = result.oriented, settings.aim.limit, result.checks[0]
     if limit is None or oriented is None:
         return result
-    sights, others, unchecked = list(details.values()), result.checks[1:], list(result.unchecked)
+    others, unchecked = result.checks[1:], list(result.unchecked)
     listed = {entry.what for entry in unchecked}
     unchecked += [
         entry
-        for entry in unchecked_for(oriented, result.station, sights, settings)
+        for entry in unchecked_for(oriented, result.station, details.sights, settings)
         if entry.what not in listed
     ]
     entries = by_urgency(unchecked)
     weak = None
     if not _is_doubted(result):
         weak = check_details(
-            oriented, result.station, sights, _longest_backsight(result, setup), settings.units
+            oriented, result.station, details, partial(_longest_backsight, result, setup), settings.units
         )
     if weak is not None:
         others += (weak,)
@@ -259,4 +253,4 @@ def with_one_more(
     # The warning names the weakest detail, so a lesser one leaves it as it is.
     if not is_weaker(share, than=(warning.figure or 0.0) / (warning.limit or 1.0)):
         return result
-    return replace(result, checks=with_details(bare, setup, {detail[0].target: detail}, settings).checks)
+    return replace(result, checks=with_details(bare, setup, Details([detail]), settings).checks)

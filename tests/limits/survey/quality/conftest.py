@@ -9,7 +9,7 @@ def no_convergence(monkeypatch):
     """No adjustment converges, though each can still take one linear step."""
     adjust = observations.adjust_network
 
-    def one_step_only(network, *, iterate=True):
+    def one_step_only(network, *, iterate=True, **_):
         if iterate:
             raise AdjustmentError("no convergence")
         return adjust(network, iterate=False)
