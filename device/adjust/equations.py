@@ -289,7 +289,7 @@ class Equations:
         offset = rows_of(mounts, self._target) - rows_of(mounts, self._instrument)
         line += offset
         computed, along, by_tilt = np.zeros(len(line)), np.zeros_like(line), np.zeros((len(line), 2))
-        sighted = np.zeros((len(line), 1))
+        sighted = np.zeros((len(line), 1), dtype=bool)
         readings, in_grid = read(line, curvature, frame.refraction), []
         for kind, legs in self._groups:
             if kind in _IN_GRID:
@@ -302,15 +302,14 @@ class Equations:
             elif kind in _SIGHTS:
                 computed[legs] = value = _SIGHTS[kind][0](readings)[legs]
                 along[legs] = _along(kind, rows_of(line, legs), value, curvature[legs], frame.refraction)
-                sighted[legs] = 1.0
+                sighted[legs] = True
             if kind is ObservationKind.ASTRO_AZIMUTH or PLUMB[CODES[kind]]:
                 value, gradient = _plumb(kind, axes[legs], frame.geocentric)
                 computed[legs] += value
                 by_tilt[legs] += gradient
         if not parallel:
-            by_tilt += sighted * (
-                along[:, 2:] * line[:, :2] - along[:, :2] * (line[:, 2] + self._hi)[:, None]
-            )
+            tipped = along[:, 2:] * line[:, :2] - along[:, :2] * (line[:, 2] + self._hi)[:, None]
+            by_tilt += np.where(sighted, tipped, 0.0)
         computed += self._face * faces[self._face_error] - setups[self._setup]
         if self._refracted:
             by_refraction = -curvature * np.hypot(line[:, 0], line[:, 1]) / 2
