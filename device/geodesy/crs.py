@@ -13,7 +13,7 @@ import numpy as np
 from msgspec import Struct
 from numpy.typing import ArrayLike
 
-from device.adjust.frame import Placed, lean, turn
+from device.adjust.frame import Placed, PlaceMemory, lean, turn
 from device.adjust.matrices import Array
 from device.geodesy.ellipsoid import Ellipsoid, local_axes
 from device.model.errors import InputError
@@ -157,6 +157,9 @@ class GridFrame(Struct, frozen=True):
         return np.column_stack([e, n, np.subtract(height, self._geoid(lats, lons))])
 
     def place(self, points: Array) -> Placed:
+        return _memory_of(self).place(points)
+
+    def _place(self, points: Array) -> Placed:
         grid = projection(self.crs)
         star = points[:, None, :2] + _STAR
         lat, lon = grid.to_geographic(star[..., 0], star[..., 1])
@@ -180,3 +183,8 @@ class GridFrame(Struct, frozen=True):
 
     def locate(self, positions: Array) -> Array:
         return self.from_geographic(*projection(self.crs).ellipsoid.geographic(positions))
+
+
+@lru_cache(maxsize=2)
+def _memory_of(frame: GridFrame) -> PlaceMemory:
+    return PlaceMemory(frame._place)
