@@ -1,4 +1,4 @@
-"""The lines that a session has open: one to a total station and one to a receiver."""
+"""The lines that a session has open: to a total station, a level and a receiver."""
 
 from collections import Counter, deque
 from collections.abc import Callable

@@ -58,7 +58,7 @@ class Attachment(msgspec.Struct, frozen=True):
     port: str = ""
     profile: dict[str, Any] | None = None
     receiver_rules: int = 1
-    """2 since a receiver's epochs have counted by their own time, and have known their base."""
+    """Under 2, a receiver's epochs count by their own time and know their base. Older journals have 1."""
 
 
 class Controller:

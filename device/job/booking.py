@@ -271,8 +271,8 @@ def _only_on_paper(draft: Draft, name: str) -> bool:
 def check_backsight(draft: Draft, record: verbs.Backsight) -> None:
     """Refuse a backsight that could not orient the setup."""
     station, name = draft.setup().station, record.name or ""
-    mark = draft.aliases.get(name, name)
-    if mark == draft.aliases.get(station, station):
+    mark = draft.mark(name)
+    if mark == draft.mark(station):
         raise InputError(UserMessage("{name} is the station itself", name=name), field="name")
     held = record.bearing is not None or any(
         holds_bearing(constraint, station, name) for constraint in draft.constraints
@@ -289,7 +289,7 @@ def check_backsight(draft: Draft, record: verbs.Backsight) -> None:
             "there is no point {name}: enter its coordinates, or give its bearing=", name=name
         )
         raise InputError(cause, field="bearing")
-    given = [draft.points.get(end) for end in (mark, draft.aliases.get(station, station))]
+    given = [draft.points.get(end) for end in (mark, draft.mark(station))]
     if record.bearing is not None and all(point and point.control and point.e is not None for point in given):
         cause = UserMessage("{name} has coordinates, which give its bearing: leave bearing= out", name=name)
         raise InputError(cause, field="bearing")

@@ -1,6 +1,5 @@
 """What each correction does to the book. No reading is ever altered, and every change is logged."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,90 +9,22 @@ from device.job import geometry
 from device.job.booking import holds_bearing, stated
 from device.job.draft import Draft
 from device.job.gnss_booking import as_edited
-from device.job.names import chosen_names
-from device.job.observations import TABLES, number_of, series_of
+from device.job.names import chosen_records, places_of
+from device.job.observations import TABLES, number_of
 from device.model import commands as verbs
 from device.model.book import Constraint, Occupation, Shot
 from device.model.errors import InputError
 from device.model.levelling import StaffReading
-from device.model.messages import ContextMessage, Figure, Names, Sentences, UserMessage
+from device.model.messages import ContextMessage, Figure, Sentences, UserMessage
 from device.model.points import Point
 from device.model.units import Units
 
-_LETTERS = "".join(table.series for table in TABLES)
-_IDS = re.compile(rf"([{_LETTERS}]?)([0-9]{{1,9}})(?:(?:-|\.\.)\1?([0-9]{{1,9}}))?")
 _OF_SETUP = {"station", "hi"}
 _EDITABLE: dict[type, set[str]] = {
     Shot: {"name", "code", "ht", "prism", "constant", "ppm", "along", "across", "up", *_OF_SETUP},
     Occupation: {"name", "code", "antenna"},
     StaffReading: {"name", "code"},
 }
-
-
-def _places(draft: Draft, ids: str) -> list[tuple[list[Any], int]]:
-    """The list and the place in it of each record that `4`, `4-9`, `4,7` or `G2` names."""
-    places: dict[str, tuple[list[Any], int]] = {}
-    for text in filter(None, ids.upper().split(",")):
-        found = _IDS.fullmatch(text)
-        if found is None or int(found[3] or found[2]) < int(found[2]):
-            cause = UserMessage("{text!r} is no shot number or range, such as 4, 4-9 or G2", text=text)
-            raise InputError(cause, field="ids")
-        series, skipped = found[1], draft.before[found[1]]
-        count = draft.counts[series] - skipped
-        lettered: dict[str, tuple[list[Any], int]] = {}
-        for table in TABLES:
-            if series and table.series == series:
-                lettered |= table.places(draft)
-        for number in range(int(found[2]), int(found[3] or found[2]) + 1):
-            if not 1 <= number <= count:
-                raise InputError(_no_such(series, number, count), field="ids")
-            label = f"{series}{number + skipped}"
-            places[label] = lettered[label] if series else (draft.shots, number + skipped - 1)
-    if not places:
-        raise InputError(UserMessage("say which shots, such as 4, 4-9 or G2"), field="ids")
-    return list(places.values())
-
-
-def ids_of_points(draft: Draft, texts: Sequence[str], *, dropped: bool) -> str:
-    """The ids of the shots and occupations of points, such as 1011-1022, as `edit` takes them."""
-    by_name: dict[str, list[Shot | Occupation]] = {}
-    for shot in draft.shots[draft.before[""] :]:
-        if shot.dropped == dropped:
-            by_name.setdefault(shot.target, []).append(shot)
-    for occupation in draft.occupations:
-        if occupation.dropped == dropped and number_of(occupation.id) > draft.before["G"]:
-            by_name.setdefault(occupation.name, []).append(occupation)
-    ids = []
-    for name in chosen_names(texts, by_name):
-        records = by_name[name]
-        if len({record.setup if isinstance(record, Shot) else None for record in records}) > 1:
-            cause = UserMessage(
-                "{name} was measured from more than one place: give the number of the shot, {ids}",
-                name=name,
-                ids=Names((str(record.id) for record in records), alternatives=True),
-            )
-            raise InputError(cause, field="points")
-        for record in records:
-            series = series_of(record.id)
-            ids.append(f"{series}{number_of(record.id) - draft.before[series]}")
-    return ",".join(ids)
-
-
-def _chosen(draft: Draft, record: verbs.Edit | verbs.Drop | verbs.Restore) -> list[tuple[list[Any], int]]:
-    of_points = (
-        ids_of_points(draft, record.points, dropped=isinstance(record, verbs.Restore))
-        if record.points
-        else ""
-    )
-    return _places(draft, f"{record.ids},{of_points}")
-
-
-def _no_such(series: str, number: int, count: int) -> UserMessage:
-    if series:
-        return UserMessage(
-            "there is no record {id}: the job has {count}", id=f"{series}{number}", count=count
-        )
-    return UserMessage("there is no shot {id}: the job has {count}", id=number, count=count)
 
 
 def _label(ids: list[int | str]) -> str:
@@ -159,9 +90,8 @@ def _edit_shot(draft: Draft, place: int, keys: dict[str, Any]) -> list[str]:
     for changes, name in ((own, "target"), (of_setup, "station")):
         if name in changes:
             changes["unnamed"] = False
-    said = _change(draft, draft.shots, place, own) + _change(
-        draft, draft.setups, draft.shots[place].setup, of_setup
-    )
+    said = _change(draft, draft.shots, place, own)
+    said += _change(draft, draft.setups, draft.shots[place].setup, of_setup)
     if place == len(draft.shots) - 1:  # the pole is still as it was for the last shot
         sticky = ("ht", "prism", "constant") if "prism" in keys else ("ht",)
         draft.ready = replace(draft.ready, **{key: own[key] for key in sticky if key in own})
@@ -183,11 +113,12 @@ def _carry_bearings(draft: Draft, before: Sequence[Shot]) -> None:
 def edit(draft: Draft, record: verbs.Edit) -> None:
     """Correct what was typed."""
     keys = {key: value for key, value in stated(record).items() if key not in ("ids", "points")}
-    places = _chosen(draft, record)
+    places = chosen_records(draft, record)
     if not keys:
         raise InputError(UserMessage("say what to change, such as ht=1.800"))
     for table, place in places:
-        for key in sorted(keys.keys() - _EDITABLE.get(type(table[place]), set())):
+        if unknown := keys.keys() - _EDITABLE.get(type(table[place]), set()):
+            key = min(unknown)
             raise InputError(
                 UserMessage("{record} has no {key} to change", record=_label([table[place].id]), key=key),
                 field=key,
@@ -234,7 +165,9 @@ def set_precision(draft: Draft, record: verbs.SetPrecision) -> None:
 def drop_or_restore(draft: Draft, record: verbs.Drop | verbs.Restore) -> None:
     """Leave records out of the computations, or take them back."""
     dropped = isinstance(record, verbs.Drop)
-    places = [(table, place) for table, place in _chosen(draft, record) if table[place].dropped != dropped]
+    places = [
+        (table, place) for table, place in chosen_records(draft, record) if table[place].dropped != dropped
+    ]
     if not places and dropped:
         raise InputError(UserMessage("{ids} is dropped already", ids=record.ids), field="ids")
     if not places:
@@ -257,7 +190,7 @@ def drop_or_restore(draft: Draft, record: verbs.Drop | verbs.Restore) -> None:
 
 def split(draft: Draft, record: verbs.Split) -> None:
     """Give the shots of a setup, from one of them on, an orientation of their own."""
-    ((_, place),) = _places(draft, str(record.shot))
+    ((_, place),) = places_of(draft, str(record.shot))
     first = draft.shots[place]
     if not any(shot.setup == first.setup for shot in draft.shots[:place]):
         raise InputError(UserMessage("shot {id} already opens its setup", id=first.id), field="shot")
@@ -297,7 +230,7 @@ def same(draft: Draft, record: verbs.Same) -> None:
     for key, name in (("name", record.name), ("other", record.other)):
         if name not in draft.names:
             raise InputError(UserMessage("there is no point {name}", name=name), field=key)
-    first, second = (draft.aliases.get(name, name) for name in (record.name, record.other))
+    first, second = (draft.mark(name) for name in (record.name, record.other))
     if first == second:
         raise InputError(
             UserMessage("{name} and {other} are one mark already", name=record.name, other=record.other),
@@ -317,7 +250,7 @@ def same(draft: Draft, record: verbs.Same) -> None:
 def set_point(draft: Draft, record: verbs.SetPoint) -> None:
     """Enter a point, or change the coordinates that the line gives."""
     name = record.name
-    mark = draft.aliases.get(name, name)
+    mark = draft.mark(name)
     known = draft.points.get(name) or geometry.stored_form(draft, name)
     if known is None and (record.e, record.h) == (None, None):
         raise InputError(UserMessage("the line needs e and n, or h"), field="e")

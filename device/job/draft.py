@@ -106,6 +106,10 @@ class Draft:
             return replace(self.ready.stake, grade=True)  # it keeps its verdict when a purpose is stated
         return self.ready.stake
 
+    def mark(self, name: str) -> str:
+        """The name that computations use for `name`."""
+        return self.aliases.get(name, name)
+
     def use_name(self, name: str, *, count_on: bool = False) -> None:
         """Mark a name as used. With `count_on`, a new one makes the name after it the next."""
         upcoming = (count_on and name not in self.names and following(name)) or self.ready.name

@@ -45,7 +45,7 @@ class EntryKind(StrEnum):
 
 
 class Entry(Struct, frozen=True):
-    """One row. `time` is POSIX seconds; `channel` is instrument, receiver or empty."""
+    """One row. `time` is POSIX seconds; `channel` is instrument, level, receiver or empty."""
 
     time: float
     kind: str

@@ -21,10 +21,14 @@ def _new_period(draft: Draft) -> int:
     return len(draft.periods)
 
 
+def _periods_before_import(draft: Draft) -> int:
+    return sum(began < draft.before["G"] for began in draft.periods)
+
+
 def _numbered_period(draft: Draft, number: int) -> int:
     """The period that a line names. A file that is being imported counts its own from 1."""
     if draft.importing:
-        number += sum(began < draft.before["G"] for began in draft.periods)
+        number += _periods_before_import(draft)
     while len(draft.periods) < number:
         _new_period(draft)
     return number
@@ -43,10 +47,6 @@ def _enter_period(draft: Draft, record: verbs.Occupy) -> int:
         ready, base=period, station=station.following(ready.station) if period == ready.base else station
     )
     return period
-
-
-def _mark(draft: Draft, name: str) -> str:
-    return draft.aliases.get(name, name)
 
 
 def check_hidden_point(draft: Draft, record: verbs.Occupy) -> None:
@@ -137,13 +137,13 @@ def calibrate(draft: Draft, record: verbs.Calibrate) -> None:
 
 
 def _check_shift_point(draft: Draft, name: str, period: int | None) -> None:
-    mark = _mark(draft, name)
+    mark = draft.mark(name)
     periods = {
         occupation.base
         for occupation in draft.occupations
-        if _mark(draft, occupation.name) == mark and not occupation.dropped and occupation.stake is None
+        if draft.mark(occupation.name) == mark and not occupation.dropped and occupation.stake is None
     }
-    given = any(_mark(draft, point) == mark for point in draft.points)
+    given = any(draft.mark(point) == mark for point in draft.points)
     if not given and not any(other < (period or len(draft.periods) + 1) for other in periods):
         cause = UserMessage(
             "{name} is no known point: enter it with point, or take one of an earlier base period", name=name
@@ -157,7 +157,7 @@ def shift(draft: Draft, record: verbs.Shift) -> None:
     """Choose the known points that a base period is moved to fit."""
     period = draft.ready.base
     if record.base is not None:
-        period = record.base + sum(began < draft.before["G"] for began in draft.periods)
+        period = record.base + _periods_before_import(draft)
     others = tuple(other for other in draft.settings.shifts if other.base != period)
     if record.off:
         if len(others) == len(draft.settings.shifts):

@@ -40,7 +40,7 @@ class Step(Struct, frozen=True, omit_defaults=True):
         return self.line or UserMessage("the last line")
 
 
-class Remark(Struct, frozen=True):
+class UndoNote(Struct, frozen=True):
     """What an undo or a redo leaves in the book."""
 
     text: str
@@ -57,7 +57,7 @@ class History:
     """`in_force` holds the steps that make the book, in their order."""
 
     def __init__(self) -> None:
-        self.in_force: list[Step | Remark] = []
+        self.in_force: list[Step | UndoNote] = []
         self._undone: list[tuple[int, Step]] = []
         """What undo has taken, the latest last, each with the place that it had."""
 
@@ -101,7 +101,7 @@ class History:
         if len(step.records) > 1:
             raise InputError(UserMessage("undo and redo stand on a line of their own"))
         said = self._undo() if isinstance(step.records[0], verbs.Undo) else self._redo()
-        self.in_force.append(Remark(said, step.time))
+        self.in_force.append(UndoNote(said, step.time))
         return True
 
     def _undo(self) -> UserMessage:

@@ -137,20 +137,13 @@ class Ledger:
         draft.importing = step.imported
         ready, present_setup, stated = draft.ready, draft.present_setup, draft.stated
         if step.imported:
-            draft.ready, draft.present_setup, draft.before = (
-                Ready(precision=ready.precision),
-                None,
-                draft.counts.copy(),
-            )
+            draft.ready, draft.present_setup = Ready(precision=ready.precision), None
+            draft.before = draft.counts.copy()
         for record in step.records:
             _EFFECTS[type(record)](draft, record)
         if step.imported:
-            draft.ready, draft.present_setup, draft.stated, draft.before = (
-                ready,
-                present_setup,
-                stated,
-                Counter(),
-            )
+            draft.ready, draft.present_setup, draft.stated = ready, present_setup, stated
+            draft.before = Counter()
             if ready.name in draft.names:
                 draft.use_name(ready.name)
         if step.records != (verbs.SetJob(rules=RULES),):  # the limit is on the crew's records

@@ -17,7 +17,7 @@ from device.model.errors import InputError
 from device.model.messages import Names, UserMessage
 from device.model.units import AngleUnit, Units, parse_number, parse_time
 from drivers.files.table import Row, Table, read_table
-from drivers.text import Remark
+from drivers.remarks import Remark
 
 Value = TypeVar("Value")
 File = str | PathLike[str]

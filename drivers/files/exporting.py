@@ -156,12 +156,8 @@ def _left_out(results: Results, *, heights_alone: bool) -> list[str]:
     measured += [fix.name for fix in book.occupations if not fix.dropped]
     names = dict.fromkeys([*map(book.mark, measured), *(point.name for point in results.points)])
     missing = [name for name in names if name not in written]
-    return (
-        [
-            UserMessage(
-                "these points have no plan position, and are left out: {names}", names=", ".join(missing)
-            )
-        ]
-        if missing
-        else []
-    )
+    if not missing:
+        return []
+    return [
+        UserMessage("these points have no plan position, and are left out: {names}", names=", ".join(missing))
+    ]

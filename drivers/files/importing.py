@@ -6,29 +6,30 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from msgspec import Struct
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 
 from device.job.journal import append_steps
 from device.job.transcript import transcribe
 from device.model import commands as verbs
-from device.model.book import Book, Settings, Shot
+from device.model.book import Book
 from device.model.commands import Record
 from device.model.errors import InputError
 from device.model.messages import PluralMessage, Sentences, UserMessage
-from device.model.points import Point
 from device.model.units import LengthUnit
 from device.model.verdict import Verdict, is_bad
 from drivers.files.designs.placing import question_on
+from drivers.files.designs.summary import designs_in
 from drivers.files.exports.verdicts import exported_verdicts
 from drivers.files.fieldbooks.comparison import Stored
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.to_records import Settled, read_draft, settle
 from drivers.files.findings import Finding
-from drivers.files.levelling import read_levelling, without_known_lines
-from drivers.files.points import apart, filled, point_record, same_place
+from drivers.files.levelling import read_levelling
+from drivers.files.overlap import Overlap
+from drivers.files.points import point_record
 from drivers.files.recognise import DESIGNS, FIELD_BOOKS, LEVEL_FILES, Opened, open_file
-from drivers.files.sources import FilePath, Source, designs_in, ledger_of, read_ledger, read_points
-from drivers.text import Remark, condensed, listed
+from drivers.files.sources import FilePath, Source, ledger_of, read_ledger, read_points
+from drivers.remarks import Remark, condensed, listed
 
 if TYPE_CHECKING:
     from device.survey.results import Assessment
@@ -114,14 +115,16 @@ class Import:
             exported = exported_verdicts(opened.text.content)
             self.notes += (Remark(finding.check.reason, file) for finding in exported)
             own = ledger_of(records, file).book
-            records = self._without_repeats(records, own, job, file)
+            overlap = Overlap(job, own, file, self.notes, replace=self._options.replace)
+            records = overlap.without_repeats(records)
             _refuse_lost_failures(exported, records, job, file)
-            drops, notes = without_known_lines(own, job, file)
-            records, self.notes = [*records, *drops], self.notes + notes
-            self._compare(own, job, file, is_new=is_new)
-            kept = [record for record in records if is_new or not isinstance(record, _OF_THE_JOB)]
-            kept = self._without_clashes(kept, job, file, hold=self._options.as_control and not own.shots)
-            kept = self._without_known_designs(kept, own, job, file)
+            records = [*records, *overlap.level_line_drops()]
+            if not is_new:
+                overlap.compare_settings()
+                records = [record for record in records if not isinstance(record, _OF_THE_JOB)]
+            overlap.note_shared_names()
+            kept = overlap.without_clashes(records, hold=self._options.as_control and not own.shots)
+            kept = overlap.without_known_designs(kept)
             if opened.format in DESIGNS and (question := question_on(kept, job)):
                 self.questions.append(question)
             own = ledger_of(kept, file).book
@@ -166,123 +169,6 @@ class Import:
             self.notes.append(Remark(words, opened.text.file))
         return [verbs.SetJob(lengths=found.lengths), *points, *found.designs]
 
-    def _without_repeats(self, records: list[Record], own: Book, job: Book, file: str) -> list[Record]:
-        """A memory that is downloaded twice holds the earlier shots again, which would seem to check them."""
-        known = set(map(_reading, job.shots))
-        fresh = {shot.setup for shot in own.shots if _reading(shot) not in known}
-        if own.shots and not fresh:
-            self.notes.append(
-                Remark(UserMessage("the job has these shots already, so the file is passed over"), file)
-            )
-            return []
-        repeats = [shot for shot in own.shots if shot.zenith and _reading(shot) in known and not shot.dropped]
-        stale = {shot.setup for shot in repeats} - fresh
-        if repeats:
-            words = UserMessage(
-                "the job has {count} of these shots already; setups with no others are dropped",
-                count=len(repeats),
-            )
-            self.notes.append(Remark(words, file))
-        return [*records, *(verbs.Drop(str(s.id)) for s in own.shots if s.setup in stale and not s.dropped)]
-
-    def _compare(self, own: Book, job: Book, file: str, *, is_new: bool) -> None:
-        theirs, ours = own.settings, job.settings
-        if not is_new and theirs.crs not in (None, ours.crs):
-            if not ours.crs:
-                raise InputError(
-                    UserMessage("its crs is {theirs}, but the job's is not set", theirs=theirs.crs), file=file
-                )
-            raise InputError(
-                UserMessage("its crs is {theirs}, but the job's is {ours}", theirs=theirs.crs, ours=ours.crs),
-                file=file,
-            )
-        if not is_new and theirs.units.lengths != ours.units.lengths:
-            words = UserMessage(
-                "its lengths are in {theirs}; the job stays in {ours}",
-                theirs=theirs.units.lengths,
-                ours=ours.units.lengths,
-            )
-            self.notes.append(Remark(words, file))
-        for key in () if is_new else ("earth", "refraction"):
-            if getattr(theirs, key) not in (getattr(ours, key), getattr(Settings(), key)):
-                words = UserMessage(
-                    "it was worked with {key}={theirs}; the job keeps {ours}",
-                    key=key,
-                    theirs=getattr(theirs, key),
-                    ours=getattr(ours, key),
-                )
-                self.notes.append(Remark(words, file))
-        shared = {shot.target for shot in own.shots} & {shot.target for shot in job.shots} - job.points.keys()
-        if shared:
-            names = ", ".join(sorted(shared)[:12])
-            if len(shared) > 12:
-                names = UserMessage("{names} and more", names=names)
-            self.notes.append(
-                Remark(
-                    UserMessage(
-                        "the job has shot these names too, and takes them as one mark: {names}", names=names
-                    ),
-                    file,
-                )
-            )
-
-    def _without_known_designs(self, records: list[Record], own: Book, job: Book, file: str) -> list[Record]:
-        """A design that the job has under the same name stays, unless it is to be replaced."""
-        passed: set[tuple[type, str]] = set()
-        for theirs, ours in ((own.alignments, job.alignments), (own.surfaces, job.surfaces)):
-            for name in (name for name in theirs if name in ours):
-                differs = theirs[name] != ours[name]
-                if differs:
-                    self.notes.append(Remark(self._other_design(name), file, point=name))
-                if not (differs and self._options.replace):
-                    passed.add((type(theirs[name][0]), name))
-        designs = verbs.SetAlignment | verbs.SetSurface
-        return [
-            record
-            for record in records
-            if not (isinstance(record, designs) and (type(record), record.name) in passed)
-        ]
-
-    def _without_clashes(self, records: list[Record], job: Book, file: str, *, hold: bool) -> list[Record]:
-        kept: list[Record] = []
-        shot = {shot.target for shot in job.shots}
-        for record in records:
-            if not isinstance(record, verbs.SetPoint):
-                kept.append(record)
-                continue
-            point, old = Point(**asdict(record)), job.points.get(record.name)
-            # Yesterday's results, loaded onto an instrument, come back looking like control.
-            point = replace(point, control=hold or (point.control and point.name not in shot))
-            if old and not same_place(old, point):
-                self.notes.append(
-                    Remark(self._other_place(point.name, apart(old, point)), file, point=point.name)
-                )
-                point = replace(point, control=point.control or old.control) if self._options.replace else old
-            elif old:
-                point = replace(filled(old, point), control=old.control or point.control)
-            if point != old:
-                kept.append(point_record(point))
-        return kept
-
-    def _other_design(self, name: str) -> UserMessage:
-        if self._options.replace:
-            return UserMessage("the job's design {name} differs from this file's, and is replaced", name=name)
-        return UserMessage(
-            "the job's design {name} differs from this file's, and is kept (--replace would take this one)",
-            name=name,
-        )
-
-    def _other_place(self, name: str, gap: float) -> UserMessage:
-        if self._options.replace:
-            return UserMessage(
-                "the job's {name} lies {gap:.3f} m from this file's, and is moved", name=name, gap=gap
-            )
-        return UserMessage(
-            "the job's {name} lies {gap:.3f} m from this file's, and is kept (--replace would move it)",
-            name=name,
-            gap=gap,
-        )
-
 
 def import_files(
     job: FilePath, paths: Sequence[FilePath], options: Options, ask: Callable[[str], bool] | None = None
@@ -311,16 +197,12 @@ def _doubts(settled: Settled, job: Book, file: str) -> tuple[Remark, ...]:
     """What a book's own coordinates say of it, once it is computed on the job's control."""
     if settled.dummies:
         lines = ", ".join(f"`release {name}`" for name in settled.dummies)
-        return (
-            Remark(
-                UserMessage(
-                    "{names}: dummy coordinates, which fit no sight; type {lines}",
-                    names=listed(settled.dummies),
-                    lines=lines,
-                ),
-                file,
-            ),
+        words = UserMessage(
+            "{names}: dummy coordinates, which fit no sight; type {lines}",
+            names=listed(settled.dummies),
+            lines=lines,
         )
+        return (Remark(words, file),)
     if not settled.stored:
         return ()
     return _assessed(settled.records, job, file, settled.stored)[0].notes
@@ -364,11 +246,6 @@ def _lengths(work: Draft | Book | None) -> LengthUnit | None:
     if isinstance(work, Book):
         return work.settings.units.lengths
     return work.lengths if work else None
-
-
-def _reading(shot: Shot) -> tuple[object, ...]:
-    """Made-up names differ from one import to the next."""
-    return "" if shot.unnamed else shot.target, shot.hz, shot.zenith, shot.slope, shot.horizontal
 
 
 def _counted(book: Book, opened: Opened) -> Added:

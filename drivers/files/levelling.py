@@ -10,15 +10,14 @@ from msgspec.structs import replace
 
 from device.model import commands as verbs
 from device.model import limits
-from device.model.book import Book
 from device.model.commands import Record
 from device.model.errors import InputError
-from device.model.levelling import StaffReading
 from device.model.messages import UserMessage
 from device.model.units import METRES_PER, LengthUnit
 from drivers.levels import dini, gsi
 from drivers.levels.programme import LevelRecord, Programme, RecordKind, running_number
-from drivers.text import Remark, RemarkKind, Text
+from drivers.remarks import Remark, RemarkKind
+from drivers.text import Text
 from drivers.total_stations.faults import FrameError
 from drivers.total_stations.gsi.words import parse_words
 
@@ -153,45 +152,3 @@ def read_levelling(
         *(verbs.Drop(f"L{number}") for number in reader.rejected),
     ]
     return records, [*text.notes, *reader.notes]
-
-
-def without_known_lines(own: Book, job: Book, file: str) -> tuple[list[Record], list[Remark]]:
-    """What drops the lines that the job has already, which would seem to check themselves."""
-
-    def read(reading: StaffReading) -> tuple[object, ...]:
-        return reading.role, reading.name, reading.r, reading.d
-
-    known = set(map(read, job.staff_readings))
-    lines: list[list[StaffReading]] = []
-    for reading in own.staff_readings:
-        if reading.line or not lines:
-            lines.append([])
-        lines[-1].append(reading)
-    stale = [line for line in lines if known.issuperset(map(read, line))]
-    drops: list[Record] = [
-        verbs.Drop(reading.id) for line in stale for reading in line if not reading.dropped
-    ]
-    notes = (
-        [
-            Remark(
-                UserMessage(
-                    "the job has {count} of its level lines already, so those are dropped", count=len(stale)
-                ),
-                file,
-            )
-        ]
-        if stale
-        else []
-    )
-    begun = sum(read(line[0]) in known for line in lines) - len(stale)
-    if begun:
-        notes.append(
-            Remark(
-                UserMessage(
-                    "the job has the beginning of {count} of its level lines: drop that, or it checks itself",
-                    count=begun,
-                ),
-                file,
-            )
-        )
-    return drops, notes

@@ -1,4 +1,4 @@
-"""Points as a file lists them, and how two records of one point are compared."""
+"""Points as a file lists them, how two records of one point are compared, and what is said of them."""
 
 import math
 import re
@@ -6,10 +6,13 @@ import re
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
+from device.model import limits
 from device.model.commands import SetAlignment, SetPoint, SetSurface
+from device.model.errors import InputError
+from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import METRES_PER, LengthUnit
-from drivers.text import Remark
+from drivers.remarks import Remark, RemarkKind
 
 FAILED = "FAILED CHECK"
 """The mark on a point whose coordinates rest on a failed check."""
@@ -21,6 +24,8 @@ SHORT_FAILED = "FAILED"
 LEADING_ZEROS = "ZEROS_"
 """In a GSI remark, this and a count say how many of the zeros before a name belong to it."""
 DXF_APPLICATION = "TRIBRACH"
+LARGEST_COORDINATE = 1e8
+"""Metres. No grid, whatever its false origin, reaches so far."""
 _NINES = re.compile(r"-?9{4,}(?:\.9*)?|-999(?:\.9*)?")
 _OFF_THE_EARTH = 20_000.0
 """Metres. Mines add as much as 10,000 to their heights, to keep them above zero."""
@@ -91,3 +96,32 @@ def filled(point: Point, other: Point) -> Point:
     if point.h is None:
         point = replace(point, h=other.h, sigma_h=other.sigma_h)
     return replace(point, code=point.code or other.code)
+
+
+def check_name_length(*texts: str, line: int | None = None) -> None:
+    """Refuse a name or a code that no job can hold."""
+    if max(map(len, texts)) > limits.NAME_CHARACTERS:
+        cause = UserMessage("a name or code is longer than {most} characters", most=limits.NAME_CHARACTERS)
+        raise InputError(cause, line=line)
+
+
+def failure_remark(name: str, file: str, line: int | None = None) -> Remark:
+    """On a point that rests on a failed check."""
+    words = UserMessage("{name} comes from a failed check", name=name)
+    return Remark(words, file, line, RemarkKind.FAILED, name)
+
+
+def placeholder_remark(name: str, file: str, line: int) -> Remark:
+    """On a point whose height stands for none."""
+    words = UserMessage("the height of {name} is a placeholder, and is left out", name=name)
+    return Remark(words, file, line, point=name)
+
+
+def given_again_remark(earlier: Point, later: Point, file: str, line: int) -> Remark:
+    """On a point that takes the place of an earlier one of its name."""
+    words = UserMessage(
+        "{name} is given again, {gap:.3f} m away; this one is kept",
+        name=later.name,
+        gap=apart(earlier, later),
+    )
+    return Remark(words, file, line, RemarkKind.STORED_AGAIN, later.name)

@@ -16,7 +16,7 @@ from device.survey.results import Assessment, Cause, Position, Suspect
 from drivers.crashes import log_or_raise
 from drivers.files.fieldbooks.comparison import compared
 from drivers.files.source import Source
-from drivers.text import Remark
+from drivers.remarks import Remark
 
 _SPOILT = UserMessage("It cannot be judged while dummy coordinates are held.")
 

@@ -11,7 +11,7 @@ from device.model.book import Book
 from device.model.verdict import Verdict
 from drivers.files.fieldbooks.comparison import Stored
 from drivers.files.findings import Finding
-from drivers.text import Remark
+from drivers.remarks import Remark
 
 if TYPE_CHECKING:
     from device.adjust.network import Network

@@ -3,7 +3,7 @@
 Each reader is imported when its format is met, so that a command starts quickly.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,28 +11,27 @@ from typing import TYPE_CHECKING
 from msgspec import UNSET
 from msgspec.structs import replace
 
-from device.design.listing import listed_designs
 from device.model.book import Book, Settings
-from device.model.commands import Record, Release, SetJob, SetPoint
+from device.model.commands import Record, Release, SetJob
 from device.model.errors import InputError
-from device.model.messages import PluralMessage, Sentences, UserMessage
+from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import LengthUnit
 from device.model.verdict import Verdict
 from device.survey.georeference.work import corrections_of
 from drivers.files.exports.verdicts import NO_HEIGHT, NO_PLACE, exported_verdicts, named_as
 from drivers.files.fieldbooks.comparison import Stored
-from drivers.files.points import PointList, apart, filled, point_record, same_place
+from drivers.files.holding import control_records, names_to_release, with_control, without_control
+from drivers.files.points import PointList, failure_remark, point_record, same_place
 from drivers.files.recognise import DESIGNS, FIELD_BOOKS, LEVEL_FILES, LISTS, Opened, open_file
 from drivers.files.source import FilePath, Source
-from drivers.text import Remark, RemarkKind, condensed, listed
+from drivers.remarks import Remark, condensed
 
 if TYPE_CHECKING:
-    from device.adjust.network import Network, NetworkPoint
     from device.job.ledger import Ledger
     from device.survey.results import Position
 
-__all__ = ["FilePath", "Source", "designs_in", "ledger_of", "load_source", "read_ledger", "read_points"]
+__all__ = ["FilePath", "Source", "ledger_of", "load_source", "read_ledger", "read_points"]
 
 
 def load_source(
@@ -81,11 +80,11 @@ def _source(
         return [replace(point, control=True) for point in found.points]
 
     if opened.format == "gkf":
-        from drivers.files.gkf import read_gkf
+        from drivers.files.gama.reader import read_gkf
 
         gama = read_gkf(opened.data, file, encoding)
-        network = _with_control(gama.network, known("m"))
-        network = _without_control(network, release, file)
+        network = with_control(gama.network, known("m"))
+        network = without_control(network, release, file)
         return Source(
             Path(file),
             "gkf",
@@ -107,6 +106,8 @@ def _source(
         stored, dummies = settled.stored, settled.dummies
         findings += settled.findings
     elif opened.format in LISTS:
+        from drivers.files.designs.summary import designs_in
+
         found = _read_list(opened, columns, lengths or "m", chosen=lengths is not None)
         records: list[Record] = [
             SetJob(lengths=found.lengths, crs=crs or found.crs or UNSET),
@@ -116,11 +117,8 @@ def _source(
         ledger, remarks, failed = ledger_of(records, file), list(found.notes), found.failed
         held = known(found.lengths)
         if designs := designs_in(ledger.book):
-            remarks.append(
-                Remark(
-                    UserMessage("it holds {designs}, which a job can import and stake", designs=designs), file
-                )
-            )
+            words = UserMessage("it holds {designs}, which a job can import and stake", designs=designs)
+            remarks.append(Remark(words, file))
     elif opened.format in LEVEL_FILES:
         from drivers.files.levelling import read_levelling
 
@@ -139,10 +137,10 @@ def _source(
     if crs:
         ledger.add([SetJob(crs=crs)])
     if held:
-        ledger.add(_holding(held, ledger.book, str(control), notes))
+        ledger.add(control_records(held, ledger.book, str(control), notes))
     if release:
         control_names = [name for name, point in ledger.book.points.items() if point.control]
-        released = _released(release, control_names, file)
+        released = names_to_release(release, control_names, file)
         ledger.add([Release(name) for name in released])
         stored = tuple(item for item in stored if item.station not in released)
         if dummies:  # What is left may fit, once the point that it did not fit is free.
@@ -186,14 +184,8 @@ def read_points(
     points = tuple(_as_listed(position, own.get(position.name)) for position in results.points)
     if not points:
         raise InputError(UserMessage("no point in it has coordinates"), file=file)
-    failed = tuple(p.name for p in results.points if p.verdict is Verdict.FAIL)
-    doubts = (
-        Remark(
-            UserMessage("{name} comes from a failed check", name=name), file, None, RemarkKind.FAILED, name
-        )
-        for name in failed
-        if name not in source.failed
-    )
+    failed = tuple(point.name for point in results.points if point.verdict is Verdict.FAIL)
+    doubts = (failure_remark(name, file) for name in failed if name not in source.failed)
     return PointList(
         points, results.settings.units.lengths, condensed([*results.source.notes, *doubts]), failed
     )
@@ -241,27 +233,6 @@ def _read_list(opened: Opened, columns: str | None, lengths: LengthUnit, *, chos
     return read_point_list(opened.text, columns, lengths)
 
 
-def designs_in(book: Book) -> str:
-    """The designs that can be staked, in a few words; empty where there is none."""
-    kinds: dict[str, list[str]] = {}
-    for design in (design for design in listed_designs(book) if not design.refused):
-        kinds.setdefault(design.kind, []).append(design.name)
-    return Sentences(*(_designs_of_a_kind(kind, names) for kind, names in kinds.items()), separator=", ")
-
-
-def _designs_of_a_kind(kind: str, names: list[str]) -> UserMessage:
-    count, shown = len(names), listed(names, 4)
-    if kind == "surface":
-        return PluralMessage(
-            "{count:,} surface ({names})", "{count:,} surfaces ({names})", count, names=shown
-        )
-    if kind == "line":
-        return PluralMessage("{count:,} line ({names})", "{count:,} lines ({names})", count, names=shown)
-    return PluralMessage(
-        "{count:,} alignment ({names})", "{count:,} alignments ({names})", count, names=shown
-    )
-
-
 def ledger_of(records: Sequence[Record], file: str) -> "Ledger":
     """The ledger of a file's records, taken as one step."""
     from device.job.ledger import Ledger
@@ -272,66 +243,3 @@ def ledger_of(records: Sequence[Record], file: str) -> "Ledger":
     except InputError as error:
         raise error.at(file) from None
     return ledger
-
-
-def _holding(control: Iterable[Point], book: Book, file: str, notes: list[Remark]) -> list[SetPoint]:
-    """The control list takes the place of the book's own coordinates, but keeps a height that it lacks."""
-    records = []
-    names = {name for shot in book.shots for name in (shot.station, shot.target)}
-    for point in control:
-        own = book.points.get(point.name)
-        if own and own.control and not same_place(own, point):
-            notes.append(
-                Remark(
-                    UserMessage(
-                        "{name} is held here, {gap:.3f} m from the source's",
-                        name=point.name,
-                        gap=apart(own, point),
-                    ),
-                    file,
-                )
-            )
-        records.append(point_record(filled(point, own) if own and own.control else point))
-    if names and not any(record.name in names for record in records) and not book.occupations:
-        notes.append(
-            Remark(UserMessage("none of these points is stood on or sighted; check their names"), file)
-        )
-    return records
-
-
-def _with_control(network: "Network", control: Sequence[Point]) -> "Network":
-    """The network with those of its points fixed that the control list gives."""
-    known = {point.name: point for point in control}
-
-    def held(point: "NetworkPoint") -> "NetworkPoint":
-        given = known.get(point.name, Point(point.name))
-        if given.e is not None:
-            point = replace(point, e=given.e, n=given.n, fixed_plan=True, datum_plan=False)
-        if given.h is not None:
-            point = replace(point, h=given.h, fixed_height=True, datum_height=False)
-        return point
-
-    return replace(network, points=[held(point) for point in network.points])
-
-
-def _released(release: Sequence[str], held: Collection[str], file: str) -> list[str]:
-    """The names to release. Commas divide them, unless a held point has that very name."""
-    names: list[str] = []
-    for typed in release:
-        names += [typed] if typed in held else [name.strip() for name in typed.split(",")]
-    if strangers := [name for name in names if name not in held]:
-        raise InputError(
-            UserMessage("{name} cannot be released, as it is not a control point", name=strangers[0]),
-            file=file,
-        )
-    return list(dict.fromkeys(names))
-
-
-def _without_control(network: "Network", release: Sequence[str], file: str) -> "Network":
-    held = {point.name for point in network.points if point.fixed_plan or point.fixed_height}
-    names = _released(release, held, file)
-    points = [
-        replace(point, fixed_plan=False, fixed_height=False) if point.name in names else point
-        for point in network.points
-    ]
-    return replace(network, points=points)

@@ -12,7 +12,8 @@ from msgspec import Struct
 from device.model.errors import InputError
 from device.model.limits import TABLE_CELLS
 from device.model.messages import UserMessage
-from drivers.text import Remark, Text, folded, read_text
+from drivers.remarks import Remark
+from drivers.text import Text, folded, read_text
 
 DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
 """One blank stands for any run of blanks and tabs, and two for a gap wider than that between words."""

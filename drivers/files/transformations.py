@@ -30,7 +30,8 @@ from drivers.files.exporting import export_source
 from drivers.files.points import FAILED
 from drivers.files.sources import Source, read_points
 from drivers.files.table import Row, read_table
-from drivers.text import Remark, read_text
+from drivers.remarks import Remark
+from drivers.text import read_text
 
 Method = Literal["helmert", "bursa-wolf", "molodensky", "molodensky-abridged"]
 UNITS = {

@@ -17,7 +17,7 @@ from device.model.units import LengthUnit
 from drivers.files.point_lists import AxisOrderError, points_from
 from drivers.files.points import PointList
 from drivers.files.table import Cells
-from drivers.text import Remark
+from drivers.remarks import Remark
 
 _COLUMNS = 100
 _LAST_ROW = 1_048_576
@@ -42,16 +42,10 @@ def read_workbook(data: bytes, file: str, columns: str | None, lengths: LengthUn
             errors.append(error)
             continue
         others = ", ".join(f"'{other}'" for other in sheets if other != title)
-        unread = (
-            (
-                Remark(
-                    UserMessage("sheet '{title}' is read, and {others} not", title=title, others=others), file
-                ),
-            )
-            if others
-            else ()
-        )
-        return replace(found, notes=(*found.notes, *unread))
+        if not others:
+            return found
+        unread = UserMessage("sheet '{title}' is read, and {others} not", title=title, others=others)
+        return replace(found, notes=(*found.notes, Remark(unread, file)))
     errors.sort(key=lambda error: not isinstance(error, AxisOrderError))
     raise errors[0] if errors else InputError(UserMessage("the workbook is empty"), file=file)
 

@@ -2,7 +2,8 @@ import pytest
 
 from device.model import limits
 from device.model.errors import InputError
-from drivers.text import Remark, condensed, decode, read_bytes, read_text
+from drivers.remarks import Remark, condensed
+from drivers.text import decode, read_bytes, read_text
 
 WORDS = "Borne é\nMühle 2\n"
 

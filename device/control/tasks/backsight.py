@@ -1,7 +1,5 @@
 """The shot that orients a setup, with the instrument's circle set first where the crew asks for that."""
 
-import math
-
 from msgspec.structs import replace
 
 from device.control.task_context import FaultError, Task, TaskContext
@@ -9,10 +7,9 @@ from device.control.tasks import pointing, shooting
 from device.job.booking import check_backsight, completed, setup_again
 from device.language.parser import spell
 from device.model import commands as verbs
-from device.model.angles import wrap
+from device.model.angles import bearing, wrap
 from device.model.errors import InputError
 from device.model.messages import UserMessage
-from device.model.readings import FaultKind
 
 
 def _bearing(context: TaskContext, sight: verbs.Backsight) -> float:
@@ -28,7 +25,7 @@ def _bearing(context: TaskContext, sight: verbs.Backsight) -> float:
             raise InputError(cause, field="azimuth")
         plan.append((point.e, point.n))
     (station_e, station_n), (target_e, target_n) = plan
-    return wrap(math.atan2(target_e - station_e, target_n - station_n))
+    return bearing(target_e - station_e, target_n - station_n)
 
 
 def _set_circle(context: TaskContext, hz: float, *, distance: bool) -> Task:
@@ -41,7 +38,7 @@ def _set_circle(context: TaskContext, hz: float, *, distance: bool) -> Task:
     try:
         yield from pointing.set_circle(context, hz, distance=distance)
     except FaultError as error:
-        untouched = error.kind in (FaultKind.UNSUPPORTED, FaultKind.NO_LICENCE)
+        untouched = error.kind in pointing.UNABLE
         last = context.ledger.history.undoable
         if untouched and last and last.records == (again,):
             context.store([verbs.Undo()], "undo")

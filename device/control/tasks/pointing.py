@@ -39,7 +39,9 @@ CENTRING_REACH = 0.1
 """Radians by which the search that belongs to a centring can take the telescope aside."""
 
 UNTOUCHED = UserMessage("the telescope has not moved since the motor turned it: the crew vouched for its aim")
-NO_CENTRING = (FaultKind.NO_TARGET, FaultKind.UNSUPPORTED, FaultKind.NO_LICENCE, FaultKind.INSTRUMENT)
+UNABLE = (FaultKind.UNSUPPORTED, FaultKind.NO_LICENCE)
+"""The instrument lacks the ability, so it has done nothing."""
+NO_CENTRING = (FaultKind.NO_TARGET, *UNABLE, FaultKind.INSTRUMENT)
 _AIM_BY_HAND = UserMessage(
     "Only the motor has pointed the telescope, so nothing is stored. Aim at the target, and shoot again."
 )
@@ -153,7 +155,7 @@ def let_go(station: StationLine) -> Asking[None]:
     try:
         yield Lock(on=False)
     except FaultError as fault:
-        if fault.kind not in (FaultKind.UNSUPPORTED, FaultKind.NO_LICENCE):
+        if fault.kind not in UNABLE:
             raise
     yield from note_rest(station)
 

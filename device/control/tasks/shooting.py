@@ -1,4 +1,4 @@
-"""Tasks that measure: shots, rounds, stake-out guidance and GNSS occupations."""
+"""Tasks that measure: shots, rounds and stake-out guidance."""
 
 import math
 from collections.abc import Mapping

@@ -50,10 +50,8 @@ def signal_for(command: Command, *, idle: bool) -> Signal:
     """How the state machine hears of a command."""
     if isinstance(command, verbs.Cancel):
         return Signal.CANCEL
-    if isinstance(command, verbs.Pole) and (
-        not idle or command.prism is UNSET
-    ):  # the next shot sets the target
-        return Signal.BOOKING
+    if isinstance(command, verbs.Pole) and (not idle or command.prism is UNSET):
+        return Signal.BOOKING  # the next shot sets the target
     return Signal.WORK if type(command) in _TASKS or isinstance(command, _MOVES_THE_WORK) else Signal.BOOKING
 
 

@@ -13,15 +13,25 @@ from device.model.errors import InputError
 from device.model.messages import Sentences, UserMessage
 from device.model.points import Point
 from device.model.units import LengthUnit
-from drivers.files.points import PointList, apart, filled, is_placeholder, same_place
-from drivers.text import Remark, RemarkKind, Text
+from drivers.files.points import (
+    LARGEST_COORDINATE,
+    PointList,
+    check_name_length,
+    failure_remark,
+    filled,
+    given_again_remark,
+    is_placeholder,
+    placeholder_remark,
+    same_place,
+)
+from drivers.remarks import Remark, RemarkKind
+from drivers.text import Text
 
 SHORTEST = 1e-5
 """An element that is shorter than this only joins its neighbours, and is left out."""
 _SLIVER = 0.002
 """CAD leaves such an element where two others do not quite meet. Its bearing is only rounding."""
 _FLAT = 0.001
-_LARGEST = 1e8
 _FIGURES_OF_A_RECORD = 1500
 """So many fit on one line of a crew script. It is a multiple of the 3, 5 and 6 figures of a row."""
 
@@ -39,7 +49,7 @@ def figure(text: str, line: int) -> float:
         value = float(text)
     except ValueError:
         value = math.nan
-    if not abs(value) <= 1000 * _LARGEST:
+    if not abs(value) <= 1000 * LARGEST_COORDINATE:
         raise InputError(
             UserMessage("{text!r} is not a number that can be used", text=text.strip()[:40]), line=line
         )
@@ -140,40 +150,22 @@ class Drawing:
 
     def add_point(self, point: Point, line: int, *, failed: bool = False) -> None:
         """Keep a point. A name that comes again takes its last value."""
-        if max(len(point.name), len(point.code)) > limits.NAME_CHARACTERS:
-            raise InputError(
-                UserMessage("a name or code is longer than {most} characters", most=limits.NAME_CHARACTERS),
-                line=line,
-            )
-        if max(abs(point.e or 0.0), abs(point.n or 0.0)) > _LARGEST:
+        check_name_length(point.name, point.code, line=line)
+        if max(abs(point.e or 0.0), abs(point.n or 0.0)) > LARGEST_COORDINATE:
             raise InputError(
                 UserMessage("the coordinates of {name} are too large", name=point.name), line=line
             )
         if is_placeholder(point.h, self.lengths):
-            self.note(
-                UserMessage("the height of {name} is a placeholder, and is left out", name=point.name),
-                line,
-                point=point.name,
-            )
+            self.notes.append(placeholder_remark(point.name, self.file, line))
             point = Point(point.name, point.e, point.n, None, point.code, point.control)
         if (old := self.points.get(point.name)) is not None:
             if not same_place(old, point):
-                words = UserMessage(
-                    "{name} is given again, {gap:.3f} m away; this one is kept",
-                    name=point.name,
-                    gap=apart(old, point),
-                )
-                self.note(words, line, RemarkKind.STORED_AGAIN, point.name)
+                self.notes.append(given_again_remark(old, point, self.file, line))
             point = filled(point, old)
         self.points[point.name] = point
         if failed:
             self.failed.append(point.name)
-            self.note(
-                UserMessage("{name} comes from a failed check", name=point.name),
-                line,
-                RemarkKind.FAILED,
-                point.name,
-            )
+            self.notes.append(failure_remark(point.name, self.file, line))
 
     def _unused(self, verb: type, wanted: str) -> str:
         """A name that no design of this kind has yet."""

@@ -13,8 +13,9 @@ from device.model.units import METRES_PER, LengthUnit
 from drivers.files.designs.drawing import Drawing, RefusalError, arc, bend, figure, grades, halves_of
 from drivers.files.designs.dxf_entities import Entity, read_entities
 from drivers.files.designs.dxf_points import Spot, add_points
-from drivers.files.points import PointList
-from drivers.text import RemarkKind, Text, listed
+from drivers.files.points import LARGEST_COORDINATE, PointList
+from drivers.remarks import RemarkKind, listed
+from drivers.text import Text
 
 _INSERT_UNITS = {2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 21: "usft"}
 _INCHES = 1
@@ -39,7 +40,6 @@ _ANNOTATION = (
 _IN_OWN_PLANE = ("ARC", "CIRCLE", "LWPOLYLINE", "INSERT", *_LABELS[:1])
 """These, and a flat POLYLINE, give their places in the plane that their extrusion is square to."""
 _CLOSED, _SPLINE_FIT, _IN_SPACE, _MESH, _POLYFACE = 1, 4, 8, 16, 64
-_LARGEST = 1e8
 
 
 class _Corner(NamedTuple):
@@ -177,7 +177,7 @@ class _Reader:
             self.side = math.copysign(1.0, entity.number(230, 1.0))
 
     def _corner_at(self, x: float, y: float, z: float, line: int, bulge: float = 0.0) -> _Corner:
-        if max(abs(x), abs(y), abs(z)) * self.metres > _LARGEST:
+        if max(abs(x), abs(y), abs(z)) * self.metres > LARGEST_COORDINATE:
             raise InputError(UserMessage("a coordinate is too large"), line=line)
         place = Plan(self.side * x * self.metres, y * self.metres)
         return _Corner(place, self.side * z * self.metres, self.side * bulge)

@@ -14,7 +14,8 @@ from drivers.files.designs.landxml_geometry import AGREES, pieces_of, plan_of, p
 from drivers.files.designs.landxml_values import Document, Place, descendants
 from drivers.files.points import FAILED, PointList, is_placeholder
 from drivers.files.xml_tree import Element
-from drivers.text import RemarkKind, Text
+from drivers.remarks import RemarkKind
+from drivers.text import Text
 
 _NOT_READ = (
     "PipeNetwork",

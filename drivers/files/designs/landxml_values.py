@@ -7,6 +7,7 @@ from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.units import METRES_PER, LengthUnit
 from drivers.files.designs.drawing import figure
+from drivers.files.points import LARGEST_COORDINATE
 from drivers.files.xml_tree import Element, parse_xml
 from drivers.text import Text
 
@@ -22,7 +23,6 @@ _METRES = {
 }
 _LEAVES = frozenset(("Definition", "CoordGeom", "Feature", "SourceData", "CrossSects"))
 """Elements whose many children hold nothing that is searched for."""
-_LARGEST = 1e8
 
 Place = tuple[float, float, float | None]
 """East, north and height in metres."""
@@ -93,7 +93,7 @@ class Document:
         if len(words) % width:
             raise InputError(UserMessage("a list of places ends in the middle of one"), line=line)
         figures = [figure(word, line) for word in words]
-        if figures and max(map(abs, figures)) * self.metres > _LARGEST:
+        if figures and max(map(abs, figures)) * self.metres > LARGEST_COORDINATE:
             raise InputError(UserMessage("a coordinate is too large"), line=line)
         return [
             (

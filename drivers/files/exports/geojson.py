@@ -126,8 +126,8 @@ def _datum_warning(transformer: pyproj.Transformer) -> list[str]:
                 "no datum shift to WGS 84 is known here, so positions may be out by hundreds of metres"
             )
         ]
-    return (
-        [UserMessage("the datum shift to WGS 84 is good to about {accuracy:g} m", accuracy=used.accuracy)]
-        if used.accuracy > 0
-        else []
-    )
+    if used.accuracy > 0:
+        return [
+            UserMessage("the datum shift to WGS 84 is good to about {accuracy:g} m", accuracy=used.accuracy)
+        ]
+    return []

@@ -15,12 +15,12 @@ _WIDTH = 16
 _MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec"
 
 
-def write_gsi(results: Results, notes: list[str]) -> bytes:
+def write_gsi(results: Results, warnings: list[str]) -> bytes:
     """Words 11, 81, 82 and 83 to the millimetre, the code in 71, and a failed check in 72.
 
     Zeros in front of a name are padding to an instrument, so the remark in word 79 keeps its own.
     """
-    names = fitted_names((point.name for point, _, _ in results.placed()), _gsi_text, _WIDTH, notes)
+    names = fitted_names((point.name for point, _, _ in results.placed()), _gsi_text, _WIDTH, warnings)
     lines = []
     for number, (point, e, n) in enumerate(results.placed(), 1):
         words = [f"*11{number % 10_000:04d}+{names[point.name]:0>16}"]
@@ -31,20 +31,17 @@ def write_gsi(results: Results, notes: list[str]) -> bytes:
             words.append(f"71....+{_gsi_text(point.code):0>16}")
         if point.verdict is Verdict.FAIL:
             words.append(f"72....+{SHORT_FAILED:0>16}")
-        if (zeros := len(point.name) - len(names[point.name])) and "0" * zeros + names[
-            point.name
-        ] == point.name:
+        zeros = len(point.name) - len(names[point.name])
+        if zeros and "0" * zeros + names[point.name] == point.name:
             words.append(f"79....+{f'{LEADING_ZEROS}{zeros}':0>16}")
         lines.append("".join(f"{word} " for word in words))
     return _file(lines)
 
 
-def write_sdr(results: Results, notes: list[str]) -> bytes:
+def write_sdr(results: Results, warnings: list[str]) -> bytes:
     """08 records, north first, with control as keyed in. A failed check leads the code."""
-    names, now = (
-        fitted_names((point.name for point, _, _ in results.placed()), _ascii, _WIDTH, notes),
-        datetime.now(),
-    )
+    names = fitted_names((point.name for point, _, _ in results.placed()), _ascii, _WIDTH, warnings)
+    now = datetime.now()
     date = f"{now:%d}-{_MONTHS[3 * now.month - 3 : 3 * now.month]}-{now:%y %H:%M}"
     angles = "2" if results.settings.units.angles == "gon" else "1"
     lines = [f"00NMSDR33 V04-04.02 0000{date:<16}{angles}13111", f"10NM{_ascii(results.title):<16}121111"]

@@ -70,9 +70,8 @@ def write_landxml(results: Results, _: list[str]) -> bytes:
             if curved:
                 segment.set("rot", "ccw" if bulge > 0 else "cw")
                 centre = _centre(start, end, bulge)
-                SubElement(
-                    segment, "Center"
-                ).text = f"{units.length(centre.imag, 4)} {units.length(centre.real, 4)}"
+                north, east = units.length(centre.imag, 4), units.length(centre.real, 4)
+                SubElement(segment, "Center").text = f"{north} {east}"
             SubElement(segment, "End").text = place(end)
     indent(root)
     document: bytes = tostring(root, encoding="UTF-8", xml_declaration=True)

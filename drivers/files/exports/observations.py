@@ -15,10 +15,10 @@ from device.model.verdict import Verdict
 from device.survey.network.job_network import whole_network
 from device.survey.network.observations import held, try_adjusting
 from drivers.files.exports.verdicts import NO_HEIGHT, NO_PLACE, remark_on, verdict_remarks
-from drivers.files.gkf_writer import write_gkf
+from drivers.files.gama.writer import write_gkf
 from drivers.files.points import apart
 from drivers.files.results import Results
-from drivers.text import listed
+from drivers.remarks import listed
 
 _SAME = 0.001
 

@@ -110,22 +110,20 @@ class _Writer:
             (book.mark(hold.start), book.mark(hold.end)) for hold in book.holds if hold.bearing is not None
         }
         for line in datum.observations:
-            if line.kind is ObservationKind.BEARING and line.start in self.names and line.end in self.names:
+            if line.start not in self.names or line.end not in self.names:
+                continue
+            if line.kind is ObservationKind.BEARING:
                 sigma = f"{line.sigma / fine:.2f}" if line.sigma else "!"
                 remark = "" if (line.start, line.end) in held else f" {ASSUMED}"
                 if remark:
                     self.assumed.add((line.start, line.end))
                 yield f"B {self._line(line.start, line.end)} {self._angle(line.value)} {sigma}{remark}"
-            if (
-                line.kind is ObservationKind.HEIGHT_DIFFERENCE
-                and line.start in self.names
-                and line.end in self.names
-            ):
+            elif line.kind is ObservationKind.HEIGHT_DIFFERENCE:
                 # The sigma weighs it, so its length only stands in.
                 rise, sigma = self._length(line.value), self._length(line.sigma)
                 yield f"L {self._line(line.start, line.end)} {rise} 1 {sigma}"
-        for hold in self.work.book.holds:
-            start, end = map(self.work.book.mark, (hold.start, hold.end))
+        for hold in book.holds:
+            start, end = map(book.mark, (hold.start, hold.end))
             if hold.distance and start in self.names and end in self.names:
                 yield from self._mode(in_space=False)
                 sigma = self._length(hold.sigma_distance) if hold.sigma_distance else "!"

@@ -9,14 +9,15 @@ from msgspec import Struct
 from device.model.messages import PluralMessage, UserMessage
 from device.model.points import Point
 from drivers.files.points import apart
-from drivers.text import Remark, RemarkKind, listed
+from drivers.remarks import Remark, RemarkKind, listed
 
 if TYPE_CHECKING:
     from device.survey.results import Assessment, Position
 
 WITHOUT_PURPOSE = 0.05
 """The limit where the work has none of its own."""
-_CURVATURE = 0.87 / (2 * 6_380_000)
+CURVATURE = 0.87 / (2 * 6_380_000)
+"""Height gained per square metre of distance: (1 - k) / 2R, with the usual refraction k = 0.13."""
 
 
 class Stored(Struct, frozen=True):
@@ -114,9 +115,8 @@ def _cause(beyond: Sequence[_Difference], ours: Mapping[str, "Position"], limit:
             "ours rests on all the shots to {name}, and the controller's on the last", name=worst.point.name
         )
     if all(abs(item.plan) <= limit for item in group):
-        if _alike(
-            [item.height / (_CURVATURE * abs(item.sight) ** 2 or math.inf) for item in group], 1.0, 0.3
-        ):
+        shares = [item.height / (CURVATURE * abs(item.sight) ** 2 or math.inf) for item in group]
+        if _alike(shares, 1.0, 0.3):
             return UserMessage("the controller left out the Earth's curvature")
         return UserMessage(
             "an instrument or target height at {station} that was changed after the shots", station=station

@@ -17,8 +17,7 @@ from device.model.units import METRES_PER
 from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.dummies import is_round
 from drivers.files.fieldbooks.entries import Station
-from drivers.files.points import apart, east_and_north, filled, same_place
-from drivers.text import RemarkKind
+from drivers.files.points import apart, east_and_north, filled, given_again_remark, same_place
 
 _ANOTHER_GRID = 1.0
 _FAR_FROM_ZERO = 20.0
@@ -29,7 +28,7 @@ def names_used(draft: Draft) -> set[str]:
     used = {sight.name for sight in draft.sights()}
     for station in draft.stations:
         if station.sights:
-            used.update((station.name, station.backsight.name if station.backsight else ""))
+            used.update(station.base_line)
     return used - {""}
 
 
@@ -158,7 +157,7 @@ def _anchors(draft: Draft) -> set[str]:
     """The names that a setup rests on: its station, its backsight, and what it is fixed or oriented from."""
     names: set[str] = set()
     for station in (station for station in draft.stations if station.sights):
-        names.update((station.name, station.backsight.name if station.backsight else ""))
+        names.update(station.base_line)
         names.update(
             sight.name for sight in station.sights if station.resected or sight.orients or not sight.ranged
         )
@@ -178,12 +177,7 @@ def _latest(draft: Draft, *, hold: bool) -> dict[str, Point]:
         if point.name in given and not mark.given and hold:
             continue
         if old and (point.name in given or not hold) and not same_place(old, point):
-            words = UserMessage(
-                "{name} is given again, {gap:.3f} m away; this one is kept",
-                name=point.name,
-                gap=apart(old, point),
-            )
-            draft.note(words, mark.line, RemarkKind.STORED_AGAIN, point.name)
+            draft.notes.append(given_again_remark(old, point, draft.file, mark.line))
         if old and (point.name in given) == mark.given:
             point = filled(point, old)
         is_detail = mark.by_gnss and point.name not in anchors
@@ -194,14 +188,7 @@ def _latest(draft: Draft, *, hold: bool) -> dict[str, Point]:
             overwritten[point.name] = mark.line
     for sight in draft.sights():
         if sight.line < overwritten.get(sight.name, 0) and not sight.fault:
-            sight.fault = cause = UserMessage("its name was stored again by GNSS")
-            draft.note(
-                UserMessage(
-                    "the shot to {name} is kept but dropped, as {cause}", name=sight.name, cause=cause
-                ),
-                sight.line,
-                point=sight.name,
-            )
+            draft.drop(sight, UserMessage("its name was stored again by GNSS"))
     return points
 
 

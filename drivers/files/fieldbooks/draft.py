@@ -9,19 +9,22 @@ from typing import Any
 
 from msgspec.structs import asdict
 
-from device.model import limits
 from device.model.angles import GON, signed
 from device.model.commands import Hold, Record, SetJob, SetPoint, SetPrecision, SetUp
 from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.points import Point
-from device.model.units import (
-    Units,
-)
+from device.model.units import Units
 from drivers.files.fieldbooks.entries import Backsight, Mark, Sight, Station
-from drivers.files.fieldbooks.records import RecordReader
-from drivers.files.points import OWN_LINE, is_placeholder
-from drivers.text import RemarkKind, Text
+from drivers.files.fieldbooks.records import RecordReader, unknown
+from drivers.files.points import (
+    OWN_LINE,
+    check_name_length,
+    failure_remark,
+    is_placeholder,
+    placeholder_remark,
+)
+from drivers.text import Text
 
 SAME_READING = 0.05 * GON
 """Two readings that lie closer than this were taken on one setting of the circle."""
@@ -102,18 +105,23 @@ class Draft(RecordReader):
     def mark_failed(self, name: str) -> None:
         """Keep the mark of a failed check that one of our own exports gave a point."""
         self.failed.append(name)
-        self.note(
-            UserMessage("{name} comes from a failed check", name=name), kind=RemarkKind.FAILED, point=name
+        self.notes.append(failure_remark(name, self.file, self.line))
+
+    def drop(self, sight: Sight, cause: str) -> None:
+        """Keep a sight in the book but out of the computations, and say why."""
+        sight.fault = cause
+        words = UserMessage(
+            "the shot to {name} is kept but dropped, as {cause}", name=sight.name, cause=cause
         )
+        self.note(words, sight.line, point=sight.name)
 
     def _real_height(self, name: str, h: float | None) -> float | None:
         if not is_placeholder(h, self.lengths or "m"):
             return h
         if name:
-            words = UserMessage("the height of {name} is a placeholder, and is left out", name=name)
+            self.notes.append(placeholder_remark(name, self.file, self.line))
         else:
-            words = UserMessage("the height of the station is a placeholder, and is left out")
-        self.note(words, point=name)
+            self.note(UserMessage("the height of the station is a placeholder, and is left out"))
         return None
 
     def _real_length(self, height: float | None) -> float | None:
@@ -180,6 +188,11 @@ class Draft(RecordReader):
         self.hi = hi = self._real_length(hi)
         if self.stations and (self.station.hi is None or not any(s.ranged for s in self.station.sights)):
             self.station.hi = hi
+
+    def target_height(self, text: str) -> None:
+        """Set the height of the target. If it cannot be read, the one before does not stay in force."""
+        self.ht = None
+        self.ht = self.length(text)
 
     def backsight(self, name: str, bearing: float | None, circle: float | None) -> None:
         """Orient the setup. The sight to the backsight may be booked before this, after it, or not at all."""
@@ -256,25 +269,6 @@ class Draft(RecordReader):
         return self.marks[-1]
 
 
-def fields(text: str, count: int) -> list[str]:
-    """`count` comma-separated fields without padding; the last takes whatever is left."""
-    parts = [part.strip() for part in text.split(",", count - 1)]
-    return parts + [""] * (count - len(parts))
-
-
-def from_horizon(elevation: float) -> float:
-    """The zenith angle of a vertical angle that is counted up from the horizon."""
-    return (math.pi / 2 - elevation) % math.tau
-
-
-def unknown() -> InputError:
-    """The error for a record of a kind that the reader does not know."""
-    return InputError(UserMessage("the kind of record is unknown"))
-
-
 def _fit(name: str) -> str:
-    if len(name.strip()) > limits.NAME_CHARACTERS:
-        raise InputError(
-            UserMessage("a name or code is longer than {most} characters", most=limits.NAME_CHARACTERS)
-        )
+    check_name_length(name.strip())
     return name.strip()

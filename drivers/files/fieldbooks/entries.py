@@ -78,6 +78,11 @@ class Station(Struct):
     """Its sights are those from which the controller computed `place`."""
     sights: list[Sight] = field(default_factory=list)
 
+    @property
+    def base_line(self) -> tuple[str, str]:
+        """The names of the station and of its backsight; empty where there is none."""
+        return self.name, self.backsight.name if self.backsight else ""
+
 
 class Mark(Struct):
     """A coordinate record. `given` coordinates did not come from this book's own shots."""

@@ -16,11 +16,11 @@ from device.model.messages import Names, PluralMessage, UserMessage
 from device.model.points import Point
 from device.model.verdict import Check, CheckKind, Verdict
 from drivers.files.fieldbooks.draft import Draft
-from drivers.files.fieldbooks.entries import Sight
+from drivers.files.fieldbooks.entries import Mark, Sight
 from drivers.files.fieldbooks.stored import level_distance
 from drivers.files.findings import Finding
 from drivers.files.points import apart, east_and_north
-from drivers.text import RemarkKind
+from drivers.remarks import RemarkKind
 
 _ANOTHER_POINT, _ANOTHER_PLACE = 0.1, 1.0
 """Metres. Closer shots are measurements of one point: from one setup, and from two."""
@@ -49,7 +49,7 @@ def set_aside_overwritten(draft: Draft) -> None:
             alone = first_setups[sight.name] == last_setup and not (draft.approximate or draft.is_own)
             if alone and not sight.stored and _is_another_shot(sight, last):
                 draft.shot_again[sight.name] = _numbered(sight)
-                sight.name, sight.superseded = _numbered(sight), True
+                _rename(sight)
         elif setup == last_setup and _is_elsewhere(sight, last):
             overwritten.append((sight, last))
         elif setup != last_setup and apart(sight.stored, last.stored) > _ANOTHER_PLACE:
@@ -58,10 +58,7 @@ def set_aside_overwritten(draft: Draft) -> None:
         overwritten += pairs
     marks = {id(mark.point): mark for mark in draft.marks}
     for sight, last in overwritten:
-        mark = marks.get(id(sight.stored))
-        _set_aside(draft, sight, last)
-        if mark and sight.stored:
-            mark.point = sight.stored
+        _set_aside(draft, sight, last, marks.get(id(sight.stored)))
 
 
 def set_aside_own_names(draft: Draft) -> None:
@@ -73,10 +70,7 @@ def set_aside_own_names(draft: Draft) -> None:
     for station in draft.stations:
         for sight in (sight for sight in station.sights if sight.name and sight.name == station.name):
             if station.place and sight.stored and apart(sight.stored, station.place) > _ANOTHER_POINT:
-                mark = marks.get(id(sight.stored))
-                _rename(sight, sight.stored)
-                if mark:
-                    mark.point = sight.stored
+                _rename(sight, marks.get(id(sight.stored)))
                 words = UserMessage(
                     "a shot has the name of its own station {name}; its point is kept as {kept}",
                     name=station.name,
@@ -88,7 +82,7 @@ def set_aside_own_names(draft: Draft) -> None:
 def _anchors(draft: Draft) -> set[str]:
     anchors = {"", *(mark.point.name for mark in draft.marks if mark.given)}
     for station in draft.stations:
-        anchors.update((station.name, station.backsight.name if station.backsight else ""))
+        anchors.update(station.base_line)
         anchors.update(
             sight.name for sight in station.sights if not sight.ranged or sight.check or sight.fault
         )
@@ -147,14 +141,18 @@ def _numbered(sight: Sight) -> str:
     return f"{sight.name[: limits.NAME_CHARACTERS - 10]}@{sight.line}"
 
 
-def _rename(sight: Sight, stored: Point) -> None:
-    sight.name = _numbered(sight)
-    sight.stored, sight.superseded = replace(stored, name=sight.name), True
+def _rename(sight: Sight, mark: Mark | None = None) -> None:
+    """Give NAME@LINE to a sight, to the point stored with it, and to the `mark` that lists that point."""
+    sight.name, sight.superseded = _numbered(sight), True
+    if sight.stored:
+        sight.stored = replace(sight.stored, name=sight.name)
+        if mark:
+            mark.point = sight.stored
 
 
-def _set_aside(draft: Draft, sight: Sight, last: Sight) -> None:
+def _set_aside(draft: Draft, sight: Sight, last: Sight, mark: Mark | None) -> None:
     stored, name = sight.stored or Point(""), sight.name
-    _rename(sight, stored)
+    _rename(sight, mark)
     gap = apart(stored, last.stored or stored)
     words = UserMessage(
         "{name} is shot and stored again, {gap:.3f} m away; the earlier point is kept as {earlier}",

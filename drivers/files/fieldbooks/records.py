@@ -1,5 +1,6 @@
 """Reading a field book record by record: its figures in the units in force, and the notes on it."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,7 +10,8 @@ from device.model import limits
 from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.units import METRES_PER, RADIANS_PER, AngleUnit, LengthUnit, parse_number, parse_packed
-from drivers.text import Remark, RemarkKind, Text
+from drivers.remarks import Remark, RemarkKind
+from drivers.text import Text
 
 _LARGEST = 1e8
 _FRAMING = "".join(map(chr, range(9))) + "\x0b\x0c\x1a"
@@ -117,3 +119,25 @@ def _packed(text: str) -> float:
         minute = parse_packed("0.01")
         return parse_packed(f"{whole}.{digits[:2]}") + (-minute if whole.startswith("-") else minute)
     return parse_packed(text)
+
+
+def fields(text: str, count: int) -> list[str]:
+    """`count` comma-separated fields without padding; the last takes whatever is left."""
+    parts = [part.strip() for part in text.split(",", count - 1)]
+    return parts + [""] * (count - len(parts))
+
+
+def from_horizon(elevation: float) -> float:
+    """The zenith angle of a vertical angle that is counted up from the horizon."""
+    return (math.pi / 2 - elevation) % math.tau
+
+
+def unknown() -> InputError:
+    """The error for a record of a kind that the reader does not know."""
+    return InputError(UserMessage("the kind of record is unknown"))
+
+
+def from_quadrant(north_or_south: str, angle: float, east_or_west: str) -> float:
+    """The azimuth of a bearing such as N 30° E."""
+    angle *= 1 if east_or_west == "E" else -1
+    return (angle if north_or_south == "N" else math.pi - angle) % math.tau

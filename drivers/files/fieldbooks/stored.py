@@ -10,6 +10,7 @@ from device.geodesy.cogo import Plan, along_and_across, polar
 from device.model.angles import bearing, signed
 from device.model.messages import UserMessage
 from device.model.points import Point
+from drivers.files.fieldbooks.comparison import CURVATURE
 from drivers.files.fieldbooks.draft import SAME_READING, Draft
 from drivers.files.fieldbooks.entries import Sight, Station
 from drivers.files.points import east_and_north
@@ -22,8 +23,6 @@ _SCALE_FITS = 0.001
 _SAME_SETUP = 1.0
 """An instrument that the stored coordinates show farther away than this, in plan, was set up anew."""
 _SAME_HEIGHTS = 10.0
-_CURVATURE = 0.87 / (2 * 6_380_000)
-"""Height gained per square metre of distance, with the usual refraction."""
 
 Vector = tuple[float, float, float | None]
 
@@ -82,7 +81,7 @@ def _runs(sights: list[Sight], orientation: float) -> list[list[Sight]]:
     first: Vector = (math.inf, math.inf, None)
     for sight in sights:
         axis = _axis(sight, orientation)
-        if not _near(axis, first, _STEADY + _CURVATURE * level_distance(sight) ** 2):
+        if not _near(axis, first, _STEADY + CURVATURE * level_distance(sight) ** 2):
             first = axis
             runs.append([])
         runs[-1].append(sight)
@@ -219,7 +218,7 @@ def _curvature_applied(draft: Draft) -> bool | None:
         if station.place is None or station.place.h is None or station.unnamed:
             continue
         for sight in _witnesses(station):
-            height, curvature = _axis(sight, 0.0)[2], _CURVATURE * level_distance(sight) ** 2
+            height, curvature = _axis(sight, 0.0)[2], CURVATURE * level_distance(sight) ** 2
             if height is not None and curvature > 0.002:
                 excess = height - station.place.h - (station.hi or 0.0)
                 votes += (abs(excess - curvature) < 0.001) - (abs(excess) < 0.001)

@@ -32,7 +32,8 @@ from drivers.files.fieldbooks.overwritten import names_shot_again, set_aside_ove
 from drivers.files.fieldbooks.stored import level_distance, reconcile
 from drivers.files.findings import Finding
 from drivers.files.points import point_record
-from drivers.text import RemarkKind, Text
+from drivers.remarks import RemarkKind
+from drivers.text import Text
 
 _LONGEST_SIGHT = 100_000.0
 _CURVATURE_SHOWS = 120.0
@@ -41,7 +42,7 @@ _CURVATURE_SHOWS = 120.0
 
 def read_draft(text: Text, format: str) -> Draft:
     """Read a field book. One that holds nothing, or more that is not understood than is, is an error."""
-    draft: Draft = import_module(f"drivers.files.fieldbooks.{format}").read(text)
+    draft: Draft = import_module(f"drivers.files.fieldbooks.formats.{format}").read(text)
     understood = len(draft.marks) + sum(len(s.sights) + (not s.implied) for s in draft.stations)
     understood += sum(not isinstance(record, SetJob | SetPrecision) for record in draft.others)
     if not understood or (draft.refused > understood and draft.refused > 3):
@@ -173,14 +174,8 @@ def _drop_impossible(draft: Draft) -> None:
     for station in draft.stations:
         for sight in station.sights:
             if cause := sight.fault or _fault(sight, station):
-                sight.fault, sight.stored = cause, None
-                draft.note(
-                    UserMessage(
-                        "the shot to {name} is kept but dropped, as {cause}", name=sight.name, cause=cause
-                    ),
-                    sight.line,
-                    point=sight.name,
-                )
+                draft.drop(sight, cause)
+                sight.stored = None
 
 
 def _fault(sight: Sight, station: Station) -> str | None:

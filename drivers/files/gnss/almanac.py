@@ -14,7 +14,8 @@ from device.model.messages import UserMessage
 from drivers.files.gnss import file_bytes
 from drivers.files.gnss.sources import UnknownFormatError, load
 from drivers.receivers.weeks import ERA
-from drivers.text import Remark, Text, decode, folded
+from drivers.remarks import Remark
+from drivers.text import Text, decode, folded
 
 _YUMA_KEYS = {
     "id": "number",

@@ -17,7 +17,8 @@ from device.model import limits
 from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.os_errors import os_cause
-from drivers.text import Remark, unreadable
+from drivers.remarks import Remark
+from drivers.text import unreadable
 
 Progress = Callable[[float], None]
 """Told the share of some work that is done, from 0 to 1."""

@@ -19,7 +19,7 @@ from drivers.files.gnss import file_bytes
 from drivers.receivers.lexer import Lexer
 from drivers.receivers.nmea import Epochs, date_from
 from drivers.receivers.ubx_positions import UbxEpochs
-from drivers.text import Remark
+from drivers.remarks import Remark
 
 _OPENING_COMMENTS = re.compile(rb"(?:#[^\r\n]*[\r\n]+)*")
 _BATCH = 1 << 14

@@ -13,7 +13,7 @@ from device.model.errors import InputError
 from device.model.messages import UserMessage
 from drivers.files.gnss.file_bytes import PIECE
 from drivers.files.gnss.rinex_header import calendar_time
-from drivers.text import Remark
+from drivers.remarks import Remark
 
 KEPLER_ORDER = (
     *("clock_bias", "clock_drift", "clock_drift_rate", "issue", "crs", "motion_difference", "mean_anomaly"),

@@ -18,7 +18,7 @@ from device.model.errors import InputError
 from device.model.messages import PluralMessage, UserMessage
 from drivers.files.gnss.file_bytes import PIECE
 from drivers.files.gnss.rinex_header import Header, calendar_time
-from drivers.text import Remark
+from drivers.remarks import Remark
 
 _Characters = NDArray[np.uint8]
 

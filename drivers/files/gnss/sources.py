@@ -28,7 +28,7 @@ from drivers.files.gnss.rinex_observations import ObservationFile
 from drivers.receivers.lexer import Lexer
 from drivers.receivers.raw import RawDecoder
 from drivers.receivers.weeks import ERA
-from drivers.text import Remark
+from drivers.remarks import Remark
 
 ALL_SYSTEMS = "GRECJSI"
 

@@ -15,8 +15,8 @@ from device.adjust import dissection, solver
 from device.adjust.adjustment import adjust_network
 from device.adjust.network import Network, NetworkPoint, Observation, ObservationKind
 from device.model.errors import InputError, TribrachError
-from drivers.files.gkf import read_gkf
-from drivers.files.gkf_writer import write_gkf
+from drivers.files.gama.reader import read_gkf
+from drivers.files.gama.writer import write_gkf
 from tests.device.adjust import dense_peer
 
 SAMPLE = """<?xml version="1.0" ?>

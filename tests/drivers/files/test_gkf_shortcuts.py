@@ -5,8 +5,8 @@ import random
 import pytest
 
 from device.model.errors import InputError
-from drivers.files import gkf
-from drivers.files.gkf_sights import SIGHTS, SightReader
+from drivers.files.gama import reader as gkf
+from drivers.files.gama.sights import SIGHTS, SightReader
 
 ODD_VALUES = [
     "0",

@@ -22,7 +22,7 @@ USUAL_NUDGE = 1 * GON
 
 _AIM_DECIMALS = 6
 """Of a radian: finer than any motor, and coarse enough that a replay on another machine sends the same."""
-_NO_MOTOR = UserMessage("There is no motor to use.")
+NO_MOTOR = UserMessage("There is no motor to use.")
 
 
 def aim_at_place(context: TaskContext, place: "Located") -> tuple[float, float]:
@@ -72,12 +72,12 @@ def _by_motor(
 ) -> Asking[bool]:
     """Whether the motor did it. Where there is none to use, the crew is told what to do."""
     if context.station is None or not context.station.motorised:
-        context.tell(Sentences(_NO_MOTOR, by_hand))
+        context.tell(Sentences(NO_MOTOR, by_hand))
         return False
     try:
         yield from work
     except FaultError as fault:
-        if fault.kind not in (FaultKind.NO_LICENCE, FaultKind.UNSUPPORTED):
+        if fault.kind not in pointing.UNABLE:
             raise
         # A motor without automatic aiming can still turn.
         context.station.motor_refused = fault.kind is FaultKind.NO_LICENCE or not aiming
@@ -98,7 +98,7 @@ def _move(context: TaskContext, request: Turn | ChangeFace) -> Asking[None]:
     try:
         yield request
     except FaultError as fault:
-        if fault.kind in (FaultKind.NO_LICENCE, FaultKind.UNSUPPORTED):  # it has not moved
+        if fault.kind in pointing.UNABLE:  # it has not moved
             station.turned = before
         raise
     yield from pointing.note_rest(station)
@@ -153,16 +153,14 @@ def nudge(context: TaskContext, command: verbs.Nudge, line: str) -> Task:
     """Turn by one step. A free turn could outlive a broken link, and the Sun's guard could not cover it."""
     station = pointing.station_of(context)
     if not station.motorised:
-        raise FaultError(Fault(FaultKind.UNSUPPORTED, _NO_MOTOR))
+        raise FaultError(Fault(FaultKind.UNSUPPORTED, NO_MOTOR))
     here: Glimpse = yield Look()
     step = USUAL_NUDGE if command.by is None else command.by
     upward = step if here.zenith > math.pi else -step
-    turn_by, tilt_by = {"left": (-step, 0), "right": (step, 0), "up": (0, upward), "down": (0, -upward)}[
-        command.way
-    ]
-    if (
-        yield from try_turn(context, wrap(here.hz + turn_by), wrap(here.zenith + tilt_by))
-    ) and station.turned:
+    ways = {"left": (-step, 0), "right": (step, 0), "up": (0, upward), "down": (0, -upward)}
+    turn_by, tilt_by = ways[command.way]
+    has_turned = yield from try_turn(context, wrap(here.hz + turn_by), wrap(here.zenith + tilt_by))
+    if has_turned and station.turned:
         station.turned.asked_to_aim = True  # the crew steers it, as by the drives
 
 

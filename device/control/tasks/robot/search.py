@@ -20,7 +20,6 @@ from device.model.stations import FindPrism, Glimpse, Lock, LockState, Look, Swe
 MOST_SWEEPS = 5
 """So many reflectors are passed over before a search gives up."""
 
-_ABSENT = (FaultKind.UNSUPPORTED, FaultKind.NO_LICENCE)
 _BY_HAND = UserMessage("Aim by hand: it still measures.")
 _NOTHING = UserMessage("No prism was found. Turn the instrument towards the pole, and search again.")
 _NO_PRISM = UserMessage("The search stopped only on what is no prism, such as a vest. Search again.")
@@ -30,9 +29,7 @@ _THE_SAME = UserMessage("the search found no other prism than the one that it le
 def _robot(context: TaskContext) -> StationLine:
     station = pointing.station_of(context)
     if not station.motorised:
-        raise FaultError(
-            Fault(FaultKind.UNSUPPORTED, Sentences(UserMessage("There is no motor to use."), _BY_HAND))
-        )
+        raise FaultError(Fault(FaultKind.UNSUPPORTED, Sentences(motor.NO_MOTOR, _BY_HAND)))
     if station.set_reflectorless:
         message = UserMessage(
             "The pole is reflectorless. Name its prism first: {line}", line=CrewLine("pole prism=")
@@ -134,7 +131,7 @@ def _seek(context: TaskContext, side: str | None, *, trusting: bool = False) -> 
     try:
         first = None if side else (yield from search.look_here())
     except FaultError as fault:
-        if fault.kind in _ABSENT:  # nothing has moved
+        if fault.kind in pointing.UNABLE:  # nothing has moved
             station.turned = before
         raise
     if first and trusting:
@@ -156,7 +153,7 @@ def _sweep(context: TaskContext, search: _Search, side: str | None) -> Asking[No
     try:
         yield from search.sweep(clockwise=side != "left")
     except FaultError as fault:
-        if fault.kind not in _ABSENT:
+        if fault.kind not in pointing.UNABLE:
             raise
         context.tell(UserMessage("The instrument has no PowerSearch, so it looks only where it points."))
         if side:
@@ -197,7 +194,7 @@ def _or_by_hand(work: Asking[None]) -> Task:
     try:
         yield from work
     except FaultError as fault:
-        if fault.kind not in _ABSENT:
+        if fault.kind not in pointing.UNABLE:
             raise
         raise FaultError(Fault(fault.kind, Sentences(fault.message, _BY_HAND))) from None
 

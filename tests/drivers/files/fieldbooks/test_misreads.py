@@ -9,7 +9,7 @@ from pytest import approx
 from device.model.errors import InputError
 from drivers.files.results import assess_source
 from drivers.files.sources import load_source
-from drivers.text import RemarkKind
+from drivers.remarks import RemarkKind
 from tests.drivers.files.fieldbooks import samples
 from tests.drivers.files.fieldbooks.samples import RW5, SURVCE, gsi, loaded, m3, m5, recorded, told
 

@@ -5,9 +5,9 @@ import re
 
 from device.model.angles import signed
 from device.model.messages import Names, UserMessage
-from drivers.files.fieldbooks.draft import SAME_READING, Draft, fields, from_horizon, unknown
+from drivers.files.fieldbooks.draft import SAME_READING, Draft
 from drivers.files.fieldbooks.entries import Backsight
-from drivers.files.fieldbooks.records import UnitsError
+from drivers.files.fieldbooks.records import UnitsError, fields, from_horizon, unknown
 from drivers.text import Text, folded
 
 _COORDINATES = {"UP": True, "MP": True, "CC": False, "RE": False, "MC": False}

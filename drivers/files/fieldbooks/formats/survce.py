@@ -120,10 +120,10 @@ class Notes:
         draft.instrument_height(draft.length(hi))
 
     def _reading(self, name: str, hz: str, zenith: str, slope: str, code: str, ht: str) -> None:
-        draft, standing, self._sight = self.draft, self.draft.ht, None
+        draft, ht_before, self._sight = self.draft, self.draft.ht, None
         draft.ht = draft.length(ht)
         self._sight = draft.shoot(name, draft.angle(hz), draft.angle(zenith), sd=draft.length(slope))
-        self._sight.code, draft.ht = code.strip(), standing
+        self._sight.code, draft.ht = code.strip(), ht_before
 
     def orient(self, name: str, azimuth: float | None) -> None:
         """Turn the resection by the azimuth that its `BK` gives one of its targets."""

@@ -10,8 +10,9 @@ from device.model.errors import InputError
 from device.model.limits import FILE_PARTS
 from device.model.messages import UserMessage
 from device.model.readings import Reading
-from drivers.files.fieldbooks.draft import Draft, unknown
+from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Sight
+from drivers.files.fieldbooks.records import unknown
 from drivers.text import Text
 from drivers.total_stations.faults import FrameError, RefusalError
 from drivers.total_stations.topcon.frames import bcc

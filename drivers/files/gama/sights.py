@@ -6,7 +6,7 @@ from device.adjust.network import Observation, ObservationKind
 from device.model import limits
 from device.model.angles import GON
 from device.model.messages import UserMessage
-from drivers.files.gkf_values import (
+from drivers.files.gama.values import (
     CC,
     LARGEST_NUMBER,
     MM,

@@ -72,7 +72,7 @@ class _Reader:
     def __init__(self, draft: Draft, station_codes: tuple[str, ...], widths: set[tuple[int, int]]) -> None:
         self.draft, self.station_codes, self.widths = draft, station_codes, widths
         self.words: dict[int, Word] = {}
-        self.standing_ht: float | None = None
+        self.ht_in_force: float | None = None
         self.coded_stations = False
 
     def record(self, line: str) -> None:
@@ -111,7 +111,7 @@ class _Reader:
             if self._text(72) == SHORT_FAILED:
                 draft.mark_failed(name)
         elif words.keys() & {87, 88} and not words.keys() - {11, 87, 88}:
-            self.standing_ht = self._length(87) if 87 in words else self.standing_ht
+            self.ht_in_force = self._length(87) if 87 in words else self.ht_in_force
             if 88 in words:
                 draft.instrument_height(self._length(88))
         elif words.keys() - {11, 12, 13, 17, 18, 19}:
@@ -182,9 +182,9 @@ class _Reader:
             draft.set_up(self._text(42))
             draft.instrument_height(self._typed_height(43))
             if re.fullmatch(r"[\d.]{2,5}", self._text(44)):
-                self.standing_ht = self._typed_height(44)
+                self.ht_in_force = self._typed_height(44)
         elif code == _TARGET_HEIGHT_CODE and self.coded_stations and 42 in self.words:
-            self.standing_ht = self._typed_height(42)
+            self.ht_in_force = self._typed_height(42)
         else:
             draft.note(UserMessage("the code block is not used: {code}", code=code))
 
@@ -239,7 +239,7 @@ class _Reader:
         draft = self.draft
         hz, v, sd, hd = self._angle(21), self._angle(22), self._length(31), self._length(32)
         e, n, h = self._place(81)
-        draft.ht = self._length(87) if 87 in self.words else self.standing_ht
+        draft.ht = self._length(87) if 87 in self.words else self.ht_in_force
         if self._given(88):
             draft.station.hi = self._length(88) if draft.station.hi is None else draft.station.hi
             draft.instrument_height(self._length(88))

@@ -10,8 +10,8 @@ from device.adjust.flatten import flatten
 from device.adjust.network import Network, NetworkPoint, Observation, ObservationKind
 from device.model.angles import GON
 from device.model.text import printable
-from drivers.files.gkf_sights import SIGHTS
-from drivers.files.gkf_values import CC, MM
+from drivers.files.gama.sights import SIGHTS
+from drivers.files.gama.values import CC, MM
 
 HELD = 0.001
 """The stdev, in mm or cc, that stands in for a condition."""
@@ -52,9 +52,15 @@ def _unit(observation: Observation) -> float:
 def _point(point: NetworkPoint, plan: bool, height: bool) -> str:
     plan = plan if point.wants_plan is None else point.wants_plan
     height = height if point.wants_height is None else point.wants_height
-    fix = "xy" * point.fixed_plan + "z" * point.fixed_height
-    adj = ("XY" if point.datum_plan else "xy") * (plan and not point.fixed_plan)
-    adj += ("Z" if point.datum_height else "z") * (height and not point.fixed_height)
+    fix = adj = ""
+    if point.fixed_plan:
+        fix += "xy"
+    elif plan:
+        adj += "XY" if point.datum_plan else "xy"
+    if point.fixed_height:
+        fix += "z"
+    elif height:
+        adj += "Z" if point.datum_height else "z"
     place = (
         {"x": _metres(point.n), "y": _metres(point.e)} if point.e is not None and point.n is not None else {}
     )

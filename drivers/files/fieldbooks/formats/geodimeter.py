@@ -5,8 +5,8 @@ from statistics import median
 
 from device.model.errors import InputError
 from device.model.messages import UserMessage
-from drivers.files.fieldbooks.draft import Draft, unknown
-from drivers.files.fieldbooks.records import UnitsError
+from drivers.files.fieldbooks.draft import Draft
+from drivers.files.fieldbooks.records import UnitsError, unknown
 from drivers.files.fieldbooks.stored import agreeing_shots
 from drivers.text import Text
 

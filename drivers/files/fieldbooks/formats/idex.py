@@ -6,8 +6,8 @@ from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.units import LengthUnit
-from drivers.files.fieldbooks.draft import Draft, from_horizon
-from drivers.files.fieldbooks.records import UnitsError
+from drivers.files.fieldbooks.draft import Draft
+from drivers.files.fieldbooks.records import UnitsError, from_horizon
 from drivers.text import Text
 
 _TABLE = re.compile(r"([A-Z_]+) *\((.*)\)")

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from device.model.errors import InputError
 from device.model.messages import UserMessage
-from drivers.files.fieldbooks.draft import Draft, unknown
+from drivers.files.fieldbooks.draft import Draft
+from drivers.files.fieldbooks.records import unknown
 from drivers.text import Text, read_text
 
 _PAIR = re.compile(r"\{(-?\d{1,4}) ++(?:\{([^{}]*)\}|([^{}]*))\}")

@@ -10,10 +10,10 @@ from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.standards import FixType
 from device.model.units import LengthUnit
-from drivers.files.fieldbooks.draft import Draft, fields, from_horizon, unknown
+from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Sight
-from drivers.files.fieldbooks.records import UnitsError
-from drivers.files.fieldbooks.survce import Notes
+from drivers.files.fieldbooks.formats.survce import Notes
+from drivers.files.fieldbooks.records import UnitsError, fields, from_horizon, from_quadrant, unknown
 from drivers.files.points import CHECK_SHOT
 from drivers.text import Text
 
@@ -151,8 +151,7 @@ class _Reader:
     def _heights(self, tags: Tags) -> None:
         draft = self.draft
         if tags["HR"]:
-            draft.ht = None
-            draft.ht = draft.length(tags["HR"])
+            draft.target_height(tags["HR"])
         if tags["HI"]:
             draft.instrument_height(draft.length(tags["HI"]))
 
@@ -202,5 +201,4 @@ class _Reader:
         quadrant = _QUADRANT.fullmatch(tags["BR"])
         if quadrant is None:
             raise InputError(UserMessage("{bearing!r} is not a bearing", bearing=tags["BR"]))
-        angle = (draft.angle(quadrant[2]) or 0.0) * (1 if quadrant[3] == "E" else -1)
-        return (angle if quadrant[1] == "N" else math.pi - angle) % math.tau
+        return from_quadrant(quadrant[1], draft.angle(quadrant[2]) or 0.0, quadrant[3])

@@ -1,6 +1,5 @@
 """The words of a STAR*NET line, and the inline options that give them their meaning."""
 
-import math
 import re
 
 from msgspec import Struct
@@ -10,7 +9,7 @@ from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.units import LengthUnit, Units
 from drivers.files.fieldbooks.draft import Draft
-from drivers.files.fieldbooks.records import UnitsError
+from drivers.files.fieldbooks.records import UnitsError, from_quadrant
 
 _LENGTHS: dict[str, LengthUnit] = {
     **dict.fromkeys(("METERS", "METRES", "METER", "M"), "m"),
@@ -153,5 +152,4 @@ class Options:
         quadrant = _QUADRANT.fullmatch(word.upper())
         if quadrant is None:
             return self.angle(word)
-        angle = self.angle(quadrant[2]) * (1 if quadrant[3] == "E" else -1)
-        return (angle if quadrant[1] == "N" else math.pi - angle) % math.tau
+        return from_quadrant(quadrant[1], self.angle(quadrant[2]), quadrant[3])

@@ -7,6 +7,7 @@ direction fixes nothing.
 
 import math
 from collections.abc import Callable
+from itertools import compress
 
 from msgspec import Struct, field
 from msgspec.structs import replace
@@ -16,9 +17,10 @@ from device.model.commands import Rise
 from device.model.errors import InputError
 from device.model.messages import Names, UserMessage
 from device.model.points import Point
-from drivers.files.fieldbooks.draft import Draft, unknown
+from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Mark, Sight, Station
-from drivers.files.fieldbooks.starnet_values import Line, Options, split_line
+from drivers.files.fieldbooks.formats.starnet_values import Line, Options, split_line
+from drivers.files.fieldbooks.records import unknown
 from drivers.files.points import ASSUMED, CHECK_SHOT, filled, is_placeholder
 from drivers.text import Text
 
@@ -146,11 +148,7 @@ class _Reader:
             measured.zenith, measured.sloping = options.angle(line.take()), True
         if line.heights:
             measured.hi, measured.ht = map(draft.length, line.heights)
-        kinds = [
-            kind
-            for kind, given in (("direction", turned), ("distance", distance), ("vertical", vertical))
-            if given
-        ]
+        kinds = compress(("direction", "distance", "vertical"), (turned, distance, vertical))
         marks = dict(zip(kinds, line.words, strict=False))
         free = {kind for kind, word in marks.items() if word == "*"}
         if options.by_rise and (word := marks.pop("vertical", "&")) not in ("&", "*"):
@@ -224,11 +222,10 @@ class _Reader:
         if measured.free_direction:
             self.lone.append((self.draft.station.name, name, measured))
             return
+        earlier = (sight for sight in self.draft.station.sights if sight.name == name)
         if measured.reversed:  # With no zenith angle, only an earlier reading in face I tells the face.
-            earlier = [sight for sight in self.draft.station.sights if sight.name == name]
-            hz += 0.0 if earlier else math.pi
+            hz += math.pi if next(earlier, None) is None else 0.0
         elif (measured.zenith or 0.0) > math.pi:  # Face II may be raw, or have its direction reduced already.
-            earlier = [sight for sight in self.draft.station.sights if sight.name == name]
             hz += math.pi if any(abs(signed(sight.direction - hz)) < GON for sight in earlier) else 0.0
         self._shoot(name, hz, measured)
 

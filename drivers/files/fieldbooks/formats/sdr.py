@@ -7,8 +7,8 @@ from msgspec.structs import replace
 
 from device.model.errors import InputError
 from device.model.messages import UserMessage
-from drivers.files.fieldbooks.draft import Draft, from_horizon, unknown
-from drivers.files.fieldbooks.records import UnitsError
+from drivers.files.fieldbooks.draft import Draft
+from drivers.files.fieldbooks.records import UnitsError, from_horizon, unknown
 from drivers.files.points import SHORT_FAILED
 from drivers.text import Text
 
@@ -150,8 +150,7 @@ class _Reader:
         self.draft.at(station)
 
     def _target(self, line: str) -> None:
-        self.draft.ht = None
-        self.draft.ht = self.draft.length(self._cut(line, "#")[0])
+        self.draft.target_height(self._cut(line, "#")[0])
 
     def _reading(self, text: str) -> float | None:
         angle = self.draft.angle(text)

@@ -1,4 +1,4 @@
-"""Networks in GNU Gama's gama-local XML."""
+"""A network read from gama-local XML."""
 
 import math
 import re
@@ -13,8 +13,8 @@ from device.adjust.network import Network, NetworkPoint, Observation, Observatio
 from device.adjust.weights import Block
 from device.model.errors import InputError
 from device.model.messages import UserMessage
-from drivers.files.gkf_sights import SIGHTS, PointNames, Row, SightReader
-from drivers.files.gkf_values import (
+from drivers.files.gama.sights import SIGHTS, PointNames, Row, SightReader
+from drivers.files.gama.values import (
     MM,
     attribute,
     check_attributes,
@@ -27,7 +27,8 @@ from drivers.files.gkf_values import (
     positive,
 )
 from drivers.files.xml_tree import Element, parse_xml
-from drivers.text import Remark, decode
+from drivers.remarks import Remark
+from drivers.text import decode
 
 BATCH = 50
 """How many points and groups are parsed before they are read."""

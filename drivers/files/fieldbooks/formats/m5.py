@@ -7,9 +7,11 @@ from msgspec.structs import replace
 
 from device.model.errors import InputError
 from device.model.messages import UserMessage
-from drivers.files.fieldbooks.draft import Draft, from_horizon, unknown
+from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Backsight, Sight
-from drivers.text import RemarkKind, Text
+from drivers.files.fieldbooks.records import from_horizon, unknown
+from drivers.remarks import RemarkKind
+from drivers.text import Text
 
 _ANGLES = {"dms": "dms", "deg": "deg", "gon": "gon", "grd": "gon", "grad": "gon", "mil": "mil"}
 _BLOCK = re.compile(r"(\S{1,2})\s+(\S*)\s*(.*)")

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.units import LengthUnit
-from drivers.files.fieldbooks.draft import Draft, from_horizon, unknown
-from drivers.files.fieldbooks.records import UnitsError
-from drivers.files.fieldbooks.survce import read_scale
+from drivers.files.fieldbooks.draft import Draft
+from drivers.files.fieldbooks.formats.survce import read_scale
+from drivers.files.fieldbooks.records import UnitsError, from_horizon, unknown
 from drivers.text import Text
 
 _WORD = re.compile(r'"([^"]*)"?|(!.*)|([^\s,]+)')
@@ -23,26 +23,10 @@ _LENGTHS: dict[str, LengthUnit] = {
 }
 _ANGLES = {"DMS": "dms", "GRAD": "gon", "DECDEG": "deg", "MIL": "mil"}
 _REMARKS = ("JOB", "TEMP", "PRESS", "NOTE", "EQUIPMENT")
-_FIGURES = [
-    "BEG",
-    "BEGIN",
-    "END",
-    "CONT",
-    "CONTINUE",
-    "START",
-    "C3",
-    "CLOSE",
-    "MCS",
-    "MCE",
-    "RECT",
-    "POINT",
-    "PC",
-    "RT",
-    "CRV",
-    "FIG",
-    "XC",
-    "OFFSET",
-]
+_FIGURES = (
+    *("BEG", "BEGIN", "END", "CONT", "CONTINUE", "START", "CLOSE", "FIG"),
+    *("C3", "MCS", "MCE", "RECT", "POINT", "PC", "RT", "CRV", "XC", "OFFSET"),
+)
 _SWITCHES = ("ATMOS", "COLLIMATION", "EDM")
 
 
@@ -147,7 +131,7 @@ class _Reader:
     def _prism(self, _: str, words: _Words) -> None:
         draft = self.draft
         if not (kind := words.keyword("CONSTANT", "OFFSET")):
-            draft.ht = None
+            draft.ht = None  # The one before does not stay in force if the figure is missing or unreadable.
             draft.ht = draft.length(words.figure())
         elif draft.number(words.figure()):
             draft.note(UserMessage("the PRISM {kind} is taken as applied already", kind=kind))

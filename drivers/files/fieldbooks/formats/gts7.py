@@ -4,9 +4,9 @@ import re
 
 from device.model.errors import InputError
 from device.model.messages import UserMessage
-from drivers.files.fieldbooks.draft import Draft, fields, unknown
+from drivers.files.fieldbooks.draft import Draft
 from drivers.files.fieldbooks.entries import Sight
-from drivers.files.fieldbooks.records import UnitsError
+from drivers.files.fieldbooks.records import UnitsError, fields, unknown
 from drivers.text import Text
 
 _RECORD = re.compile(r"\s*([^\s,]+)(?:,|\s*)(.*)")
@@ -86,8 +86,7 @@ class _Reader:
         elif keyword == "BKB":
             draft.backsight(name, draft.angle(second), draft.angle(third))
         elif second:
-            draft.ht = None
-            draft.ht = draft.length(second)
+            draft.target_height(second)
 
     def _measurement(self, keyword: str, first: str, second: str, third: str) -> None:
         draft = self.draft
