@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from device.model.errors import InputError
-from drivers.files.gkf_values import covariances
+from drivers.files.gama.values import covariances
 from drivers.files.xml_tree import Element
 
 

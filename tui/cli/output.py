@@ -16,7 +16,7 @@ from device.model.verdict import Verdict
 from tui.locale import worded
 
 if TYPE_CHECKING:
-    from drivers.text import Remark
+    from drivers.remarks import Remark
 
 JsonOption = Annotated[bool, typer.Option("--json", help=UserMessage("Print JSON and nothing else."))]
 ForceOption = Annotated[bool, typer.Option("--force", help=UserMessage("Replace the file if it exists."))]

@@ -14,7 +14,7 @@ from device.model.messages import UserMessage
 from device.model.units import LengthUnit
 from drivers.files.recognise import FORMATS
 from drivers.files.sources import Source, load_source
-from drivers.text import Remark
+from drivers.remarks import Remark
 from tui.cli.output import print_notes
 
 if TYPE_CHECKING:

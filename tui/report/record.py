@@ -21,7 +21,7 @@ from device.model.messages import (
 from device.model.standards import Precision
 from device.model.stored_text import StoredText
 from device.model.units import Units
-from drivers.text import Remark
+from drivers.remarks import Remark
 from tui.locale import figure, worded
 from tui.report.blocks import TIME_HEAD, angle_unit, facts, moment, note, over_words, table
 from tui.report.markup import Content

@@ -22,8 +22,8 @@ from device.model.angles import ARCSECOND, GON, MGON, signed
 from device.model.book import Settings
 from device.model.errors import InputError
 from device.model.points import Point
-from drivers.files.gkf import read_gkf
-from drivers.files.gkf_writer import write_gkf
+from drivers.files.gama.reader import read_gkf
+from drivers.files.gama.writer import write_gkf
 from tests.device.adjust.plane import miss
 from tests.device.geodesy.earth import Earth, chain, fixed, link, vertical
 
