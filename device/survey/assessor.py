@@ -16,7 +16,7 @@ class Assessor:
     """Remembers the last book and recomputes only what changed. The result equals a fresh one's."""
 
     def __init__(self) -> None:
-        self._memory = Cache()
+        self._cache = Cache()
         self._assembly: Assembly | None = None
 
     def assess(self, book: Book) -> Assessment:
@@ -24,8 +24,8 @@ class Assessor:
         last, self._assembly = self._assembly, None
         added = None if last is None else _added_shots(last.book, book)
         if last is None or added is None or not last.add_details(book, added):
-            self._memory.turn()
-            last = Assembly(book, self._memory)
+            self._cache.turn()
+            last = Assembly(book, self._cache)
         self._assembly = last
         return last.assessment
 

@@ -48,6 +48,15 @@ def _polar(call: Polar, start: Position | None, height: float, frame: Frame) -> 
     return placed.marked(inherited(start.verdict))
 
 
+def _measured(book: Book) -> set[str]:
+    """The marks that are control, or that were shot, stood on or occupied. Checks and stakes do not count."""
+    names = {shot.target for shot in book.shots if shot.role not in ("check", "staked") and not shot.dropped}
+    names.update(setup.station for setup in book.setups)
+    names.update(fix.name for fix in book.occupations if not (fix.stake or fix.dropped))
+    names.update(name for name, point in book.points.items() if point.control)
+    return set(map(book.mark, names))
+
+
 class ComputedPoints(Mapping[str, Position]):
     """The points of a job with its computed ones. A point that was measured keeps its measured place."""
 
@@ -57,15 +66,7 @@ class ComputedPoints(Mapping[str, Position]):
     @cached_property
     def _computed(self) -> dict[str, Position]:
         book, computed = self._book, dict[str, Position]()
-        measured = {
-            book.mark(shot.target)
-            for shot in book.shots
-            if shot.role not in ("check", "staked") and not shot.dropped
-        }
-        measured.update(book.mark(setup.station) for setup in book.setups)
-        measured.update(book.mark(fix.name) for fix in book.occupations if not (fix.stake or fix.dropped))
-        measured.update(book.mark(name) for name, point in book.points.items() if point.control)
-        fixed = {name for name in measured if _plan(self._points.get(name)) is not None}
+        fixed = {name for name in _measured(book) if _plan(self._points.get(name)) is not None}
         heights: dict[str, float] = {}
 
         def find(name: str) -> Position | None:

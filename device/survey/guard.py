@@ -61,10 +61,7 @@ def guarded(compute: Callable[[], Assessment], crashed: Crashed) -> Assessment:
 
 
 class _LatePoints(Mapping[str, Position]):
-    """Detail points are computed when they are first read.
-
-    One that cannot be has failed, and has no place.
-    """
+    """Detail points are computed when first read. One that cannot be has failed, and has no place."""
 
     def __init__(self, points: Mapping[str, Position], crashed: Crashed) -> None:
         self._points, self._crashed = points, crashed
@@ -92,8 +89,7 @@ class _LatePoints(Mapping[str, Position]):
 
 
 class GuardedAssessor:
-    """For a job that grows: it remembers the last book, and leaves all but the latest points until they are
-    read.
+    """For a job that grows: it remembers the last book, and computes only the latest points at once.
 
     Where the latest points are `late` too, they are computed many at a time, until one of them fails.
     """
@@ -107,9 +103,7 @@ class GuardedAssessor:
         """A book's assessment, or else a failed verdict."""
         try:
             if self._assessor is None:
-                from device.survey.assessor import (
-                    Assessor,  # slow to import, and not needed for the first screen
-                )
+                from device.survey.assessor import Assessor  # slow, and the first screen does without it
 
                 self._assessor = Assessor()
             assessment = self._assessor.assess(book)

@@ -1,7 +1,7 @@
 """A network as it would be if a hypothesis were right. These are trials: the book is never touched."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Mapping, Sequence
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -14,7 +14,7 @@ from device.model.error_model import ErrorModel
 from device.model.points import Point
 from device.model.purposes import STATISTICAL, Purpose
 from device.survey.blunders.hypotheses import AXIS_OF, OF_CONTROL, Form, Hypothesis, LooseBase
-from device.survey.blunders.odds import RELEASED, Odds
+from device.survey.blunders.odds import FIRST_RULES, Odds
 from device.survey.network.observations import held, try_adjusting
 from device.survey.results import Cause
 
@@ -24,15 +24,19 @@ MADE_UP = "\0"
 FLAT_EARTH, CURVED_EARTH, GROUND = "flat", "curved", "ground"
 """The names of the models of the Earth; the last is a site grid in place of the job's CRS."""
 
-_EFFORT, _OVERHEAD, _FEWEST_ADJUSTMENTS = 16_000, 80, 30
-"""In observations adjusted: the allowance, and what setting an adjustment up costs."""
+_ALLOWANCE, _OVERHEAD = 16_000, 80
+"""In observations adjusted: what one diagnosis may spend, and what setting an adjustment up costs."""
+_FEWEST_ADJUSTMENTS = 30
+"""So many are allowed however large the network is."""
+_COST_OF_FAILING = 8
+"""How many adjustments one counts for that runs through all its iterations and does not converge."""
 
 
 class TrialBudget:
     """Bounds one diagnosis to about a second. It counts work, not time, so that results repeat."""
 
     def __init__(self, network: Network) -> None:
-        self._left = max(_EFFORT, _FEWEST_ADJUSTMENTS * self._cost(network))
+        self._left = max(_ALLOWANCE, _FEWEST_ADJUSTMENTS * self._cost(network))
 
     @staticmethod
     def _cost(network: Network) -> int:
@@ -44,9 +48,9 @@ class TrialBudget:
         return self._left > 0
 
     def adjust(self, network: Network, *, iterate: bool = True) -> Adjustment | None:
-        """An adjustment, charged for. One that fails has used up all its iterations."""
+        """An adjustment, whose cost is taken off the budget."""
         adjustment = try_adjusting(network, iterate=iterate)
-        self._left -= self._cost(network) * (8 if adjustment is None and iterate else 1)
+        self._left -= self._cost(network) * (_COST_OF_FAILING if adjustment is None and iterate else 1)
         return adjustment
 
 
@@ -62,7 +66,7 @@ class SuspectNetwork(Struct, frozen=True):
     """The stations at which one gross angle would close a traverse."""
     absorbed: tuple[Hypothesis, ...] = ()
     """Blunders that have been taken off already, whose sizes stay free."""
-    odds: Odds = RELEASED
+    odds: Odds = FIRST_RULES
     purpose: Purpose = STATISTICAL
     frames: Mapping[str, Frame] = {}
     """The other models of the Earth that the readings may fit, by name."""
@@ -91,7 +95,7 @@ def _altered(
 
 
 def _with_points(
-    network: Network, names: Mapping[str, object] | set[str], change: Callable[[NetworkPoint], NetworkPoint]
+    network: Network, names: Container[str], change: Callable[[NetworkPoint], NetworkPoint]
 ) -> Network:
     points = [change(point) if point.name in names else point for point in network.points]
     return replace(network, points=points)
@@ -134,23 +138,16 @@ def _converted(read: Observation, factor: float, of_heights: float) -> Observati
         value = math.tau - (math.tau - read.value) * factor
     elif read.face < 0 and read.kind is ObservationKind.DIRECTION:
         value = (read.value - math.pi) % math.tau * factor + math.pi
-    return replace(
-        read,
-        value=value,
-        hi=read.hi * of_heights,
-        ht=read.ht * of_heights,
-    )
+    return replace(read, value=value, hi=read.hi * of_heights, ht=read.ht * of_heights)
 
 
 def _in_right_unit(network: Network, hypothesis: Hypothesis) -> Network:
     (factor, of_heights), rows = hypothesis.factors, set(hypothesis.rows)
     setups = {network.observations[row].setup for row in rows}
-    observations = [
-        _converted(read, factor if row in rows else 1.0, of_heights)
-        if isinstance(read.tag, int) and read.setup in setups
-        else read
-        for row, read in enumerate(network.observations)
-    ]
+    observations = list(network.observations)
+    for row, read in enumerate(network.observations):
+        if isinstance(read.tag, int) and read.setup in setups:
+            observations[row] = _converted(read, factor if row in rows else 1.0, of_heights)
     return replace(network, observations=observations)
 
 

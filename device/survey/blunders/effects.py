@@ -22,7 +22,7 @@ from device.survey.blunders.corrected_network import (
     elsewhere,
     mend,
 )
-from device.survey.blunders.hypotheses import Form, Hypothesis
+from device.survey.blunders.hypotheses import HEIGHT, Form, Hypothesis
 from device.survey.blunders.ranking import Ranker, TestedHypothesis
 from device.survey.blunders.several_blunders import Blunder
 from device.survey.network.observations import try_adjusting
@@ -32,6 +32,7 @@ _MOST_TRIALS = 6
 """Of one blunder's gross ties. The effects of any more stay unknown."""
 
 Shift = tuple[float, float, float]
+"""Metres in e, n and h."""
 STILL: Shift = (0.0, 0.0, 0.0)
 UNKNOWN: Shift = (math.inf, math.inf, math.inf)
 
@@ -71,15 +72,12 @@ def _identity(read: Observation) -> tuple[object, ...]:
 def _translated(hypothesis: Hypothesis, tested: Sequence[Observation], held: Network) -> Hypothesis:
     """The hypothesis on the rows of the held network, which may lack some or all of them."""
     row_of = {_identity(read): row for row, read in enumerate(held.observations)}
-    pairs = [
-        (place, row_of[key])
-        for place, row in enumerate(hypothesis.rows)
-        if (key := _identity(tested[row])) in row_of
-    ]
+    identities = [_identity(tested[row]) for row in hypothesis.rows]
+    kept = [place for place, identity in enumerate(identities) if identity in row_of]
     factors = hypothesis.factors
     if hypothesis.form is Form.WEIGHTED:
-        factors = tuple(factors[place] for place, _ in pairs)
-    return replace(hypothesis, rows=tuple(row for _, row in pairs), factors=factors)
+        factors = tuple(factors[place] for place in kept)
+    return replace(hypothesis, rows=tuple(row_of[identities[place]] for place in kept), factors=factors)
 
 
 def _new_points(adjustment: Adjustment) -> list[str]:
@@ -157,7 +155,7 @@ def _with_instrument(effect: Effect, candidate: TestedHypothesis, first: Observa
     if motion is None or not sizes or not isinstance(first.tag, int):
         return effect
     if hypothesis.form is Form.HI:
-        motion = replace(motion, shift=_plus(motion.shift, (2,), sizes))
+        motion = replace(motion, shift=_plus(motion.shift, HEIGHT, sizes))
     elif hypothesis.cause is Cause.TRIPOD_MOVED and hypothesis.form is Form.ADDED:
         return replace(effect, after_knock=replace(motion, turn=motion.turn - sizes[0]))
     elif hypothesis.form is Form.START and linear:

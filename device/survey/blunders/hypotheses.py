@@ -10,19 +10,23 @@ from msgspec import Struct
 from device.adjust.columns import AROUND, CODES, OF_ONE_POINT, VECTOR
 from device.adjust.network import Network, Observation, ObservationKind
 from device.survey.georeference.work import base_label
+from device.survey.quality.faults import DISTANCES
 from device.survey.results import Cause
 
-DISTANCES = (ObservationKind.SLOPE, ObservationKind.HORIZONTAL)
 _SIGHTED = (ObservationKind.DIRECTION, ObservationKind.ZENITH, *DISTANCES)
 _VERTICAL = (ObservationKind.ZENITH, ObservationKind.SLOPE)
 _SHAPE = (ObservationKind.DIRECTION, ObservationKind.ANGLE, ObservationKind.BEARING, *DISTANCES)
+"""What a network in plan alone is made of."""
 _OF_A_HOLD = (ObservationKind.BEARING, ObservationKind.GRID_DISTANCE)
 PLAN, HEIGHT, BOTH = (0, 1), (2,), (0, 1, 2)
+"""The axes along which a place may be out, with e, n and h as 0, 1 and 2."""
 AXIS_OF = {ObservationKind.E: 0, ObservationKind.N: 1, ObservationKind.H: 2}
 
 OF_CONTROL = "control"
 """The `name` of a UNIT hypothesis that converts the control, the other way, in place of the readings."""
 
+_UNCHECKED_BASE = -2.0
+"""The rarity of a wrong base that no occupation has checked: it is likelier than any one wrong reading."""
 _TYPED = -2.0
 """The rarity of a wrong value in a `hold`, which is typed where a reading is recorded."""
 
@@ -37,6 +41,7 @@ class Form(Enum):
     ADDED = auto()
     """One size is added to each."""
     SCALED = auto()
+    """Each is too large by one share of itself."""
     WEIGHTED = auto()
     """One size is added to each, times that observation's own of the `factors`."""
     EACH = auto()
@@ -44,7 +49,9 @@ class Form(Enum):
     SHIFTED = auto()
     """They are coordinates that all truly lie elsewhere along `axes`, by one shift."""
     HT = auto()
+    """Their target is higher, by one size, than was booked."""
     HI = auto()
+    """So is their instrument."""
     POINT = auto()
     """The fixed point `name` lies elsewhere along `axes`."""
     END = auto()
@@ -57,6 +64,10 @@ class Form(Enum):
     """They are in another unit. `factors` put right their values, and then their heights."""
     FRAME = auto()
     """They fit the model of the Earth that is called `name`."""
+
+
+LINEAR = (Form.ADDED, Form.EACH)
+"""The forms whose sizes are simply added to the observations."""
 
 
 class Hypothesis(Struct, frozen=True):
@@ -284,11 +295,11 @@ class HypothesisMaker:
                 HEIGHT: point.fixed_height,
                 BOTH: point.fixed_plan and point.fixed_height,
             }
-            for axes in (axes for axes, fixed in held.items() if fixed):
-                yield Hypothesis(Cause.CONTROL_POINT, Form.POINT, rows, 3.0, name, axes)
+            for axes, fixed in held.items():
+                if fixed:
+                    yield Hypothesis(Cause.CONTROL_POINT, Form.POINT, rows, 3.0, name, axes)
 
     def _of_bases(self) -> Iterator[Hypothesis]:
-        """A base that no occupation has checked is likelier to be out than any one reading."""
         for period, records, loose in self._bases:
             for axes in filter(loose.issuperset, (PLAN, HEIGHT, BOTH)):
                 rows = tuple(
@@ -297,7 +308,9 @@ class HypothesisMaker:
                     if read.tag in records and AXIS_OF.get(read.kind) in axes
                 )
                 if self._lines(rows) > 1:
-                    yield Hypothesis(Cause.BASE, Form.SHIFTED, rows, -2.0, base_label(period), axes)
+                    yield Hypothesis(
+                        Cause.BASE, Form.SHIFTED, rows, _UNCHECKED_BASE, base_label(period), axes
+                    )
 
     def _of_record(self, rows: Rows) -> Iterator[Hypothesis]:
         """A GNSS occupation or baseline, or any other observation that is no sight."""

@@ -19,17 +19,18 @@ from device.survey.blunders.corrected_network import (
     TrialBudget,
 )
 from device.survey.blunders.hypotheses import LooseBase
-from device.survey.blunders.odds import ORDINARY, RELEASED, STATISTICAL, Odds
+from device.survey.blunders.odds import FIRST_RULES, ORDINARY, STATISTICAL, Odds
 from device.survey.network.subnetworks import Tie
 
 MAYBE_A_GRID, SURELY_A_GRID = 100e3, 400e3
 """Metres. A site grid seldom has coordinates as large as these."""
 _LIKELY, _POSSIBLE = 1.0, 4.0
+"""The rarities of control that lies on a map grid other than the job's."""
 
 
 def _odds_of(settings: Settings) -> Odds:
     if settings.first_rules:
-        return RELEASED
+        return FIRST_RULES
     return STATISTICAL if settings.aim.limit is None else ORDINARY
 
 
@@ -55,7 +56,9 @@ def _grid_rarity(network: Network, settings: Settings) -> float | None:
 
         return _LIKELY if projection(settings.crs).stray_warning(*coordinates.T) else _POSSIBLE
     largest = float(np.abs(coordinates).max())
-    return _LIKELY if largest >= SURELY_A_GRID else _POSSIBLE if largest >= MAYBE_A_GRID else None
+    if largest >= SURELY_A_GRID:
+        return _LIKELY
+    return _POSSIBLE if largest >= MAYBE_A_GRID else None
 
 
 def _loose_bases(ties: Iterable[Tie]) -> tuple[LooseBase, ...]:
@@ -63,14 +66,12 @@ def _loose_bases(ties: Iterable[Tie]) -> tuple[LooseBase, ...]:
     for tie in ties:
         if tie.period is not None and tie.loose:
             periods[tie.period].append(tie)
-    return tuple(
-        (
-            period,
-            frozenset(tie.observations[0].tag for tie in own),
-            frozenset(axis for tie in own for axis in tie.loose),
-        )
-        for period, own in periods.items()
-    )
+    bases: list[LooseBase] = []
+    for period, occupations in periods.items():
+        records = frozenset(tie.observations[0].tag for tie in occupations)
+        axes = frozenset(axis for tie in occupations for axis in tie.loose)
+        bases.append((period, records, axes))
+    return tuple(bases)
 
 
 def under_suspicion(

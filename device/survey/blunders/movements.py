@@ -5,15 +5,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from msgspec.structs import replace
+from numpy.typing import NDArray
 
 from device.adjust.matrices import Array
 from device.adjust.network import Observation
 from device.geodesy.reductions import EARTH_RADIUS
 from device.model.book import Book, Shot
-from device.survey.blunders.corrected_network import (
-    CURVED_EARTH,
-    FLAT_EARTH,
-)
+from device.survey.blunders.corrected_network import CURVED_EARTH, FLAT_EARTH
 from device.survey.blunders.effects import STILL, UNKNOWN, BlunderEvidence, Effect, Motion
 from device.survey.blunders.hypotheses import Form
 from device.survey.blunders.ranking import TestedHypothesis
@@ -24,6 +22,7 @@ from device.survey.results import Cause
 NOTICED = 0.005
 """Metres. A point that is moved by less is not named."""
 _UNMOVED = 0.001
+"""Metres. Where no tie moves a point by so much, they are compared on the points that are yet to come."""
 USUAL_REACH = 100.0
 """Metres at which a turn of the instrument is weighed."""
 
@@ -37,30 +36,17 @@ class Movements:
     def __init__(self, evidence: BlunderEvidence, book: Book) -> None:
         self._observations, self._book = evidence.observations, book
         compared_only = not evidence.effects
-        if compared_only and book.shots and isinstance(number := self._observations[0].tag, int):
-            # A check shot that was only compared does not tell what, of its setup, is still sound.
-            shot = book.shots[number - 1]
-            listed = book.points.get(book.mark(shot.station))
-            station = {} if listed is not None and listed.control else {shot.station: UNKNOWN}
-            doubt = Effect(station, {shot.setup: Motion(0.0, UNKNOWN)})
-            evidence = replace(evidence, effects=(doubt,) * len(evidence.blunder.tied))
+        if compared_only:
+            evidence = _with_setup_in_doubt(evidence, book)
         known = [effect for effect in evidence.effects if effect]
         adjusted = list(dict.fromkeys(name for effect in known for name in effect.points))
         self._details = self._details_of({setup for effect in known for setup in effect.setups})
         occupied = self._occupied(evidence, set(adjusted))
         self._effects = evidence.effects
         self.names = [*adjusted, *occupied, *(shot.target for shot in self._details)]
-        details = self._details
-        self._ids = np.array([shot.id for shot in details], dtype=np.intp)
-        self._setups = np.array([shot.setup for shot in details], dtype=np.intp)
-        hz = np.array([shot.hz for shot in details])
-        zenith = np.array([shot.zenith or math.pi / 2 for shot in details])
-        slope = np.array([shot.slope or 0.0 for shot in details])
-        horizontal = np.array([shot.horizontal or 0.0 for shot in details])
-        # In face II the sine is negative, which turns the direction round as it should.
-        level = np.where(slope > 0, slope * np.sin(zenith), horizontal * np.sign(np.sin(zenith)))
-        self._lines = level * (np.sin(hz) + 1j * np.cos(hz))
-        self._rises = slope * np.cos(zenith)
+        self._ids = np.array([shot.id for shot in self._details], dtype=np.intp)
+        self._setups = np.array([shot.setup for shot in self._details], dtype=np.intp)
+        self._lines, self._rises = _lines_and_rises(self._details)
         self.shifts: list[Array | None] = [None] * len(evidence.blunder.tied)
         for place, (candidate, effect) in enumerate(
             zip(evidence.blunder.tied, evidence.effects, strict=False)
@@ -135,6 +121,7 @@ class Movements:
             stretch[in_setups] = hypothesis.factors[0] - 1 if hypothesis.factors else -size
             rise = stretch * self._rises
         elif hypothesis.name in (FLAT_EARTH, CURVED_EARTH) and hypothesis.form is Form.FRAME:
+            # Curvature and refraction together are (1 - k)·s² / 2R.
             drop = (1 - self._book.settings.refraction) * np.abs(self._lines) ** 2 / (2 * EARTH_RADIUS)
             rise = drop if hypothesis.name == CURVED_EARTH else -drop
         elif hypothesis.cause is Cause.REFRACTION:
@@ -157,8 +144,7 @@ class Movements:
     @property
     def largest(self) -> float:
         """The most that any tie moves any point; infinite where that is not known."""
-        every = map(self.distances, range(len(self.shifts)))
-        return max(math.inf if moved is None else float(moved.max(initial=0.0)) for moved in every)
+        return max(math.inf if moved is None else float(moved.max(initial=0.0)) for moved in self._distances)
 
     def to_come(self, tie: int) -> Array:
         """The shifts of two points that are yet to be shot from the latest setup, at a usual reach."""
@@ -184,6 +170,29 @@ class Movements:
             if _farthest(other - first).max(initial=0.0) > within:
                 return False
         return True
+
+
+def _with_setup_in_doubt(evidence: BlunderEvidence, book: Book) -> BlunderEvidence:
+    """A check shot that was only compared does not tell what, of its setup, is still sound."""
+    number = evidence.observations[0].tag if book.shots else None
+    if not isinstance(number, int):
+        return evidence
+    shot = book.shots[number - 1]
+    listed = book.points.get(book.mark(shot.station))
+    station = {} if listed is not None and listed.control else {shot.station: UNKNOWN}
+    doubt = Effect(station, {shot.setup: Motion(0.0, UNKNOWN)})
+    return replace(evidence, effects=(doubt,) * len(evidence.blunder.tied))
+
+
+def _lines_and_rises(details: Sequence[Shot]) -> tuple[NDArray[np.complex128], Array]:
+    """Each shot's line in plan, as right + i·ahead of the circle's zero, and how far it climbs."""
+    hz = np.array([shot.hz for shot in details])
+    zenith = np.array([shot.zenith or math.pi / 2 for shot in details])
+    slope = np.array([shot.slope or 0.0 for shot in details])
+    horizontal = np.array([shot.horizontal or 0.0 for shot in details])
+    # In face II the sine is negative, which turns the direction round as it should.
+    level = np.where(slope > 0, slope * np.sin(zenith), horizontal * np.sign(np.sin(zenith)))
+    return level * (np.sin(hz) + 1j * np.cos(hz)), slope * np.cos(zenith)
 
 
 def _with_their_base(candidate: TestedHypothesis, bases: Mapping[str, set[str]]) -> Array:

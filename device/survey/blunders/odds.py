@@ -9,7 +9,8 @@ from collections.abc import Mapping
 from msgspec import Struct
 
 from device.adjust.network import Observation
-from device.survey.blunders.hypotheses import DISTANCES, Form, Hypothesis
+from device.survey.blunders.hypotheses import PLAN, Form, Hypothesis
+from device.survey.quality.faults import DISTANCES
 from device.survey.results import Cause
 
 PER_UNKNOWN = 7.0
@@ -22,6 +23,7 @@ MOST_DISTANCE_OFFSET = 2.0
 TARGET_HEIGHTS, INSTRUMENT_HEIGHTS = (-5.0, 12.0), (-3.0, 5.0)
 """The least and the most that each can truly be. Below the mark is for marks in a roof."""
 SCALE_FACTORS = (0.25, 4.0)
+"""The least and the most that true distances can be of those booked. Feet for metres lie within them."""
 MOST_GRID_SCALE = 0.01
 """How far from 1 the scale of a grid that is meant for surveys can be, even far outside its area."""
 MOST_REFRACTION = 6.0
@@ -41,8 +43,14 @@ _USUAL_SIZES = {
 USUAL_MOVE, FARTHEST_SLIP = 0.1, 100.0
 """Metres by which a mark commonly moves, and by which a slip in its last digits can put it out."""
 _ON_THE_MARK, _TALL = 0.02, 3.0
+"""Metres. A height further below zero than the first is under its mark, and one above the second is odd."""
 _OTHER_PRISM = (0.015, 0.045)
 """What the constants of common prisms differ by."""
+
+
+def _of_odd_size(ratio: float) -> float:
+    """The penalty of `ratio` times the usual size, for a density that falls as 1 / (1 + ratio²)²."""
+    return 4 * math.log1p(ratio**2)
 
 
 class Odds(Struct, frozen=True):
@@ -53,7 +61,9 @@ class Odds(Struct, frozen=True):
     readings: Mapping[Cause, float] = {}
     """What is added to the penalty of a wrong reading, or of a turn that no second sight shows."""
     moved_mark: float = 0.0
+    """What is added for a control point that is out in plan. It is negative, since marks often move."""
     other_prism: float = 0.0
+    """What is added for a prism constant that is out by as much as common prisms differ."""
     underground: float = 3.0
     """For a height of instrument or target below the mark."""
 
@@ -67,12 +77,12 @@ class Odds(Struct, frozen=True):
             penalty += self.underground
         if height is not None and self.physical:
             # 18.00 for 1.800 is a large error and a common one: only the true height can be odd.
-            penalty += 4 * math.log1p(max(abs(height) / _TALL - 1, 0.0) ** 2)
+            penalty += _of_odd_size(max(abs(height) / _TALL - 1, 0.0))
         elif sizes and cause in _USUAL_SIZES:
-            penalty += 4 * math.log1p((sizes[0] / _USUAL_SIZES[cause]) ** 2)
+            penalty += _of_odd_size(sizes[0] / _USUAL_SIZES[cause])
         if hypothesis.form is Form.ADDED and not hypothesis.resighted:
             penalty += self.readings.get(cause, 0.0)
-        if cause is Cause.CONTROL_POINT and hypothesis.axes == (0, 1):
+        if cause is Cause.CONTROL_POINT and hypothesis.axes == PLAN:
             penalty += self._of_moved_mark(math.hypot(*sizes), unknowns)
         if cause is Cause.PRISM_CONSTANT and sizes and _OTHER_PRISM[0] <= abs(sizes[0]) <= _OTHER_PRISM[1]:
             penalty += self.other_prism
@@ -86,9 +96,10 @@ class Odds(Struct, frozen=True):
         return min(self.moved_mark + chance, 0.0)
 
 
-RELEASED = Odds(physical=False)
+FIRST_RULES = Odds(physical=False)
 """For a job that was begun before there were purposes: its recorded suspects must replay."""
 STATISTICAL = Odds()
+"""For work that is judged by its precisions alone."""
 ORDINARY = Odds(
     readings={Cause.DIRECTION: 5.0, Cause.ZENITH: 5.0, Cause.DISTANCE: 2.0, Cause.TRIPOD_MOVED: 2.5},
     moved_mark=-7.5,

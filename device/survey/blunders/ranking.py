@@ -11,8 +11,8 @@ from device.adjust.columns import ANGULAR, CODES, LENGTHS
 from device.adjust.matrices import Array
 from device.adjust.network import ObservationKind
 from device.adjust.result import Adjustment
-from device.survey.blunders.hypotheses import AXIS_OF, Form, Hypothesis, held_rows
-from device.survey.blunders.odds import MOST_DISTANCE_OFFSET, MOST_PRISM_CONSTANT, RELEASED, Odds
+from device.survey.blunders.hypotheses import AXIS_OF, HEIGHT, Form, Hypothesis, held_rows
+from device.survey.blunders.odds import FIRST_RULES, MOST_DISTANCE_OFFSET, MOST_PRISM_CONSTANT, Odds
 from device.survey.quality.data_snooping import CHUNK
 from device.survey.results import Cause
 
@@ -23,9 +23,11 @@ _BENT = 1e-3
 """The angle, or share of a distance, from which a blunder bends the network too far for linear theory."""
 
 _BENT_METRES = 0.5
+"""The same for any other observation, such as a coordinate or a height difference."""
 _VAGUE, _SIGNIFICANT = 0.5, 3.0
 """A part of a shift is not shown if its sigma is over so many metres, and it is within so many sigmas."""
 _OFFSET_RARITY = 8.0
+"""How much rarer an offset in all the distances is than a wrong prism constant."""
 
 
 class TestedHypothesis(Struct, frozen=True):
@@ -38,7 +40,7 @@ class TestedHypothesis(Struct, frozen=True):
     bent: bool = False
     height: float | None = None
     """The true height of instrument or target that it needs."""
-    odds: Odds = RELEASED
+    odds: Odds = FIRST_RULES
 
     @property
     def at_least(self) -> bool:
@@ -78,7 +80,7 @@ class Ranker:
     """Tests hypotheses on one adjustment, with the `absorbed` ones left free in every test."""
 
     def __init__(
-        self, adjustment: Adjustment, absorbed: Sequence[Hypothesis] = (), odds: Odds = RELEASED
+        self, adjustment: Adjustment, absorbed: Sequence[Hypothesis] = (), odds: Odds = FIRST_RULES
     ) -> None:
         self._adjustment, self._odds = adjustment, odds
         self._observations = observations = adjustment.network.observations
@@ -129,7 +131,7 @@ class Ranker:
         at_target = form in (Form.HT, Form.END)
         names = (observations[row].end if at_target else observations[row].start for row in rows)
         block = np.array([self._gradient(name)[row] for name, row in zip(names, rows, strict=True)])
-        block = block[:, hypothesis.axes or (2,)]
+        block = block[:, hypothesis.axes or HEIGHT]
         if not hypothesis.turned:
             return block
         return np.column_stack([block, [observations[row].kind is ObservationKind.DIRECTION for row in rows]])

@@ -8,19 +8,16 @@ from msgspec.structs import replace
 
 from device.adjust.network import ObservationKind
 from device.adjust.result import Adjustment
-from device.survey.blunders.corrected_network import (
-    CURVED_EARTH,
-    FLAT_EARTH,
-    GROUND,
-)
-from device.survey.blunders.hypotheses import Form, Hypothesis
+from device.survey.blunders.corrected_network import CURVED_EARTH, FLAT_EARTH, GROUND
+from device.survey.blunders.hypotheses import LINEAR, Form, Hypothesis
 from device.survey.blunders.ranking import TestedHypothesis
-from device.survey.blunders.search import FOCUS, LINEAR, TIE, Search, distinct
+from device.survey.blunders.search import FOCUS, TIE, Search, distinct
 from device.survey.blunders.trial_adjustments import Trial
 from device.survey.blunders.wrong_target import lookalikes
 from device.survey.results import Cause
 
 _CONFIRMED, _MOST_VERIFIED = 4, 8
+"""The most trials that go to confirming the leaders, and to verifying gross ties."""
 _LEAST_REDUNDANCY = 3
 """Up to so many degrees of freedom, one place can take them all, so every place is tried."""
 _IN_THE_RUNNING = 100.0
@@ -28,8 +25,9 @@ _IN_THE_RUNNING = 100.0
 _PLUMB = 0.1
 """The share of its height by which a shift may lean and still be straight up or down."""
 _WIDE_SWING = 0.05
-"""Radians."""
+"""Radians by which a bearing may be out before linear theory gives it the wrong size."""
 _FRAME_RARITIES = {CURVED_EARTH: 3.0, GROUND: 3.0, FLAT_EARTH: 4.0}
+"""By the model of the Earth that the readings fit in place of the job's."""
 
 
 def _same_sight(freed: Hypothesis, leader: Hypothesis) -> bool:
@@ -177,8 +175,9 @@ def try_conventions(search: Search) -> None:
     # A smaller unit shrinks every misfit, and so would seem to explain one distance that is slightly out.
     slight = best is not None and best.hypothesis.cause is Cause.DISTANCE and not best.bent
     settled = best is not None and search.exact() and best.hypothesis.form is not Form.UNIT
-    for unit in () if slight or settled else search.units():
-        search.attempt(unit)
+    if not (slight or settled):
+        for unit in search.units():
+            search.attempt(unit)
     candidates = search.candidates()
     scaled = any(
         rival.hypothesis.form is Form.SCALED and rival.chi_square < candidates[0].chi_square + _IN_THE_RUNNING
@@ -186,7 +185,8 @@ def try_conventions(search: Search) -> None:
     )
     gross = best is not None and best.bent and best.unknowns == 1 and search.calm()
     for name in search.suspected.frames if search.maker.sighted else ():
-        if scaled if name == GROUND else search.long_sights and not gross:
+        could_show = scaled if name == GROUND else bool(search.long_sights) and not gross
+        if could_show:
             search.attempt(
                 Hypothesis(Cause.EARTH_MODEL, Form.FRAME, search.maker.sighted, _FRAME_RARITIES[name], name)
             )

@@ -13,6 +13,7 @@ from device.model.book import Book, Shot
 from device.model.commands import Same
 from device.model.messages import CrewLine, Length, UserMessage
 from device.model.verdict import Check, CheckKind, Verdict
+from device.survey.quality.station_geometry import Plan
 from device.survey.results import Position, TraverseResult
 
 NEAR, NEAR_RATIO = 0.10, 1 / 5000
@@ -21,8 +22,6 @@ NEAR_IN_HEIGHT = 1.0
 """Metres. A wrong pole height must not hide the question, but a point on a wall above a mark is another."""
 _SLACK = 2e-3
 """How far a level distance may be from that on the grid, as a share of it."""
-
-Plan = tuple[float, float]
 
 
 def _plan(point: Position | None) -> Plan | None:
@@ -54,7 +53,7 @@ def _question(new: str, old: str, apart: float, book: Book) -> Check:
 
 
 class _OpenEnd(NamedTuple):
-    """An open traverse: how `near` a mark counts, and the last setup on its end with its way to each mark."""
+    """An open traverse: how `near` a mark counts, its last setup, and that one's distance to each mark."""
 
     near: float
     setup: int | None

@@ -9,15 +9,14 @@ from device.adjust.frame import FlatFrame
 from device.adjust.network import ObservationKind
 from device.adjust.result import Adjustment
 from device.geodesy.reductions import EARTH_RADIUS
-from device.survey.blunders.corrected_network import (
-    SuspectNetwork,
-)
-from device.survey.blunders.hypotheses import DISTANCES, Form, Hypothesis, HypothesisMaker, held_rows
+from device.survey.blunders.corrected_network import SuspectNetwork
+from device.survey.blunders.hypotheses import LINEAR, Form, Hypothesis, HypothesisMaker, held_rows
 from device.survey.blunders.odds import is_possible
 from device.survey.blunders.ranking import Ranker, TestedHypothesis, as_offset, by_likelihood
 from device.survey.blunders.trial_adjustments import Trial, Trials
 from device.survey.blunders.wrong_units import angle_units, length_units
 from device.survey.quality.data_snooping import examine
+from device.survey.quality.faults import DISTANCES
 
 TIE = 5.0
 """Explanations whose scores lie within this of the best cannot be told from it."""
@@ -27,7 +26,8 @@ LONG_SIGHT = 250.0
 
 FOCUS = 90
 """How many of the worst observations the hypotheses are made around."""
-LINEAR = (Form.ADDED, Form.EACH)
+_IN_FOCUS = 0.3
+"""The share of the largest w that an observation must pass to be among them."""
 
 
 def distinct(candidates: Iterable[TestedHypothesis]) -> Iterator[TestedHypothesis]:
@@ -56,7 +56,10 @@ def _long_sights(adjustment: Adjustment | None) -> dict[int, float]:
 
 
 class Search:
-    """`first` is the adjustment of the network as it is booked, or one linear step towards it."""
+    """`first` is the adjustment of the network as it is booked, or one linear step towards it.
+
+    `size` counts the network's observations, and `trouble` is the vᵀPv that is to be explained.
+    """
 
     def __init__(self, suspected: SuspectNetwork, first: Adjustment | None) -> None:
         self.suspected, self.size = suspected, len(suspected.network.observations)
@@ -85,7 +88,7 @@ class Search:
             return []
         w = examine(adjustment).w
         worst = np.argsort(-w.round(3), kind="stable")[:FOCUS]
-        focus = worst[w[worst] > 0.3 * w.max(initial=0.0)].tolist()
+        focus = worst[w[worst] > _IN_FOCUS * w.max(initial=0.0)].tolist()
         if self.suspected.odds.physical and self.size <= FOCUS:
             focus = list(range(self.size))
         ranker = Ranker(adjustment, self.suspected.absorbed, self.suspected.odds)
@@ -106,18 +109,16 @@ class Search:
 
     def candidates(self) -> list[TestedHypothesis]:
         """The ranking, with the outcome of its trial in the place of every hypothesis that has had one."""
-        done, observations = self.trials.done, self.suspected.network.observations
+        done = self.trials.done
         candidates = [trial.candidate for trial in done.values() if trial]
         candidates += [untried for untried in self.ranked if untried.hypothesis not in done]
         if self.suspected.odds.physical:
-            candidates = [
-                candidate
-                for candidate in map(as_offset, candidates)
-                if is_possible(
-                    candidate.hypothesis, candidate.sizes, observations[candidate.hypothesis.rows[0]]
-                )
-            ]
+            candidates = list(filter(self._is_possible, map(as_offset, candidates)))
         return sorted(candidates, key=by_likelihood)
+
+    def _is_possible(self, candidate: TestedHypothesis) -> bool:
+        first = self.suspected.network.observations[candidate.hypothesis.rows[0]]
+        return is_possible(candidate.hypothesis, candidate.sizes, first)
 
     def calm(self) -> bool:
         """Whether some trial has left nothing much to explain."""

@@ -15,19 +15,24 @@ from device.survey.blunders.odds import PER_UNKNOWN
 from device.survey.blunders.ranking import Ranker, TestedHypothesis
 from device.survey.blunders.search import TIE
 from device.survey.blunders.single_blunder import explain
+from device.survey.blunders.trial_adjustments import shift_along
 from device.survey.quality.data_snooping import SnoopingResult, examine
 from device.survey.results import Cause
 
 MOST_BLUNDERS = 4
+"""The search of one network ends at so many."""
 _RUNNERS_UP = 2
+"""So many explanations are kept that fit as well as the first, but are less likely."""
 _MODEST = 1e5
 """The vᵀPv above which one sight that explains it all is no coincidence."""
-_MADE_UP = 1.0
+_ON_ITS_PLACE = 1.0
 """Metres. A station that is nearer than this to its listed place was not made up."""
 _SWOLLEN = 30.0
+"""How many times a blunder's size may grow when one more is found."""
 _PER_BLUNDER = 6.0
 """How much rarer one more mistake is, on the scale of vᵀPv."""
 _ROUNDING = 0.01
+"""Scores that differ by less are equal."""
 
 
 class Blunder(Struct, frozen=True):
@@ -54,6 +59,9 @@ class Diagnosis(Struct, frozen=True):
         return (
             bool(self.blunders) and self.after is not None and self.after.verdict(share) is not Verdict.FAIL
         )
+
+
+_UNEXPLAINED = Diagnosis((), None, None)
 
 
 def ties_with(candidate: TestedHypothesis, best: TestedHypothesis) -> bool:
@@ -204,20 +212,19 @@ def _made_up_stations(suspected: SuspectNetwork) -> Diagnosis:
             hypotheses.append(Hypothesis(Cause.CONTROL_POINT, Form.POINT, rows, 0.0, name, axes))
             network = without(network, hypotheses[-1])
     adjustment = suspected.budget.adjust(network) if len(hypotheses) > 1 else None
+    if adjustment is None:
+        return _UNEXPLAINED
     blunders = []
-    for hypothesis in hypotheses if adjustment else ():
-        listed, true = (
-            stations[elsewhere(hypothesis)],
-            adjustment and adjustment.points.get(elsewhere(hypothesis)),
-        )
-        if not true or true.e is None:
-            return Diagnosis((), None, None)
-        pairs = ((true.e, listed.e), (true.n, listed.n), (true.h, listed.h))[: len(hypothesis.axes)]
-        sizes = tuple(0.0 if new is None or old is None else new - old for new, old in pairs)
-        if math.hypot(*sizes) > _MADE_UP:
+    for hypothesis in hypotheses:
+        name = elsewhere(hypothesis)
+        true = adjustment.points.get(name)
+        if true is None or true.e is None:
+            return _UNEXPLAINED
+        sizes = shift_along(hypothesis.axes, stations[name], true)
+        if math.hypot(*sizes) > _ON_ITS_PLACE:
             candidate = TestedHypothesis(hypothesis, sizes, 0.0, len(sizes), bent=True, odds=suspected.odds)
             blunders.append(Blunder((candidate,)))
-    return _settled(suspected, blunders) if blunders else Diagnosis((), None, None)
+    return _settled(suspected, blunders) if blunders else _UNEXPLAINED
 
 
 def diagnose(suspected: SuspectNetwork, adjustment: Adjustment | None, share: float) -> Diagnosis:
@@ -241,6 +248,7 @@ def diagnose(suspected: SuspectNetwork, adjustment: Adjustment | None, share: fl
 
 
 def _stands_out(before: Diagnosis, after: Diagnosis) -> bool:
+    """Whether one more blunder passes the w-test, with the variance factor that is left once it is mended."""
     if after.after is None or before.after is None:
         return after.after is not None
     scatter = max(after.after.chi_square / max(after.after.dof, 1), 1.0)

@@ -10,10 +10,7 @@ from itertools import chain, islice
 
 from device.adjust.network import ObservationKind
 from device.adjust.result import Adjustment
-from device.survey.blunders.corrected_network import (
-    SuspectNetwork,
-    started_from,
-)
+from device.survey.blunders.corrected_network import SuspectNetwork, started_from
 from device.survey.blunders.hypotheses import HEIGHT, Form, Hypothesis
 from device.survey.blunders.ranking import TestedHypothesis
 from device.survey.blunders.rivals import confirm, name_places, try_conventions, try_heights, verify_ties

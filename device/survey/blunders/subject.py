@@ -45,7 +45,9 @@ def used_names(book: Book) -> set[str]:
 
 def unused_name(name: str, used: set[str]) -> str:
     """A new name like an old one. It counts as used from here on."""
-    used.add(new := next(new for number in count(2) if (new := f"{name}_{number}") not in used))
+    numbered = (f"{name}_{number}" for number in count(2))
+    new = next(proposed for proposed in numbered if proposed not in used)
+    used.add(new)
     return new
 
 

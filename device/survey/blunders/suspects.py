@@ -23,18 +23,16 @@ SAME_COORDINATES = 0.025
 MOST_NAMED = 100
 """So many of the points that a suspect moves are kept by name, and the rest are counted."""
 _RIVALS_NAMED = 3
+"""So many ties are named in an action."""
 
 
 def _renamed(reused: Reused, book: Book, number: int) -> Suspect:
     first, used = reused.names[0], used_names(book)
     ids = tuple(pointing.shot.id for reuse in reused.names for pointing in reuse.sight)
-    remedy = tuple(
-        Edit(
-            id_ranges(pointing.shot.id for pointing in reuse.sight),
-            name=unused_name(reuse.sight[0].shot.target, used),
-        )
-        for reuse in reused.names
-    )
+    remedy = []
+    for reuse in reused.names:
+        shots = id_ranges(pointing.shot.id for pointing in reuse.sight)
+        remedy.append(Edit(shots, name=unused_name(reuse.sight[0].shot.target, used)))
     shot, check = first.sight[0].shot, reused.check(book.settings.units)
     return Suspect(
         Cause.WRONG_TARGET,
@@ -43,7 +41,7 @@ def _renamed(reused: Reused, book: Book, number: int) -> Suspect:
         shot.station,
         shot.target,
         first.apart,
-        remedy=remedy,
+        remedy=tuple(remedy),
         blunder=number,
         brief=UserMessage("the name of {shots}", shots=shots_named(ids)),
         action=check.action,

@@ -1,21 +1,34 @@
 """Hypotheses tried in earnest, on the full equations, for where linear theory cannot be trusted."""
 
 import math
+from collections.abc import Sequence
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from device.adjust.network import Network, ObservationKind
-from device.adjust.result import Adjustment
+from device.adjust.network import Network, NetworkPoint, ObservationKind
+from device.adjust.result import AdjustedPoint, Adjustment
 from device.adjust.statistics import chi_square_probability
 from device.survey.blunders.corrected_network import SuspectNetwork, elsewhere, mend, started_from, without
-from device.survey.blunders.hypotheses import HEIGHT, PLAN, Form, Hypothesis, unknowns_of
+from device.survey.blunders.hypotheses import HEIGHT, LINEAR, PLAN, Form, Hypothesis, unknowns_of
 from device.survey.blunders.ranking import Ranker, TestedHypothesis
 from device.survey.results import Cause
 
 _CALM = 1e-4
+"""The least chance of its vᵀPv at which a trial has left nothing much to explain."""
 _HOPELESS = 1e5
+"""The vᵀPv of a first step above which a trial is not worth iterating."""
 _NEWTON_STEPS = 3
+"""The most steps in which a gross size must settle."""
+
+
+def shift_along(
+    axes: Sequence[int], booked: NetworkPoint | AdjustedPoint, true: AdjustedPoint
+) -> tuple[float, ...]:
+    """True minus booked, and zero along an axis that either lacks."""
+    by_axis = ((true.e, booked.e), (true.n, booked.n), (true.h, booked.h))
+    pairs = (by_axis[axis] for axis in axes)
+    return tuple(0.0 if new is None or old is None else new - old for new, old in pairs)
 
 
 class Trial(Struct, frozen=True):
@@ -78,7 +91,7 @@ class Trials:
     def clear(self, candidate: TestedHypothesis) -> Trial | None:
         """A trial that needs no size: where a blunder is gross, the first estimate of that is worthless."""
         hypothesis = candidate.hypothesis
-        if hypothesis.form not in (Form.ADDED, Form.EACH) or hypothesis.cause is Cause.PRISM_CONSTANT:
+        if hypothesis.form not in LINEAR or hypothesis.cause is Cause.PRISM_CONSTANT:
             return self.attempt(candidate)
         adjustment = self._adjust(without(self.suspected.network, hypothesis))
         if adjustment is None or self.dof - adjustment.dof > len(hypothesis.rows):
@@ -165,5 +178,4 @@ class Trials:
         new = adjustment.points.get(elsewhere(hypothesis))
         if old is None or new is None or (new.h if hypothesis.axes == HEIGHT else new.e) is None:
             return ()
-        pairs = [((new.e, old.e), (new.n, old.n), (new.h, old.h))[axis] for axis in hypothesis.axes or PLAN]
-        return tuple(0.0 if true is None or booked is None else true - booked for true, booked in pairs)
+        return shift_along(hypothesis.axes or PLAN, old, new)

@@ -7,8 +7,8 @@ from device.survey.blunders.subject import Subject, id_ranges, pole_run
 from device.survey.blunders.wrong_units import unit_factor
 from device.survey.results import Suspect, ToMeasure
 
-_NONE = 0.02
-"""Metres within which a height is zero."""
+_SAME_HEIGHT = 0.02
+"""Metres within which a fitted height is zero, or is the booked one in another unit."""
 
 
 def measure_action(wanted: tuple[ToMeasure, ...], subject: Subject) -> UserMessage:
@@ -34,9 +34,10 @@ def _measured(subject: Subject, brief: str, sentence: str, wanted: ToMeasure | N
 def about_target_height(subject: Subject) -> Suspect:
     if subject.records:
         return _antenna_height(subject)
-    change, booked = subject.sizes[0], subject.shots[0].ht or 0.0 if subject.shots else subject.first.ht
+    change = subject.sizes[0]
+    booked = (subject.shots[0].ht or 0.0) if subject.shots else subject.first.ht
     words = {"sight": subject.what, "error": subject.length(change), "booked": subject.as_booked(booked)}
-    if unit_factor(booked, booked + change, 0.02):
+    if unit_factor(booked, booked + change, _SAME_HEIGHT):
         sentence = UserMessage(
             "The height of {sight} is {error} out, as if the pole's {booked} were in the wrong unit.", **words
         )
@@ -44,7 +45,7 @@ def about_target_height(subject: Subject) -> Suspect:
         sentence = UserMessage(
             "The height of {sight} is {error} too high, as if the pole had been left out.", **words
         )
-    elif booked > 0 and abs(booked + change) < _NONE:
+    elif booked > 0 and abs(booked + change) < _SAME_HEIGHT:
         sentence = UserMessage(
             "The height of {sight} is {error} too low, as if there had been no pole.", **words
         )
@@ -90,7 +91,7 @@ def _antenna_height(subject: Subject) -> Suspect:
 def about_instrument_height(subject: Subject) -> Suspect:
     change, booked, station = subject.sizes[0], subject.first.hi, subject.station
     words = {"station": station, "error": subject.length(change), "booked": subject.as_booked(booked)}
-    if unit_factor(booked, booked + change, 0.02):
+    if unit_factor(booked, booked + change, _SAME_HEIGHT):
         sentence = UserMessage(
             "Heights from {station} are {error} out, as if the instrument's {booked} were in the wrong unit.",
             **words,
@@ -99,7 +100,7 @@ def about_instrument_height(subject: Subject) -> Suspect:
         sentence = UserMessage(
             "Heights from {station} are {error} too low, as if its instrument height were missing.", **words
         )
-    elif booked > 0 and abs(booked + change) < _NONE:
+    elif booked > 0 and abs(booked + change) < _SAME_HEIGHT:
         sentence = UserMessage(
             "Heights from {station} are {error} too high: they fit an instrument height of zero.", **words
         )

@@ -8,13 +8,16 @@ from device.geodesy.reductions import EARTH_RADIUS
 from device.model.commands import SetJob
 from device.model.messages import CrewLine, UserMessage
 from device.survey.blunders.corrected_network import CURVED_EARTH, FLAT_EARTH, GROUND
-from device.survey.blunders.hypotheses import DISTANCES, OF_CONTROL, Form
+from device.survey.blunders.hypotheses import OF_CONTROL, Form
 from device.survey.blunders.subject import SLIGHT_ANGLE, Subject, id_ranges
 from device.survey.blunders.wrong_units import FOOT, unit_factor
+from device.survey.quality.faults import DISTANCES
 from device.survey.results import Suspect, ToMeasure
 
-_MOST_PPM = 1.5e-3
-"""No weather or projection gives more."""
+_LARGEST_IN_PPM = 1.5e-3
+"""A larger error of scale is told as a factor, since no weather or projection gives so much."""
+_SAME_DISTANCE = 0.05
+"""Metres within which a fitted distance is the booked one in another unit."""
 _EARTHS = {
     FLAT_EARTH: (
         UserMessage("The readings fit a flat Earth, as if they were reduced already."),
@@ -32,6 +35,7 @@ _EARTHS = {
         SetJob(crs=None),
     ),
 }
+"""By the model that the readings fit: the sentence, and its correction as a crew line and as a command."""
 
 
 def about_direction(subject: Subject) -> Suspect:
@@ -102,7 +106,7 @@ def about_distance(subject: Subject) -> Suspect:
     if VECTOR[CODES[first.kind]]:
         brief = UserMessage("the vector of {sight}", sight=subject.what)
         return subject.dropped(brief, UserMessage("The vector of {sight} is {error} out.", **words))
-    factor = unit_factor(first.value, first.value - size, 0.05) if first.kind in DISTANCES else None
+    factor = unit_factor(first.value, first.value - size, _SAME_DISTANCE) if first.kind in DISTANCES else None
     if factor == FOOT:
         sentence = UserMessage("The distance of {sight} is {error} too long, as if it were in feet.", **words)
     elif factor:
@@ -170,7 +174,7 @@ def about_scale(subject: Subject) -> Suspect:
         sentence = UserMessage(
             "The distances of {shots} are 3.28 times too short, as if they were in metres.", shots=shots
         )
-    elif abs(size) > _MOST_PPM:
+    elif abs(size) > _LARGEST_IN_PPM:
         sentence = UserMessage(
             "The distances of {shots} are {factor:.4f} times what they should be.",
             shots=shots,
@@ -191,6 +195,7 @@ def about_scale(subject: Subject) -> Suspect:
 
 def about_refraction(subject: Subject) -> Suspect:
     size, factors = subject.size, subject.hypothesis.factors
+    # A factor is s / 2R, so the height at the end of its sight is out by k·s² / 2R.
     offsets = [2 * EARTH_RADIUS * factor**2 * size for factor in factors]
     sentence = UserMessage(
         "The heights of {shots} are up to {error} out, as with a refraction coefficient of {fitted:.2f}.",

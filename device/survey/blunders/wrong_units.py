@@ -6,13 +6,15 @@ from statistics import median
 
 from device.adjust.network import Network, Observation, ObservationKind
 from device.model.units import METRES_PER
-from device.survey.blunders.hypotheses import DISTANCES, OF_CONTROL, Form, Hypothesis, Rows
+from device.survey.blunders.hypotheses import OF_CONTROL, Form, Hypothesis, Rows
 from device.survey.blunders.ranking import TestedHypothesis
+from device.survey.quality.faults import DISTANCES
 from device.survey.results import Cause
 
 FOOT = METRES_PER["ft"]
 GON_IN_DEGREES = 0.9
 _RARITY = 6.0
+"""Of any wrong unit."""
 _NEAR = 0.3
 """The share by which a fitted scale may miss a unit's, for that unit still to be tried."""
 
@@ -26,9 +28,10 @@ def _hints_at(size: float, factor: float) -> bool:
 def _known_lengths_hint_at(network: Network, distances: Rows, factor: float) -> bool:
     """Whether a distance between two held points is out by about the factor."""
     held = {point.name: (point.e or 0.0, point.n or 0.0) for point in network.points if point.fixed_plan}
+    readings = (network.observations[row] for row in distances)
     return any(
         math.isclose(read.value * factor, math.dist(held[read.start], held[read.end]), rel_tol=_NEAR / 10)
-        for read in map(network.observations.__getitem__, distances)
+        for read in readings
         if read.start in held and read.end in held
     )
 
@@ -54,11 +57,8 @@ def length_units(
 def angle_units(observations: Sequence[Observation], sighted: Rows) -> Iterator[Hypothesis]:
     """Degrees for gon and gon for degrees, where that brings the sights nearer to level."""
     angles = tuple(row for row in sighted if observations[row].kind not in DISTANCES)
-    face_one = [
-        read.value
-        for read in map(observations.__getitem__, angles)
-        if read.kind is ObservationKind.ZENITH and read.face >= 0
-    ]
+    zeniths = (observations[row] for row in angles if observations[row].kind is ObservationKind.ZENITH)
+    face_one = [zenith.value for zenith in zeniths if zenith.face >= 0]
     middle = median(face_one) if face_one else None
     for factor in (GON_IN_DEGREES, 1 / GON_IN_DEGREES):
         if angles and (middle is None or abs(middle * factor - math.pi / 2) < abs(middle - math.pi / 2)):

@@ -101,11 +101,8 @@ def _without_plumb_lines(
         replace(azimuth, sigma=math.hypot(azimuth.sigma, doubts.get(azimuth.start, 0.0)))
         for azimuth in azimuths
     ]
-    return widened, (
-        Check(
-            "Laplace", Verdict.UNCHECKED, reason, UserMessage("Time equal altitudes there, or give plumb.")
-        ),
-    )
+    action = UserMessage("Time equal altitudes there, or give plumb.")
+    return widened, (Check("Laplace", Verdict.UNCHECKED, reason, action),)
 
 
 def _plumbs(work: StarWork) -> Iterator[Observation]:

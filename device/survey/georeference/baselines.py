@@ -19,7 +19,7 @@ from device.survey.georeference.placing import Placing
 from device.survey.georeference.site_calibration import GEOID_SLOPE
 
 _SIGMA, _PPM = 0.005, 1.0
-"""Of each component of a vector that was typed without its covariance."""
+"""Metres and ppm: the sigma of each component of a vector that was typed without its covariance."""
 _UNKNOWN_SEPARATION = 5e-6
 """The scale error of taking an orthometric height for an ellipsoidal one: 30 m in the Earth's radius."""
 
@@ -72,7 +72,7 @@ def as_distance(book: Book, baseline: Baseline) -> Vector | None:
 def geocentric_place(site: GnssToGrid, near: Array, point: Array) -> Array:
     """Where the job's e, n and h lie, found from a latitude, longitude and height within the site."""
     position = WGS84.geocentric(*near)
-    for _ in range(4):
+    for _ in range(4):  # Newton's method
         place = np.array([WGS84.geographic(position)])
         miss, gradient = np.nan_to_num(point - site.place(place)[0]), site.gradients(place)[0]
         if not np.isfinite(gradient).all():
@@ -110,9 +110,5 @@ def as_vector(book: Book, baseline: Baseline, placing: Placing, frame: Frame, st
         up, along = placed.axes[0, 2], second - first
         covariance += np.outer(up, up) * (GEOID_SLOPE**2 * (offset @ offset))
         covariance += np.outer(along, along) * _UNKNOWN_SEPARATION**2
-    return _vector(
-        book,
-        baseline,
-        dict(zip((ObservationKind.DX, ObservationKind.DY, ObservationKind.DZ), second - first, strict=True)),
-        covariance,
-    )
+    kinds = (ObservationKind.DX, ObservationKind.DY, ObservationKind.DZ)
+    return _vector(book, baseline, dict(zip(kinds, second - first, strict=True)), covariance)

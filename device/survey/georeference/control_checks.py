@@ -6,12 +6,12 @@ from enum import Enum, auto
 from msgspec import Struct
 
 from device.model.book import Occupation, Settings
+from device.model.error_model import ErrorModel
 from device.model.messages import Length, Sentences, UserMessage
 from device.model.points import Point
 from device.model.purposes import GENERAL
 from device.model.units import Units
 from device.model.verdict import Check, CheckKind, Verdict, is_bad, worst
-from device.survey.georeference.known_points import control_sigmas
 from device.survey.georeference.placing import Placed
 from device.survey.results import Aspect
 
@@ -28,8 +28,7 @@ class Role(Enum):
 
     CHECK = auto()
     REVISIT = auto()
-    """A check of the base alone: the point is one that the job was fitted to, or that GNSS itself measured.
-    """
+    """A check of the base alone: the job was fitted to the point, or GNSS itself measured it."""
     FITTED = auto()
     """The calibration or the shift rests on it."""
 
@@ -116,7 +115,7 @@ def compare(
     occupation: Occupation, placed: Placed, known: Point, role: Role, settings: Settings, scale: float = 1.0
 ) -> Comparison:
     """`scale` turns the residual of a mean into the difference from the other points."""
-    plan, height = control_sigmas(known, settings)
+    plan, height = ErrorModel.of(settings).control_sigmas(known)
     gaps = gaps_between(
         placed, known, (plan**2 + (occupation.precision.pole or 0.0) ** 2, height**2), settings, scale
     )

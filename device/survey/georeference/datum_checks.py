@@ -19,6 +19,7 @@ STABLE_GROUND, MOVING_GROUND = 0.002, 0.05
 _STABLE_REGIONS = ((24, 52, -104, -52), (46, 55, -11, 30), (-44, -10, 112, 154))
 """South, north, west and east of eastern North America, middle Europe and Australia."""
 _MARGIN_DEGREES = 1.0
+"""How far outside the area of its CRS a job may lie without a warning."""
 _FEET = {"ft": UserMessage("international feet"), "usft": UserMessage("US survey feet")}
 
 
@@ -155,16 +156,13 @@ def judge_datum(shift: DatumShift) -> Check:
         return datum_check(Verdict.UNCHECKED, reason)
     record = shift.plan.record
     accuracy, tied_at = record.accuracy, central_epoch(record)
-    way = {
-        "receiver": receiver,
-        "target": datum_of(shift.crs).name,
-        "way": UserMessage("no shift at all")
-        if record.ballpark
-        else record.title or UserMessage("its own steps"),
-        "how": UserMessage("of unknown accuracy")
-        if accuracy is None
-        else UserMessage("good to {accuracy:g} m", accuracy=accuracy),
-    }
+    steps = (
+        UserMessage("no shift at all") if record.ballpark else record.title or UserMessage("its own steps")
+    )
+    how = UserMessage("of unknown accuracy")
+    if accuracy is not None:
+        how = UserMessage("good to {accuracy:g} m", accuracy=accuracy)
+    way = {"receiver": receiver, "target": datum_of(shift.crs).name, "way": steps, "how": how}
     if accuracy is None or accuracy > ROUGH:
         reason = UserMessage(
             "{receiver}, and is taken to {target} by {way}, {how}: a rough transformation (the limit is "

@@ -25,9 +25,9 @@ from device.model.errors import InputError
 from device.model.messages import UserMessage
 
 ASSUMED_DATUM = "EPSG:4326"
+"""WGS 84, which a receiver is taken to be on until the job says otherwise."""
 GEOCENTRIC = 10.0
-"""Metres within which a datum agrees with the receiver's, if it was made for GNSS and has heights of its own.
-"""
+"""Metres within which a datum that was made for GNSS, with heights of its own, agrees with the receiver's."""
 _SECONDS_A_YEAR = 365.25 * 86_400
 
 
@@ -62,7 +62,7 @@ class DatumShift:
         self.source = settings.datum or ASSUMED_DATUM
         self.year = year_of(time) if settings.epoch is None else settings.epoch
         self.used: list[Transformation] = []
-        geographic_crs(self.source)
+        geographic_crs(self.source)  # refuses a datum that is not known
         self._grid = projection(crs)
         self.plan = self._change(crs, "plan")
         blind = self.plan is not None and self.plan.record.ballpark
@@ -109,9 +109,8 @@ class DatumShift:
         """Those that the job's geoid is published for, as far as its file's name tells."""
         name = file_name(geoid_of(self.settings) or "")
         recorded = (record.datum for record in self.settings.fingerprints if record.grid == name)
-        return next(recorded, None) or (
-            published_datums(name) if name not in fingerprints_of(self.settings) else ()
-        )
+        datums = next(recorded, None)
+        return published_datums(name) if datums is None else datums
 
     def _is_geocentric(self) -> bool:
         if self.plan is None or not _has_earth_ellipsoid(self.crs):

@@ -1,6 +1,4 @@
-"""What an export says of a GNSS point beside its coordinates: where it is on the globe, and how it was
-measured.
-"""
+"""What an export says of a GNSS point: where it is on the globe, and how it was measured."""
 
 from collections.abc import Mapping
 from contextlib import suppress

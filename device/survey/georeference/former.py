@@ -16,7 +16,7 @@ from device.model.errors import InputError
 from device.model.messages import Length, PluralMessage, Sentences, UserMessage
 from device.survey.georeference.datum_shift import ASSUMED_DATUM, year_of
 from device.survey.georeference.gnss_to_grid import GnssToGrid, marks_of
-from device.survey.georeference.known_points import occupied_points
+from device.survey.georeference.known_points import calibration_points, occupied_points
 from device.survey.georeference.placing import Placing, origin_of
 
 NOTICEABLE = 0.0002
@@ -27,11 +27,8 @@ class _FormerShift:
     def __init__(self, datum: str | None, crs: str, site: Array, time: float | None) -> None:
         import pyproj
 
-        whole, source, target = (
-            pyproj.CRS.from_user_input(crs),
-            geographic_crs(datum or ASSUMED_DATUM),
-            datum_of(crs),
-        )
+        whole = pyproj.CRS.from_user_input(crs)
+        source, target = geographic_crs(datum or ASSUMED_DATUM), datum_of(crs)
         assert target.prime_meridian is not None
         self._grid, self._year = projection(crs), year_of(time)
         self._radians = target.axis_info[0].unit_conversion_factor
@@ -77,11 +74,7 @@ def corrections(book: Book) -> str:
         shift = _FormerShift(settings.datum, settings.crs, *origin) if settings.crs else None
     except InputError:
         return ""
-    named = {book.mark(name) for name in settings.calibration or ()}
-    occupied = occupied_points(book) if settings.calibration is not None else {}
-    averaged = [
-        found for mark, found in occupied.items() if mark in named or (not named and found.point.control)
-    ]
+    averaged = [] if settings.calibration is None else calibration_points(book, occupied_points(book))
     old, recalibrated = (
         GnssToGrid(settings, origin[0], shift, common) for common in (averaged, placing.common)
     )

@@ -15,14 +15,15 @@ from device.geodesy.ellipsoid import WGS84, local_axes
 from device.geodesy.geoid import GeoidGrid, open_geoid
 from device.geodesy.grid_files import file_name
 from device.model.book import Occupation, Settings
+from device.model.error_model import ErrorModel
 from device.model.errors import InputError
 from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.verdict import Check, CheckKind, Verdict
 from device.survey.georeference.datum_shift import fingerprints_of, geoid_of
-from device.survey.georeference.known_points import Occupied, control_sigmas
+from device.survey.georeference.known_points import Occupied
 from device.survey.georeference.site_calibration import (
-    PLAN,
+    PLAN_LABEL,
     Common,
     HeightFit,
     PlanFit,
@@ -31,6 +32,7 @@ from device.survey.georeference.site_calibration import (
 )
 
 _CONTROL_SIGMA = 0.005
+"""Metres: the nominal error of a control point, with which a calibration is weighed."""
 
 
 class ToJobDatum(Protocol):
@@ -149,24 +151,26 @@ class GnssToGrid:
         """Fit what the common points allow."""
         settings = self._settings
         try:
-            if plan := self._common([found for found in points if found.point.e is not None], 2):
+            if plan := self._common([found for found in points if found.point.e is not None], in_plan=True):
                 self.plan_fit = fit_plan(plan, settings, gridded=self._shift is not None)
         except InputError as error:
             reason = UserMessage("There is no calibration: {cause}.", cause=error.message)
             action = UserMessage("Check the points.")
-            self.failure = Check(PLAN, Verdict.FAIL, reason, action, kind=CheckKind.CALIBRATION_PLAN)
+            self.failure = Check(PLAN_LABEL, Verdict.FAIL, reason, action, kind=CheckKind.CALIBRATION_PLAN)
             self._shift = None
         levelled = {found.point.name: found for found in points if found.point.h is not None}
-        if (self._shift or self.plan_fit) and (heights := self._common(list(levelled.values()), 1)):
+        if (self._shift or self.plan_fit) and (
+            heights := self._common(list(levelled.values()), in_plan=False)
+        ):
             where = self.place(marks_of([levelled[name].occupations[0] for name in heights.names]))[:, :2]
             self.height_fit = fit_heights(heights, where, settings, geoid=self._has_geoid)
 
-    def _common(self, points: list[Occupied], axes: int) -> Common | None:
-        """In plan, or with one axis in height. A point's several occupations are averaged."""
+    def _common(self, points: list[Occupied], *, in_plan: bool) -> Common | None:
+        """In plan, or else in height. A point's several occupations are averaged."""
         rows = []
         for found in points:
             marks, point = marks_of(found.occupations), found.point
-            if axes == 2:
+            if in_plan:
                 values, given = self._plane(marks), [point.e, point.n]
                 variances = [
                     (fix.sigma_e**2 + fix.sigma_n**2) / 2 + fix.precision.centring**2
@@ -178,16 +182,19 @@ class GnssToGrid:
             weights = 1 / (np.array(variances) + _CONTROL_SIGMA**2)
             if np.isfinite(values).all() and np.isfinite(self._plane(marks)).all():
                 mean, sigma = np.average(values, 0, weights), weights.max() ** -0.5
-                rows.append((point.name, mean, given, sigma, self._tested_sigma(point, sigma, axes)))
+                rows.append(
+                    (point.name, mean, given, sigma, self._tested_sigma(point, sigma, in_plan=in_plan))
+                )
         if not rows:
             return None
         names, measured, known, sigmas, tested = zip(*rows, strict=True)
-        shape = (-1, 2) if axes == 2 else (-1,)
+        shape = (-1, 2) if in_plan else (-1,)
         return Common(
             names, np.reshape(measured, shape), np.reshape(known, shape), np.array(sigmas), np.array(tested)
         )
 
-    def _tested_sigma(self, point: Point, sigma: float, axes: int) -> float:
+    def _tested_sigma(self, point: Point, sigma: float, *, in_plan: bool) -> float:
         """`sigma` with the control's own error as the job states it, in place of the nominal one."""
-        control = control_sigmas(point, self._settings)[0 if axes == 2 else 1]
+        of_plan, of_height = ErrorModel.of(self._settings).control_sigmas(point)
+        control = of_plan if in_plan else of_height
         return math.sqrt(sigma**2 + max(control**2 - _CONTROL_SIGMA**2, 0.0))

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from msgspec import Struct
 
 from device.geodesy.ellipsoid import WGS84
-from device.model.book import Book, Occupation, Settings
+from device.model.book import Book, Occupation
 from device.model.points import Point
 
 AGREEMENT_SIGMAS = 4.0
@@ -27,21 +27,22 @@ def given_points(book: Book) -> dict[str, Point]:
     return points | {book.mark(name): point for name, point in book.points.items() if point.control}
 
 
-def control_sigmas(point: Point, settings: Settings) -> tuple[float, float]:
-    """A known point's own, in each plan axis and in height, or else the job's."""
-    aim = settings.aim
-    return (
-        aim.control if point.sigma is None else point.sigma,
-        aim.control_h if point.sigma_h is None else point.sigma_h,
-    )
+def has_firm_fix(occupation: Occupation) -> bool:
+    """Whether it was RTK fixed, or was typed and so is taken to have been."""
+    return occupation.fix in (None, "fixed")
+
+
+def is_on_its_mark(occupation: Occupation) -> bool:
+    """Not if it is dropped, a stake, which stands near its point, or a hidden point beside the pole."""
+    return not (occupation.dropped or occupation.stake or occupation.hidden)
 
 
 def occupied_points(book: Book) -> dict[str, Occupied]:
-    """By mark. A stake stands near its point and a hidden point beside the pole, so neither counts."""
+    """The given points that the pole has stood on, by mark."""
     points, on_mark = given_points(book), defaultdict(list)
     for occupation in book.occupations:
         mark = book.mark(occupation.name)
-        if mark in points and not (occupation.dropped or occupation.stake or occupation.hidden):
+        if mark in points and is_on_its_mark(occupation):
             on_mark[mark].append(occupation)
     return {mark: Occupied(points[mark], tuple(occupations)) for mark, occupations in on_mark.items()}
 
@@ -62,16 +63,20 @@ def agreeing(occupations: Iterable[Occupation]) -> tuple[Occupation, ...]:
     return first, *(other for other in others if _agree(first, other))
 
 
+def calibration_points(book: Book, occupied: dict[str, Occupied]) -> list[Occupied]:
+    """Those that `calibrate` names or, where it names none, all the control; each with every occupation."""
+    if named := {book.mark(name) for name in book.settings.calibration or ()}:
+        return [found for mark, found in occupied.items() if mark in named]
+    return [found for found in occupied.values() if found.point.control]
+
+
 def common_points(book: Book, occupied: dict[str, Occupied]) -> list[Occupied]:
     """The calibration's points, each with the occupations that it rests on. All their others are checks.
 
     Those are a point's occupations before the `calibrate` line, of the last base period that has any. A point
     that had none joins by its first, if it was named or if the base is still the calibration's.
     """
-    named = {book.mark(name) for name in book.settings.calibration or ()}
-    chosen = [
-        found for mark, found in occupied.items() if mark in named or (not named and found.point.control)
-    ]
+    chosen = calibration_points(book, occupied)
     upto, common = book.settings.calibration_upto, []
     for found in chosen:
         if before := [occupation for occupation in found.occupations if occupation.number <= upto]:
@@ -82,6 +87,6 @@ def common_points(book: Book, occupied: dict[str, Occupied]) -> list[Occupied]:
     for found in sorted(later, key=lambda found: found.occupations[0].number):
         first = found.occupations[0]
         periods = periods or {first.base}
-        if named or first.base in periods:
+        if book.settings.calibration or first.base in periods:
             common.append(Occupied(found.point, (first,)))
     return common

@@ -8,7 +8,7 @@ from device.model.messages import UserMessage
 from device.model.points import Point
 from device.model.verdict import Check, CheckKind, Verdict, inherited, is_bad, worst
 from device.survey.georeference.control_checks import ASPECTS, HEIGHT, PLAN, Comparison, Role
-from device.survey.georeference.known_points import given_points
+from device.survey.georeference.known_points import given_points, has_firm_fix
 from device.survey.georeference.occupations import OF_HEIGHTS, checks_of_period
 from device.survey.georeference.period_wording import unchecked_of, verdict_of
 from device.survey.georeference.periods import Period
@@ -92,7 +92,7 @@ class Marks:
         variance = (
             aim.control_h**2 if aspect is HEIGHT else aim.control**2 + (occupation.precision.pole or 0.0) ** 2
         )
-        own = Verdict.UNCHECKED if occupation.fix in (None, "fixed") else Verdict.WARN
+        own = Verdict.UNCHECKED if has_firm_fix(occupation) else Verdict.WARN
         if aspect is HEIGHT and occupation.id in self._no_height:
             own = Verdict.FAIL
         if period is None:
@@ -140,17 +140,16 @@ class Marks:
         if known or len(measured) > 1:
             self.adjusted.add(mark)
 
+    def _has_failed(self, occupation: Occupation) -> bool:
+        return occupation.id in self._missed or self.verdicts.get(occupation.id) is Verdict.FAIL
+
     def _add_measured(self, mark: str, measured: list[Measured], held: Point | None) -> None:
         qualities = {fix.id: [self._quality(aspect, fix) for aspect in ASPECTS] for fix, _ in measured}
         for fix, _ in measured:
             self._judge(fix, *(inherited(quality.verdict) for quality in qualities[fix.id]))
         misses = [self._missed[fix.id] for fix, _ in measured if fix.id in self._missed]
         # An occupation that failed must not move a point that a sound one has measured.
-        sound = [
-            pair
-            for pair in measured
-            if pair[0].id not in self._missed and self.verdicts.get(pair[0].id) is not Verdict.FAIL
-        ]
+        sound = [(fix, placed) for fix, placed in measured if not self._has_failed(fix)]
         used = sound or measured
         groups = by_fix(used, self.fixes) if len(used) > 1 else [used]
         repeat = judge_repeat(groups, self._settings) if len(used) > 1 else None
@@ -158,12 +157,9 @@ class Marks:
         bases, shown = [], []
         for axis, aspect in enumerate(ASPECTS):
             of_base = [qualities[fix.id][axis] for fix, _ in used]
-            base = worst(
-                [
-                    *(quality.verdict for quality in of_base),
-                    *(inherited(miss.get(aspect, Verdict.UNCHECKED)) for miss in misses),
-                ]
-            )
+            doubts = [quality.verdict for quality in of_base]
+            doubts += [inherited(miss.get(aspect, Verdict.UNCHECKED)) for miss in misses]
+            base = worst(doubts)
             own = repeat.verdicts[aspect] if repeat else Verdict.UNCHECKED
             both = base is Verdict.PASS and own is Verdict.PASS
             spread = repeat.gaps[aspect].size if repeat and is_bad(own) else 0.0

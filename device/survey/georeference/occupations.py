@@ -23,6 +23,7 @@ from device.survey.georeference.baselines import Vector, as_distance, as_vector,
 from device.survey.georeference.datum_checks import datum_check
 from device.survey.georeference.datum_shift import geoid_of
 from device.survey.georeference.gnss_to_grid import job_geoid, separations
+from device.survey.georeference.known_points import has_firm_fix
 from device.survey.georeference.placing import Move, Placed, Placing, origin_of
 from device.survey.georeference.site_calibration import LIKELY_SHIFT, POSSIBLE_SHIFT
 
@@ -116,35 +117,32 @@ def _quality(fix: FixType | None, epochs: int, name: str) -> Check:
 
 
 def checks_of_period(placing: Placing, period: int) -> list[Check]:
-    """The checks on the way into the job, for one base period.
+    """The checks on the way into the job, for one base period."""
+    checks = list(placing.plan_checks)
+    if placing.site.has_plan:
+        checks.append(placing.height_check)
+    if (move := placing.moves.get(period)) is None:
+        return checks
+    return [*(_after_shift(check, move) for check in checks), _shift_check(move, period, placing.units)]
 
-    Its shift takes up a rough datum or heights.
-    """
-    move, checks = placing.moves.get(period, Move()), []
+
+def _after_shift(check: Check, move: Move) -> Check:
+    """A check on a rough datum or on the heights is only a note once a shift has taken its error up."""
+    rough = check.kind is CheckKind.DATUM and check.limit is not None
+    judges_heights = check.kind is CheckKind.HEIGHTS and check.verdict is not Verdict.UNCHECKED
+    if not ((rough and move.plan is not None) or (judges_heights and move.up is not None)):
+        return check
+    said = check.reason
+    if check.kind is CheckKind.HEIGHTS and is_bad(check.verdict):
+        said = UserMessage("GNSS heights are ellipsoidal.")
     follows = UserMessage("The shift to known points follows.")
-    for check in (*placing.plan_checks, *([placing.height_check] if placing.site.has_plan else [])):
-        rough = check.kind is CheckKind.DATUM and check.limit is not None
-        judges_heights = check.kind is CheckKind.HEIGHTS and check.verdict is not Verdict.UNCHECKED
-        mended = (rough and move.plan is not None) or (judges_heights and move.up is not None)
-        said = (
-            UserMessage("GNSS heights are ellipsoidal.")
-            if check.kind is CheckKind.HEIGHTS and is_bad(check.verdict)
-            else check.reason
-        )
-        checks.append(
-            replace(check, verdict=Verdict.UNCHECKED, reason=Sentences(said, follows), action="")
-            if mended
-            else check
-        )
-    return [*checks, _shift_check(move, period, placing.units)] if period in placing.moves else checks
+    return replace(check, verdict=Verdict.UNCHECKED, reason=Sentences(said, follows), action="")
 
 
 def _shift_check(move: Move, period: int, units: Units) -> Check:
     """How far a period is shifted. No base errs by more than a calibration may shift a CRS."""
-    label, names = (
-        UserMessage("base period {period}", period=period),
-        dict.fromkeys(fix.name for fix, _ in move.fitted),
-    )
+    label = UserMessage("base period {period}", period=period)
+    names = dict.fromkeys(fix.name for fix, _ in move.fitted)
     action: str
     if move.plan is None and move.up is None:
         reason = UserMessage(
@@ -247,12 +245,11 @@ def tie_gnss(book: Book) -> GnssTie:
         vectors = {baseline.id: as_distance(book, baseline) for baseline in baselines}
     periods = dict.fromkeys(occupation.base for occupation in occupations)
     of_period = {period: checks_of_period(placing, period) for period in periods} if placing else {}
-    checks = [check for checks in of_period.values() for check in checks]
-    if (
-        placing and baselines and not occupations
-    ):  # a rough datum shifts points by metres, but hardly turns a vector
+    checks = [check for of_way in of_period.values() for check in of_way]
+    if placing and baselines and not occupations:
+        # A rough datum shifts points by metres, but hardly turns a vector.
         checks = [check for check in checks_of_period(placing, 0) if check.kind is not CheckKind.DATUM]
-    doubts = {period: gravest_doubt(checks) for period, checks in of_period.items()}
+    doubts = {period: gravest_doubt(of_way) for period, of_way in of_period.items()}
     own = {fix.id: faults.get(fix.id) or own_check(fix, doubts.get(fix.base)) for fix in occupations}
     own |= {baseline.id: _vector_check(baseline, vectors[baseline.id]) for baseline in baselines}
     checks += faults.values()
@@ -270,7 +267,5 @@ def gravest_doubt(checks: list[Check]) -> Check | None:
 
 def own_check(occupation: Occupation, doubt: Check | None) -> Check:
     """What its own fix is worth or, where that is graver, the `doubt` about its way into the job."""
-    own = _quality(
-        occupation.fix, occupation.epochs, "" if occupation.fix in (None, "fixed") else occupation.name
-    )
+    own = _quality(occupation.fix, occupation.epochs, "" if has_firm_fix(occupation) else occupation.name)
     return doubt if doubt and (doubt.verdict is Verdict.FAIL or own.verdict is not Verdict.WARN) else own

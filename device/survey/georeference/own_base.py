@@ -15,9 +15,7 @@ from device.survey.georeference.placing import Placing, origin_of
 from device.survey.results import Position
 
 FARTHEST_FROM_OWN_FIX = 25.0
-"""Metres. A receiver's own position is good to a few, so beyond this the point or its kind of height is
-wrong.
-"""
+"""Metres. A receiver's own position is good to a few, so beyond this the point or its height is wrong."""
 
 
 def antenna_over(
@@ -25,7 +23,7 @@ def antenna_over(
 ) -> tuple[float, ...]:
     """Geocentric X, Y and Z, such that a rover of this base reads the job's coordinates.
 
-    `own` checks them.
+    The receiver's `own` fix checks them.
     """
     if point is None or point.e is None or point.n is None or point.h is None:
         raise InputError(UserMessage("{name} needs e, n and h to carry a base", name=name), field="name")

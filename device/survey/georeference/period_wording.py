@@ -22,6 +22,7 @@ _ASK_ANOTHER = UserMessage(
     "One point cannot tell whether it or the base is wrong: occupy another known point."
 )
 _SHARED = (Fault.COMMON, Fault.SCATTERED, Fault.EDITED)
+"""The faults that spoil other occupations than those that missed."""
 
 
 class Worded(Struct, frozen=True):
@@ -202,16 +203,12 @@ def _is_control(book: Book, occupation: Occupation) -> bool:
 def _really_on(book: Book, miss: Comparison) -> str | None:
     """Another given point on which the pole stood."""
     limit = miss.gaps[PLAN].limit
-    return next(
-        (
-            name
-            for name, point in book.points.items()
-            if point.e is not None
-            and point.n is not None
-            and math.hypot(point.e - miss.placed.e, point.n - miss.placed.n) <= limit
-        ),
-        None,
-    )
+    for name, point in book.points.items():
+        if point.e is None or point.n is None:
+            continue
+        if math.hypot(point.e - miss.placed.e, point.n - miss.placed.n) <= limit:
+            return name
+    return None
 
 
 def _own_suspect(book: Book, mistake: _Mistake) -> Suspect:
@@ -279,43 +276,37 @@ def _suspects(book: Book, period: Period, mistake: _Mistake) -> Iterator[tuple[V
     )
     if not covered and not goes_on:
         return
-    verdict, shared = (
-        worst(doubt.verdict for doubt in mistake.doubts),
-        _shared_suspect(book, period, mistake, covered),
-    )
-    if not (
-        live
-        and first.fault is Fault.COMMON
-        and not first.after
-        and len({miss.placed.name for miss in mistake.misses}) == 1
-    ):
+    verdict = worst(doubt.verdict for doubt in mistake.doubts)
+    shared = _shared_suspect(book, period, mistake, covered)
+    one_point = len({miss.placed.name for miss in mistake.misses}) == 1
+    if not (live and one_point and first.fault is Fault.COMMON and not first.after):
         yield verdict, shared
         return
     # One point alone cannot tell a wrong base from a wrong point.
     own = _own_suspect(book, mistake)
-    likelier, rival = (own, shared) if own.fits else (shared, own)
-    yield verdict, likelier if own.fits else replace(shared, action=Sentences(_ASK_ANOTHER, shared.action))
+    if own.fits:
+        likelier, rival = own, shared
+    else:
+        likelier, rival = replace(shared, action=Sentences(_ASK_ANOTHER, shared.action)), own
+    yield verdict, likelier
     yield verdict, replace(rival, tied=True, remedy=())
 
 
 def unchecked_of(period: Period, occupation: Occupation, *, levelled: bool) -> tuple[Unchecked, ...]:
     """What nothing has checked for an occupation of the period."""
-    station, action = base_label(period.number), UserMessage("Occupy a known point.")
+    station, unchecked = base_label(period.number), []
     if period.verdict(PLAN, occupation) is Verdict.UNCHECKED:
         reason = UserMessage(
             "No check on control covers the position of base period {period}.", period=period.number
         )
-        plan: tuple[Unchecked, ...] = (Unchecked(PLAN, station, reason, action),)
-    else:
-        plan = ()
-    if not levelled or period.verdict(HEIGHT, occupation) is not Verdict.UNCHECKED:
-        return plan
-    reason = UserMessage(
-        "No check on control covers the heights of base period {period}.", period=period.number
-    )
-    return *plan, Unchecked(
-        HEIGHT, station, reason, UserMessage("Occupy a point of known height with the same pole.")
-    )
+        unchecked.append(Unchecked(PLAN, station, reason, UserMessage("Occupy a known point.")))
+    if levelled and period.verdict(HEIGHT, occupation) is Verdict.UNCHECKED:
+        reason = UserMessage(
+            "No check on control covers the heights of base period {period}.", period=period.number
+        )
+        action = UserMessage("Occupy a point of known height with the same pole.")
+        unchecked.append(Unchecked(HEIGHT, station, reason, action))
+    return tuple(unchecked)
 
 
 def verdict_of(period: Period, comparison: Comparison) -> Verdict:
@@ -331,15 +322,13 @@ def word_period(book: Book, period: Period, calibrated: frozenset[str]) -> Worde
     units = book.settings.units
     suspects = [pair for mistake in _mistakes(period.doubts) for pair in _suspects(book, period, mistake)]
     actions = {record: suspect.action for _, suspect in reversed(suspects) for record in suspect.records}
-    checks = [
-        check_of(
-            comparison, verdict, units, actions.get(comparison.occupation.id, "") if is_bad(verdict) else ""
-        )
-        for comparison in period.comparisons
-        if not comparison.occupation.dropped and comparison.occupation.id not in calibrated
-        if (verdict := verdict_of(period, comparison)) is not Verdict.UNCHECKED
-        or comparison.role is not Role.FITTED
-    ]
+    checks = []
+    for comparison in period.comparisons:
+        fix, verdict = comparison.occupation, verdict_of(period, comparison)
+        only_fitted = verdict is Verdict.UNCHECKED and comparison.role is Role.FITTED
+        if not (fix.dropped or fix.id in calibrated or only_fitted):
+            action = actions.get(fix.id, "") if is_bad(verdict) else ""
+            checks.append(check_of(comparison, verdict, units, action))
     label = UserMessage("base period {period}", period=period.number)
     checks += [
         Check(label, verdict, suspect.sentence, suspect.action, suspect.shift, kind=CheckKind.BASE)

@@ -26,13 +26,14 @@ from device.survey.georeference.control_checks import (
     compare,
     variances_of,
 )
-from device.survey.georeference.known_points import given_points
+from device.survey.georeference.known_points import given_points, has_firm_fix
 from device.survey.georeference.placing import Move, Placed, Placing
 from device.survey.results import Aspect
 
 SAME_POLE = 0.0005
 """Metres within which two antenna heights are one."""
 _MOST_PAIRED = 12
+"""So many misses of a run are compared with each other, which bounds the work on a long one."""
 
 
 class Fault(Enum):
@@ -49,9 +50,7 @@ class Fault(Enum):
     MOMENT = auto()
     """One occupation misses a point that fits at another time: a wrong fix, mark or antenna height."""
     EDITED = auto()
-    """The checks fit only since their antenna height was edited, and other occupations still have the old
-    one.
-    """
+    """The checks fit only since their antenna height was edited, and others still have the old one."""
 
 
 class Doubt(Struct, frozen=True):
@@ -164,17 +163,11 @@ def _edited_poles(comparisons: Sequence[Comparison], book: Book) -> Iterator[Dou
     for booked in {hit.occupation.booked_antenna for hit in hits} - {None}:
         if booked is None or any(abs(hit.occupation.antenna - booked) < SAME_POLE for hit in hits):
             continue
-        as_booked = [
-            compare(
-                hit.occupation,
-                replace(hit.placed, h=(hit.placed.h or 0.0) + hit.occupation.antenna - booked),
-                hit.known,
-                hit.role,
-                book.settings,
-            )
-            for hit in hits
-            if hit.occupation.booked_antenna == booked
-        ]
+        as_booked = []
+        for hit in hits:
+            if hit.occupation.booked_antenna == booked:
+                placed = replace(hit.placed, h=(hit.placed.h or 0.0) + hit.occupation.antenna - booked)
+                as_booked.append(compare(hit.occupation, placed, hit.known, hit.role, book.settings))
         if misses := tuple(miss for miss in as_booked if miss.misses(HEIGHT)):
             verdict = Verdict.FAIL if len(misses) > 1 else Verdict.WARN
             yield Doubt(HEIGHT, Fault.EDITED, misses, verdict, antenna=booked)
@@ -241,12 +234,7 @@ class PeriodJudge:
     def _learn(self, period: Period) -> None:
         """Let later periods be compared with this one's points."""
         for fix in period.occupations:
-            usable = (
-                not fix.dropped
-                and fix.stake is None
-                and fix.id in self._placed
-                and fix.fix in (None, "fixed")
-            )
+            usable = not fix.dropped and fix.stake is None and fix.id in self._placed and has_firm_fix(fix)
             if usable and not any(is_bad(doubt.verdict) and doubt.covers(fix) for doubt in period.doubts):
                 self._measured.setdefault(self._placed[fix.id].name, self._placed[fix.id])
 
@@ -266,15 +254,9 @@ class PeriodJudge:
             if placed is None:
                 continue
             if occupation.id in shifted:
-                count = len(shift_points)
-                comparison = compare(
-                    occupation,
-                    placed,
-                    shifted[occupation.id],
-                    Role.FITTED,
-                    settings,
-                    count / max(count - 1, 1),
-                )
+                # The residual of a mean of n, times n / (n - 1), is the difference from the others' mean.
+                scale = len(shift_points) / max(len(shift_points) - 1, 1)
+                comparison = compare(occupation, placed, shifted[occupation.id], Role.FITTED, settings, scale)
             elif known and occupation.id in self._placing.calibrated:  # the calibration's own checks judge it
                 comparison = compare(occupation, placed, known, Role.FITTED, settings, 0.0)
             elif known:
@@ -295,12 +277,7 @@ class PeriodJudge:
     ) -> bool:
         """Whether a hit shows the period to be right, not merely to agree with what it was made to fit."""
         occupation, mark = hit.occupation, hit.placed.name
-        if (
-            aspect not in hit.gaps
-            or hit.misses(aspect)
-            or occupation.dropped
-            or occupation.fix not in (None, "fixed")
-        ):
+        if aspect not in hit.gaps or hit.misses(aspect) or occupation.dropped or not has_firm_fix(occupation):
             return False
         if hit.role is Role.CHECK:
             return True

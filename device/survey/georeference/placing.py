@@ -22,12 +22,19 @@ from device.survey.georeference.datum_checks import datum_check, judge_datum, wr
 from device.survey.georeference.datum_shift import DatumShift
 from device.survey.georeference.gnss_to_grid import GnssToGrid, marks_of
 from device.survey.georeference.height_kinds import height_kind
-from device.survey.georeference.known_points import agreeing, common_points, given_points, occupied_points
-from device.survey.georeference.site_calibration import PLAN
+from device.survey.georeference.known_points import (
+    agreeing,
+    common_points,
+    given_points,
+    is_on_its_mark,
+    occupied_points,
+)
+from device.survey.georeference.site_calibration import PLAN_LABEL
 
 TAPE_SIGMA, COMPASS_SIGMA = 0.01, 1 * DEGREE
 """Of the way from the pole to a hidden point."""
 _SMALLEST_SIGMA = 1e-4
+"""Metres. It keeps the covariance of an occupation invertible, whatever the receiver reports."""
 
 
 class Placed(Struct, frozen=True):
@@ -83,10 +90,8 @@ def _way_to_hidden(book: Book, occupation: Occupation, gradient: Array) -> tuple
     along, across, turn_sigma = occupation.distance or occupation.along, occupation.across, COMPASS_SIGMA
     ahead = np.array([math.sin(occupation.bearing or 0.0), math.cos(occupation.bearing or 0.0)])
     if occupation.line:
-        starts = [
-            fix for fix in book.occupations if fix.name == occupation.line and fix.number < occupation.number
-        ]
-        if not (starts := [fix for fix in starts if not fix.dropped]):
+        earlier = (fix for fix in book.occupations if fix.number < occupation.number and not fix.dropped)
+        if not (starts := [fix for fix in earlier if fix.name == occupation.line]):
             return np.full(3, np.nan), np.eye(3)
         start, end = (
             WGS84.geocentric(fix.lat, fix.lon, occupation.height) for fix in (starts[-1], occupation)
@@ -172,7 +177,7 @@ class Placing:
         """A given point, or else where an earlier base period put the mark."""
         if point := given_points(book).get(mark):
             return point
-        earlier = [fix for fix in _standing_on(book, mark) if fix.base < period]
+        earlier = [fix for fix in _occupations_on(book, mark) if fix.base < period]
         placed = next(iter(self.place(book, earlier[:1])[0].values()), None)
         return None if placed is None else Point(mark, placed.e, placed.n, placed.h, control=False)
 
@@ -180,7 +185,7 @@ class Placing:
         """The mean of known minus measured. Each point counts once, however often it was occupied."""
         fitted, gaps, variances = [], [], []
         for mark in dict.fromkeys(map(book.mark, shift.names)):
-            on_mark = [fix for fix in _standing_on(book, mark) if fix.base == shift.base]
+            on_mark = [fix for fix in _occupations_on(book, mark) if fix.base == shift.base]
             if not on_mark or (known := self._known(book, mark, shift.base)) is None:
                 continue
             used = agreeing([fix for fix in on_mark if fix.number <= shift.upto] or on_mark[:1])
@@ -188,9 +193,10 @@ class Placing:
             fitted += [(fix, known) for fix in used]
             gaps.append(np.array([known.e, known.n, known.h], dtype=float) - points.mean(axis=0))
             variances.append(covariances[0].diagonal())
-        given = np.isfinite(np.reshape(gaps, (-1, 3)))
+        by_axis = np.reshape(gaps, (-1, 3))
+        given = np.isfinite(by_axis)
         counts = np.maximum(given.sum(axis=0), 1)
-        east, north, up = (np.where(given, np.reshape(gaps, (-1, 3)), 0).sum(axis=0) / counts).tolist()
+        east, north, up = (np.where(given, by_axis, 0).sum(axis=0) / counts).tolist()
         variance = (np.where(given, np.reshape(variances, (-1, 3)), 0).sum(axis=0) / counts**2).tolist()
         plan = (east, north) if given[:, 0].any() else None
         return Move(plan, up if given[:, 2].any() else None, max(variance[:2]), variance[2], tuple(fitted))
@@ -215,7 +221,7 @@ class Placing:
                 "The calibration lacks {names}, to be given and occupied.", names=Names(lacking)
             )
         action = UserMessage("Occupy the control points.")
-        return [Check(PLAN, Verdict.WARN, reason, action, kind=CheckKind.CALIBRATION_PLAN)]
+        return [Check(PLAN_LABEL, Verdict.WARN, reason, action, kind=CheckKind.CALIBRATION_PLAN)]
 
     def _plan_checks(self) -> list[Check]:
         if self.site.failure:
@@ -237,9 +243,8 @@ class Placing:
         return [check for check in (datum, foot, fit and fit.check) if check]
 
 
-def _standing_on(book: Book, mark: str) -> list[Occupation]:
-    live = (fix for fix in book.occupations if book.mark(fix.name) == mark and not fix.dropped)
-    return [fix for fix in live if fix.stake is None and not fix.hidden]
+def _occupations_on(book: Book, mark: str) -> list[Occupation]:
+    return [fix for fix in book.occupations if book.mark(fix.name) == mark and is_on_its_mark(fix)]
 
 
 def _unplaced(occupation: Occupation) -> Check:

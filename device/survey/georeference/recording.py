@@ -23,7 +23,9 @@ def unrecorded(book: Book) -> list[Transformation | Fingerprint]:
             ]
     records: list[Transformation | Fingerprint] = [*transformations]
     grids = [grid for record in (*settings.transformations, *transformations) for grid in grids_of(record)]
-    for grid in dict.fromkeys([*grids, *([settings.geoid] if settings.geoid else [])]):
+    if settings.geoid:
+        grids.append(settings.geoid)
+    for grid in dict.fromkeys(grids):
         if (name := file_name(grid)) not in fingerprints_of(settings):
             with suppress(InputError, OSError):
                 datums = published_datums(name) if grid == settings.geoid else ()

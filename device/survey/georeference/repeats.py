@@ -104,9 +104,7 @@ class Repeat(Struct, frozen=True):
 
 
 def _of_two(gaps: dict[Aspect, Gap]) -> dict[Aspect, Gap]:
-    """Two places that are each within the limit may differ by √2 times it, as far as their sigmas bear that
-    out.
-    """
+    """Two places that are each within the limit may differ by √2 times it, if their sigmas bear that out."""
     widened = {}
     for aspect, gap in gaps.items():
         limit = max(gap.limit, min(math.sqrt(2) * gap.limit, _LIKELY_SIGMAS * gap.sigma))

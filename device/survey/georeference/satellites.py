@@ -24,9 +24,7 @@ from device.survey.georeference.occupations import (
 from device.survey.georeference.period_wording import word_period
 from device.survey.georeference.periods import Period, PeriodJudge
 from device.survey.georeference.placing import Placing
-from device.survey.georeference.repeats import (
-    Measured,
-)
+from device.survey.georeference.repeats import Measured
 from device.survey.georeference.work import GnssWork
 
 _NO_SEPARATION = Check(
@@ -52,6 +50,10 @@ def _findings(period: Period) -> tuple[object, ...]:
     return period.doubts, period.checked_in_plan, period.checked_poles
 
 
+def _stakes(book: Book) -> list[Occupation]:
+    return [fix for fix in book.occupations if fix.stake and not fix.dropped]
+
+
 class _Judged:
     """One book's GNSS work while it is put together, and while occupations are added to it."""
 
@@ -67,7 +69,7 @@ class _Judged:
         self._checks = dict.fromkeys(tie.checks)
         self._doubts: dict[int, Check | None] = {}
         self._given = given_points(book)
-        self._staked = [fix for fix in book.occupations if fix.stake and not fix.dropped]
+        self._staked = _stakes(book)
         self._no_separation = any(fix.no_separation and not fix.dropped for fix in book.occupations)
         self._shifted_onto = {
             (number, book.mark(known.name))
@@ -140,7 +142,8 @@ class _Judged:
         self._placed.update(positions)
         self._marks.fixes[occupation.id] = self._marks.fixes[before.id] + occupation.refixed
         self._no_separation |= occupation.no_separation
-        self._staked += [occupation] if occupation.stake else []
+        if occupation.stake:
+            self._staked.append(occupation)
         if number not in self._doubts:
             self._doubts[number] = gravest_doubt(checks_of_period(self._placing, number))
         self._add_own(occupation.id, own_check(occupation, self._doubts[number]))
@@ -198,6 +201,14 @@ class _Judged:
         return True
 
 
+def _unplaced(book: Book, tie: GnssTie) -> GnssWork:
+    """The work of a job that has no way from the receiver to its coordinates."""
+    verdicts: dict[int | str, Verdict] = {
+        record: inherited(check.verdict) for record, check in tie.own.items()
+    }
+    return GnssWork(staked=tuple(_stakes(book)), vectors=tie.vectors, checks=tie.checks, verdicts=verdicts)
+
+
 def _context(book: Book) -> tuple[object, ...]:
     return book.settings, book.points, book.aliases, book.baselines, book.ready.base
 
@@ -220,15 +231,9 @@ class GnssAssessor:
         if not (goes_on and judged and count and all(judged.add(book, *pair) for pair in added)):
             tie = tie_gnss(book)
             judged = _Judged(book, tie, tie.placing) if tie.placing else None
-            verdicts: dict[int | str, Verdict] = {
-                record: inherited(check.verdict) for record, check in tie.own.items()
-            }
-            self._work = GnssWork(
-                staked=tuple(fix for fix in book.occupations if fix.stake and not fix.dropped),
-                vectors=tie.vectors,
-                checks=tie.checks,
-                verdicts=verdicts,
-            )
+            if judged is None:
+                self._work = _unplaced(book, tie)
         self._book, self._judged = book, judged
-        self._work = judged.work() if judged else self._work
+        if judged is not None:
+            self._work = judged.work()
         return self._work

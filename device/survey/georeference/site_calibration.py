@@ -27,18 +27,21 @@ from device.model.messages import (
 from device.model.units import Units
 from device.model.verdict import Check, CheckKind, Verdict, by_probability
 
-PLAN, HEIGHT = UserMessage("calibration in plan"), UserMessage("calibration in height")
+PLAN_LABEL, _HEIGHT_LABEL = UserMessage("calibration in plan"), UserMessage("calibration in height")
 GEOID_SLOPE = 50e-6
 """The sigma of the geoid's tilt against the ellipsoid: about 10″."""
 _MODELLED_SLOPE, _FREE_SLOPE = 5e-6, 1e-3
+"""The same for the tilt that a geoid model leaves, and for one that the points alone are to give."""
 _POINTS_FOR_A_FREE_SLOPE = 4
+"""Three fix a plane, and the fourth checks it."""
 _LIKELY_SCALE, _POSSIBLE_SCALE = 100e-6, 2000e-6
 """How far from 1 the scale may be against the job's own CRS, and against a site grid of unknown origin."""
 LIKELY_TURN, POSSIBLE_TURN = 100e-6, 2000e-6
 """Radians by which a calibration may turn the job's own CRS: about 20″ and 7′."""
 LIKELY_SHIFT, POSSIBLE_SHIFT = 10.0, 1000.0
 """Metres by which it may move it: as far as a base's own position errs, and as any two datums differ."""
-_SURE = 3.3
+_SURE_SIGMAS = 3.3
+"""Sigmas that sound work exceeds once in 1,000."""
 _ADD_ONE = UserMessage("Occupy another control point.")
 
 
@@ -98,6 +101,10 @@ def _fine(metres: float, units: Units) -> Figure:
     return Figure(f"{units.fine_length(metres)} {units.fine_length_unit}")
 
 
+def _coarse(metres: float, units: Units) -> Figure:
+    return Figure(f"{units.length(metres)} {units.lengths}")
+
+
 def _against_purpose(check: Check, residual: float, settings: Settings) -> Check:
     """A residual beyond the job's limit is no pass whatever the sigmas, and one far within it no warning."""
     limit = settings.aim.limit
@@ -119,7 +126,7 @@ def _against_crs(
     units, turn = settings.units, abs(helmert.rotation)
     centre = common.measured.mean(axis=0)
     shift = float(np.linalg.norm(helmert.apply(centre) - centre))
-    turn_limit = LIKELY_TURN + _SURE * turn_sigma
+    turn_limit = LIKELY_TURN + _SURE_SIGMAS * turn_sigma
     moves = UserMessage(
         "It turns the CRS by {turn} (limit {turn_limit}) and shifts it by {shift} (limit {shift_limit}).",
         turn=Angle(turn, units),
@@ -154,7 +161,7 @@ def _shift_only(common: Common, settings: Settings, *, gridded: bool) -> PlanFit
     reason = UserMessage(
         "The calibration is a shift to {name} alone, and nothing checks it.", name=common.names[0]
     )
-    check = Check(PLAN, Verdict.UNCHECKED, reason, _ADD_ONE, kind=CheckKind.CALIBRATION_PLAN)
+    check = Check(PLAN_LABEL, Verdict.UNCHECKED, reason, _ADD_ONE, kind=CheckKind.CALIBRATION_PLAN)
     if gridded:
         check = _against_crs(check, helmert, 0.0, common, settings)
     else:
@@ -177,12 +184,14 @@ def _plan_check(tested: Fit[Helmert], settings: Settings, *, gridded: bool) -> C
     action = _without(names, tested.bad) if tested.bad else tested.check.action
     check = replace(
         tested.check,
-        name=PLAN,
+        name=PLAN_LABEL,
         reason=Sentences(reason, tested.check.reason),
         action=action,
         kind=CheckKind.CALIBRATION_PLAN,
     )
-    limit = (_LIKELY_SCALE if gridded else _POSSIBLE_SCALE) + _SURE * math.sqrt(tested.covariance[3, 3])
+    limit = (_LIKELY_SCALE if gridded else _POSSIBLE_SCALE) + _SURE_SIGMAS * math.sqrt(
+        tested.covariance[3, 3]
+    )
     if abs(scale) <= limit or check.verdict is Verdict.FAIL or tested.bad:
         return _against_purpose(check, residual, settings)
     reason = UserMessage(
@@ -192,7 +201,7 @@ def _plan_check(tested: Fit[Helmert], settings: Settings, *, gridded: bool) -> C
     )
     verdict = Verdict.FAIL if abs(scale) > _POSSIBLE_SCALE else Verdict.WARN
     action = UserMessage("Check the control points' names, coordinates and unit of length.")
-    return Check(PLAN, verdict, reason, action, scale, limit, CheckKind.CALIBRATION_PLAN)
+    return Check(PLAN_LABEL, verdict, reason, action, scale, limit, CheckKind.CALIBRATION_PLAN)
 
 
 def fit_plan(common: Common, settings: Settings, *, gridded: bool) -> PlanFit:
@@ -215,7 +224,7 @@ def _design(plan: Array, centre: Array) -> Array:
 
 def _height_check(common: Common, solution: Solution, units: Units) -> Check:
     count, kind = len(common.names), CheckKind.CALIBRATION_HEIGHT
-    offset = Figure(f"{units.length(solution.estimates[0])} {units.lengths}")
+    offset = _coarse(solution.estimates[0], units)
     if solution.redundancy[:count].max() < 0.1:
         unchecked = PluralMessage(
             "Calibration in height on {count} point: offset {offset}, and nothing checks it.",
@@ -223,7 +232,7 @@ def _height_check(common: Common, solution: Solution, units: Units) -> Check:
             count,
             offset=offset,
         )
-        return Check(HEIGHT, Verdict.UNCHECKED, unchecked, _ADD_ONE, kind=kind)
+        return Check(_HEIGHT_LABEL, Verdict.UNCHECKED, unchecked, _ADD_ONE, kind=kind)
     sizes = np.nan_to_num(np.abs(solution.w[:count]))
     worst = int(sizes.argmax())
     chance = min(solution.test.probability, w_probability(sizes[worst], count))
@@ -238,9 +247,7 @@ def _height_check(common: Common, solution: Solution, units: Units) -> Check:
     verdict, action = by_probability(chance), ""
     # A point is named only if leaving it out helps clearly more than leaving out any other.
     if verdict is not Verdict.PASS and sizes[worst] ** 2 - np.sort(sizes)[-2] ** 2 > 4:
-        gap = Figure(
-            f"{units.length(abs(solution.residuals[worst]) / solution.redundancy[worst])} {units.lengths}"
-        )
+        gap = _coarse(abs(solution.residuals[worst]) / solution.redundancy[worst], units)
         odd = UserMessage("The others do not agree with {name} by {gap}.", name=common.names[worst], gap=gap)
         reason, action = Sentences(reason, odd), _without(common.names, [common.names[worst]])
     elif verdict is not Verdict.PASS:
@@ -248,7 +255,7 @@ def _height_check(common: Common, solution: Solution, units: Units) -> Check:
             UserMessage("Check the antenna heights. There are too few points to tell which is wrong."),
             _ADD_ONE,
         )
-    return Check(HEIGHT, verdict, reason, action, chance, kind=kind)
+    return Check(_HEIGHT_LABEL, verdict, reason, action, chance, kind=kind)
 
 
 def fit_heights(common: Common, plan: Array, settings: Settings, *, geoid: bool) -> HeightFit:

@@ -37,10 +37,7 @@ class Staked(Struct, frozen=True):
 
 
 class GnssWork(Struct, frozen=True):
-    """`points` are as GNSS alone gives them.
-
-    One that is also sighted joins the adjustment by its `visits`.
-    """
+    """`points` are as GNSS alone gives them. One that is also sighted is adjusted by its `visits`."""
 
     points: Mapping[str, Position] = field(default_factory=dict)
     visits: Mapping[str, tuple[Visit, ...]] = field(default_factory=dict)

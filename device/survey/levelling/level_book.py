@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from device.adjust.network import Observation, ObservationKind
 from device.model.book import Book, Settings
+from device.model.error_model import ErrorModel
 from device.model.levelling import LevelledRise
 from device.model.points import Point
 from device.model.verdict import Check, Verdict, is_bad, worst
@@ -74,9 +75,9 @@ def _station(leg: Leg, height: float | None, settings: Settings) -> LevelStation
             (LevelEntry(setup.id, None, str(leg.end), None, leg.length, leg.rise, level(leg.rise)),)
         )
     pairs = setup.pairs()
-    rises = {sight.id: sight.rise for sight in setup.side_sights()} | {
-        pair.fore.id: leg.rise for pair in pairs[-1:]
-    }
+    rises = {sight.id: sight.rise for sight in setup.side_sights()}
+    if pairs:
+        rises[pairs[-1].fore.id] = leg.rise
     first_back = next((back.id for back in setup.live("back")), None)
     entries = tuple(
         LevelEntry(
@@ -110,14 +111,13 @@ class _Lines:
     """Rules and judges the lines, one after another."""
 
     def __init__(self, book: Book, given: Mapping[str, Point]) -> None:
-        self.settings, usual = book.settings, book.settings.aim.control_h
-        self.net = LevelNet(
-            {
-                name: (point.h, usual if point.sigma_h is None else point.sigma_h)
-                for name, point in given.items()
-                if point.control and point.h is not None
-            }
-        )
+        self.settings, model = book.settings, ErrorModel.of(book.settings)
+        bench_marks = {}
+        for name, point in given.items():
+            if point.control and point.h is not None:
+                _, sigma_h = model.control_sigmas(point)
+                bench_marks[name] = point.h, sigma_h
+        self.net = LevelNet(bench_marks)
         self.given = given
         self.heights: dict[str, float] = {}
         self.booked: dict[str, Point] = {}
@@ -139,7 +139,7 @@ class _Lines:
         return height
 
     def line(self, legs: Sequence[Leg]) -> LevelLine:
-        run = [leg for leg in legs if leg.start is not None and leg.end is not None]
+        run = [leg for leg in legs if leg.is_whole]
         start = next((leg.start for leg in legs if leg.start is not None), "")
         route: tuple[str, ...] = (start, *(str(leg.end) for leg in run))
         height, whole, stations = self._start_height(legs, start), Circuit(), []
@@ -208,25 +208,26 @@ class _Lines:
             return 1.0
         # The more lines there are, the nearer to one sigma their root mean square must stay.
         allowed = 1 + (_LARGEST_SOUND - 1) / math.sqrt(len(self.sound_circuits) or 1)
-        factors = {_LARGEST_SOUND: list[float](), allowed: list[float]()}
-        for circuit in self.sound_circuits:
-            of_staff = circuit.variance - circuit.stated_variance
-            others = circuit.stated_variance + circuit.control_variance
-            for sigmas, found in factors.items() if of_staff > 1e-12 else ():
-                found.append(max((circuit.rise / sigmas) ** 2 - others, 0.0) / of_staff)
-        return max(1.0, *factors[_LARGEST_SOUND], sum(factors[allowed]) / max(len(factors[allowed]), 1))
+        of_staff = [circuit for circuit in self.sound_circuits if circuit.staff_variance > 1e-12]
+        singly = [_widening_for(circuit, _LARGEST_SOUND) for circuit in of_staff]
+        together = [_widening_for(circuit, allowed) for circuit in of_staff]
+        return max(1.0, *singly, sum(together) / max(len(together), 1))
+
+
+def _widening_for(circuit: Circuit, sigmas: float) -> float:
+    """The factor on the variance of its staff readings that brings a misclosure down to so many sigmas."""
+    others = circuit.stated_variance + circuit.control_variance
+    return max((circuit.rise / sigmas) ** 2 - others, 0.0) / circuit.staff_variance
 
 
 def _differences(leg: Leg, station: LevelStation, widening: float) -> Correlated | None:
     if leg.start is None:
         return None
     if isinstance(setup := leg.source, LevelledRise):
+        if leg.start == leg.end:
+            return None
         sigma, kind = math.sqrt(leg.variance), ObservationKind.HEIGHT_DIFFERENCE
-        return (
-            None
-            if leg.start == leg.end
-            else ((Observation(kind, leg.start, leg.end, leg.rise, sigma, tag=setup.id),), None)
-        )
+        return (Observation(kind, leg.start, leg.end, leg.rise, sigma, tag=setup.id),), None
     pairs = setup.pairs()
     results: list[Difference] = [mean_difference(pairs)] if pairs else []
     if station.check is not None and station.check.verdict is Verdict.FAIL:

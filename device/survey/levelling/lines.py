@@ -27,6 +27,11 @@ class Leg(Struct, frozen=True):
     length: float | None = 0.0
     opens_line: bool = False
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether it carries a height from one point to another."""
+        return self.start is not None and self.end is not None
+
 
 class Circuit(Struct, frozen=True):
     """Some legs, one after another, and the bench marks that they run between."""
@@ -38,6 +43,11 @@ class Circuit(Struct, frozen=True):
     """The share of `variance` that is not from staff readings."""
     control_variance: float = 0.0
     bench_marks: tuple[str, ...] = ()
+
+    @property
+    def staff_variance(self) -> float:
+        """The share of `variance` that is from staff readings."""
+        return self.variance - self.stated_variance
 
     @classmethod
     def of(cls, leg: Leg) -> "Circuit":
@@ -95,7 +105,7 @@ class LevelNet:
 
     def circuit(self, legs: Sequence[Leg], *, by_bench_marks: bool = True) -> Circuit | None:
         """The longest circuit that the line's end closes. Its `rise` is the misclosure."""
-        run = [leg for leg in legs if leg.start is not None and leg.end is not None]
+        run = [leg for leg in legs if leg.is_whole]
         if not run:
             return None
         end = str(run[-1].end)
@@ -139,7 +149,7 @@ def lines_of(legs: Sequence[Leg], bench_marks: Mapping[str, object]) -> list[lis
             first = here = leg.start
             anchored, closed = first in bench_marks, False
         lines[-1].append(leg)
-        if leg.start is not None and leg.end is not None:
+        if leg.is_whole:
             here = leg.end
             closed = here == first or (anchored and here in bench_marks)
             anchored = anchored or here in bench_marks

@@ -76,11 +76,8 @@ class LevelSetup:
         backs = [reading for reading in placed if reading.role == "back"]
         fores = [reading for reading in placed if reading.role == "fore" and reading.name == self.onward]
         if len(backs) == len(fores):
-            whole = [
-                Pair(*pair)
-                for pair in zip(backs, fores, strict=True)
-                if not any(read.dropped for read in pair)
-            ]
+            in_order = (Pair(back, fore) for back, fore in zip(backs, fores, strict=True))
+            whole = [pair for pair in in_order if not (pair.back.dropped or pair.fore.dropped)]
             if whole:
                 return whole
         backs, fores = self.live("back"), self.live("fore", self.onward)
@@ -104,12 +101,10 @@ def collimation_of(pairs: Sequence[Pair]) -> float | None:
     if len(pairs) != 2 or pairs[0].imbalance is None or pairs[1].imbalance is None:
         return None
     change = pairs[1].imbalance - pairs[0].imbalance
+    if abs(change) < PEG_IMBALANCE:
+        return None
     # A sight that points upward reads too much by the angle times its length.
-    return (
-        (pairs[1].difference.rise - pairs[0].difference.rise) / change
-        if abs(change) >= PEG_IMBALANCE
-        else None
-    )
+    return (pairs[1].difference.rise - pairs[0].difference.rise) / change
 
 
 def mean_difference(pairs: Sequence[Pair]) -> Difference:
@@ -153,10 +148,12 @@ def _stays(held: Sequence[StaffReading], back: StaffReading, following: StaffRea
     fores = [reading for reading in held if reading.role == "fore"]
     if not backs:
         return all(fore.name != back.name for fore in fores)
-    if back.name != backs[0].name or len({reading.name for reading in fores} - {back.name}) != bool(fores):
+    if back.name != backs[0].name:
         return False
     if not fores:
         return held[-1].role == "back"
+    if len({fore.name for fore in fores} - {back.name}) != 1:
+        return False
     if len(backs) < len(fores):
         return True
     return following is not None and (following.role, following.name) == ("fore", fores[0].name)
@@ -184,7 +181,8 @@ def setups_of(readings: Sequence[StaffReading]) -> list[LevelSetup]:
         waiting = []
     for setup, after in zip(setups, [*setups[1:], LevelSetup()], strict=False):
         ahead = [fore.name for fore in setup.live("fore")]
-        setup.onward = after.start if after.start in ahead else ahead[-1] if ahead else None
+        if ahead:
+            setup.onward = after.start if after.start in ahead else ahead[-1]
     return setups
 
 

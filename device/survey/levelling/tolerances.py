@@ -28,9 +28,11 @@ USUAL_COLLIMATION = 20 * ARCSECOND
 """1 mm in 10 m: the most that a level in adjustment has."""
 
 _PER_ROOT_KM = {0.0: 0.0, PRECISE.limit or 0.0: 0.004, GENERAL.limit or 0.0: 0.012, ROUGH.limit or 0.0: 0.024}
-"""By the limit of a purpose."""
+"""Metres that a line of one kilometre may misclose by, for the limit of each purpose."""
 _SETUP_LENGTH = 100.0
+"""Metres: the line against whose limit a setup's two results are weighed."""
 _ROUNDING = 1e-9
+"""Metres. A misclosure that is exactly at its limit passes, however the sum was rounded."""
 
 
 def per_root_km(settings: Settings) -> float | None:
@@ -38,12 +40,10 @@ def per_root_km(settings: Settings) -> float | None:
     of_class = settings.limits.levelling_mm_root_km or settings.limits.height_mm_root_km
     if of_class is not None:
         return of_class / 1000
-    limit, (*_, roughest) = settings.aim.limit, _PER_ROOT_KM
-    if limit is None:
+    if (limit := settings.aim.limit) is None:
         return None
-    return float(np.interp(limit, list(_PER_ROOT_KM), list(_PER_ROOT_KM.values()))) * max(
-        limit / roughest, 1.0
-    )
+    interpolated = float(np.interp(limit, list(_PER_ROOT_KM), list(_PER_ROOT_KM.values())))
+    return interpolated * max(limit / max(_PER_ROOT_KM), 1.0)  # beyond the roughest purpose, in proportion
 
 
 def _check(name: str, verdict: Verdict, reason: str, action: str, figure: float, limit: float) -> Check:
@@ -61,10 +61,8 @@ def closure_check(route: Sequence[str], circuit: Circuit, settings: Settings, or
         verdict = Verdict.PASS if size <= limit + _ROUNDING else Verdict.FAIL
     else:
         sigma, share = math.sqrt(circuit.variance + circuit.control_variance), share_of(ordinal)
-        limit, verdict = (
-            sigma * w_limit(fail_level(share), 1),
-            verdict_at(w_probability(size / sigma, 1), share),
-        )
+        limit = sigma * w_limit(fail_level(share), 1)
+        verdict = verdict_at(w_probability(size / sigma, 1), share)
     figures = {
         "start": route[0],
         "misclosure": Length(circuit.rise, units, "+"),
@@ -141,7 +139,8 @@ def results_check(pairs: Sequence[Pair], settings: Settings) -> Check:
     sigma = math.sqrt(variance) if low is not high and variance > 0 else 2 * pairs[0].fore.sigma
     size, limit = high.rise - low.rise, sigma * w_limit(FAIL_LEVEL, 1)
     matters = size > (per_root_km(settings) or 0.0) * math.sqrt(_SETUP_LENGTH / 1000)
-    verdict = Verdict.PASS if size <= limit else Verdict.FAIL if matters else Verdict.WARN
+    beyond = Verdict.FAIL if matters else Verdict.WARN
+    verdict = Verdict.PASS if size <= limit else beyond
     reason = UserMessage(
         "The two results from {start} to {end} differ by {size} (limit {limit}).",
         start=pairs[0].back.name,
