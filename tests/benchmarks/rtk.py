@@ -10,7 +10,7 @@ from pathlib import Path
 from device.survey.assessor import assess
 from tests.benchmarks.measure import TRIBRACH, figure, seconds
 from tests.crew import book_from
-from tests.device.survey.georeference.test_periods import JOB, occupy, true
+from tests.device.survey.georeference.rtk_jobs import JOB, occupy, true
 
 DAYS = 500
 SIGMAS = (0.01, 0.01, 0.02)

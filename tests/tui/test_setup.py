@@ -19,7 +19,6 @@ ONE_STATION = [
     "shot 100 hz=20 v=90 sd=50 code=IPF",
     "shot 3 hz=90 v=90 sd=250 code=NAIL",
 ]
-FOOT = 1200 / 3937
 
 
 @on_screen

@@ -12,7 +12,7 @@ from device.survey.assessor import assess
 from device.survey.verdicts import subnetwork
 from tests.crew import book_from
 from tests.device.astro.crew import VEGA, Crew
-from tests.device.survey.georeference.test_periods import FROM_P, occupy, script, true
+from tests.device.survey.georeference.rtk_jobs import FROM_P, occupy, script, true
 from tests.limits.survey.site import control, setup
 from tests.limits.survey.verdicts.subnetworks import adjusted_of, book_of
 
