@@ -111,8 +111,8 @@ def positions_of(oriented: OrientedStation | None, sights: Sequence[Sight]) -> l
         return positions
     try:
         found = _polar(oriented, [sights[number] for number in placed])
-    except InputError:  # beyond the edge of the geoid grid
-        return positions
+    except InputError:  # beyond the edge of the geoid grid, which must cost no other point its place
+        return positions if len(sights) == 1 else [positions_of(oriented, [sight])[0] for sight in sights]
     weak = shares_of_limits(oriented, Details(sights[number] for number in placed)) > 1
     flags = np.column_stack([weak[:, PLAN].any(axis=1), weak[:, HEIGHT].any(axis=1)])
     rows = zip(
