@@ -6,32 +6,13 @@ from device.adjust.columns import HEIGHT, OF_ONE_POINT, PLAN, PLUMB, Columns, ha
 from device.adjust.determinacy import explain, hinged_parts, moving_parts, seen_once, unknowns_of, vague_parts
 from device.adjust.equations import Equations
 from device.adjust.frame import FlatFrame
-from device.adjust.matrices import Array, Mask
+from device.adjust.matrices import Mask
 from device.adjust.network import Network, ObservationKind
 from device.adjust.result import Adjustment
 from device.adjust.solution import Solution
 from device.adjust.solver import ConvergenceError, Freedom, Problem
 from device.adjust.starts import find_starts
 from device.adjust.weights import Block, Weights
-
-Coordinates = tuple[float | None, float | None, float | None]
-
-
-class NoConvergenceError(ConvergenceError):
-    """A network did not settle. `starts` holds the (e, n, h) that it was started from."""
-
-    def __init__(self, starts: dict[str, Coordinates]) -> None:
-        super().__init__()
-        self.starts = starts
-
-
-def _named(columns: Columns, coordinates: Array) -> dict[str, Coordinates]:
-    rows = zip(columns.index, coordinates.tolist(), has_parts(coordinates).tolist(), strict=True)
-    return {
-        name: (e if plan else None, n if plan else None, h if height else None)
-        for name, (e, n, h), (plan, height) in rows
-        if plan or height
-    }
 
 
 def _meaningful(columns: Columns) -> Mask:
@@ -112,10 +93,7 @@ def adjust_network(
     while True:
         used = meaningful & columns.usable(present)
         equations = Equations(columns, used, working)
-        try:
-            solution, parts = _attempt(equations, iterate, begun_from)
-        except ConvergenceError:
-            raise NoConvergenceError(_named(columns, starts.coordinates)) from None
+        solution, parts = _attempt(equations, iterate, begun_from)
         if solution is not None:
             break
         present &= ~parts

@@ -5,12 +5,13 @@ from collections import defaultdict
 import numpy as np
 from msgspec.structs import replace
 
-from device.adjust.adjustment import NoConvergenceError, adjust_network
+from device.adjust.adjustment import adjust_network
 from device.adjust.columns import CODES, OF_ONE_POINT, PLUMB, VECTOR, Columns
 from device.adjust.equations import Equations
 from device.adjust.matrices import Array, Sparse, dense
 from device.adjust.network import Network, NetworkPoint, Observation, ObservationKind
 from device.adjust.result import AdjustedPoint, Adjustment
+from device.adjust.solver import ConvergenceError
 from device.adjust.weights import Block
 
 _PLAIN = {
@@ -117,7 +118,7 @@ def flatten(network: Network) -> Network:
     """
     try:
         adjustment = adjust_network(network)
-    except NoConvergenceError:
+    except ConvergenceError:
         # With no points to reduce by, every reading stays as it is.
         barred = [NetworkPoint(name, wants_plan=False, wants_height=False) for name in Columns(network).index]
         adjustment = adjust_network(replace(network, points=barred))

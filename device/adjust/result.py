@@ -199,11 +199,6 @@ class Adjustment:
         return self._spread(self.solution.w)
 
     @cached_property
-    def tau(self) -> Array:
-        """Pope's test."""
-        return self._spread(self.solution.tau)
-
-    @cached_property
     def mdb(self) -> Array:
         """The minimal detectable blunder; infinite where nothing checks the observation."""
         return self._spread(self.solution.mdb)
@@ -251,8 +246,8 @@ class Adjustment:
     def stations(self) -> dict[int, str]:
         """By setup that has an orientation: where it stands."""
         columns = self._equations.columns
-        standing = dict(zip(columns.setup.tolist(), columns.start.tolist(), strict=True))
-        return {key: columns.points[standing[columns.setups[key]]].name for key in self.orientations}
+        station_of_setup = dict(zip(columns.setup.tolist(), columns.start.tolist(), strict=True))
+        return {key: columns.points[station_of_setup[columns.setups[key]]].name for key in self.orientations}
 
     @cached_property
     def setup_covariances(self) -> dict[int, Array]:

@@ -23,13 +23,6 @@ class Readings(Struct, frozen=True):
     horizontal: Array
 
 
-class Reduction(Struct, frozen=True):
-    """From the ground to the grid: bearing = direction + `arc_to_chord`; length = horizontal × `scale`."""
-
-    arc_to_chord: Array
-    scale: Array
-
-
 def read(line: Array, curvature: Array, refraction: float) -> Readings:
     """The readings along lines that are given in their stations' local axes."""
     east, north, up = line.T
@@ -112,17 +105,3 @@ def slope_from_horizontal(
     arc = level * _place(frame, station).curvature
     true = np.asarray(zenith, dtype=np.float64) + frame.refraction * arc / 2
     return np.asarray(level * np.sinc(arc / math.pi) / np.sin(true - arc))
-
-
-def to_grid(frame: Frame, start: ArrayLike, end: ArrayLike, hi: ArrayLike = 0.0) -> Reduction:
-    """The reductions of sights between points that are known to a metre or so.
-
-    They hold the projection's scale and arc-to-chord, the height of the instrument, and the skew of the
-    target's vertical.
-    """
-    seen = expected(frame, start, end, hi)
-    east, north, _ = (np.array(end, dtype=np.float64, ndmin=2) - np.array(start, dtype=np.float64, ndmin=2)).T
-    apart = seen.horizontal > 1e-3
-    swing = (np.arctan2(east, north) - seen.direction + math.pi) % math.tau - math.pi
-    scale = np.hypot(east, north) / np.where(apart, seen.horizontal, 1.0)
-    return Reduction(np.where(apart, swing, 0.0), np.where(apart, scale, 1.0))

@@ -60,7 +60,7 @@ class Cofactors(Struct, frozen=True):
 class Solution:
     """A converged adjustment. Residuals are adjusted minus observed, and sigmas are a priori.
 
-    Where nothing checks an observation, its `w` and `tau` are NaN and its `mdb` is infinite.
+    Where nothing checks an observation, its `w` is NaN and its `mdb` is infinite.
     """
 
     def __init__(
@@ -125,11 +125,6 @@ class Solution:
     def w(self) -> Array:
         """Baarda's test of each observation, with the sign of its residual."""
         return self._weighted_residuals * self._blunder_sigmas
-
-    @cached_property
-    def tau(self) -> Array:
-        """Pope's test: w with the estimated variance factor."""
-        return np.asarray(self.w / np.sqrt(self.test.variance_factor or np.nan))
 
     @cached_property
     def mdb(self) -> Array:

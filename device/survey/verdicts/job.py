@@ -83,7 +83,7 @@ class Assembly:
         stakes = stakes_of(book, layout, self._setups, self._with_computed(), memory)
         self._own = self._own_verdicts(completed, stakes)
         blunders, gravest = self._blunders_of(completed)
-        self._blunders, self._advice = blunders, self._standing_advice()
+        self._blunders, self._advice = blunders, self._lasting_advice()
         stars = layout.stars.checks if layout.stars else ()
         latest = {
             (done.stake, done.name if done.stake.follows_pole else ""): done for done in stakes.values()
@@ -245,7 +245,7 @@ class Assembly:
         ranked.sort(key=lambda entry: (entry[0] is not Verdict.FAIL, -entry[1]))
         return [evidence for _, _, evidence in ranked], inherited(ranked[0][0]) if ranked else None
 
-    def _standing_advice(self) -> list[str]:
+    def _lasting_advice(self) -> list[str]:
         book, layout = self.book, self._layout
         advice = [line for judged in reversed(self._adjusted.results) for line in judged.advice]
         advice += layout.satellites.advice

@@ -55,7 +55,6 @@ def test_every_statistic_with_correlated_blocks(path, seed):
     assert_allclose(
         found.w[checked], (weight @ residuals)[checked] / seen.diagonal()[checked] ** 0.5, atol=1e-6
     )
-    assert_allclose(found.tau, found.w / np.sqrt(residuals @ weight @ residuals / 41))
     assert_allclose(found.mdb[checked], 3.605 / seen.diagonal()[checked] ** 0.5)
     columns = rng.normal(size=(70, 2))
     assert_allclose(found.hypothesis(columns).normal, columns.T @ seen @ columns)

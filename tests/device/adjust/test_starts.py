@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from device.adjust.adjustment import NoConvergenceError, adjust_network
+from device.adjust.adjustment import adjust_network
 from device.adjust.columns import Columns
 from device.adjust.network import Network, Observation, ObservationKind
+from device.adjust.solver import ConvergenceError
 from device.adjust.starts import find_starts
 from device.geodesy.crs import GridFrame
 from tests.device.adjust.plane import control, miss, reading, sights, traverse
@@ -108,14 +109,13 @@ def test_a_traverse_with_a_wrong_backsight_starts_from_its_other_end(seed):
     assert max(math.dist(starts[name], truth[name]) for name in list(truth)[1:]) < 0.1
 
 
-def test_a_point_off_the_grid_is_no_convergence_and_keeps_the_starts():
+def test_a_point_off_the_grid_is_no_convergence():
     truth = {name: (500_000 + e, 9_000_000 + n, h) for name, (e, n, h) in SITE.items()}
     network = Network(
         control({**truth, "C": (9e7, 5e5, 0)}, "ABC"), sights(truth, "P", "ABC"), GridFrame("EPSG:32632")
     )
-    with pytest.raises(NoConvergenceError) as raised:
+    with pytest.raises(ConvergenceError):
         adjust_network(network)
-    assert raised.value.starts["P"] == pytest.approx(truth["P"], abs=0.2)
 
 
 def test_a_long_chain_does_not_run_away():

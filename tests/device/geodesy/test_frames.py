@@ -14,7 +14,7 @@ from device.adjust.equations import Equations
 from device.adjust.frame import FLAT
 from device.adjust.matrices import dense
 from device.adjust.network import Mount, Network, NetworkPoint, Observation, ObservationKind
-from device.adjust.sights import expected, polar, slope_from_horizontal, to_grid
+from device.adjust.sights import expected, polar, slope_from_horizontal
 from device.adjust.weights import Block
 from device.geodesy.crs import GridFrame, projection
 from device.geodesy.frames import frame_for
@@ -114,14 +114,17 @@ def test_classical_reductions_close_it(alps):
     for back, station, ahead in zip(names, names[1:], names[2:], strict=False):
         readings = [earth.line(station, target, 1.5, 1.8) for target in (back, ahead)]
         rough = np.round([truth[back], truth[ahead]])
-        reduction = to_grid(UTM, np.round(truth[station]), rough, 1.5)
-        bearing += readings[1][0] + reduction.arc_to_chord[1] - readings[0][0] - reduction.arc_to_chord[0]
+        seen = expected(UTM, np.round(truth[station]), rough, 1.5)
+        east, north, _ = (rough - np.round(truth[station])).T
+        arc_to_chord, scale = (
+            np.arctan2(east, north) - seen.direction,
+            np.hypot(east, north) / seen.horizontal,
+        )
+        bearing += readings[1][0] + arc_to_chord[1] - readings[0][0] - arc_to_chord[0]
         per_slope = (
             slope_from_horizontal(UTM, truth[station], readings[1][2], readings[1][1]) / readings[1][2]
         )
-        place += (
-            readings[1][2] / per_slope * reduction.scale[1] * np.array([math.sin(bearing), math.cos(bearing)])
-        )
+        place += readings[1][2] / per_slope * scale[1] * np.array([math.sin(bearing), math.cos(bearing)])
         bearing += math.pi
     assert math.dist(place, truth["T10"][:2]) < 3e-4
     assert abs(signed(bearing - math.atan2(*np.subtract(truth["T9"], truth["T10"])[:2]))) < 0.005 * MGON
