@@ -124,7 +124,10 @@ class Crew:
             process.terminate()
 
         shots = self._run(job, stop)
-        self.tally["left in several files"] += list(job.parent.glob(f"{job.name}*")) != [job]
+        beside = {path.suffix for path in job.parent.glob(f"{job.name}?*")}
+        # A kill may come before a stale log is set aside, and that log then travels with the copy.
+        self.tally["stale logs that travelled"] += ".stale" in beside
+        self.tally["left in several files"] += bool(beside - {".stale"})
         return shots
 
     def _carried_away_and_back(self, job):

@@ -7,7 +7,7 @@ KILLS = 500
 
 
 def report(tally):
-    for what in ("kills", "kills while opening", "copies brought back"):
+    for what in ("kills", "kills while opening", "copies brought back", "stale logs that travelled"):
         figure(what, tally[what])
     figure("shots acknowledged", tally["acknowledged"])
     figure("of these, kept in a log that was set aside", tally["kept in a log that was set aside"])
