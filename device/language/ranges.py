@@ -98,7 +98,8 @@ _ONE_OF: dict[type[Command], tuple[str, ...]] = {
 def _values_astray(command: Command, *, verbatim: bool) -> Iterator[InputError]:
     ranges = _OF_VERB.get(type(command), _BY_KEY)
     for name, key in keys_of(type(command)).items():
-        value = getattr(command, name)
+        if (value := getattr(command, name)) is key.default:  # as most keys of a line are
+            continue
         if isinstance(value, str) and name in _NAMES and value != key.default:
             if not value.strip() or len(value) > NAME_CHARACTERS:
                 yield InputError(

@@ -201,7 +201,7 @@ def stray_control(crs: str | None, points: Mapping[str, Point]) -> list[str]:
 
 
 def detail_advice(names: Iterable[str], count: int) -> list[str]:
-    """The standing reminder that a detail point is as good as its one sight."""
+    """The lasting reminder that a detail point is as good as its one sight."""
     reminder = PluralMessage(
         "Nothing checks the detail point {points}: no second setup sees it.",
         "Nothing checks the detail points {points}: no second setup sees them.",
