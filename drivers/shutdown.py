@@ -64,20 +64,37 @@ def on_console_event(event: int) -> bool:
     return False
 
 
-@contextmanager
-def ctrl_c_deferred() -> Iterator[None]:
-    """Let a Ctrl-C take effect only after this block, so that it never breaks into the storing of a line."""
-    if threading.current_thread() is not threading.main_thread():  # only that one is ever interrupted
-        yield
-        return
-    pressed = []
-    usual = signal.signal(signal.SIGINT, lambda number, frame: pressed.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
-        if pressed:
-            signal.raise_signal(signal.SIGINT)
+class CtrlC:
+    """While it is `heard`, a Ctrl-C inside `with` takes effect only as that block ends."""
+
+    def __init__(self) -> None:
+        self._put_off = self._pressed = False
+
+    @contextmanager
+    def heard(self) -> Iterator[None]:
+        """Stand in for Python's own handler. Only the main thread is ever interrupted."""
+        is_main = threading.current_thread() is threading.main_thread()
+        if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        signal.signal(signal.SIGINT, self._on_press)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _on_press(self, _number: int, _frame: FrameType | None) -> None:
+        if not self._put_off:
+            raise KeyboardInterrupt
+        self._pressed = True
+
+    def __enter__(self) -> None:
+        self._put_off = True
+
+    def __exit__(self, *_: object) -> None:
+        self._put_off = False
+        if self._pressed:
+            raise KeyboardInterrupt
 
 
 def listen_for_shutdown() -> None:

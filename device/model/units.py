@@ -36,6 +36,8 @@ RADIANS_PER: dict[str, float] = {
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,3})?"
 _QUANTITY = re.compile(rf"({_NUMBER})\s*([a-z°'\"]*)", re.ASCII)
+_DECIMAL = re.compile(r"-?\d{1,12}(?:\.\d{1,12})?", re.ASCII)
+"""Nearly every value is such a number, which needs no tidying."""
 _PACKED = re.compile(r"([+-]?)(\d{0,6})(?:[.,](\d{0,24}))?", re.ASCII)
 _PART = r"\d{1,2}(?:[.,]\d*)?"
 _SPLIT = re.compile(
@@ -57,6 +59,8 @@ def _plain(text: str) -> str:
 
 
 def _quantity(text: str, what: str) -> tuple[float, str]:
+    if _DECIMAL.fullmatch(text):
+        return float(text), ""
     found = _QUANTITY.fullmatch(_plain(text)) if len(text) <= _LONGEST else None
     value = float(found[1].replace(",", ".")) if found else math.nan
     if found is None or not math.isfinite(value):
@@ -164,6 +168,8 @@ class Units(Struct, frozen=True):
 
         A bearing may be written by quadrant: S30-15-00W.
         """
+        if self.angles != "dms" and _DECIMAL.fullmatch(text):
+            return float(text) * RADIANS_PER[self.angles]
         plain = _plain(text)
         if quadrant := _QUADRANT.fullmatch(plain):
             return self._by_quadrant(text, *quadrant.groups())

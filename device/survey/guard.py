@@ -55,7 +55,7 @@ def guarded(compute: Callable[[], Assessment], crashed: Crashed) -> Assessment:
     """The result of `compute` with every point in place, or else a failed verdict."""
     try:
         assessment = compute()
-        return replace(assessment, points=dict(assessment.points))
+        return replace(assessment, points=dict(assessment.points), advice=tuple(assessment.advice))
     except Exception as error:
         return _uncomputed(error, crashed)
 

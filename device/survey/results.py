@@ -1,6 +1,6 @@
 """What a book comes to: coordinates, closures, verdicts and a diagnosis."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from typing import TYPE_CHECKING, Literal
 
@@ -313,7 +313,7 @@ class Assessment(Struct, frozen=True):
     """Those that belong to no one setup or traverse."""
     suspects: tuple[Suspect, ...] = ()
     """The likeliest explanation of each blunder, and then their rivals."""
-    advice: tuple[str, ...] = ()
+    advice: Sequence[str] = ()
     verdicts: Mapping[int | str, Verdict] = field(default_factory=dict)
     """What `verdict_on` reads."""
     fits: tuple[Fit, ...] = ()

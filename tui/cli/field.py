@@ -22,7 +22,7 @@ from device.model.messages import UserMessage
 from device.model.profiles import split_connection
 from device.model.units import Units
 from drivers.profiles import load_catalogue
-from drivers.shutdown import ctrl_c_deferred
+from drivers.shutdown import CtrlC
 from drivers.text import decode, read_text
 from tui.cli.output import JsonOption, exit_on_failure, warn
 from tui.cli.screen import need_terminal, opened_job, show_job
@@ -133,13 +133,13 @@ def _work(session: Session, lines: Iterable[tuple[int, str]], file: str, *, as_j
     """A measurement that fails lets the script go on; any other error stops it."""
     session.judge_on_demand()
     transcript = Transcript(session, as_json=as_json)
-    failed = False
-    with transcript.listening():
+    failed, ctrl_c = False, CtrlC()
+    with transcript.listening(), ctrl_c.heard():
         for number, line in lines:
             if _is_blank(line):
                 continue
             with transcript.turn:
-                with ctrl_c_deferred():
+                with ctrl_c:  # it must not break into the storing of a line
                     future = session.carry_out(line)
                 outcome = _awaited(future)
                 session.raise_crash()

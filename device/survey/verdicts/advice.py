@@ -2,8 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
@@ -198,6 +200,29 @@ def stray_control(crs: str | None, points: Mapping[str, Point]) -> list[str]:
     except InputError as error:
         warning = UserMessage("The control cannot be placed on the grid: {cause}.", cause=error.message)
     return [warning] if warning else []
+
+
+class LateAdvice(Sequence[str]):
+    """Advice that is worded when it is first read. It changes with every shot, and a script reads none."""
+
+    def __init__(self, worded: Callable[[], tuple[str, ...]]) -> None:
+        self._worded = worded
+
+    @cached_property
+    def _lines(self) -> tuple[str, ...]:
+        return self._worded()
+
+    def __getitem__(self, place: Any) -> Any:
+        return self._lines[place]
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and self._lines == tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(self._lines)
 
 
 def detail_advice(names: Iterable[str], count: int) -> list[str]:

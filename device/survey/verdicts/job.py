@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from device.model.book import Book, Shot
 from device.model.messages import Sentences
-from device.model.verdict import Verdict, inherited, worst
+from device.model.verdict import Check, Verdict, inherited, worst
 from device.survey.blunders.effects import BlunderEvidence
 from device.survey.blunders.same_mark import SameMarks
 from device.survey.blunders.suspects import suspects_of
@@ -20,7 +20,7 @@ from device.survey.reduction.setup_sights import Reused, SetupSights
 from device.survey.results import Assessment, Position, SetupResult, Unchecked
 from device.survey.stake_results import StakeResult
 from device.survey.verdicts.adjusted_job import AdjustedJob
-from device.survey.verdicts.advice import detail_advice, next_sight, stray_control
+from device.survey.verdicts.advice import LateAdvice, detail_advice, next_sight, stray_control
 from device.survey.verdicts.begun_again import failed_by_a_check
 from device.survey.verdicts.gnss import (
     gravest_of,
@@ -58,6 +58,14 @@ def _setups_of(every: Sequence[Details]) -> dict[str, int]:
     for details in every:
         setups.update(details.setups)
     return setups
+
+
+def _all_advice(
+    book: Book, found: Assessment, questions: Sequence[Check], lasting: Sequence[str], points: Places
+) -> tuple[str, ...]:
+    wanted = closing_check(book, found)
+    asked = [Sentences(check.reason, check.action) for check in (*questions, wanted) if check]
+    return (*asked, *lasting, *detail_advice(points.details(), points.detail_count))
 
 
 class Assembly:
@@ -269,15 +277,17 @@ class Assembly:
 
     def _with_details(self, found: Assessment) -> Assessment:
         """What every detail shot changes. Its cost must not grow with the job."""
-        points, questions = self._points, self._same_marks.questions
-        wanted = closing_check(self.book, found)
-        asked = [Sentences(check.reason, check.action) for check in (*questions, wanted) if check]
+        questions = self._same_marks.questions
+        # Without the earlier advice, or each assessment would keep all those before it alive.
+        advice = partial(
+            _all_advice, self.book, replace(found, advice=()), questions, self._advice, self._points
+        )
         return replace(
             found,
             points=self._with_computed(),
             verdicts=Verdicts(self.book.shots, self._setups, self._own),
             questions=questions,
-            advice=(*asked, *self._advice, *detail_advice(points.details(), points.detail_count)),
+            advice=LateAdvice(advice),
         )
 
     def _add_detail(self, book: Book, shot: Shot) -> bool:

@@ -50,7 +50,15 @@ def test_a_fault_outside_the_line_stops_the_controller_and_answers_the_line(sess
         session.raise_crash()
 
 
-def test_ctrl_c_waits_until_the_shot_is_stored(tribrach, tmp_path, mocker):
+@pytest.fixture
+def ctrl_c_works():
+    """A shell has its background jobs ignore it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_waits_until_the_shot_is_stored(tribrach, tmp_path, mocker, ctrl_c_works):
     append = JournalWriter.append
 
     def interrupted(journal, entries):
