@@ -14,6 +14,8 @@ class QuietApp(App[None]):
 
     def __init__(self) -> None:
         super().__init__()
+        # We show neither, and each is a hidden widget that every screen would mount and lay out.
+        self._disable_tooltips = self._disable_notifications = True
         self.crash: Exception | None = None
         """An error of ours that ended the screen. It is not printed: its locals may hold a password."""
         self._has_drawn = False

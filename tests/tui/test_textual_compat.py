@@ -1,6 +1,7 @@
 """Each of Textual's private names that the screen uses still does what it is used for."""
 
 import pytest
+from textual.app import App
 from textual.screen import Screen
 
 from tests.tui.desk import on_screen
@@ -22,6 +23,17 @@ async def test_the_first_frame_is_told_once():
         await app.push_screen(Screen())
         await pilot.pause()
     assert app.firsts == 1
+
+
+@pytest.mark.parametrize(("kind", "hidden"), [(QuietApp, 0), (App, 2)])
+def test_a_screen_has_no_widgets_for_tooltips_and_toasts(kind, hidden):
+    class Listing(kind):
+        def on_ready(self):
+            self.exit(len(self.screen.children))
+
+    app = Listing()
+    app.run(headless=True)  # run_test would turn both off by itself
+    assert app.return_value == hidden
 
 
 @on_screen
