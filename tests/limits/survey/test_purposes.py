@@ -84,7 +84,16 @@ def marks_of_p(crew, *parts):
 # Between neighbours the 95 % figure may be 50 mm: a sigma of 25.51 mm, of which 5 ppm of 20 m are 0.1 mm.
 @AS_A_STATION
 @pytest.mark.parametrize(
-    ("purpose", "sigma"), [("general", 0.02541), ("precise", 0.010104), ("rough", 0.05092)]
+    ("purpose", "sigma"),
+    [
+        ("general", 0.02541),
+        ("precise", 0.010104),
+        ("rough", 0.05092),
+        ("fr-2cm", 0.010104),
+        ("fr-5cm", 0.02541),
+        ("fr-10cm", 0.05092),
+        ("fr-20cm", 0.10194),
+    ],
 )
 @pytest.mark.parametrize(("share", "warned"), [(0.99, False), (1.01, True)])
 def test_a_point_against_its_station_in_plan(crew, purpose, sigma, share, warned, then):
