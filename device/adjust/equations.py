@@ -17,17 +17,14 @@ from numpy.typing import NDArray
 from device.adjust.columns import ANGULAR, CODES, KINDS, OF_ONE_POINT, PLUMB, Columns
 from device.adjust.frame import FLAT, FlatFrame, Frame, convergence, lean, turn
 from device.adjust.matrices import Array, Indices, Mask, Sparse, row_squares, rows_of, sum_at
-from device.adjust.network import ObservationKind
+from device.adjust.network import AXIS_OF, ObservationKind
 from device.adjust.sights import Readings, read
 from device.model.angles import ARCSECOND
 
 UNKNOWN_DEFLECTION = 30 * ARCSECOND
 """The sigma of the part of a deflection that a lone astronomic latitude or longitude leaves open."""
 
-_AXES = {
-    ObservationKind.E: 0,
-    ObservationKind.N: 1,
-    ObservationKind.H: 2,
+_AXES = AXIS_OF | {
     ObservationKind.HEIGHT_DIFFERENCE: 2,
     ObservationKind.DX: 0,
     ObservationKind.DY: 1,

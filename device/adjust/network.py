@@ -41,6 +41,10 @@ class ObservationKind(StrEnum):
     """East of Greenwich. Its sigma is one of longitude, not of arc."""
 
 
+AXIS_OF = {ObservationKind.E: 0, ObservationKind.N: 1, ObservationKind.H: 2}
+"""The axis of each kind of observed coordinate."""
+
+
 class NetworkPoint(Struct, frozen=True):
     """A point. Coordinates that are not fixed are starting values, and may be missing.
 

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from device.model.book import Book
 from device.model.messages import UserMessage
-from device.model.verdict import Verdict
+from device.model.verdict import Verdict, is_bad
 from device.survey.results import Assessment, Suspect
 
 SAME_PLACE = 0.0002
@@ -13,8 +13,6 @@ SAME_PLACE = 0.0002
 
 WILD = 1e11
 """The vᵀPv above which the last digits of the sums, which differ between computers, can rank the suspects."""
-
-_BAD = (Verdict.WARN, Verdict.FAIL)
 
 Coordinates = tuple[float | None, float | None, float | None]
 
@@ -54,7 +52,7 @@ class RecordedVerdict(Struct, frozen=True, omit_defaults=True):
         wild = any(not fit.converged or fit.chi_square > WILD for fit in assessment.fits)
         if wild and self.suspect and today.suspect:
             today = replace(today, suspect=self.suspect, points=self.points)
-            if self.setup in _BAD and today.setup in _BAD:
+            if self.setup and today.setup and is_bad(self.setup) and is_bad(today.setup):
                 today = replace(today, setup=self.setup)
         elif self.suspect in leading.values():
             today = replace(today, suspect=self.suspect)

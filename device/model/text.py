@@ -13,6 +13,11 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: f"\\u{{{ord(found[0]):x}}}", text)
 
 
+def quoted_if_spaced(name: str) -> str:
+    """A point's name as a crew would type it in a line."""
+    return f'"{name}"' if " " in name else name
+
+
 def iso_time(seconds: float) -> str:
     """ISO 8601 UTC, to the millisecond, from POSIX seconds."""
     moment = datetime.fromtimestamp(round(seconds, 3), UTC)

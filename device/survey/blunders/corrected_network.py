@@ -7,13 +7,13 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from device.adjust.frame import Frame
-from device.adjust.network import Network, NetworkPoint, Observation, ObservationKind
+from device.adjust.network import AXIS_OF, Network, NetworkPoint, Observation, ObservationKind
 from device.adjust.result import Adjustment
 from device.adjust.weights import Block
 from device.model.error_model import ErrorModel
 from device.model.points import Point
 from device.model.purposes import STATISTICAL, Purpose
-from device.survey.blunders.hypotheses import AXIS_OF, OF_CONTROL, Form, Hypothesis, LooseBase
+from device.survey.blunders.hypotheses import OF_CONTROL, Form, Hypothesis, LooseBase
 from device.survey.blunders.odds import FIRST_RULES, Odds
 from device.survey.network.observations import held, try_adjusting
 from device.survey.results import Cause

@@ -8,7 +8,7 @@ from itertools import groupby
 from msgspec import Struct
 
 from device.adjust.columns import AROUND, CODES, OF_ONE_POINT, VECTOR
-from device.adjust.network import Network, Observation, ObservationKind
+from device.adjust.network import AXIS_OF, Network, Observation, ObservationKind
 from device.survey.georeference.work import base_label
 from device.survey.quality.faults import DISTANCES
 from device.survey.results import Cause
@@ -20,7 +20,6 @@ _SHAPE = (ObservationKind.DIRECTION, ObservationKind.ANGLE, ObservationKind.BEAR
 _OF_A_HOLD = (ObservationKind.BEARING, ObservationKind.GRID_DISTANCE)
 PLAN, HEIGHT, BOTH = (0, 1), (2,), (0, 1, 2)
 """The axes along which a place may be out, with e, n and h as 0, 1 and 2."""
-AXIS_OF = {ObservationKind.E: 0, ObservationKind.N: 1, ObservationKind.H: 2}
 
 OF_CONTROL = "control"
 """The `name` of a UNIT hypothesis that converts the control, the other way, in place of the readings."""

@@ -9,9 +9,9 @@ from msgspec.structs import replace
 from device.adjust import statistics
 from device.adjust.columns import ANGULAR, CODES, LENGTHS
 from device.adjust.matrices import Array
-from device.adjust.network import ObservationKind
+from device.adjust.network import AXIS_OF, ObservationKind
 from device.adjust.result import Adjustment
-from device.survey.blunders.hypotheses import AXIS_OF, HEIGHT, Form, Hypothesis, held_rows
+from device.survey.blunders.hypotheses import HEIGHT, Form, Hypothesis, held_rows
 from device.survey.blunders.odds import FIRST_RULES, MOST_DISTANCE_OFFSET, MOST_PRISM_CONSTANT, Odds
 from device.survey.quality.data_snooping import CHUNK
 from device.survey.results import Cause

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from device.model.book import Book, Shot
 from device.model.commands import Same
 from device.model.messages import CrewLine, Length, UserMessage
+from device.model.text import quoted_if_spaced
 from device.model.verdict import Check, CheckKind, Verdict
 from device.survey.quality.station_geometry import Plan
 from device.survey.results import Position, TraverseResult
@@ -45,7 +46,7 @@ def _question(new: str, old: str, apart: float, book: Book) -> Check:
         apart=Length(apart, book.settings.units),
         old=old,
     )
-    names = " ".join(f'"{name}"' if " " in name else name for name in (new, old))
+    names = " ".join(map(quoted_if_spaced, (new, old)))
     action = UserMessage("If so, {line} closes the traverse on it.", line=CrewLine(f"same {names}"))
     return Check(
         "same mark", Verdict.UNCHECKED, reason, action, apart, kind=CheckKind.NAME, remedy=(Same(new, old),)

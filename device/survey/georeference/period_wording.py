@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from device.model.book import Book, Occupation
 from device.model.commands import Drop, Edit
 from device.model.messages import CrewLine, Figure, Length, Names, Sentences, UserMessage, shot_ranges
+from device.model.text import quoted_if_spaced
 from device.model.verdict import Check, CheckKind, Verdict, is_bad, worst
 from device.survey.georeference.control_checks import HEIGHT, PLAN, Comparison, Gap, Role, check_of, in_words
 from device.survey.georeference.periods import Doubt, Fault, Period
@@ -99,7 +100,7 @@ def _pole(book: Book, occupations: Sequence[Occupation], booked: float) -> tuple
 def _shift_advice(book: Book, period: Period, mistake: _Mistake) -> UserMessage:
     misses = mistake.misses
     shift = "shift " + " ".join(
-        _quoted(name) for name in dict.fromkeys(miss.occupation.name for miss in misses)
+        quoted_if_spaced(name) for name in dict.fromkeys(miss.occupation.name for miss in misses)
     )
     dropped = [miss.occupation for miss in misses if miss.occupation.dropped]
     restore = UserMessage("First say {line}.", line=CrewLine(f"restore {_ids(dropped)}")) if dropped else ""
@@ -116,10 +117,6 @@ def _shift_advice(book: Book, period: Period, mistake: _Mistake) -> UserMessage:
             "If the control is right, move the points onto it with {line}.", line=CrewLine(line)
         )
     return Sentences(advice, restore)
-
-
-def _quoted(name: str) -> str:
-    return f'"{name}"' if " " in name else name
 
 
 def _shared_sentence(book: Book, period: Period, mistake: _Mistake) -> str:
@@ -229,7 +226,9 @@ def _own_suspect(book: Book, mistake: _Mistake) -> Suspect:
     )
     if PLAN in gaps and (fits := _really_on(book, miss)):
         sentence = UserMessage("{record} is booked on {name}, but stands on {fits}.", fits=fits, **words)
-        action = UserMessage("Rename it with {line}", line=CrewLine(f"edit {fix.id} name={_quoted(fits)}"))
+        action = UserMessage(
+            "Rename it with {line}", line=CrewLine(f"edit {fix.id} name={quoted_if_spaced(fits)}")
+        )
         brief = UserMessage("the name of {record}", **words)
         return replace(
             suspect,

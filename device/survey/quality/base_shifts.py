@@ -10,13 +10,12 @@ from collections.abc import Collection
 import numpy as np
 from msgspec import Struct
 
-from device.adjust.network import ObservationKind
+from device.adjust.network import AXIS_OF
 from device.adjust.result import Adjustment
 from device.adjust.statistics import DETECTABLE, LINEAR_95
 from device.survey.network.subnetworks import Subnetwork
 from device.survey.quality.external_reliability import LOOSEST, UNSEEN_FACTOR
 
-_AXES = {ObservationKind.E: 0, ObservationKind.N: 1, ObservationKind.H: 2}
 _ANY_SHIFT = 1e3
 """Metres: the sigma of a shift that nothing shows."""
 
@@ -56,8 +55,8 @@ def base_shifts(subnetwork: Subnetwork, adjustment: Adjustment | None, limit: fl
         return BaseShifts()
     observations, rows = adjustment.network.observations, defaultdict(list)
     for row, seen in enumerate(observations):
-        if seen.tag in periods and seen.kind in _AXES:
-            rows[periods[seen.tag], _AXES[seen.kind]].append(row)
+        if seen.tag in periods and seen.kind in AXIS_OF:
+            rows[periods[seen.tag], AXIS_OF[seen.kind]].append(row)
     columns = np.zeros((len(adjustment.used), len(rows)))
     for column, shifted in enumerate(rows.values()):
         columns[shifted, column] = 1.0

@@ -19,10 +19,9 @@ from device.model.standards import Precision
 from device.model.verdict import Verdict, is_bad
 from device.survey.network.observations import try_adjusting
 from device.survey.quality.data_snooping import examine
+from device.survey.quality.station_geometry import Plan
 from device.survey.results import OrientedStation, SetupResult
 from device.survey.verdicts.adjusted_subnetwork import AdjustedSubnetwork
-
-Plan = tuple[float, float]
 
 _FARTHEST = 3000.0
 """Metres; a known point beyond this is not proposed."""
